@@ -38,6 +38,13 @@ var promisedRuns = []string{
 	"cluster g.gml --truth side", "cluster karate --truth height",
 	"regress karate --values heat.csv --holdout 0.2", "regress karate",
 	"reproduce diffusion --out r --graphs karate --trials 2", "data list", "data",
+	"check karate --work 50 --trials 20", "check karate --halt auto --coupling mirrored --trials 20",
+	"features karate --nodes two.txt --sigma 3 -o rows.npz", "advise karate --error 0.01 --nonzeros 8",
+	"kernel karate --nodes two.txt", "kernel karate --nodes two.txt --against two.txt --psd --work 50 -o K.npy", "kernel karate",
+	"similar karate --from 0", "similar karate --nodes two.txt --work 50 -o near.csv", "similar karate",
+	"gp karate --attribute gt --holdout 0.5", "gp karate --values heat.csv --holdout 0.5 --sigma 1 --work 50 -o gp.csv",
+	"gp karate --values heat.csv --holdout 0.5 --exact", "gp karate",
+	"audit karate whole.npz", "audit karate runs", "audit karate runs --sigma 0.5", "audit karate",
 }
 
 // promisedFeatures reach every path of the sampler. No kernel here calls
@@ -52,6 +59,8 @@ var promisedFeatures = []string{
 	"karate --coupling iid --transition reinforced",
 	"karate --kernel pstep:6:2 --halt 0.1 --exact-hops 1",
 	"g.gml --walks 50", "g.gml --walks 50 --transition weighted --halt 0.7", "g.gml --walks 50 --transition weighted --repel --rho 0.4",
+	"grid:9:9 --work 100 --sigma 3", "g.gml --work 7 --rho 0.5", "karate --nonzeros 4 --sigma 2",
+	"karate --stitch 2 --coupling mirrored", "karate --coupling quantile:2,0,1",
 }
 
 const signedGML = `graph [ node [ id 0 side "a" ] node [ id 1 side "a" ] node [ id 2 side "b" ] node [ id 3 side "b" ]
@@ -124,6 +133,11 @@ func TestReleases(t *testing.T) {
 	dir := tu.Must(filepath.Abs("testdata/released"))
 	emptyHome(t)
 	tu.Must(0, os.WriteFile("g.gml", []byte(signedGML), 0o666))
+	write(t, "two.txt", "0\n33\n")
+	tu.Must(0, os.Mkdir("runs", 0o777))
+	for seed := range 20 {
+		succeed(t, "", fmt.Sprintf("features karate --seed %d -o runs/%[1]d.npz", seed))
+	}
 	now := flagPromises(new(app).root())
 	for _, line := range promisedRuns {
 		now = append(now, runPromises(t, line)...)
