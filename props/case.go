@@ -12,16 +12,16 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-// DefaultSamples finds a bias of 2% in the walks' deposits.
+// DefaultSamples finds a bias of about 1% in the deposits of the paper's walks.
 const DefaultSamples = 100_000
 
 // Case is an estimator on a graph.
 type Case struct {
 	Graph  *graphs.Graph
 	Config qgrf.Config
-	// Samples is how many ensembles each statistical check draws at each node that
-	// it looks at. If it is 0, DefaultSamples is. It sets the power of a check,
-	// and has no bearing on false alarms.
+	// Samples is about how many rows each statistical check draws, for each kernel or
+	// entry that it looks at. If it is 0, DefaultSamples is. It sets the power of a
+	// check, and has no bearing on false alarms.
 	Samples int
 	// Sampler, unless it is nil, is checked in place of the estimator's own, and is
 	// held to all that the estimator claims.
@@ -52,6 +52,12 @@ func (c Case) split() (qgrf.Problem, qgrf.Estimator) {
 		return p, c.Estimator
 	}
 	return p, walks
+}
+
+// withKernel returns the case on another kernel.
+func (c Case) withKernel(k qgrf.Kernel) Case {
+	c.Config.Kernel = k
+	return c
 }
 
 // walks returns the case with its estimator in Config, for the properties that
@@ -110,10 +116,15 @@ func (p production) Row(ctx context.Context, ensemble uint64, node int) ([]int32
 func (c Case) sampler(ctx context.Context) (Sampler, error) {
 	p, e := c.split()
 	s, err := qgrf.Prepare(ctx, p, e)
+	return c.samplerOr(s), err
+}
+
+// samplerOr returns the case's Sampler if it has one, and otherwise the estimator's own.
+func (c Case) samplerOr(own *qgrf.Sampler) Sampler {
 	if c.Sampler != nil {
-		return c.Sampler, err
+		return c.Sampler
 	}
-	return production{s}, err
+	return production{own}
 }
 
 // entries returns the entries that the checks look at: the diagonal at the node

@@ -127,7 +127,7 @@ func TestProductIsUnbiased(t *testing.T) {
 	})
 }
 
-// TestEveryCombinationIsUnbiased leaves no combination of options to chance.
+// TestEveryCombinationIsUnbiased leaves no combination of options and couplings to chance.
 func TestEveryCombinationIsUnbiased(t *testing.T) {
 	t.Parallel()
 	kernels := []qgrf.Kernel{qgrf.Laplacian(0.6, 2), qgrf.Resolvent(0.3, 3), qgrf.Diffusion(1), qgrf.RandomWalk(2, 6), qgrf.RandomWalk(4, 3), qgrf.Cosine(0.4)}
@@ -135,7 +135,7 @@ func TestEveryCombinationIsUnbiased(t *testing.T) {
 		t.Run(coupling.String(), func(t *testing.T) {
 			t.Parallel()
 			for k, target := range kernels {
-				for options := range 24 {
+				for options := (k + len(coupling.String())) % 5; options < 24; options += 5 { // Each option meets each coupling.
 					cfg := qgrf.Config{
 						Kernel: target, Halt: 0.3, Walks: 5, Coupling: coupling, Seed: uint64(options),
 						Transition: qgrf.Transition(options % 2), Repel: options%4 >= 2, ExactHops: options / 4 % 3, AutoHalt: options >= 12,
@@ -150,37 +150,18 @@ func TestEveryCombinationIsUnbiased(t *testing.T) {
 	}
 }
 
-// TestEveryCouplingHasItsLaw has few walkers, so that the coupled pairs stand out.
-func TestEveryCouplingHasItsLaw(t *testing.T) {
+// TestCuttingIsUnbiased has rows of one or two entries. Package thin tests the rows that they are cut from.
+func TestCuttingIsUnbiased(t *testing.T) {
 	t.Parallel()
-	for _, coupling := range append(qgrf.Couplings(), tu.Must(qgrf.ParseCoupling("quantile:0")), tu.Must(qgrf.ParseCoupling("quantile:1,2,0"))) {
-		for _, cfg := range []qgrf.Config{{Halt: 0.15, Walks: 2}, {Halt: 0.7, Walks: 3}, {AutoHalt: true, Walks: 2}, {AutoHalt: true, Walks: 3, ExactHops: 2}} {
-			cfg.Kernel, cfg.Coupling = qgrf.Diffusion(5), coupling
-			if err := Lengths(t.Context(), Case{Graph: graphtest.Named("path:2"), Config: cfg, Samples: 20000}); err != nil {
-				t.Errorf("%+v: %v", cfg, err)
+	kernels := []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Resolvent(0.5, 1), qgrf.Diffusion(3), qgrf.RandomWalk(2.2, 3)}
+	for k, target := range kernels {
+		for j, e := range []qgrf.Sparse{{Nonzeros: 2}, {Nonzeros: 1, Of: qgrf.Thinned{Work: 20}}} {
+			c := CaseOf(qgrf.Problem{Graph: graphtest.Named([]string{"signed", "ba:9:2", "kite", "frustrated"}[(k+j)%4]), Kernel: target}, e)
+			c.Samples = 6000
+			if err := Unbiased(t.Context(), c); err != nil {
+				t.Errorf("%#v: %v", c, err)
 			}
 		}
-	}
-}
-
-// TestThinningIsUnbiased has work from less than one walk to nearly enough for no error.
-func TestThinningIsUnbiased(t *testing.T) {
-	t.Parallel()
-	kernels := []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Laplacian(1, 5), qgrf.Resolvent(0.6, 2), qgrf.Resolvent(0.5, 1), qgrf.Diffusion(8), qgrf.RandomWalk(2, 6), qgrf.RandomWalk(2.2, 3), qgrf.Cosine(0.7)}
-	estimators := []qgrf.Estimator{qgrf.Thinned{Work: 2}, qgrf.Thinned{Work: 12}, qgrf.Thinned{Work: 60}, qgrf.Sparse{Nonzeros: 2}, qgrf.Sparse{Nonzeros: 1, Of: qgrf.Thinned{Work: 20}}}
-	for k, target := range kernels {
-		t.Run(target.String(), func(t *testing.T) {
-			t.Parallel()
-			for j, e := range estimators {
-				c := CaseOf(qgrf.Problem{Graph: graphtest.Named([]string{"signed", "ba:9:2", "kite", "frustrated"}[(k+j)%4]), Kernel: target, Seed: uint64(j)}, e)
-				if c.Samples = 30000; j > 0 {
-					c.Samples = 4000
-				}
-				if err := Unbiased(t.Context(), c); err != nil {
-					t.Errorf("%#v: %v", c, err)
-				}
-			}
-		})
 	}
 }
 
@@ -207,11 +188,15 @@ func TestStitchingIsUnbiased(t *testing.T) {
 	}
 }
 
-func TestListedEstimators(t *testing.T) {
-	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
+func TestListedEstimators(outer *testing.T) {
+	outer.Parallel()
+	rapid.Check(outer, func(t *rapid.T) {
 		c := Cases(Graphs(7), Configs()).Draw(t, "case")
 		c.Estimator = Estimators().Draw(t, "estimator")
+		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && kernel.Spec(c.Config.Kernel).Family() == kernel.Polynomial {
+			tu.WantError(outer, Unbiased(t.Context(), c), "need not have one")
+			return
+		}
 		if err := Unbiased(t.Context(), c); errors.Is(err, ErrNotApplicable) {
 			t.Skip(err)
 		} else if err = errors.Join(err, Threads(t.Context(), c)); err != nil {

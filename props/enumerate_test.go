@@ -287,7 +287,10 @@ func TestEnumeration(t *testing.T) {
 		qgrf.Laplacian(0.14, 2), qgrf.Resolvent(0.02, 2), qgrf.Laplacian(0.14, 1), qgrf.Resolvent(0.015, 3),
 		qgrf.Diffusion(0.1), qgrf.RandomWalk(50, 3), qgrf.Cosine(0.03),
 	}
-	polynomials := []qgrf.Kernel{qgrf.RandomWalk(2, 4), qgrf.RandomWalk(2, 2), qgrf.RandomWalk(3, 6), qgrf.RandomWalk(2.5, 10)}
+	polynomials := []qgrf.Kernel{
+		qgrf.RandomWalk(2, 4), qgrf.RandomWalk(2, 2), qgrf.RandomWalk(3, 6), qgrf.RandomWalk(2.5, 10),
+		qgrf.PowerSeries(0, 0, 1), qgrf.PowerSeries(1, 0, 0, -0.5, 0.2), qgrf.PowerSeries(1, 0.3, -0.1).WithRawWeights(),
+	}
 	for name, kernels := range map[string][]qgrf.Kernel{"complete": polynomials, "truncated": small} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -128,6 +128,7 @@ func Kernels() *rapid.Generator[qgrf.Kernel] {
 		x, order := hundredths(5, 50, 95).Draw(t, "parameter"), 2+rapid.IntRange(-1, 3).Draw(t, "order")
 		return rapid.SampledFrom([]qgrf.Kernel{
 			qgrf.Laplacian(x, order), qgrf.Resolvent(x, order), qgrf.Diffusion(2 * x), qgrf.RandomWalk(2/x, order), qgrf.Cosine(0.8 * x),
+			qgrf.PowerSeries([]float64{1, x, -0.3, 0, 0.2, x}[:order+1]...),
 		}).Draw(t, "family")
 	})
 }

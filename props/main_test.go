@@ -91,8 +91,12 @@ func TestGraph(t *testing.T) {
 		for _, p := range Properties() {
 			t.Run(e.Name()+"/"+p.Name, func(t *testing.T) {
 				t.Parallel()
-				if err := p.Check(t.Context(), CaseOf(choice.Problem, e)); p.Name == "Unbiased" && k == 0 && err != nil {
-					t.Error(Report{{p.Name, err}}.Err()) // Even a skip, which leaves the sampler untested.
+				result := run(t.Context(), p, CaseOf(choice.Problem, e))
+				if result.Power != nil {
+					t.Log(result.Power)
+				}
+				if err := result.Err; p.Name == unbiased && k == 0 && err != nil {
+					t.Error(Report{result}.Err()) // Even a skip, which leaves the sampler untested.
 				} else if errors.Is(err, ErrNotApplicable) {
 					t.Skip(err)
 				} else if err != nil {

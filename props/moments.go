@@ -6,49 +6,114 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 // These bounds are for walks, and hold for any coupling.
 
-// norm bounds the Lq norm of Σₓ w(x)·(one walker's deposits at x), from node i,
-// or is +Inf. By Minkowski's inequality it is at most the sum over the steps of
-// each step's norm. A mean of walkers has no larger norm, however they depend.
-func (s *subject) norm(q float64, i int, w []float64) float64 {
-	mass := make([]float64, len(w))
+// settled is the share of a sum below which its next term ends it. The factor margin
+// then covers the terms that are left, unless they fall by under a millionth a step.
+const settled, margin = 1e-9, 1.001
+
+// stepMoments returns the matrix P·|U/P|^q, by which a step that is never halted
+// multiplies the q-th moment of a load. With transpose, its rows are the heads of the arcs.
+func (s *subject) stepMoments(q float64, transpose bool) linalg.Sparse {
+	mass := make([]float64, s.u.Len())
 	for x := range mass {
-		_, vals := s.u.Row(x)
-		mass[x] = floats.Norm(vals, 1)
+		_, entries := s.u.Row(x)
+		mass[x] = floats.Norm(entries, 1)
 	}
-	step := s.u.Map(func(x, _ int, u float64) float64 {
+	return s.u.Map(func(x, y int, u float64) float64 {
+		if transpose {
+			x = y
+		}
 		probability := 1 / float64(s.Graph.Degree(x))
 		if s.Config.Transition == qgrf.Weighted && u != 0 {
 			probability = math.Abs(u) / mass[x]
 		}
 		return probability * math.Pow(math.Abs(u)/probability, q)
 	})
-	moment, spare := make([]float64, len(w)), make([]float64, len(w))
+}
+
+// sumSteps carries a vector of q-th moments along the steps, and calls add with each
+// step's |fₜ| and moments. Add returns the sum so far. The result is false if the terms
+// do not settle.
+func (s *subject) sumSteps(q float64, step linalg.Sparse, moment []float64, add func(f float64, moment []float64) float64) bool {
+	spare := make([]float64, len(moment))
+	ends := s.last < longestSeries-1
+	for t := 1; t <= s.last; t++ {
+		step.MulVec(spare, moment)
+		moment, spare = spare, moment
+		if t <= s.Config.ExactHops {
+			continue
+		}
+		if s.survives(t) == 0 {
+			return true
+		}
+		floats.Scale(math.Pow(s.survives(t), 1-q), moment)
+		f := math.Abs(s.series[t])
+		sum := add(f, moment)
+		load := math.Pow(floats.Sum(moment), 1/q)
+		if load > 1e30 {
+			return false
+		}
+		if !ends && f*load <= max(settled*sum, 1e-60) {
+			return true
+		}
+	}
+	return ends
+}
+
+// norm bounds the Lq norm of Σₓ w(x)·(one walker's deposits at x), from node i,
+// or is +Inf. By Minkowski's inequality it is at most the sum over the steps of
+// each step's norm. A mean of walkers has no larger norm, however they depend.
+func (s *subject) norm(q float64, i int, w []float64) float64 {
+	moment := make([]float64, len(w))
 	for x, v := range w {
 		moment[x] = math.Pow(math.Abs(v), q)
 	}
 	sum := 0.0
-	for t := 1; t < len(s.series); t++ {
-		step.MulVec(spare, moment)
-		if moment, spare = spare, moment; t <= s.Config.ExactHops {
-			continue
-		}
-		if s.survives(t) == 0 {
-			return 1.001*sum + 1e-50
-		}
-		floats.Scale(math.Pow(s.survives(t), 1-q), moment)
-		f, most := math.Abs(s.series[t]), math.Pow(floats.Max(moment), 1/q)
-		if sum += f * math.Pow(moment[i], 1/q); f*most <= 1e-9*sum || f*most < 1e-60 {
-			return 1.001*sum + 1e-50 // The margins cover the terms left.
-		} else if most > 1e30 {
-			break
-		}
+	finite := s.sumSteps(q, s.stepMoments(q, false), moment, func(f float64, moment []float64) float64 {
+		sum += f * math.Pow(moment[i], 1/q)
+		return sum
+	})
+	if !finite {
+		return math.Inf(1)
 	}
-	return math.Inf(1)
+	return margin*sum + 1e-50
+}
+
+// forwardNorms is norm with q = 2, for every single node and for each of some w.
+func (s *subject) forwardNorms(i int, ws ...[]float64) (entries, sums []float64) {
+	entries, sums = make([]float64, s.u.Len()), make([]float64, len(ws))
+	start := make([]float64, s.u.Len())
+	start[i] = 1
+	whole := 0.0
+	finite := s.sumSteps(2, s.squareSteps(), start, func(f float64, moment []float64) float64 {
+		for x, square := range moment {
+			entries[x] += f * math.Sqrt(square)
+		}
+		for k, w := range ws {
+			square := 0.0
+			for x := range w {
+				square += w[x] * w[x] * moment[x]
+			}
+			sums[k] += f * math.Sqrt(square)
+		}
+		whole += f * math.Sqrt(floats.Sum(moment))
+		return whole
+	})
+	// The steps that were left out may all end at one node.
+	left := 1e3 * settled * whole
+	if !finite {
+		left = math.Inf(1)
+	}
+	floats.AddConst(left, entries)
+	for k, w := range ws {
+		sums[k] += left * max(floats.Norm(w, math.Inf(1)), 1e-300)
+	}
+	return entries, sums
 }
 
 // survives returns the probability of a step after the exact hops, given the one before.

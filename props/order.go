@@ -75,7 +75,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	if o, ok := qgrf.AsOffset(c.Config.Coupling, c.Config.Halt); ok {
 		pairs = o.Group <= 2 && (!c.Config.AutoHalt || c.Config.Coupling != qgrf.Ensemble{})
 	}
-	if !pairs && c.Config.Walks > 2 || c.Graph.Signed() || kernel.Spec(c.Config.Kernel).BranchesAtMinusOne() {
+	if !pairs && c.Config.Walks > 2 || c.Graph.Signed() || kernel.Spec(c.Config.Kernel).HasNegativeTerms() {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}
 	own, err := figuresOf(ctx, model, c.entries())

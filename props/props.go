@@ -5,7 +5,8 @@
 // each rests on an inequality that holds for tails as heavy as the estimator's.
 // One comparison raises a false alarm with probability at most [FalseAlarm], so
 // ten million of them do with probability at most 1e-6. A failure is therefore a
-// fault, and no seed needs choosing.
+// fault, and no seed needs choosing. The variance of an estimator that is not
+// qgrf.Walks has no proved bound, and docs/properties.md says what is assumed of it.
 //
 //	go test ./props                          # every property, on generated graphs
 //	go test ./props -args -graph=FILE        # on a graph of your own
@@ -32,7 +33,7 @@ type Property struct {
 // Properties returns every check of this package.
 func Properties() []Property {
 	return []Property{
-		{"Lengths", Lengths}, {"Unbiased", Unbiased}, {"Variance", Variance}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
+		{"Lengths", Lengths}, {unbiased, Unbiased}, {"Variance", Variance}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
 		{"NoWorse", NoWorse}, {"Loewner", Loewner}, {"Ceiling", Ceiling}, {"BestPairs", BestPairs},
 		{"Routes", Routes}, {"Definiteness", Definiteness}, {"Relabelling", Relabelling},
 	}

@@ -12,6 +12,9 @@ type Result struct {
 	Name string
 	// Err is nil for a pass, and wraps ErrNotApplicable if the property was skipped.
 	Err error
+	// Power says how much Unbiased shows. It is nil for the other properties, and if
+	// Unbiased failed or drew no samples.
+	Power *Power
 }
 
 // Skipped reports whether the property said nothing about the case.
@@ -23,9 +26,23 @@ type Report []Result
 // Run runs every property on the case.
 func Run(ctx context.Context, c Case) (r Report) {
 	for _, p := range Properties() {
-		r = append(r, Result{p.Name, p.Check(ctx, c)})
+		r = append(r, run(ctx, p, c))
 	}
 	return r
+}
+
+// unbiased names the one property without which nothing has tested the deposits.
+const unbiased = "Unbiased"
+
+func run(ctx context.Context, p Property, c Case) Result {
+	if p.Name != unbiased {
+		return Result{Name: p.Name, Err: p.Check(ctx, c)}
+	}
+	power, err := Bias(ctx, c)
+	if err != nil && !errors.Is(err, ErrCannotTell) {
+		return Result{Name: p.Name, Err: err}
+	}
+	return Result{Name: p.Name, Err: err, Power: &power}
 }
 
 // Check is Run(ctx, c).Err().
@@ -51,27 +68,32 @@ func (r Report) Err() error {
 		if result.Err != nil && !result.Skipped() {
 			failures = append(failures, fmt.Errorf("%s: %w", result.Name, result.Err))
 		}
-		if result.Name == "Unbiased" {
+		if result.Name == unbiased {
 			untested = result.Err
 		}
 	}
 	if failures == nil && untested != nil {
-		return fmt.Errorf("nothing tested the sampler's deposits, since Unbiased was skipped: %w", untested)
+		return fmt.Errorf("nothing tested the sampler's deposits, since Unbiased did not pass: %w", untested)
 	}
 	return errors.Join(failures...)
 }
 
-// String has a line for each property.
+// String has a line for each property, and under Unbiased says how much that shows.
 func (r Report) String() string {
 	var text strings.Builder
 	for _, result := range r {
 		switch {
 		case result.Err == nil:
 			fmt.Fprintf(&text, "%s: passed\n", result.Name)
+		case errors.Is(result.Err, ErrCannotTell):
+			fmt.Fprintf(&text, "%s: %v\n", result.Name, result.Err)
 		case result.Skipped():
 			fmt.Fprintf(&text, "%s: skipped, %v\n", result.Name, result.Err)
 		default:
 			fmt.Fprintf(&text, "%s: FAILED, %v\n", result.Name, result.Err)
+		}
+		if result.Power != nil {
+			fmt.Fprintf(&text, "  %s\n", strings.ReplaceAll(result.Power.String(), "\n", "\n  "))
 		}
 	}
 	return text.String()

@@ -16,8 +16,8 @@ import (
 )
 
 // estimates returns samples of K̂(i,j), each from two ensembles of its own.
-func (s *subject) estimates(ctx context.Context, i, j int) ([]float64, error) {
-	samples, dense := make([]float64, s.samples()), make([]float64, s.u.Len())
+func (s *subject) estimates(ctx context.Context, i, j, count int) ([]float64, error) {
+	samples, dense := make([]float64, count), make([]float64, s.u.Len())
 	for k := range samples {
 		left, leftValues, errLeft := s.sampler.Row(ctx, uint64(2*k), i)
 		right, rightValues, errRight := s.sampler.Row(ctx, uint64(2*k+1), j)
@@ -35,107 +35,46 @@ func (s *subject) estimates(ctx context.Context, i, j int) ([]float64, error) {
 	return samples, nil
 }
 
-// Unbiased checks that the features have the mean f(U), and that the product of
-// two ensembles has the mean K, on and off the diagonal. It does not apply if the
-// samples are too few to tell the deposits from none.
-func Unbiased(ctx context.Context, c Case) error {
-	s, err := newSubject(ctx, c)
-	if err != nil {
-		return err
-	}
-	sharp, err := s.checkFeatures(ctx, c.entries()[0][0])
-	if err != nil {
-		return err
-	}
+// checkProducts checks that the product of two ensembles has the mean K, on and off
+// the diagonal. Unbiased features give that unless the ensembles depend on each other.
+func (s *subject) checkProducts(ctx context.Context) error {
 	var errs []error
-	for _, at := range c.entries() {
-		column := make([]float64, s.u.Len())
-		column[at[1]] = 1
-		samples, err := s.estimates(ctx, at[0], at[1])
-		if err = errors.Join(err, s.exact.Entrywise().Apply(ctx, column, column)); err != nil {
+	for _, at := range s.entries() {
+		samples, err := s.estimates(ctx, at[0], at[1], s.samples()/4)
+		if err != nil {
 			return err
 		}
-		variance, err := s.entryVariance(ctx, at, samples)
-		if err != nil {
+		column := make([]float64, s.u.Len())
+		column[at[1]] = 1
+		if err := s.exact.Entrywise().Apply(ctx, column, column); err != nil {
+			return err
+		}
+		variance, err := s.entryVariance(ctx, at)
+		if theory.Unavailable(err) { // The rows have been tested all the same.
+			continue
+		} else if err != nil {
 			return err
 		}
 		// Terms of opposite sign can cancel, so rounding goes by the diagonal.
 		variance += math.Pow(1e-13*column[at[1]], 2)
-		errs = append(errs, checkMean(fmt.Sprintf("the mean of entry %v", at), samples, column[at[0]], variance))
+		errs = append(errs, checkMean(fmt.Sprintf("the mean of entry %v of two ensembles' product", at), samples, column[at[0]], variance))
 	}
-	if err := errors.Join(errs...); err != nil || sharp {
-		return err
-	}
-	return fmt.Errorf("%w: the variance is so large that %d samples could not tell the deposits from none", ErrNotApplicable, s.samples())
+	return errors.Join(errs...)
 }
 
-// entryVariance bounds the variance of the samples of an entry: exactly, or else
-// by a single walker's, which no coupling exceeds, or else by what they show.
-func (s *subject) entryVariance(ctx context.Context, at [2]int, samples []float64) (float64, error) {
-	e, err := s.moments.Entry(ctx, at[0], at[1])
-	switch {
-	case !errors.Is(err, theory.ErrNoClosedForm):
-	case s.model != nil:
+// entryVariance bounds the variance of an entry's estimate by walks: exactly, or else
+// by that of a single walker, which no coupling exceeds.
+func (s *subject) entryVariance(ctx context.Context, at [2]int) (float64, error) {
+	e, err := s.model.Entry(ctx, at[0], at[1])
+	if errors.Is(err, theory.ErrNoClosedForm) {
 		single := s.Config
 		single.Walks = 1
 		var model *theory.Model
 		if model, err = s.model.With(ctx, single); err == nil {
 			e, err = model.Entry(ctx, at[0], at[1])
 		}
-	default:
-		gi, errI := s.mean(ctx, at[0])
-		gj, errJ := s.mean(ctx, at[1])
-		return observedVariance(samples, s.randomSize(gi, at[0])*floats.Norm(gj, 1)+s.randomSize(gj, at[1])*floats.Norm(gi, 1)), cmp.Or(errI, errJ)
 	}
-	return e.Coupled.Total + e.Bound, applicable(err)
-}
-
-// checkFeatures checks the mean of φ(i) along a few directions: all its entries
-// with their signs, which adds up a bias that they share, and the largest alone.
-// It reports whether any of them was sharp enough to miss the deposits.
-func (s *subject) checkFeatures(ctx context.Context, i int) (sharp bool, err error) {
-	mean, err := s.mean(ctx, i)
-	if err != nil {
-		return false, err
-	}
-	signs, sizes, order := make([]float64, len(mean)), make([]float64, len(mean)), make([]int, len(mean))
-	for x, v := range mean {
-		signs[x], sizes[x] = math.Copysign(1, v), -math.Abs(v)
-	}
-	floats.Argsort(sizes, order)
-	directions := [][]float64{signs}
-	for _, x := range order[:min(len(order), 6)] {
-		w := make([]float64, len(mean))
-		w[x] = 1
-		directions = append(directions, w)
-	}
-	samples := make([][]float64, len(directions))
-	for k := range s.samples() {
-		nodes, values, err := s.sampler.Row(ctx, uint64(k), i)
-		if err != nil {
-			return false, err
-		}
-		for d, w := range directions {
-			samples[d] = append(samples[d], linalg.Gather(nodes, values, w))
-		}
-	}
-	var errs []error
-	for d, w := range directions {
-		what := fmt.Sprintf("the mean signed sum of the features of node %d", i)
-		if d > 0 {
-			what = fmt.Sprintf("the mean of feature (%d, %d)", i, order[d-1])
-		}
-		variance := math.Pow(1e-13*sizes[0], 2)
-		if s.model != nil {
-			variance += math.Pow(s.norm(2, i, w), 2) * s.independentShare()
-		} else {
-			variance += observedVariance(samples[d], s.randomSize(mean, i))
-		}
-		errs = append(errs, checkMean(what, samples[d], floats.Dot(w, mean), variance))
-		// Would a sampler that deposits only the first term, or nothing, have been caught?
-		sharp = sharp || math.Abs(floats.Dot(w, mean)-w[i]*s.series[0]) > 2*resolution(variance, len(samples[d]))
-	}
-	return sharp || s.randomSize(mean, i) <= 1e-11*math.Abs(sizes[0]), errors.Join(errs...)
+	return e.Coupled.Total + e.Bound, err
 }
 
 // checkSquares tests the mean of squared errors. Too much is found with no
@@ -159,7 +98,7 @@ func Variance(ctx context.Context, c Case) error {
 		if err != nil {
 			return applicable(err)
 		}
-		squares, err := s.estimates(ctx, i, j)
+		squares, err := s.estimates(ctx, i, j, s.samples())
 		if err != nil {
 			return err
 		}

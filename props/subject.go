@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -21,21 +23,29 @@ const longestSeries = 2000
 // subject is a case, ready to be sampled.
 type subject struct {
 	Case
-	sampler Sampler
+	problem qgrf.Problem
+	own     *qgrf.Sampler // the estimator's
+	sampler Sampler       // that, or the case's
+	merger  rows.Writer   // for the rows of the case's
 	moments theory.Moments
 	// model is nil unless the estimator is walks, whose moments have proved bounds.
 	model  *theory.Model
+	spec   kernel.Spec
 	u      linalg.Sparse
 	series []float64
+	last   int // the last term of the series that is not 0, or else the last that it holds
 	exact  *theory.Exact
+	// squareSteps is the transposed stepMoments for q = 2.
+	squareSteps func() linalg.Sparse
 }
 
 func newSubject(ctx context.Context, c Case) (s *subject, err error) {
-	s = new(subject)
-	if s.sampler, err = c.sampler(ctx); err != nil {
+	p, e := c.split()
+	s = &subject{problem: p}
+	if s.own, err = qgrf.Prepare(ctx, p, e); err != nil {
 		return nil, err
 	}
-	p, e := c.split()
+	s.sampler = c.samplerOr(s.own)
 	if s.moments, err = theory.Analyse(ctx, p, e); err != nil {
 		return nil, err
 	}
@@ -45,13 +55,72 @@ func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 			return nil, fmt.Errorf("%w: the variance has no finite bound", ErrNotApplicable)
 		}
 	}
-	spec := kernel.Spec(p.Kernel)
-	s.series = spec.Series(longestSeries)
+	adjacency := (*store.Graph)(c.Graph).Adjacency()
+	if s.spec, err = kernel.Spec(p.Kernel).On(ctx, adjacency, p.Threads); err != nil {
+		return nil, err
+	}
+	s.series = s.spec.Series(longestSeries)
+	s.last = min(s.spec.Degree(), longestSeries-1)
 	if s.exact, err = theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads); err != nil {
 		return nil, err
 	}
-	s.u, err = spec.Matrix(ctx, (*store.Graph)(c.Graph).Adjacency(), p.Threads)
+	s.squareSteps = sync.OnceValue(func() linalg.Sparse { return s.stepMoments(2, true) })
+	s.u, err = s.spec.Matrix(ctx, adjacency, p.Threads)
 	return s, err
+}
+
+// termSize returns |fₖ|·ρ(U)ᵏ, which bounds the size of the deposits after k steps.
+func (s *subject) termSize(k int) float64 {
+	if s.series[k] == 0 {
+		return 0
+	}
+	return math.Abs(s.series[k]) * math.Pow(s.spec.Gain(), float64(k))
+}
+
+// weightOf returns the sum of the sizes of the terms from first to last.
+func (s *subject) weightOf(first, last int) (sum float64) {
+	for k := first; k <= min(last, s.last); k++ {
+		sum += s.termSize(k)
+	}
+	return sum
+}
+
+// reach returns the last step whose term is not lost in rounding.
+func (s *subject) reach() int {
+	lost := rounding * s.weightOf(1, s.last)
+	step := s.last
+	for step > 0 && s.termSize(step) < lost {
+		step--
+	}
+	return step
+}
+
+// rowOfPower returns row i of a symmetric matrix to the power k.
+func rowOfPower(u linalg.Sparse, i, k int) []float64 {
+	row, spare := make([]float64, u.Len()), make([]float64, u.Len())
+	row[i] = 1
+	for range k {
+		u.MulVec(spare, row)
+		row, spare = spare, row
+	}
+	return row
+}
+
+// sizesAfter returns row i of Σ |fₖ|·|U|ᵏ over the k after the given step.
+func (s *subject) sizesAfter(i, step int) []float64 {
+	sizes := s.u.Map(func(_, _ int, u float64) float64 { return math.Abs(u) })
+	power := rowOfPower(sizes, i, step)
+	sum, spare := make([]float64, len(power)), make([]float64, len(power))
+	reach := s.reach()
+	for k := step + 1; k <= reach; k++ {
+		sizes.MulVec(spare, power)
+		power, spare = spare, power
+		floats.AddScaled(sum, math.Abs(s.series[k]), power)
+	}
+	if reach == longestSeries-1 { // The series goes on, so any part of the row may be missing.
+		floats.AddConst(s.weightOf(1, s.last), sum)
+	}
+	return sum
 }
 
 // mean returns E φ(i), the i-th row of f(U).

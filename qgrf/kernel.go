@@ -4,7 +4,7 @@ import "github.com/graphrf/qgrf/internal/kernel"
 
 // Kernel is the matrix to estimate. Below, L = I − D^(−1/2)·W·D^(−1/2) is the
 // normalised Laplacian, where D holds the row sums of |W|; an isolated node has
-// Lᵢᵢ = 1. [Config.Validate] reports parameters that are out of range.
+// Lᵢᵢ = 1. [Problem.Validate] reports parameters that are out of range.
 type Kernel kernel.Spec
 
 // Laplacian returns the regularised Laplacian kernel (I + σ²L)^(−d), for σ > 0
@@ -29,6 +29,14 @@ func RandomWalk(alpha float64, steps int) Kernel {
 // is unbiased but its variance is infinite.
 func Cosine(theta float64) Kernel { return Kernel(kernel.New(kernel.Cosine, 0, theta)) }
 
+// PowerSeries returns K = f(U)², with f(U) = Σ terms[k]·Uᵏ and U = D^(−1/2)·W·D^(−1/2).
+// There must be from 1 to 500 terms, all finite and not all zero.
+func PowerSeries(terms ...float64) Kernel { return Kernel(kernel.NewPolynomial(terms)) }
+
+// WithRawWeights returns a PowerSeries or a Resolvent whose U is W as the graph has it.
+// A Resolvent's ρ is then not used, and W's own spectral radius must be below 1.
+func (k Kernel) WithRawWeights() Kernel { return Kernel(kernel.Spec(k).WithRawWeights()) }
+
 // ParseKernel reads one of these, shown with their defaults:
 //
 //	laplacian:2:0.1   d and σ
@@ -36,6 +44,9 @@ func Cosine(theta float64) Kernel { return Kernel(kernel.New(kernel.Cosine, 0, t
 //	diffusion:1       t
 //	pstep:2:2         steps and α
 //	cosine:0.785…     θ
+//	series:1,0.5      the terms, which have no default
+//
+// With raw weights the forms are resolvent:2:raw and series:1,0.5:raw.
 func ParseKernel(text string) (Kernel, error) {
 	k, err := kernel.Parse(text, kernel.Spec{})
 	return Kernel(k), err

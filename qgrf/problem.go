@@ -46,7 +46,11 @@ func (p Problem) U(ctx context.Context) (*Matrix, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	u, err := kernel.Spec(p.Kernel).Matrix(ctx, p.adjacency(), p.Threads)
+	spec, err := kernel.Spec(p.Kernel).On(ctx, p.adjacency(), p.Threads)
+	if err != nil {
+		return nil, err
+	}
+	u, err := spec.Matrix(ctx, p.adjacency(), p.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -2,15 +2,11 @@ package qgrf_test
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -102,20 +98,6 @@ func TestEnsembleSize(t *testing.T) {
 	}
 }
 
-func TestInfiniteVarianceWarns(t *testing.T) {
-	warnings := func(sigma, halt float64) string {
-		s := sampler(t, graphs.Karate(), func(c *qgrf.Config) { c.Kernel, c.Halt = qgrf.Laplacian(sigma, 2), halt })
-		return strings.Join(tu.Must(s.Warnings(t.Context())), "\n")
-	}
-	// With σ = 2, ρ(Q) = 0.8²/(1−p).
-	if got := warnings(2, 0.5); !strings.Contains(got, "1.28") || !strings.Contains(got, "sigma below 1.55") || !strings.Contains(got, "p below 0.3") {
-		t.Errorf("the warning is %q", got)
-	}
-	if got := warnings(1.55, 0.5) + warnings(2, 0.359); got != "" || warnings(2, 0.36) == "" {
-		t.Errorf("the edge is misplaced: %q", got)
-	}
-}
-
 func TestThreadsChangeNothing(t *testing.T) {
 	g := graphtest.Named("ba:45000:3")
 	for _, change := range []func(*qgrf.Config){
@@ -146,77 +128,6 @@ func TestStreamsDiffer(t *testing.T) {
 	}
 	if len(seen) != 1000 {
 		t.Errorf("1000 keys give %d streams", len(seen))
-	}
-}
-
-func TestRepellingWalkersSpreadEvenly(t *testing.T) {
-	g := graphtest.FromTriples([][3]float64{{0, 1, 1}, {0, 2, 1}, {0, 3, -2}})
-	for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
-		s := sampler(t, g, func(c *qgrf.Config) {
-			c.Kernel, c.Walks, c.Coupling, c.Repel, c.Transition = qgrf.Resolvent(math.Sqrt(6)/10, 2), 12, fixed(1), true, transition
-		})
-		for ensemble := range uint64(50) { // Twelve walkers divide exactly, so nothing is left to chance.
-			f := tu.Must(s.Rows(t.Context(), ensemble, 0, 1))
-			for k, w := range []float64{1, 1, -2} {
-				tu.Near(t, transition.String(), f.At(0, k+1), 2*w/10, 1e-12)
-			}
-		}
-	}
-}
-
-// TestRepellingWalkersNeverShareAnArc has no more walkers than the hub has arcs.
-func TestRepellingWalkersNeverShareAnArc(t *testing.T) {
-	for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
-		for walks := 1; walks <= 5; walks++ {
-			s := sampler(t, graphtest.Named("star:6"), func(c *qgrf.Config) { c.Walks, c.Coupling, c.Repel, c.Transition = walks, fixed(1), true, transition })
-			for ensemble := range uint64(100) {
-				if nodes, _ := tu.Must(s.Rows(t.Context(), ensemble, 0, 1)).Row(0); len(nodes) != 1+walks {
-					t.Fatalf("%d %v walkers reach %v", walks, transition, nodes)
-				}
-			}
-		}
-	}
-}
-
-// TestFillInLimits has stars, on which two hops fill in N² entries from 3N.
-func TestFillInLimits(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
-	cfg.ExactHops = 2
-	for name, want := range map[string]string{"star:1000": "", "star:1100": "fewer would be much cheaper", "star:8000": "fewer would be much cheaper", "star:8300": "use fewer exact hops"} {
-		s, err := qgrf.NewSampler(t.Context(), graphtest.Named(name), cfg)
-		got := fmt.Sprint(err)
-		if err == nil {
-			got = strings.Join(tu.Must(s.Warnings(t.Context())), "")
-		}
-		if !strings.Contains(got, want) || (got == "") != (want == "") {
-			t.Errorf("%s gives %q", name, got)
-		}
-	}
-}
-
-func TestUnreachedSeriesWarns(t *testing.T) {
-	for time, want := range map[float64]bool{1: false, 8: false, 20: true, 200: true} {
-		for _, auto := range []bool{false, true} {
-			s := sampler(t, graphs.Karate(), func(c *qgrf.Config) { c.Kernel, c.AutoHalt = qgrf.Diffusion(time), auto })
-			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "--halt auto") != (want && !auto) {
-				t.Errorf("t = %v with auto %t warns %q", time, auto, got)
-			}
-		}
-	}
-}
-
-func TestWeightScaleChangesNothing(t *testing.T) {
-	for _, kernel := range []qgrf.Kernel{qgrf.Laplacian(0.5, 2), qgrf.Resolvent(0.3, 2)} {
-		for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
-			var features []*qgrf.Features
-			for _, w := range []float64{1, 0x1p-1000, 0x1p1000} {
-				g := graphtest.FromTriples([][3]float64{{0, 1, 2 * w}, {1, 2, -w}, {2, 0, 3 * w}, {2, 3, w}})
-				s := sampler(t, g, func(c *qgrf.Config) { c.Kernel, c.Transition, c.Walks = kernel, transition, 100 })
-				if features = append(features, tu.Must(s.Features(t.Context(), 0))); !mat.EqualApprox(features[0], features[len(features)-1], 1e-12) {
-					t.Errorf("%v, %v: weights of size %g change the features", kernel, transition, w)
-				}
-			}
-		}
 	}
 }
 
@@ -255,46 +166,6 @@ func TestCancel(t *testing.T) {
 	cancel()
 	if _, err := s.Features(ctx, 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
-	}
-}
-
-// TestBitsArePinned holds the assembly and the portable loops to the same bits,
-// and both to the walks that a seed has always given. Other architectures fuse
-// multiplications, and may differ in the last bit.
-func TestBitsArePinned(t *testing.T) {
-	if runtime.GOARCH != "amd64" {
-		t.Skip("the digest is amd64's")
-	}
-	digest := sha256.New()
-	for _, change := range []func(*qgrf.Config){
-		func(*qgrf.Config) {},
-		func(c *qgrf.Config) { c.Coupling, c.Halt, c.Walks = qgrf.Ensemble{}, 0.1, 23 },
-	} {
-		f := tu.Must(sampler(t, graphtest.Named("ba:45000:3"), change).Rows(t.Context(), 0, 0, 5000))
-		for i := range 5000 {
-			nodes, values := f.Row(i)
-			tu.Must(0, errors.Join(binary.Write(digest, binary.LittleEndian, nodes), binary.Write(digest, binary.LittleEndian, values)))
-		}
-	}
-	if got := fmt.Sprintf("%.8x", digest.Sum(nil)); got != "1e808cc465e942fd" {
-		t.Errorf("the digest is %s", got)
-	}
-}
-
-// TestFillInLimitGrowsWithTheGraph has a hub on a path, which allows 256 times 900,000 entries.
-func TestFillInLimitGrowsWithTheGraph(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
-	cfg.ExactHops = 2
-	for hub, refused := range map[int]bool{14000: false, 16500: true} {
-		var edges [][3]float64
-		for i := 1.0; i < 300_000; i++ {
-			if edges = append(edges, [3]float64{i - 1, i, 1}); i > 1 && i <= float64(hub) {
-				edges = append(edges, [3]float64{0, i, 1})
-			}
-		}
-		if _, err := qgrf.NewSampler(t.Context(), graphtest.FromTriples(edges), cfg); (err != nil) != refused {
-			t.Errorf("a hub of %d gives %v", hub, err)
-		}
 	}
 }
 

@@ -3,6 +3,7 @@ package qgrf
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -48,7 +49,12 @@ func (s Stitched) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := cmp.Or(p.Validate(), s.Validate()); err != nil {
 		return nil, err
 	}
-	p.Kernel = Kernel(kernel.Spec(p.Kernel).Power(1 / float64(s.Degree)))
+	spec := kernel.Spec(p.Kernel)
+	if spec.Family() != kernel.Polynomial {
+		p.Kernel = Kernel(spec.Power(1 / float64(s.Degree)))
+	} else if s.Degree > 1 {
+		return nil, errors.New("stitching takes a root of the kernel, and a given series need not have one: leave out --stitch")
+	}
 	factor, err := Prepare(ctx, p, s.Of)
 	if err != nil {
 		return nil, err

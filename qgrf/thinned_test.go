@@ -2,73 +2,15 @@ package qgrf_test
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
-	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/theory"
 )
-
-// TestAmpleWorkIsExact has weights of one size or twice that. Beside weights that are
-// thousands of times greater, an arc carries less than one particle, and is sampled.
-func TestAmpleWorkIsExact(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var edges [][3]float64
-		for pair := range 25 {
-			if w := rapid.SampledFrom([]float64{0, 0, 1, 2, -1}).Draw(t, "weight"); pair/5 < pair%5 && w != 0 {
-				edges = append(edges, [3]float64{float64(pair / 5), float64(pair % 5), w})
-			}
-		}
-		p := on(graphtest.FromTriples(append(edges, [3]float64{4, 5, 1})), props.Kernels().Draw(t, "kernel"))
-		s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Thinned{Work: 1 << 24}))
-		if len(tu.Must(s.Warnings(t.Context()))) > 0 {
-			t.Skip("the variance is infinite")
-		}
-		want := tu.Must(tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 1)).Dense(t.Context()))
-		if got := tu.Must(s.Estimate(t.Context(), 0)); !mat.EqualApprox(got, want, 1e-9) {
-			t.Fatalf("got %v, want %v", mat.Formatted(got), mat.Formatted(want))
-		}
-	})
-}
-
-// TestWorkIsTheQuota averages over rows, as the last particle halts by chance.
-func TestWorkIsTheQuota(t *testing.T) {
-	for _, name := range []string{"star:100000", "ba:3000:5", "regular:3000:10"} {
-		for _, k := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Laplacian(10, 2), qgrf.Diffusion(50), qgrf.Resolvent(0.9, 3)} {
-			s := tu.Must(qgrf.Prepare(t.Context(), on(graphtest.Named(name), k), qgrf.Thinned{Work: 1000}))
-			for _, nodes := range [][]int{{0}, {5, 50, 500, 2500}} {
-				steps := 0.0
-				for ensemble := range uint64(200) {
-					steps += float64(tu.Must(s.RowsAt(t.Context(), ensemble, nodes)).Steps()) / float64(200*len(nodes))
-				}
-				if steps > 1100 || steps < 800 {
-					t.Errorf("%s, %v: rows %v cross %.0f arcs", name, k, nodes, steps)
-				}
-			}
-		}
-	}
-}
-
-// TestThinningKeepsMass: on a regular graph a row of f(U) sums to f(gain), which is 1.
-// Only the last particle, of 200, can miss.
-func TestThinningKeepsMass(t *testing.T) {
-	for _, k := range []qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Diffusion(10)} {
-		f := tu.Must(tu.Must(qgrf.Prepare(t.Context(), on(graphtest.Named("regular:500:6"), k), qgrf.Thinned{Work: 2000})).Features(t.Context(), 0))
-		for i := range 500 {
-			_, values := f.Row(i)
-			tu.Near(t, fmt.Sprint(k, " row ", i), floats.Sum(values), 1, 0.06)
-		}
-	}
-}
 
 // TestCuttingARow cuts one fixed row many times. Each entry is then itself or ±τ, and
 // Hoeffding's bound puts its mean within 0.02·τ, in all but one run in a million.
@@ -111,23 +53,6 @@ func TestSettingsRoundTrip(t *testing.T) {
 	}
 	for want, s := range map[string]qgrf.Settings{"W is -1": {Work: -1}, "S is -1": {Nonzeros: -1}, "one or the other": {Walks: walks, Work: 1}, "p is 0": {}} {
 		tu.WantError(t, tu.Second(s.Estimator()), want)
-	}
-}
-
-func TestThinningWarns(t *testing.T) {
-	for k, c := range []struct {
-		graph  string
-		kernel qgrf.Kernel
-		warns  bool
-	}{
-		{"kite", qgrf.Laplacian(14, 2), false}, {"karate", qgrf.Resolvent(0.99, 2), false}, {"signed", qgrf.Laplacian(14, 2), false},
-		{"frustrated", qgrf.Resolvent(0.99, 2), true}, {"karate", qgrf.Cosine(math.Pi / 4), false}, {"path:4", qgrf.Cosine(math.Pi / 4), true},
-	} {
-		s := tu.Must(qgrf.Prepare(t.Context(), on(graphtest.Named(c.graph), c.kernel), qgrf.Thinned{Work: 100}))
-		if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "infinite") != c.warns {
-			t.Errorf("case %d warns %q", k, got)
-		}
-		tu.Must(s.Features(t.Context(), 0))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -60,7 +61,10 @@ func (c chebyshev) Apply(ctx context.Context, dst, x []float64) error {
 
 // roughRoot returns f(U) to about tol times f(ρ(U)), in far fewer products than Root.
 func (e *Exact) roughRoot(tol float64) (chebyshev, error) {
-	root := func(lambda float64) float64 { return math.Sqrt(max(e.spec.At(lambda), 0)) }
+	root := e.spec.RootAt
+	if e.spec.Family() == kernel.Polynomial {
+		return chebyshev{e, e.expand(root, e.spec.Degree())}, nil
+	}
 	for degree := 16; degree <= 1<<16; degree *= 2 {
 		c := e.expand(root, degree)
 		for tail, last := 0.0, degree; last >= 0; last-- {

@@ -51,6 +51,9 @@ func (e *Exact) Apply(ctx context.Context, dst, x []float64) error {
 	if size := floats.Norm(x, 1); math.IsNaN(size) || math.IsInf(size, 0) {
 		return fmt.Errorf("the vector's entries sum to %v, and must be finite", size)
 	}
+	if e.spec.Family() == kernel.Polynomial {
+		return e.Truncated(e.spec.Degree()).Apply(ctx, dst, x)
+	}
 	inverse := e.spec.Family() == kernel.Laplacian || e.spec.Family() == kernel.Resolvent
 	if !inverse || e.entrywise && e.rhoAbs <= 0.999 {
 		return e.applySeries(ctx, dst, slices.Clone(x))

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
 )
@@ -81,6 +82,9 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	floor, norm := stat.Mean(floors, nil), stat.Mean(norms, nil)
 	// The error of K is 2⟨K,T⟩ + ‖T‖², where T is semidefinite with a trace of at least N·floor.
 	least := max(0, min(e.spec.At(-e.rho), e.spec.At(e.rho)))
+	if e.spec.Family() == kernel.Polynomial { // It may vanish between the ends of the spectrum.
+		least = 0
+	}
 	f := Floor{Relative: floor / norm, Sampled: sampled, RelMSE: floor * (2*least + floor) / stat.Mean(kernels[:count], nil)}
 	if sampled > 0 {
 		floats.AddScaled(floors, -f.Relative, norms)

@@ -50,7 +50,11 @@ func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads in
 	if err != nil {
 		return nil, err
 	}
-	if o.u, err = o.spec.Matrix(ctx, (*store.Graph)(g).Adjacency(), threads); err != nil {
+	adjacency := (*store.Graph)(g).Adjacency()
+	if o.spec, err = o.spec.On(ctx, adjacency, threads); err != nil {
+		return nil, err
+	}
+	if o.u, err = o.spec.Matrix(ctx, adjacency, threads); err != nil {
 		return nil, err
 	}
 	// D^(−1/2)·|W|·D^(−1/2) is similar to a stochastic matrix, so its radius is 1.
@@ -61,7 +65,7 @@ func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads in
 		return o, nil
 	}
 	o.absU = o.u.Map(func(_, _ int, v float64) float64 { return math.Abs(v) })
-	if o.spec.Family() == kernel.Resolvent {
+	if !o.spec.Normalised() {
 		o.rhoAbs, err = linalg.Radius(ctx, o.absU)
 	} else {
 		o.rho, err = linalg.Radius(ctx, o.u)
@@ -93,9 +97,9 @@ func (m *Model) With(ctx context.Context, cfg qgrf.Config) (*Model, error) {
 	sameSteps := weighted == (m.cfg.Transition == qgrf.Weighted)
 	if !sameKernel || !sameSteps {
 		next.load = walkmat.NewLoad(next.u, weighted)
-		if !weighted && !m.graph.Weighted() && next.spec.Family() != kernel.Resolvent {
+		if !weighted && !m.graph.Weighted() && next.spec.Normalised() {
 			next.rhoSteps = next.rho * next.rho // Q is similar to a multiple of a stochastic matrix.
-		} else if sameSteps && m.spec.Family() == next.spec.Family() {
+		} else if sameSteps && m.load.R != nil && m.spec.Normalised() == next.spec.Normalised() {
 			next.rhoSteps *= math.Pow(next.spec.Gain()/m.spec.Gain(), 2)
 		} else if next.rhoSteps, err = next.load.Radius(ctx); err != nil {
 			return nil, err

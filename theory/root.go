@@ -32,7 +32,10 @@ func (e *Exact) Root(ctx context.Context, dst, x []float64) error {
 		}
 		// The first terms of a signed series can be near 0 before later ones.
 		ratio := e.rho * math.Abs(f.At(k+1)/f.At(k))
-		if size == 0 || f.At(k) == 0 && k > 40 || k > e.spec.Order()+8 && ratio < 1 && math.Abs(f.At(k))*size <= 1e-17*largest*(1-ratio) {
+		underflowed := f.At(k) == 0 && k > 40+e.spec.Order()
+		falling := k > e.spec.Order()+8 && ratio < 1
+		negligible := falling && math.Abs(f.At(k))*size <= 1e-17*largest*(1-ratio)
+		if size == 0 || underflowed || negligible {
 			return nil
 		}
 		if k > limit {

@@ -56,10 +56,14 @@ type envelope struct {
 	n     int
 	term  float64
 	ratio func(n float64) float64
+	last  int // for a given series, whose terms follow no rule, the kernel's degree
 }
 
 // newEnvelope bounds the terms of (Σ |fₖ|·rᵏ)².
 func newEnvelope(k kernel.Spec, r float64) *envelope {
+	if k.Family() == kernel.Polynomial {
+		return &envelope{last: 2 * k.Degree(), ratio: func(float64) float64 { return 0 }}
+	}
 	first, ratio := kernelRatio(k)
 	if k.BranchesAtMinusOne() {
 		// Past the order, |fₖ| falls like k^(−3/2) or faster.
@@ -77,7 +81,7 @@ func (e *envelope) next() {
 // tail bounds the sum of the terms after the present one.
 func (e *envelope) tail() float64 {
 	q := e.ratio(float64(e.n + 1))
-	if q >= 1 {
+	if q >= 1 || e.n < e.last {
 		return math.Inf(1)
 	}
 	return e.term * q / (1 - q)
@@ -86,6 +90,9 @@ func (e *envelope) tail() float64 {
 // layers returns the number of steps after which a walker's remaining mean
 // square, Σ fₛ²·rₛ, is below the target.
 func (m *Model) layers(target float64) (int, error) {
+	if m.spec.Family() == kernel.Polynomial {
+		return m.spec.Degree(), nil
+	}
 	limit := maxDepth
 	if m.spec.Geometric() { // Its layers share one vector, so they are cheap.
 		limit = int(min(1<<22, 4e9/float64(len(m.u.Val)+m.u.Len())))

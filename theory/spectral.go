@@ -34,7 +34,7 @@ type spectral struct {
 
 // modelOf returns the model of cfg, which must have the spectrum's kernel.
 func (s *Spectrum) modelOf(cfg qgrf.Config) (*Model, error) {
-	if kernel.Spec(cfg.Kernel) != s.spec {
+	if kernel.Spec(cfg.Kernel) != s.spec.Unbound() {
 		return nil, fmt.Errorf("the spectrum is that of kernel %v, not of %v", s.spec, cfg.Kernel)
 	}
 	return NewModel(context.Background(), s.graph, cfg)

@@ -3,7 +3,6 @@ package theory
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -92,8 +91,8 @@ func (s *Spectrum) Kernel() *mat.Dense {
 	return s.function(s.spec.At)
 }
 
-// Root returns f(U), the positive semidefinite square root of the kernel. It serves where
+// Root returns f(U), the square root of the kernel that the features estimate. It serves where
 // the series of Exact.Root is too slow. If the kernel is singular, its rounding is 1e-8.
 func (s *Spectrum) Root() *mat.Dense {
-	return s.function(func(lambda float64) float64 { return math.Sqrt(max(s.spec.At(lambda), 0)) })
+	return s.function(s.spec.RootAt)
 }

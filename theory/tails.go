@@ -114,6 +114,9 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 			quiet = 0
 			continue
 		}
+		if m.spec.Family() == kernel.Polynomial { // Large terms can follow small ones.
+			quiet = 0
+		}
 		if loads, weights = append(loads, load), append(weights, weight); s > 1<<18 || peak[orders-1] > 1e4 {
 			return nil, nil
 		}

@@ -28,6 +28,9 @@ func (t truncated) Apply(ctx context.Context, dst, x []float64) error {
 		x = slices.Clone(x)
 		floats.ScaleTo(dst, t.series[last], x)
 		for _, f := range slices.Backward(t.series[:last]) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			t.u.MulVec(spare, dst)
 			floats.AddScaledTo(dst, spare, f, x)
 		}

@@ -59,7 +59,7 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 		obstacle = "the lengths are not known to be negatively dependent at every step"
 	case m.graph.Signed():
 		obstacle = "some weights are negative"
-	case m.spec.BranchesAtMinusOne():
+	case m.spec.HasNegativeTerms():
 		obstacle = "the kernel's series has negative terms"
 	default:
 		return Verdict{Outcome: Guaranteed, Reason: "no weight is negative and no two walkers survive together more often than independent ones, so no entry's variance can rise"}, nil

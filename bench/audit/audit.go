@@ -100,7 +100,7 @@ func (a *Audit) Add(sample mat.Matrix) error {
 	a.remember(x)
 	a.asymmetric = a.asymmetric || !mat.EqualApprox(dense, dense.T(), 1e-6)
 	if a.of == Features && a.count%2 == 1 {
-		a.kernelMiss.add(a.pairError(x))
+		a.kernelMiss.Add(a.pairError(x))
 	}
 	copy(a.previous, x)
 	for k, v := range x {
@@ -111,9 +111,9 @@ func (a *Audit) Add(sample mat.Matrix) error {
 		a.squares[k] += x[k] * x[k]
 	}
 	for k, dual := range a.duals {
-		a.byOrder[k].add(floats.Dot(dual, x))
+		a.byOrder[k].Add(floats.Dot(dual, x))
 	}
-	a.miss.add(floats.Dot(x, x) / floats.Sum(a.norms[:]))
+	a.miss.Add(floats.Dot(x, x) / floats.Sum(a.norms[:]))
 	a.test(a.reference, x)
 	a.count++
 	return nil

@@ -135,14 +135,14 @@ func (a *Audit) judge(guess []float64, f *fit) bool {
 	if f.factor != 0 {
 		var cross, square float64
 		for h, m := range a.byHop {
-			if weight := math.Pow(m.stdErr(), -2); tested(h) {
-				cross, square = cross+weight*totals[h]*(1+m.mean), square+weight*totals[h]*totals[h]
+			if weight := math.Pow(m.StdErr(), -2); tested(h) {
+				cross, square = cross+weight*totals[h]*(1+m.Mean), square+weight*totals[h]*totals[h]
 			}
 		}
 		// Without the diagonal the factor is rough, so a usual one is taken if it is near.
 		factor = cross / square
 		for power := 1.0; f.diagonal && power <= 2; power++ {
-			if usual := math.Pow(a.f.At(0), -power); math.Abs(usual-cross/square) < 3/math.Sqrt(square) && usual < 1+a.byHop[0].mean {
+			if usual := math.Pow(a.f.At(0), -power); math.Abs(usual-cross/square) < 3/math.Sqrt(square) && usual < 1+a.byHop[0].Mean {
 				factor = usual
 			}
 		}
@@ -161,10 +161,10 @@ func (a *Audit) judge(guess []float64, f *fit) bool {
 		case a.norms[h] == 0 && misses[h] > 0:
 			return false
 		case tested(h):
-			if agrees := m.relativeExcess(factor*totals[h]-1) <= 1; !agrees || misses[h] > 5*noises[h]+1e-12*factor*factor*a.norms[h] && a.reached[h] > 5*leastHits {
+			if agrees := m.RelativeExcess(factor*totals[h]-1, level) <= 1; !agrees || misses[h] > 5*noises[h]+1e-12*factor*factor*a.norms[h] && a.reached[h] > 5*leastHits {
 				return false
 			}
-			f.cost += math.Pow((1+m.mean-factor*totals[h])/m.stdErr(), 2)
+			f.cost += math.Pow((1+m.Mean-factor*totals[h])/m.StdErr(), 2)
 		}
 	}
 	if !f.diagonal {
@@ -172,7 +172,7 @@ func (a *Audit) judge(guess []float64, f *fit) bool {
 	}
 	// A single ensemble adds its variance to the diagonal, which is about the size of a
 	// sample's squared error. That tells it from a factor too small to show elsewhere.
-	extra := 1 + a.byHop[0].mean - factor*totals[0]
+	extra := 1 + a.byHop[0].Mean - factor*totals[0]
 	f.cost -= 16 // Symmetric samples with an excess of that size are seldom anything else.
 	return extra > 0 && extra < 10*floats.Sum(noises[:])*count/(factor*a.norms[0])
 }

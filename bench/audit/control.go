@@ -51,17 +51,17 @@ func (a *Audit) control(ctx context.Context) error {
 	}
 	// With no negative deposits, a sample can fall no lower than 0. A mean that is too high
 	// by b then needs a share b/(1+b) of such samples, and they cannot all have been missed.
-	oneSided := !a.problem.Graph.Signed() && !kernel.Spec(a.problem.Kernel).BranchesAtMinusOne()
+	oneSided := !a.problem.Graph.Signed() && !kernel.Spec(a.problem.Kernel).HasNegativeTerms()
 	for k, m := range a.all() {
-		if oneSided && m != &a.entrywise && m.n*math.Log1p(m.mean) > -math.Log(level) {
+		if oneSided && m != &a.entrywise && m.Count*math.Log1p(m.Mean) > -math.Log(level) {
 			continue
 		}
 		var squares, worst float64
 		for r := range runs {
 			c := runs[r].all()[k]
-			squares, worst = squares+math.Pow(c.spread(), 2), max(worst, runs[r].excess(c))
+			squares, worst = squares+math.Pow(c.Spread(), 2), max(worst, runs[r].excess(c))
 		}
-		m.leastSpread = math.Sqrt(squares / float64(len(runs)))
+		m.LeastSpread = math.Sqrt(squares / float64(len(runs)))
 		excess := a.excess(m)
 		m.void = !(worst <= 1) || excess > 1 && excess < 2*worst
 	}

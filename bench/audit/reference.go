@@ -64,7 +64,7 @@ func newReference(ctx context.Context, p qgrf.Problem, of Target) (*reference, e
 		return nil, err
 	}
 	if r.mean = r.root; of == Kernel {
-		r.mean, spec = r.kernel, spec.Power(2)
+		r.mean = r.kernel
 	}
 	for k, v := range r.mean {
 		r.norms[r.class[k]] += v * v
@@ -72,7 +72,11 @@ func newReference(ctx context.Context, p qgrf.Problem, of Target) (*reference, e
 	if r.u, err = p.U(ctx); err != nil {
 		return nil, err
 	}
-	r.findDuals(spec.Series(orders+1), n)
+	series := spec.Series(orders + 1)
+	if of == Kernel {
+		series = spec.KernelSeries(orders + 1)
+	}
+	r.findDuals(series, n)
 	return r, nil
 }
 

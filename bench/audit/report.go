@@ -87,7 +87,7 @@ func biasOf(part string, m *moments, testable bool, excess float64) Bias {
 	} else if !testable {
 		return Bias{Part: part, Reason: "too few samples reach it"}
 	}
-	return Bias{part, new(m.mean), new(m.stdErr()), new(m.smallest()), excess > 1, ""}
+	return Bias{part, new(m.Mean), new(m.StdErr()), new(m.Smallest(level)), excess > 1, ""}
 }
 
 // Report judges the samples so far. It is an error if there are none.
@@ -112,7 +112,7 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 	}
 	cut := a.unreached()
 	for _, m := range a.all() { // More samples may have come since the last report.
-		m.leastSpread, m.void = 0, false
+		m.LeastSpread, m.void = 0, false
 	}
 	worst := a.biases(r, cut)
 	suspect := worst > 1 && a.count >= leastSamples && a.repeats == 0 && !infinite
@@ -188,7 +188,7 @@ func (a *Audit) biases(r *Report, cut int) (worst float64) {
 		if k == len(a.byOrder)-1 {
 			part += "+"
 		}
-		r.ByOrder = append(r.ByOrder, biasOf(part, m, m.steady() && (a.testable(k) || a.norms[k] == 0 || k == cut), m.excess(0, 1)))
+		r.ByOrder = append(r.ByOrder, biasOf(part, m, m.steady() && (a.testable(k) || a.norms[k] == 0 || k == cut), m.Excess(0, 1, level)))
 	}
 	if a.entrywise.steady() {
 		worst = max(worst, a.excess(&a.entrywise))
@@ -216,10 +216,10 @@ func (a *Audit) unreached() int {
 // errors sets the measured errors beside the exact ones and the floor.
 func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 	measured := func(m *moments) (mean, stdErr *float64) {
-		if doubt != "" || m.n < 2 || a.repeats > 0 {
+		if doubt != "" || m.Count < 2 || a.repeats > 0 {
 			return nil, nil
 		}
-		return new(m.mean), new(m.spread() / math.Sqrt(m.n))
+		return new(m.Mean), new(m.Spread() / math.Sqrt(m.Count))
 	}
 	if r.RelMSE, r.RelMSEStdErr = measured(&a.miss); a.of == Features {
 		r.FeatureError, r.FeatureErrorStdErr = r.RelMSE, r.RelMSEStdErr

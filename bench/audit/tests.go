@@ -28,13 +28,13 @@ func (t *tests) test(r *reference, residual []float64) {
 		byHop[r.class[k]] += v * r.mean[k]
 	}
 	for h, dot := range byHop {
-		t.byHop[h].add(dot / max(r.norms[h], 1e-300))
+		t.byHop[h].Add(dot / max(r.norms[h], 1e-300))
 	}
 	norm := floats.Sum(r.norms[:])
-	t.scale.add(floats.Sum(byHop[:]) / norm)
+	t.scale.Add(floats.Sum(byHop[:]) / norm)
 	// Whatever the earlier residuals point at, this one has no part along it, on average.
 	if earlier := floats.Norm(t.sum, 2); earlier > 0 {
-		t.entrywise.add(floats.Dot(t.sum, residual) / earlier / math.Sqrt(norm))
+		t.entrywise.Add(floats.Dot(t.sum, residual) / earlier / math.Sqrt(norm))
 	}
 	floats.Add(t.sum, residual)
 }
@@ -43,9 +43,9 @@ func (t *tests) test(r *reference, residual []float64) {
 func (t *tests) excess(m *moments) float64 {
 	switch {
 	case m != &t.entrywise:
-		return m.relativeExcess(0)
-	case m.mean > 0: // Entries that are seldom hit look too small until they are, so the skew is against the test.
-		return m.excess(0, 1)
+		return m.RelativeExcess(0, level)
+	case m.Mean > 0: // Entries that are seldom hit look too small until they are, so the skew is against the test.
+		return m.Excess(0, 1, level)
 	}
 	return 0
 }

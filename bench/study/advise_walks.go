@@ -40,7 +40,7 @@ func Halts(k qgrf.Kernel) []float64 {
 
 // candidates returns the walks to try for each number of exact hops.
 func (a *adviser) candidates() (list []qgrf.Walks) {
-	halts, couplings := Halts(a.problem.Kernel), []qgrf.Coupling{qgrf.Antithetic{}, qgrf.Stratified{}}
+	halts, couplings := Halts(qgrf.Kernel(a.spec)), []qgrf.Coupling{qgrf.Antithetic{}, qgrf.Stratified{}}
 	transitions := []qgrf.Transition{qgrf.Uniform, qgrf.Weighted}
 	if g := a.problem.Graph; g.NumEdges() > 100_000 {
 		if halts, couplings = []float64{halts[0], halts[3]}, couplings[1:]; !g.Weighted() {

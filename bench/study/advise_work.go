@@ -8,7 +8,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -91,7 +90,7 @@ func (a *adviser) searchWork(ctx context.Context) error {
 	for _, c := range slices.Concat(a.Others, a.Beyond) {
 		limit = min(limit, 4*c.Work+64)
 	}
-	law, err := kernel.Spec(a.problem.Kernel).MatchedLengths(kernel.Spec(a.problem.Kernel).Gain(), 0)
+	law, err := a.spec.MatchedLengths(a.spec.Gain(), 0)
 	if err != nil {
 		a.Notes = append(a.Notes, err.Error())
 		return nil

@@ -19,7 +19,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -49,6 +51,7 @@ type draw struct {
 // trial has new signs, so the standard error covers them too.
 type Gauge struct {
 	problem qgrf.Problem
+	spec    kernel.Spec                  // the problem's kernel, with its gain on the graph
 	model   atomic.Pointer[theory.Model] // of any walks on the problem
 	exact   *theory.Exact
 	dense   *mat.Dense
@@ -68,6 +71,9 @@ func NewGaugeFor(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 		return nil, err
 	}
 	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p}
+	if gauge.spec, err = kernel.Spec(p.Kernel).On(ctx, (*store.Graph)(p.Graph).Adjacency(), p.Threads); err != nil {
+		return nil, err
+	}
 	if gauge.nodes <= denseNodes {
 		gauge.dense, err = exact.Dense(ctx)
 	}

@@ -5,12 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -18,6 +18,9 @@ import (
 // falseAlarm is the most often that a correct sampler may be said to disagree.
 // Each of the three ways to disagree is given a tenth, since two are approximate.
 const falseAlarm = 1e-4
+
+// mostBets is the most trials that a lower bound rests on. More would add time and next to no power.
+const mostBets = 20000
 
 // Measurement is a sampled E‖K̂ − K‖²_F / ‖K‖²_F.
 type Measurement struct {
@@ -85,7 +88,7 @@ func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
 	atLeast := 0.0
 	if n := float64(len(norms)); n >= 8 { // With fewer, the norm itself is too little known.
 		norm, deviation := stat.MeanStdDev(norms, nil)
-		atLeast = lowerBound(squares) / (norm + 10*stat.StdErr(deviation, n))
+		atLeast = evidence.LowerBound(squares[:min(len(squares), mostBets)], falseAlarm/10) / (norm + 10*stat.StdErr(deviation, n))
 	}
 	m := summarise(squares, norms, nodes, t)
 	m.AtLeast = atLeast
@@ -111,32 +114,6 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 	return m
 }
 
-// lowerBound returns a value below the mean of the law of some non-negative samples,
-// in all but falseAlarm/10 of runs. Against a true mean μ, no bet that samples
-// exceed it can expect to win: Π (1 + λ·(x/μ − 1)) has the mean 1.
-func lowerBound(samples []float64) float64 {
-	samples = samples[:min(len(samples), 20000)]
-	stakes := []float64{0.9, 0.3, 0.1, 0.02}
-	refuted := func(mean float64) bool {
-		return slices.ContainsFunc(stakes, func(stake float64) bool {
-			wealth := 0.0
-			for _, x := range samples {
-				wealth += math.Log1p(stake * (x/mean - 1))
-			}
-			return wealth > math.Log(10*float64(len(stakes))/falseAlarm)
-		})
-	}
-	lo, hi := 0.0, stat.Mean(samples, nil)
-	for range 14 {
-		if mid := (lo + hi) / 2; refuted(mid) {
-			lo = mid
-		} else {
-			hi = mid
-		}
-	}
-	return lo
-}
-
 func (t tails) doubt(trials float64) string {
 	switch {
 	case t.infinite:
@@ -159,11 +136,11 @@ func (g *Gauge) Doubt(ctx context.Context, e qgrf.Estimator, trials int) (infini
 // tailsOf asks theory about the walks behind an estimator.
 func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err error) {
 	settings, _ := qgrf.SettingsOf(e)
-	if stitch := settings.Stitch; stitch > 1 { // A product's tails are at least those of a factor.
+	if stitch := settings.Stitch; stitch > 1 && kernel.Spec(g.problem.Kernel).Family() != kernel.Polynomial { // A product's tails are at least those of a factor.
 		p := g.problem
 		p.Kernel, settings.Stitch = qgrf.Kernel(kernel.Spec(p.Kernel).Power(1/float64(stitch))), 0
 		if e, err = settings.Estimator(); err == nil {
-			t, err = (&Gauge{problem: p, nodes: g.nodes}).tailsOf(ctx, e)
+			t, err = (&Gauge{problem: p, spec: g.spec.Power(1 / float64(stitch)), nodes: g.nodes}).tailsOf(ctx, e)
 		}
 		t.known = false
 		return t, err
@@ -205,7 +182,7 @@ func (g *Gauge) thinnedTails(ctx context.Context, work int) (t tails, err error)
 		return t, err
 	}
 	warnings, errWarnings := sampler.Warnings(ctx)
-	spec := kernel.Spec(g.problem.Kernel)
+	spec := g.spec
 	law, errLaw := spec.MatchedLengths(spec.Gain(), 0)
 	if law.Late() < 1e-9 { // The lengths fall as a power.
 		t.skewness, t.remedy = math.Inf(1), "the exact kernel"

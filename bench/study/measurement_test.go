@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/evidence"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -47,7 +48,7 @@ func TestLowerBoundAllowsAnyTail(t *testing.T) {
 		for k := range samples {
 			samples[k] = math.Pow(1-rng.Float64(), -1/shape)
 		}
-		if bound := lowerBound(samples); bound > shape/(shape-1) || bound < 1.5 {
+		if bound := evidence.LowerBound(samples, falseAlarm/10); bound > shape/(shape-1) || bound < 1.5 {
 			t.Fatalf("the bound is %v", bound)
 		}
 	}

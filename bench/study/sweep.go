@@ -61,6 +61,7 @@ var (
 		kernel.Diffusion:  {0.1, 0.3, 1, 2, 4},
 		kernel.RandomWalk: {2, 2.5, 3, 5, 10},
 		kernel.Cosine:     {0.1, 0.3, 0.5, 0.6, 0.7},
+		kernel.Polynomial: {0.25, 0.5, 1, 1.5, 2}, // factors on U
 	}
 )
 

@@ -90,7 +90,8 @@ func (a *app) noteIsolated(p qgrf.Problem) {
 			count, first = count+1, i
 		}
 	}
-	if count > 0 && kernel.Spec(p.Kernel).Family() != kernel.Resolvent {
+	family := kernel.Spec(p.Kernel).Family()
+	if count > 0 && family != kernel.Resolvent && family != kernel.Polynomial {
 		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, so their heat decays; SciPy and NetworkX make it 0, and they keep it", p.Graph.Label(first), count))
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +19,15 @@ var (
 	localLink  = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
 
+var viaShell = flag.Bool("shell", false, "also run the tests that build the command and call it from a shell")
+
+func needShell(t *testing.T) {
+	t.Helper()
+	if !*viaShell {
+		t.Skip("builds the command, and takes a minute; give -shell, as .ci/run does")
+	}
+}
+
 func examples(t *testing.T, cmd *cobra.Command) (lines string) {
 	t.Helper()
 	if cmd.Example == "" {
@@ -33,9 +43,7 @@ func examples(t *testing.T, cmd *cobra.Command) (lines string) {
 // examples in the help. Those that need the network or measure time are left out,
 // and a go test is only compiled, since this is one.
 func TestDocumentedCommands(t *testing.T) {
-	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
-		t.Skip("needs sh, and some seconds")
-	}
+	needShell(t)
 	root, bin := tu.Root(), t.TempDir()
 	runAll := func(t *testing.T, lines string) {
 		t.Helper()

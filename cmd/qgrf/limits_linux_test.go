@@ -11,8 +11,9 @@ import (
 
 // TestAddressLimit runs the real command, since a limit belongs to a process.
 func TestAddressLimit(t *testing.T) {
-	if testing.Short() || strconv.IntSize < 64 {
-		t.Skip("builds the command, and needs 64 bits")
+	needShell(t)
+	if strconv.IntSize < 64 {
+		t.Skip("needs 64 bits")
 	}
 	bin := t.TempDir()
 	tu.Must(0, exec.CommandContext(t.Context(), "go", "build", "-o", bin, ".").Run())

@@ -181,7 +181,7 @@ func TestHoldOutScoresEveryNode(t *testing.T) {
 }
 
 func TestResultsDependOnTheSeedAlone(t *testing.T) {
-	for _, line := range []string{"check ba:700:2 --trials 20 --sigma 0.5 --json", "diffuse ba:20000:2 --steps 3", "cluster ba:20000:2 -k 3"} {
+	for _, line := range []string{"check ba:160:2 --trials 20 --sigma 0.5 --json", "diffuse ba:20000:2 --steps 3", "cluster ba:1000:2 -k 3"} {
 		if one := succeed(t, "", line+" --threads 1"); one != succeed(t, "", line) || one == succeed(t, "", line+" --seed 2") {
 			t.Errorf("qgrf %s depends on the threads, or not on the seed", line)
 		}

@@ -47,8 +47,9 @@ var promisedRuns = []string{
 	"audit karate whole.npz", "audit karate runs", "audit karate runs --sigma 0.5", "audit karate",
 }
 
-// promisedFeatures reach every path of the sampler. No kernel here calls
-// math.Exp, whose last bit depends on the processor.
+// promisedFeatures reach every path of the sampler. The last bit of math.Exp depends
+// on whether the processor fuses multiplication, and only those with --work or
+// --nonzeros call it.
 var promisedFeatures = []string{
 	"karate",
 	"ba:45000:3 --seed 18446744073709551615",

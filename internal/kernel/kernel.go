@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/walkmat"
@@ -27,6 +29,7 @@ const (
 	Diffusion                    // exp(−tL)
 	RandomWalk                   // (αI − L)^d
 	Cosine                       // cos(θL)
+	Polynomial                   // f(U)², with the terms of f given
 )
 
 // Limits within which no coefficient overflows.
@@ -40,9 +43,12 @@ const cosineTerms = 40
 // Spec is a kernel. Its fields are hidden so that qgrf.Kernel shows none.
 type Spec struct {
 	family Family
-	order  int
-	param  float64
+	order  int     // d, or the degree of a Polynomial
+	param  float64 // with raw weights, their spectral radius once it is known
 	power  float64 // to which the kernel is raised, or 0 for 1
+	terms  string  // of a Polynomial, as text so that a Spec is comparable
+	raw    bool    // U is W as the graph has it
+	bound  bool    // On has set param
 }
 
 // New returns a kernel with the order d and the parameter σ, ρ, t, α or θ.
@@ -59,14 +65,20 @@ func (k Spec) Order() int { return k.order }
 // Param returns σ, ρ, t, α or θ.
 func (k Spec) Param() float64 { return k.param }
 
-// WithParam returns the kernel with another σ, ρ, t, α or θ.
+// WithParam returns the kernel with another σ, ρ, t, α or θ. For a Polynomial the
+// parameter is a factor on U, which goes into the terms.
 func (k Spec) WithParam(param float64) Spec {
+	if k.family == Polynomial {
+		return k.withGain(param)
+	}
+	k.raw, k.bound = false, false
 	k.param = param
 	return k
 }
 
 // Power returns the kernel raised to a power, with the same U. Its features have the
 // series of f raised to that power. It is for samplers; package theory never meets one.
+// A Polynomial cannot be raised.
 func (k Spec) Power(power float64) Spec {
 	k.power = power * cmp.Or(k.power, 1)
 	return k
@@ -77,13 +89,18 @@ func (k Spec) exponent() float64 { return float64(max(k.order, 1)) * cmp.Or(k.po
 
 // ParamName names what Param returns.
 func (k Spec) ParamName() string {
-	return [...]string{"", "sigma", "rho", "time", "alpha", "theta"}[k.family]
+	return [...]string{"", "sigma", "rho", "time", "alpha", "theta", "gain"}[k.family]
 }
 
-func (k Spec) hasOrder() bool { return k.family != Diffusion && k.family != Cosine }
+func (k Spec) hasOrder() bool {
+	return k.family == Laplacian || k.family == Resolvent || k.family == RandomWalk
+}
 
 // Validate returns an error that names a value outside its range.
 func (k Spec) Validate() error {
+	if k.family == Polynomial {
+		return k.validateTerms()
+	}
 	var ok bool
 	var allowed string
 	switch x := k.param; k.family {
@@ -98,7 +115,10 @@ func (k Spec) Validate() error {
 	case Cosine:
 		ok, allowed = x > 0 && x <= math.Pi/4, "in (0, π/4]"
 	default:
-		return errors.New("no kernel is set; start from DefaultConfig")
+		return errors.New("no kernel is set; choose one such as Laplacian(0.1, 2)")
+	}
+	if k.raw && k.family != Resolvent {
+		return fmt.Errorf("raw weights are for the series and resolvent kernels; %s is defined by the normalised Laplacian", names[k.family])
 	}
 	if !ok {
 		return fmt.Errorf("%s is %v, and must be %s", k.ParamName(), k.param, allowed)
@@ -106,20 +126,19 @@ func (k Spec) Validate() error {
 	if k.hasOrder() && (k.order < 1 || k.order > maxOrder) {
 		return fmt.Errorf("the kernel's order is %d, and must be from 1 to %d", k.order, maxOrder)
 	}
-	// Variances hold K², and their sums need room beyond it.
-	if size := New(k.family, k.order, k.param).Series(1)[0]; size < 1e-60 || size > 1e60 {
+	if size := New(k.family, k.order, k.param).Series(1)[0]; size < leastSize || size > greatestSize {
 		return fmt.Errorf("order %d with %s %v puts the kernel outside [1e-120, 1e120]; lower either", k.order, k.ParamName(), k.param)
 	}
 	return nil
 }
 
-// Gain returns the factor that turns D^(−1/2)·W·D^(−1/2), or for a Resolvent the
-// W of radius 1, into U.
+// Gain returns the factor that turns D^(−1/2)·W·D^(−1/2), or else the W of radius 1,
+// into U. With raw weights it is known only after On.
 func (k Spec) Gain() float64 {
 	switch x := k.param; k.family {
 	case Laplacian:
 		return x * x / (1 + x*x)
-	case Resolvent:
+	case Resolvent, Polynomial:
 		return x
 	case RandomWalk:
 		return 1 / (x - 1)
@@ -131,6 +150,9 @@ func (k Spec) Gain() float64 {
 
 // Matrix returns U.
 func (k Spec) Matrix(ctx context.Context, a store.Adjacency, threads int) (linalg.Sparse, error) {
+	if k.raw {
+		return walkmat.Raw(a, threads), nil
+	}
 	if k.family == Resolvent {
 		return walkmat.Rescaled(ctx, a, k.Gain(), threads)
 	}
@@ -149,8 +171,26 @@ func (k Spec) At(lambda float64) float64 {
 		return math.Pow(x-laplacian, d)
 	case Cosine:
 		return math.Cos(x * laplacian)
+	case Polynomial:
+		return math.Pow(k.RootAt(lambda), 2)
 	}
 	return math.Pow(1-lambda, -d)
+}
+
+// RootAt returns f at an eigenvalue of U. Only a Polynomial's can be negative.
+func (k Spec) RootAt(lambda float64) float64 {
+	if k.family == Polynomial {
+		return evaluate(k.givenTerms(), lambda)
+	}
+	return math.Sqrt(max(k.At(lambda), 0))
+}
+
+// HasNegativeTerms reports whether some fₖ is below 0.
+func (k Spec) HasNegativeTerms() bool {
+	if k.family == Polynomial {
+		return floats.Min(k.givenTerms()) < 0
+	}
+	return k.BranchesAtMinusOne()
 }
 
 // Geometric reports whether every fₖ is the same, as in the paper.
@@ -161,6 +201,8 @@ func (k Spec) Geometric() bool {
 // Degree returns the last k with fₖ ≠ 0, or math.MaxInt if there is no last.
 func (k Spec) Degree() int {
 	switch whole := math.Round(k.exponent()); {
+	case k.family == Polynomial:
+		return k.order
 	case math.Abs(k.exponent()-whole) > 1e-12:
 	case k.family == RandomWalk:
 		return int(whole)
@@ -180,6 +222,10 @@ func (k Spec) Series(n int) []float64 {
 	x, half := k.param, k.exponent()
 	binomial := func(j float64) float64 { return (half + j - 1) / j }
 	switch k.family {
+	case Polynomial:
+		f := make([]float64, n)
+		copy(f, k.givenTerms())
+		return f
 	case Laplacian:
 		return byRatio(n, math.Pow(1+x*x, -half), binomial)
 	case Resolvent:

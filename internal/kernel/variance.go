@@ -55,6 +55,9 @@ func (s Stability) Remedy() string {
 		rho = max(s.Steps, 1)
 	}
 	remedies := []string{fmt.Sprintf("%s below %s", k.ParamName(), threeDigits(k.Edge(rho), math.Floor))}
+	if k.raw {
+		remedies[0] = "weights whose spectral radius is below " + threeDigits(k.Edge(rho), math.Floor)
+	}
 	if k.family == RandomWalk {
 		remedies[0] = "an even order, or alpha above " + threeDigits(k.Edge(rho), math.Ceil)
 	}

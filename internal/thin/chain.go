@@ -36,7 +36,7 @@ type chain struct {
 func newChain(ctx context.Context, a store.Adjacency, k kernel.Spec, threads int) (*chain, error) {
 	c := &chain{Adjacency: a, rate: k.Gain()}
 	switch {
-	case k.Family() == kernel.Resolvent:
+	case !k.Normalised():
 		if err := c.balance(ctx, k, threads); err != nil {
 			return nil, err
 		}
@@ -77,7 +77,8 @@ func (c *chain) balance(ctx context.Context, k kernel.Spec, threads int) error {
 	}
 	// A rate near the radius keeps walks short, and the margin keeps the solve easy.
 	above := radius * 1.1
-	if c.grows = !walkmat.Converges(radius * c.rate); !c.grows {
+	c.grows = !k.Entire() && !walkmat.Converges(radius*c.rate)
+	if !c.grows && !k.Entire() {
 		above = min(above, radius+max((1/c.rate-radius)/4, 0))
 	}
 	floats.Scale(1/max(above, radius*1.001), abs.Val)

@@ -25,6 +25,9 @@ type Engine struct {
 
 // New takes time linear in the graph.
 func New(ctx context.Context, a store.Adjacency, k kernel.Spec, threads int) (_ *Engine, err error) {
+	if k, err = k.On(ctx, a, threads); err != nil {
+		return nil, err
+	}
 	e := &Engine{spec: k}
 	if e.chain, err = newChain(ctx, a, k, threads); err != nil {
 		return nil, err
@@ -35,7 +38,9 @@ func New(ctx context.Context, a store.Adjacency, k kernel.Spec, threads int) (_ 
 	e.terms = kernel.NewSequence(func(n int) []float64 {
 		w := k.Series(n)
 		for j := range w {
-			w[j] *= math.Pow(e.rate, float64(j))
+			if w[j] != 0 { // Past the end of a finite series the power may overflow.
+				w[j] *= math.Pow(e.rate, float64(j))
+			}
 		}
 		return w
 	})

@@ -54,6 +54,9 @@ type Engine struct {
 // New takes time linear in the graph. It is an error if one node's walks cannot
 // fit in memory, or if the exact hops would make the features dense.
 func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error) {
+	if p.Kernel, err = p.Kernel.On(ctx, a, p.Threads); err != nil {
+		return nil, err
+	}
 	degree := p.Kernel.Degree()
 	s := &Engine{Params: p, hops: min(p.Hops, degree), advance: (*worker).walk}
 	s.longest = degree - s.hops

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/random"
@@ -42,7 +41,7 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 	spec := cfg.Kernel
 	t := &tables{adjacency: a, nodes: a.Len(), gain: spec.Gain()}
 	switch {
-	case spec.Family() == kernel.Resolvent:
+	case !spec.Normalised():
 		u, err := spec.Matrix(ctx, a, cfg.Threads)
 		if err != nil {
 			return nil, err

@@ -24,13 +24,30 @@ func Normalised(a store.Adjacency, gain float64, threads int) linalg.Sparse {
 	})
 }
 
-// Rescaled returns W scaled to the given spectral radius.
-func Rescaled(ctx context.Context, a store.Adjacency, radius float64, threads int) (linalg.Sparse, error) {
-	largest := 1.0
+// Raw returns W.
+func Raw(a store.Adjacency, threads int) linalg.Sparse {
+	return linalg.OnArcs(a, threads, func(_, _ int, arc uint32) float64 { return a.WeightOf(arc) })
+}
+
+// shrunk returns W over its largest entry, whose products cannot overflow, and that entry.
+func shrunk(a store.Adjacency, threads int) (w linalg.Sparse, largest float64) {
+	largest = 1.0
 	if a.Weight != nil {
 		largest = floats.Norm(a.Weight, math.Inf(1))
 	}
-	u := linalg.OnArcs(a, threads, func(_, _ int, arc uint32) float64 { return a.WeightOf(arc) / largest })
+	return linalg.OnArcs(a, threads, func(_, _ int, arc uint32) float64 { return a.WeightOf(arc) / largest }), largest
+}
+
+// RawRadius returns the spectral radius of W.
+func RawRadius(ctx context.Context, a store.Adjacency, threads int) (float64, error) {
+	w, largest := shrunk(a, threads)
+	rho, err := linalg.Radius(ctx, w)
+	return rho * largest, err
+}
+
+// Rescaled returns W scaled to the given spectral radius.
+func Rescaled(ctx context.Context, a store.Adjacency, radius float64, threads int) (linalg.Sparse, error) {
+	u, _ := shrunk(a, threads)
 	rho, err := linalg.Radius(ctx, u)
 	if err == nil && rho > 0 {
 		floats.Scale(radius/rho, u.Val)

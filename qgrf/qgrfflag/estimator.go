@@ -32,6 +32,7 @@ type Estimator struct {
 	bound                              bool // the flags of walks are ours
 	work, stitch, nonzeros             int
 	cfg                                qgrf.Config
+	rawWeights                         bool
 	sigma, rho                         float64
 	kernel, halt, coupling, transition string
 }
@@ -52,6 +53,7 @@ func (e *Estimator) BindKernel(s Set) {
 	s.Float64Var(&e.sigma, "sigma", e.sigma, "estimate (I + S^2 L)^-2 for this `S`, where L is the normalised Laplacian")
 	s.Float64Var(&e.rho, "rho", 0, "estimate (I - U)^-2 instead, with U = W scaled to spectral radius `R`")
 	s.StringVar(&e.kernel, "kernel", "", "another `KERNEL`: "+kernel.Forms)
+	s.BoolVar(&e.rawWeights, "raw-weights", false, "for series and resolvent, take U = W as the file has it")
 }
 
 // BindWalks defines the flags that choose the estimator.
@@ -122,6 +124,7 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 	}
 	c.estimatorGiven = e.work != 0 || e.stitch != 0 || e.nonzeros != 0 || slices.ContainsFunc(walkFlags, given)
 	c.ScaleGiven = given("sigma") || given("rho") || strings.Count(e.kernel, ":") == strings.Count(cfg.Kernel.String(), ":")
+	c.ScaleGiven = c.ScaleGiven || e.rawWeights
 	c.Estimator, err = c.Settings.Estimator()
 	return c, cmp.Or(c.Problem.ValidateSettings(), err)
 }
@@ -148,9 +151,16 @@ func (e *Estimator) settings(given func(string) bool, walks qgrf.Walks) (s qgrf.
 
 func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
 	k := kernel.Spec(e.cfg.Kernel)
-	if e.kernel != "" {
+	text := e.kernel
+	if e.rawWeights {
+		if text == "" || given("rho") {
+			return qgrf.Kernel{}, errors.New("--raw-weights needs --kernel series:… or --kernel resolvent, and no --rho, which would rescale them")
+		}
+		text = strings.TrimSuffix(text, ":raw") + ":raw"
+	}
+	if text != "" {
 		var err error
-		if k, err = kernel.Parse(e.kernel, k); err != nil {
+		if k, err = kernel.Parse(text, k); err != nil {
 			return qgrf.Kernel{}, err
 		}
 	}
@@ -160,7 +170,7 @@ func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
 		return qgrf.Kernel{}, errors.New("--sigma and --rho choose different kernels; give one")
 	case sigma && k.Family() == kernel.Laplacian:
 		return qgrf.Laplacian(e.sigma, k.Order()), nil
-	case rho && inverse:
+	case rho && inverse && !k.RawWeights():
 		return qgrf.Resolvent(e.rho, k.Order()), nil
 	case sigma || rho:
 		return qgrf.Kernel{}, fmt.Errorf("--kernel %s takes its parameters after colons, as in %v, and not from --sigma or --rho", e.kernel, k)

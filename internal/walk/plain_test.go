@@ -1,4 +1,4 @@
-package qgrf
+package walk_test
 
 import (
 	"math"
@@ -11,11 +11,12 @@ import (
 	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
 )
 
 // plainRow is the tuned sampler's twin for uniform steps: one walk after another,
 // as the definition reads, from the same lengths and the same random stream.
-func plainRow(g *graphs.Graph, cfg Config, u func(x, k int) (int, float64), lengths []int, directions random.Stream, i int) (row map[int]float64, steps int64) {
+func plainRow(g *graphs.Graph, cfg qgrf.Config, u func(x, k int) (int, float64), lengths []int, directions random.Stream, i int) (row map[int]float64, steps int64) {
 	spec := kernel.Spec(cfg.Kernel)
 	f, hops := spec.Series(slices.Max(lengths)+cfg.ExactHops+1), cfg.ExactHops
 	row = map[int]float64{}
@@ -47,7 +48,7 @@ func plainRow(g *graphs.Graph, cfg Config, u func(x, k int) (int, float64), leng
 }
 
 func TestTunedEqualsPlain(t *testing.T) {
-	weighted := graphtest.Named("ba:50000:3") // Large enough to be prefetched.
+	weighted := graphtest.Named("ba:45000:3") // Large enough to be prefetched.
 	edges := slices.Collect(weighted.Edges())
 	for k := range edges {
 		edges[k].Weight = math.Sin(float64(k + 1))
@@ -56,20 +57,20 @@ func TestTunedEqualsPlain(t *testing.T) {
 	tu.Must(0, err)
 	for name, c := range map[string]struct {
 		graph *graphs.Graph
-		cfg   Config
+		cfg   qgrf.Config
 	}{
-		"paper":      {graphs.Karate(), DefaultConfig()},
-		"isolated":   {graphtest.Named("er:300:0.004"), Config{Kernel: Laplacian(1, 3), Halt: 0.2, Walks: 7, Coupling: Ensemble{}}},
-		"one walk":   {graphtest.Named("path:2000"), Config{Kernel: Laplacian(2, 2), Halt: 0.9, Walks: 1, Coupling: IID{}}},
-		"long walks": {graphtest.Named("grid:9:9"), Config{Kernel: Laplacian(30, 2), Halt: 0.0005, Walks: 3, Coupling: Antithetic{}}},
-		"many walks": {graphtest.Named("star:400"), Config{Kernel: Resolvent(0.3, 2), Halt: 0.3, Walks: 1500, Coupling: Stratified{}}},
-		"hops":       {graphtest.Named("signed"), Config{Kernel: Diffusion(2), Halt: 0.4, Walks: 5, Coupling: Offset{0.1, 3}, ExactHops: 3}},
-		"polynomial": {graphs.Karate(), Config{Kernel: RandomWalk(2, 6), Halt: 0.1, Walks: 4, Coupling: Antithetic{}, ExactHops: 1}},
-		"large":      {graphtest.Named("ba:50000:3"), DefaultConfig()},
-		"weighted":   {weighted, Config{Kernel: Cosine(0.3), Halt: 0.5, Walks: 4, Coupling: IID{}, ExactHops: 1}},
+		"paper":      {graphs.Karate(), qgrf.DefaultConfig()},
+		"isolated":   {graphtest.Named("er:300:0.004"), qgrf.Config{Kernel: qgrf.Laplacian(1, 3), Halt: 0.2, Walks: 7, Coupling: qgrf.Ensemble{}}},
+		"one walk":   {graphtest.Named("path:2000"), qgrf.Config{Kernel: qgrf.Laplacian(2, 2), Halt: 0.9, Walks: 1, Coupling: qgrf.IID{}}},
+		"long walks": {graphtest.Named("grid:9:9"), qgrf.Config{Kernel: qgrf.Laplacian(30, 2), Halt: 0.0005, Walks: 3, Coupling: qgrf.Antithetic{}}},
+		"many walks": {graphtest.Named("star:400"), qgrf.Config{Kernel: qgrf.Resolvent(0.3, 2), Halt: 0.3, Walks: 1500, Coupling: qgrf.Stratified{}}},
+		"hops":       {graphtest.Named("signed"), qgrf.Config{Kernel: qgrf.Diffusion(2), Halt: 0.4, Walks: 5, Coupling: qgrf.Offset{Delta: 0.1, Group: 3}, ExactHops: 3}},
+		"polynomial": {graphs.Karate(), qgrf.Config{Kernel: qgrf.RandomWalk(2, 6), Halt: 0.1, Walks: 4, Coupling: qgrf.Antithetic{}, ExactHops: 1}},
+		"large":      {graphtest.Named("ba:45000:3"), qgrf.DefaultConfig()},
+		"weighted":   {weighted, qgrf.Config{Kernel: qgrf.Cosine(0.3), Halt: 0.5, Walks: 4, Coupling: qgrf.IID{}, ExactHops: 1}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := tu.Must(NewSampler(t.Context(), c.graph, c.cfg))
+			s := tu.Must(qgrf.NewSampler(t.Context(), c.graph, c.cfg))
 			matrix := tu.Must(kernel.Spec(c.cfg.Kernel).Matrix(t.Context(), (*store.Graph)(c.graph).Adjacency(), 1))
 			u := func(x, k int) (int, float64) {
 				cols, vals := matrix.Row(x)

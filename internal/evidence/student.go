@@ -1,0 +1,97 @@
+package evidence
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Rounding is the least standard error of a Stream. Samples may have passed through float32.
+const Rounding = 1e-7
+
+// Stream has the mean and the central sums of some independent numbers, by the
+// updates of Pébay (2008). Its tests take the mean to be near normal, once its skew
+// is allowed for.
+type Stream struct {
+	Count, Mean float64
+	// LeastSpread is a standard deviation that the numbers are known to have, even if
+	// they do not show it.
+	LeastSpread float64
+
+	m2, m3, m4 float64
+}
+
+// Add takes one number.
+func (s *Stream) Add(x float64) {
+	s.Count++
+	n := s.Count
+	step := (x - s.Mean) / n
+	term := step * step * n * (n - 1)
+	s.m4 += term*step*step*(n*n-3*n+3) + 6*step*step*s.m2 - 4*step*s.m3
+	s.m3 += term*step*(n-2) - 3*step*s.m2
+	s.m2 += term
+	s.Mean += step
+}
+
+// Spread returns the standard deviation of one number.
+func (s *Stream) Spread() float64 { return max(math.Sqrt(s.m2/max(s.Count-1, 1)), s.LeastSpread) }
+
+// StdErr returns the standard error of the mean.
+func (s *Stream) StdErr() float64 { return max(s.Spread()/math.Sqrt(s.Count), Rounding) }
+
+// still reports whether the numbers vary by no more than rounding.
+func (s *Stream) still() bool { return s.m2 <= Rounding*Rounding*max(s.Count-1, 1) }
+
+// Steady reports whether the spread comes from enough of the numbers: a tenth of them,
+// or four. By the measure m₂²/m₄, that of a normal law comes from a third.
+func (s *Stream) Steady() bool { return s.still() || s.m2*s.m2/s.m4 >= min(s.Count/10, 4) }
+
+func (s *Stream) skew() float64 {
+	if s.still() {
+		return 0
+	}
+	return math.Sqrt(s.Count) * s.m3 / math.Pow(s.m2, 1.5)
+}
+
+// threshold is the size of t at which a two-sided test rejects.
+func (s *Stream) threshold(level float64) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: max(s.Count-1, 1)}.Quantile(1 - level/2)
+}
+
+// Excess returns how many thresholds the mean is from a value. Above 1, the value is
+// rejected. It uses Hall's (1992) t + a·t² + a²·t³/3 + a/2, with a = skew/(3√n). The skew
+// is the samples' own, or leastSkew in the direction that would explain the miss.
+func (s *Stream) Excess(value, leastSkew, level float64) float64 {
+	t := (s.Mean - value) / s.StdErr()
+	skew := s.skew()
+	if t > 0 {
+		t, skew = -t, -skew
+	}
+	a := max(skew, leastSkew) / (3 * math.Sqrt(s.Count))
+	// Past a·|t| = 3/2 the cubic turns, and more skew would count against the sampler.
+	a = min(a, 1.5/max(-t, 1e-300))
+	corrected := t + a*t*t + a*a*t*t*t/3 + a/2
+	return max(0, -corrected) / s.threshold(level)
+}
+
+// RelativeExcess is Excess for a stream of relative biases. Each estimate is 1 more, and
+// is a sum of deposits that is seldom negative. So it is at least as skewed as a gamma
+// law, whose skew is twice its spread over its mean.
+func (s *Stream) RelativeExcess(bias, level float64) float64 {
+	if s.Mean > bias {
+		return s.Excess(bias, 0, level)
+	}
+	const margin = 0.5 // for rare deposits that the spread does not show
+	return s.Excess(bias, margin+2*s.Spread()/max(math.Abs(1+s.Mean), 1e-300), level)
+}
+
+// Smallest returns the relative bias that RelativeExcess would find about 9 times in 10.
+func (s *Stream) Smallest(level float64) float64 {
+	const searchStep = 1.02
+	miss := *s
+	miss.Mean = -s.threshold(level) * s.StdErr()
+	for miss.Mean > -1 && miss.RelativeExcess(0, level) < 1 {
+		miss.Mean *= searchStep
+	}
+	return -miss.Mean + powerQuantile*s.StdErr()
+}
