@@ -12,17 +12,18 @@ import (
 
 func BenchmarkTheory(b *testing.B) {
 	eachGraph(b, defaultGraphs(), func(b *testing.B, g *graphs.Graph) {
-		cfg := problemOn(g, qgrf.Laplacian(*sigmaFlag, 2)).Config(qgrf.Walks{Halt: *haltFlag, Count: 8, Coupling: qgrf.DefaultWalks().Coupling})
-		model, err := theory.NewModel(b.Context(), g, cfg)
+		p := problemOn(g, qgrf.Laplacian(*sigmaFlag, 2))
+		walks := qgrf.Walks{Halt: *haltFlag, Count: 8, Coupling: qgrf.Antithetic{}}
+		model, err := theory.ModelOf(b.Context(), p, walks)
 		check(b, err)
 		for _, question := range []struct {
 			name string
 			ask  func() error
 		}{
-			{"model", func() error { return tu.Second(theory.NewModel(b.Context(), g, cfg)) }},
+			{"model", func() error { return tu.Second(theory.ModelOf(b.Context(), p, walks)) }},
 			{"rel-mse", func() error { return tu.Second(model.RelMSE(b.Context(), theory.Thorough)) }},
 			{"entry", func() error { return tu.Second(model.Entry(b.Context(), 0, 0)) }},
-			{"spectrum", func() error { return tu.Second(theory.Factorize(b.Context(), g, cfg.Kernel)) }},
+			{"spectrum", func() error { return tu.Second(theory.Factorize(b.Context(), g, p.Kernel)) }},
 		} {
 			b.Run("question="+question.name, func(b *testing.B) {
 				b.ReportAllocs()
@@ -35,6 +36,6 @@ func BenchmarkTheory(b *testing.B) {
 				}
 			})
 		}
-		b.Run("question=solve", func(b *testing.B) { apply(b, tu.Must(theory.NewExact(b.Context(), g, cfg.Kernel, 1))) })
+		b.Run("question=solve", func(b *testing.B) { apply(b, tu.Must(theory.NewExact(b.Context(), g, p.Kernel, 1))) })
 	})
 }

@@ -15,10 +15,13 @@ import (
 // DefaultSamples finds a bias of about 1% in the deposits of the paper's walks.
 const DefaultSamples = 100_000
 
-// Case is an estimator on a graph.
+// Case is an estimator on a problem. Make one with CaseOf.
 type Case struct {
-	Graph  *graphs.Graph
-	Config qgrf.Config
+	Graph *graphs.Graph
+	// Config has the kernel, the seed and the threads, and the walks if Estimator is nil.
+	//
+	// Deprecated: Set those with [CaseOf], and read them with [Case.Problem].
+	Config qgrf.Config //nolint:staticcheck // A released field.
 	// Samples is about how many rows each statistical check draws, for each kernel or
 	// entry that it looks at. If it is 0, DefaultSamples is. It sets the power of a
 	// check, and has no bearing on false alarms.
@@ -26,17 +29,22 @@ type Case struct {
 	// Sampler, unless it is nil, is checked in place of the estimator's own, and is
 	// held to all that the estimator claims.
 	Sampler Sampler
-	// Estimator, unless it is nil, replaces the walks of Config, which still gives
-	// the kernel, the seed and the threads. It is held to what it claims itself.
+	// Estimator is what is checked. It is held to what it claims itself.
 	Estimator qgrf.Estimator
 }
 
 // CaseOf returns the case of an estimator on a problem.
 func CaseOf(p qgrf.Problem, e qgrf.Estimator) Case {
-	return Case{Graph: p.Graph, Config: p.Config(qgrf.DefaultWalks()), Estimator: e}
+	return Case{Estimator: e}.on(p)
 }
 
-// Sampler is another implementation of the walks of Case.Config, with the same
+// Problem returns the graph and the kernel that the case estimates.
+func (c Case) Problem() qgrf.Problem {
+	p, _ := c.split()
+	return p
+}
+
+// Sampler is another implementation of the walks of a Case, with the same
 // law. Different ensembles must be independent. For walks with a law of their
 // own, write a qgrf.Estimator.
 type Sampler interface {
@@ -46,40 +54,31 @@ type Sampler interface {
 	Lengths(ensemble uint64, node int) []int
 }
 
-func (c Case) split() (qgrf.Problem, qgrf.Estimator) {
-	p, walks := c.Config.Split(c.Graph)
-	if c.Estimator != nil {
-		return p, c.Estimator
-	}
-	return p, walks
-}
-
 // withKernel returns the case on another kernel.
 func (c Case) withKernel(k qgrf.Kernel) Case {
-	c.Config.Kernel = k
-	return c
+	p := c.Problem()
+	p.Kernel = k
+	return c.on(p)
 }
 
-// walks returns the case with its estimator in Config, for the properties that
-// speak of walks alone.
-func (c Case) walks() (Case, error) {
-	p, e := c.split()
+// walks returns the case's estimator, for the properties that speak of walks alone.
+func (c Case) walks() (qgrf.Walks, error) {
+	_, e := c.split()
 	walks, ok := e.(qgrf.Walks)
 	if !ok {
-		return c, fmt.Errorf("%w: it is a claim about qgrf.Walks, which %s does not make", ErrNotApplicable, e.Name())
+		return walks, fmt.Errorf("%w: it is a claim about qgrf.Walks, which %s does not make", ErrNotApplicable, e.Name())
 	}
-	c.Config, c.Estimator = p.Config(walks), nil
-	return c, nil
+	return walks, nil
 }
 
 // model is walks, with their theory.
-func (c Case) model(ctx context.Context) (Case, *theory.Model, error) {
-	c, err := c.walks()
+func (c Case) model(ctx context.Context) (qgrf.Walks, *theory.Model, error) {
+	walks, err := c.walks()
 	if err != nil {
-		return c, nil, err
+		return walks, nil, err
 	}
-	model, err := theory.NewModel(ctx, c.Graph, c.Config)
-	return c, model, err
+	model, err := theory.ModelOf(ctx, c.Problem(), walks)
+	return walks, model, err
 }
 
 // GoString shows a case as rapid reports it, with the edges of a small graph.
@@ -142,7 +141,8 @@ func (c Case) entries() [][2]int {
 		break
 	}
 	// Two steps keep the entry within reach on a large graph.
-	other := [2]int{int(c.Config.Seed % n), int(c.Config.Seed % n)}
+	start := int(c.Problem().Seed % n)
+	other := [2]int{start, start}
 	for range 2 {
 		for j := range c.Graph.Neighbours(other[1]) {
 			other[1] = j

@@ -17,27 +17,27 @@ import (
 )
 
 // claim runs a statement about non-negative graphs with an edge and p ≤ 1/2.
-func claim(t *testing.T, check func(t *rapid.T, c Case)) {
+func claim(t *testing.T, check func(t *rapid.T, c trial)) {
 	t.Helper()
 	t.Parallel()
 	graph := Graphs(6, Unit, Positive).Filter(func(g *graphs.Graph) bool { return g.NumEdges() > 0 })
-	config := PaperConfigs().Filter(func(cfg qgrf.Config) bool { return cfg.Halt <= 0.5 && cfg.Walks > 1 })
-	rapid.Check(t, func(t *rapid.T) { check(t, Cases(graph, config).Draw(t, "case")) })
+	walks := PaperWalks().Filter(func(w qgrf.Walks) bool { return w.Halt <= 0.5 && w.Count > 1 })
+	rapid.Check(t, func(t *rapid.T) { check(t, drawTrial(t, graph, PaperKernels(), walks)) })
 }
 
 // outcome returns the verdict and the errors of a coupling, once NoWorse has
 // checked the verdict on every entry.
-func outcome(t *rapid.T, c Case, coupling qgrf.Coupling) (theory.Outcome, theory.RelMSE) {
-	c.Config.Coupling = coupling
-	if err := NoWorse(t.Context(), c); err != nil {
+func outcome(t *rapid.T, c trial, coupling qgrf.Coupling) (theory.Outcome, theory.RelMSE) {
+	c.Coupling = coupling
+	if err := NoWorse(t.Context(), c.asCase()); err != nil {
 		t.Fatal(err)
 	}
-	model := tu.Must(theory.NewModel(t.Context(), c.Graph, c.Config))
+	model := tu.Must(theory.ModelOf(t.Context(), c.Problem, c.Walks))
 	return tu.Must(model.Verdict(t.Context())).Outcome, tu.Must(model.RelMSE(t.Context(), theory.Thorough))
 }
 
 func TestAntitheticIsBetter(t *testing.T) {
-	claim(t, func(t *rapid.T, c Case) {
+	claim(t, func(t *rapid.T, c trial) {
 		if verdict, r := outcome(t, c, qgrf.Antithetic{}); verdict != theory.Guaranteed || r.Coupled >= r.IID {
 			t.Fatalf("%s, %+v", verdict, r)
 		}
@@ -45,8 +45,8 @@ func TestAntitheticIsBetter(t *testing.T) {
 }
 
 func TestOffsetBelowPIsBetter(t *testing.T) {
-	claim(t, func(t *rapid.T, c Case) {
-		p := c.Config.Halt
+	claim(t, func(t *rapid.T, c trial) {
+		p := c.Halt
 		verdict, r := outcome(t, c, qgrf.Offset{Delta: p - p*p*hundredths(1, 50, 99).Draw(t, "share"), Group: 2})
 		if _, full := outcome(t, c, qgrf.Antithetic{}); verdict != theory.Guaranteed || r.Coupled >= r.IID || r.Coupled <= full.Coupled {
 			t.Fatalf("%s: %+v should lie between iid and antithetic, %+v", verdict, r, full)
@@ -55,8 +55,8 @@ func TestOffsetBelowPIsBetter(t *testing.T) {
 }
 
 func TestNeutralOffsetEqualsIID(t *testing.T) {
-	claim(t, func(t *rapid.T, c Case) {
-		p := c.Config.Halt
+	claim(t, func(t *rapid.T, c trial) {
+		p := c.Halt
 		if verdict, r := outcome(t, c, qgrf.Offset{Delta: p * (1 - p), Group: 2}); verdict != theory.Equal || r.Coupled != r.IID {
 			t.Fatalf("%s, %+v", verdict, r)
 		}
@@ -68,8 +68,8 @@ func TestNeutralOffsetEqualsIID(t *testing.T) {
 }
 
 func TestSmallerOffsetIsWorse(t *testing.T) {
-	claim(t, func(t *rapid.T, c Case) {
-		p := c.Config.Halt
+	claim(t, func(t *rapid.T, c trial) {
+		p := c.Halt
 		if verdict, r := outcome(t, c, qgrf.Offset{Delta: p * (1 - p) * hundredths(0, 50, 99).Draw(t, "share"), Group: 2}); verdict != theory.Fails || r.Coupled <= r.IID {
 			t.Fatalf("%s, %+v", verdict, r)
 		}
@@ -77,16 +77,14 @@ func TestSmallerOffsetIsWorse(t *testing.T) {
 }
 
 func TestEnsembleCorollary(t *testing.T) {
-	claim(t, func(t *rapid.T, c Case) {
-		group, _ := qgrf.AsOffset(qgrf.Ensemble{}, c.Config.Halt)
-		c.Config.Walks = group.Group * rapid.IntRange(1, 3).Draw(t, "groups")
+	claim(t, func(t *rapid.T, c trial) {
+		group, _ := qgrf.AsOffset(qgrf.Ensemble{}, c.Halt)
+		c.Count = group.Group * rapid.IntRange(1, 3).Draw(t, "groups")
 		verdict, r := outcome(t, c, qgrf.Ensemble{})
 		if _, pairs := outcome(t, c, qgrf.Antithetic{}); verdict != theory.Guaranteed || r.Coupled > pairs.Coupled*(1+1e-12) {
 			t.Fatalf("%s: the ensemble has %+v, and pairs have %+v", verdict, r, pairs)
 		}
-		sampler := tu.Must(qgrf.NewSampler(t.Context(), c.Graph, qgrf.Config{
-			Kernel: c.Config.Kernel, Halt: c.Config.Halt, Walks: group.Group, Coupling: qgrf.Ensemble{}, Seed: c.Config.Seed,
-		}))
+		sampler := tu.Must(qgrf.Prepare(t.Context(), c.Problem, qgrf.Walks{Halt: c.Halt, Count: group.Group, Coupling: qgrf.Ensemble{}}))
 		for ensemble := range uint64(200) {
 			seen := map[int]bool{}
 			for _, length := range sampler.Lengths(ensemble, 0) {
@@ -103,10 +101,10 @@ func TestEnsembleCorollary(t *testing.T) {
 func TestProductIsUnbiased(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		c, d := Cases(Graphs(5), PaperConfigs()).Draw(t, "case"), rapid.IntRange(1, 5).Draw(t, "d")
+		c, d := drawTrial(t, Graphs(5), PaperKernels(), PaperWalks()), rapid.IntRange(1, 5).Draw(t, "d")
 		ctx, n := t.Context(), c.Graph.NumNodes()
-		model, sampler := tu.Must(theory.NewModel(ctx, c.Graph, c.Config)), tu.Must(qgrf.NewSampler(ctx, c.Graph, c.Config))
-		spec := kernel.Spec(c.Config.Kernel)
+		model, sampler := tu.Must(theory.ModelOf(ctx, c.Problem, c.Walks)), tu.Must(qgrf.Prepare(ctx, c.Problem, c.Walks))
+		spec := kernel.Spec(c.Kernel)
 		power := func(d int) *theory.Exact {
 			return tu.Must(theory.NewExact(ctx, c.Graph, qgrf.Kernel(kernel.New(spec.Family(), d, spec.Param())), 1))
 		}
@@ -117,7 +115,7 @@ func TestProductIsUnbiased(t *testing.T) {
 			largest, beta = max(largest, floats.Norm(norm.RawRowView(i), 1)), beta+tu.Must(model.DiagonalBias(ctx, i))
 		}
 		variance := math.Pow(largest+beta, float64(d)) - math.Pow(largest, float64(d)) + 1e-26
-		at, samples := c.entries()[len(c.entries())/2], make([]float64, 1500)
+		at, samples := c.asCase().entries()[len(c.asCase().entries())/2], make([]float64, 1500)
 		for trial := range samples {
 			samples[trial] = tu.Must(sampler.Product(ctx, uint64(trial), d)).At(at[0], at[1])
 		}
@@ -136,11 +134,13 @@ func TestEveryCombinationIsUnbiased(t *testing.T) {
 			t.Parallel()
 			for k, target := range kernels {
 				for options := (k + len(coupling.String())) % 5; options < 24; options += 5 { // Each option meets each coupling.
-					cfg := qgrf.Config{
-						Kernel: target, Halt: 0.3, Walks: 5, Coupling: coupling, Seed: uint64(options),
+					walks := qgrf.Walks{
+						Halt: 0.3, Count: 5, Coupling: coupling,
 						Transition: qgrf.Transition(options % 2), Repel: options%4 >= 2, ExactHops: options / 4 % 3, AutoHalt: options >= 12,
 					}
-					c := Case{Graph: graphtest.Named([]string{"signed", "kite", "ba:6:2"}[(k+options/4)%3]), Config: cfg, Samples: 1500}
+					g := graphtest.Named([]string{"signed", "kite", "ba:6:2"}[(k+options/4)%3])
+					c := CaseOf(qgrf.Problem{Graph: g, Kernel: target, Seed: uint64(options)}, walks)
+					c.Samples = 1500
 					if err := Unbiased(t.Context(), c); err != nil {
 						t.Errorf("%#v: %v", c, err)
 					}
@@ -191,9 +191,9 @@ func TestStitchingIsUnbiased(t *testing.T) {
 func TestListedEstimators(outer *testing.T) {
 	outer.Parallel()
 	rapid.Check(outer, func(t *rapid.T) {
-		c := Cases(Graphs(7), Configs()).Draw(t, "case")
+		c := drawTrial(t, Graphs(7), Kernels(), AllWalks()).asCase()
 		c.Estimator = Estimators().Draw(t, "estimator")
-		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && kernel.Spec(c.Config.Kernel).Family() == kernel.Polynomial {
+		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && kernel.Spec(c.Problem().Kernel).Family() == kernel.Polynomial {
 			tu.WantError(outer, Unbiased(t.Context(), c), "need not have one")
 			return
 		}

@@ -30,17 +30,17 @@ func (e enumeration) steps(x int, visit func(y int, u, probability float64)) {
 	cols, vals := e.u.Row(x)
 	for k, y := range cols {
 		probability := 1 / float64(len(cols))
-		if e.Config.Transition == qgrf.Weighted {
+		if e.walks.Transition == qgrf.Weighted {
 			probability = math.Abs(vals[k]) / floats.Norm(vals, 1)
 		}
 		visit(int(y), vals[k], probability)
 	}
 }
 
-// walks returns the exact part of φ(i), and by length the first and second
+// oneWalker returns the exact part of φ(i), and by length the first and second
 // moments of one walker's deposits.
-func (e enumeration) walks(i int) (exact *mat.VecDense, first []*mat.VecDense, second []*mat.Dense) {
-	n, hops := e.u.Len(), e.Config.ExactHops
+func (e enumeration) oneWalker(i int) (exact *mat.VecDense, first []*mat.VecDense, second []*mat.Dense) {
+	n, hops := e.u.Len(), e.walks.ExactHops
 	exact, deposits := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
 	for range e.depth + 1 {
 		first, second = append(first, mat.NewVecDense(n, nil)), append(second, mat.NewDense(n, n, nil))
@@ -84,11 +84,11 @@ func arcs(cuts []float64, visit func(t, length float64)) {
 func (e enumeration) joint(k, l int) *mat.Dense {
 	law := mat.NewDense(e.depth+1, e.depth+1, nil)
 	add := func(a, b int, probability float64) { law.Set(a, b, law.At(a, b)+probability) }
-	typical := e.Config.Halt
-	if e.Config.AutoHalt {
-		typical = 1 / max(1, tu.Must(kernel.Spec(e.Config.Kernel).MatchedLengths(e.rate(), e.Config.ExactHops)).Mean())
+	typical := e.walks.Halt
+	if e.walks.AutoHalt {
+		typical = 1 / max(1, tu.Must(kernel.Spec(e.problem.Kernel).MatchedLengths(e.rate(), e.walks.ExactHops)).Mean())
 	}
-	o, isOffset := qgrf.AsOffset(e.Config.Coupling, typical)
+	o, isOffset := qgrf.AsOffset(e.walks.Coupling, typical)
 	if !isOffset {
 		e.byQuantiles(k, l, add)
 		return law
@@ -105,7 +105,7 @@ func (e enumeration) joint(k, l int) *mat.Dense {
 	}
 	law.Set(0, 0, 1)
 	for step := range e.depth { // A walker whose length equals the step is still walking.
-		old, events := mat.DenseCopyOf(law), eventsAt(1-e.survives(e.Config.ExactHops+step+1))
+		old, events := mat.DenseCopyOf(law), eventsAt(1-e.survives(e.walks.ExactHops+step+1))
 		law.Zero()
 		for a := range step + 1 {
 			for b := range step + 1 {
@@ -126,9 +126,9 @@ func (e enumeration) joint(k, l int) *mat.Dense {
 
 // rate returns the growth of the root mean square load, which a matched law follows.
 func (e enumeration) rate() float64 {
-	plain := e.Config
+	plain := e.walks
 	plain.AutoHalt, plain.Halt = false, 0.5
-	return math.Sqrt(tu.Must(theory.NewModel(context.Background(), e.Graph, plain)).RhoLoad() / 2)
+	return math.Sqrt(tu.Must(theory.ModelOf(context.Background(), e.problem, plain)).RhoLoad() / 2)
 }
 
 // byQuantiles is joint for the couplings that give each walker a uniform u. It cuts
@@ -158,9 +158,9 @@ func (e enumeration) byQuantiles(k, l int, add func(a, b int, probability float6
 		}
 		return a
 	}
-	m, cuts := float64(e.Config.Walks), []float64{}
-	switch c, isQuantile := e.Config.Coupling.(qgrf.Quantile); {
-	case e.Config.Coupling == qgrf.Stratified{}:
+	m, cuts := float64(e.walks.Count), []float64{}
+	switch c, isQuantile := e.walks.Coupling.(qgrf.Quantile); {
+	case e.walks.Coupling == qgrf.Stratified{}:
 		for a := range e.depth + 1 {
 			cuts = append(cuts, m*e.model.Survival(a))
 		}
@@ -197,7 +197,7 @@ type moments struct {
 }
 
 func (e enumeration) moments(i int, pairs *mat.Dense) moments {
-	exact, first, second := e.walks(i)
+	exact, first, second := e.oneWalker(i)
 	n := exact.Len()
 	m := moments{0, mat.NewVecDense(n, nil), mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)}
 	for a := range first {
@@ -223,7 +223,7 @@ func excess(x *mat.Dense, a *mat.VecDense, y *mat.Dense, b *mat.VecDense) float6
 
 // pairs returns the law of the lengths of two different walkers, picked at random.
 func (e enumeration) pairs() *mat.Dense {
-	m := e.Config.Walks
+	m := e.walks.Count
 	pairs := mat.NewDense(e.depth+1, e.depth+1, nil)
 	for k := range m {
 		for l := range m {
@@ -237,7 +237,7 @@ func (e enumeration) pairs() *mat.Dense {
 }
 
 func (e enumeration) check(t *rapid.T, tol float64) {
-	m, n, pairs := e.Config.Walks, e.u.Len(), e.pairs()
+	m, n, pairs := e.walks.Count, e.u.Len(), e.pairs()
 	near := func(what string, got, want, scale float64) {
 		if ok := math.Abs(got-want) <= tol*scale; !ok {
 			t.Fatalf("%s: theory has %.12g, and enumeration %.12g", what, got, want)
@@ -295,12 +295,13 @@ func TestEnumeration(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			rapid.Check(t, func(t *rapid.T) {
-				c := Case{Graph: Graphs(4).Draw(t, "graph"), Config: Configs().Draw(t, "config")}
-				c.Config.Kernel, c.Config.Repel = rapid.SampledFrom(kernels).Draw(t, "kernel"), false
-				c.Config.ExactHops = min(c.Config.ExactHops, 2)
-				t.Logf("%#v", c)
-				e, tol := enumeration{tu.Must(newSubject(t.Context(), c)), 8}, 1e-7
-				if degree := kernel.Spec(c.Config.Kernel).Degree(); degree < e.depth {
+				c := paperTrial(Graphs(4).Draw(t, "graph"))
+				c.Walks = AllWalks().Draw(t, "walks")
+				c.Kernel, c.Repel = rapid.SampledFrom(kernels).Draw(t, "kernel"), false
+				c.ExactHops = min(c.ExactHops, 2)
+				t.Logf("%#v", c.asCase())
+				e, tol := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), 8}, 1e-7
+				if degree := kernel.Spec(c.Kernel).Degree(); degree < e.depth {
 					e.depth, tol = degree, 1e-9
 				}
 				e.check(t, tol)
@@ -314,11 +315,11 @@ func TestEnumeration(t *testing.T) {
 func TestGuaranteesHaveTheirProof(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		c := Cases(Graphs(4), Configs()).Draw(t, "case")
-		c.Config.Repel, c.Config.Walks = false, min(c.Config.Walks, 8)
+		c := drawTrial(t, Graphs(4), Kernels(), AllWalks())
+		c.Repel, c.Count = false, min(c.Count, 8)
 		for range 6 {
-			c.Config.Coupling = Couplings().Draw(t, "coupling")
-			e := enumeration{tu.Must(newSubject(t.Context(), c)), min(8, kernel.Spec(c.Config.Kernel).Degree()-c.Config.ExactHops)}
+			c.Coupling = Couplings().Draw(t, "coupling")
+			e := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), min(8, kernel.Spec(c.Kernel).Degree()-c.ExactHops)}
 			for e.depth > 0 && e.model.Survival(e.depth) < 1e-3 { // Later steps would be lost in rounding.
 				e.depth--
 			}
@@ -333,7 +334,7 @@ func TestGuaranteesHaveTheirProof(t *testing.T) {
 			}
 			entrywise := mat.Max(x) < 1e-8 && !c.Graph.Signed() && floats.Min(e.series) >= 0
 			if semidefinite := floats.Max(tu.Must(linalg.Eigen(x, nil))) < 1e-7; !semidefinite && (!entrywise || e.model.Semidefinite()) {
-				t.Fatalf("%v is guaranteed, and no criterion holds", c.Config.Coupling)
+				t.Fatalf("%v is guaranteed, and no criterion holds", c.Coupling)
 			}
 		}
 	})

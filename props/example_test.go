@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"pgregory.net/rapid"
+
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"
@@ -27,17 +29,18 @@ func (golden) Lengths(dst []int, p float64, rng *rand.Rand) {
 
 // Test a coupling of your own.
 func Example() {
-	cfg := qgrf.DefaultConfig()
-	cfg.Coupling = golden{}
-	report := props.Run(context.Background(), props.Case{Graph: graphs.Karate(), Config: cfg})
+	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.1, 2), Seed: 1}
+	walks := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: golden{}}
+	report := props.Run(context.Background(), props.CaseOf(problem, walks))
 	fmt.Println(report.Passed(), report.Err())
 	// Output: [Lengths Unbiased Threads] <nil>
 }
 
-func ExampleCases() {
+func ExampleCasesOf() {
+	walks := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: golden{}}
 	// In a test, draw cases inside rapid.Check, which shrinks a failure.
-	c := props.Cases(props.Graphs(6, props.Signed), props.PaperConfigs()).Example(1)
-	c.Config.Coupling, c.Samples = golden{}, 20000
+	c := props.CasesOf(props.Graphs(6, props.Signed), props.PaperKernels(), rapid.Just(walks)).Example(1)
+	c.Samples = 20000
 	fmt.Println(props.Unbiased(context.Background(), c))
 	// Output: <nil>
 }

@@ -117,7 +117,7 @@ func Couplings() *rapid.Generator[qgrf.Coupling] {
 // Estimators generates each of qgrf.Estimators, with any p, m and transition.
 func Estimators() *rapid.Generator[qgrf.Estimator] {
 	return rapid.Custom(func(t *rapid.T) qgrf.Estimator {
-		_, walks := PaperConfigs().Draw(t, "config").Split(nil)
+		walks := PaperWalks().Draw(t, "walks")
 		return rapid.SampledFrom(qgrf.Estimators(walks)).Draw(t, "estimator")
 	})
 }
@@ -133,51 +133,75 @@ func Kernels() *rapid.Generator[qgrf.Kernel] {
 	})
 }
 
-// PaperConfigs generates the paper's estimators: both of its kernels, with any
-// offset coupling, p, m and transition.
-func PaperConfigs() *rapid.Generator[qgrf.Config] {
-	return rapid.Custom(func(t *rapid.T) qgrf.Config {
+// PaperKernels generates the paper's two kernels.
+func PaperKernels() *rapid.Generator[qgrf.Kernel] {
+	return rapid.Custom(func(t *rapid.T) qgrf.Kernel {
 		x := hundredths(5, 50, 95).Draw(t, "parameter")
-		return qgrf.Config{
-			Kernel:     rapid.SampledFrom([]qgrf.Kernel{qgrf.Laplacian(x, 2), qgrf.Resolvent(x, 2)}).Draw(t, "kernel"),
+		return rapid.SampledFrom([]qgrf.Kernel{qgrf.Laplacian(x, 2), qgrf.Resolvent(x, 2)}).Draw(t, "family")
+	})
+}
+
+// PaperWalks generates the paper's estimators, with any offset coupling, p, m and transition.
+func PaperWalks() *rapid.Generator[qgrf.Walks] {
+	offsets := Couplings().Filter(func(c qgrf.Coupling) bool {
+		_, isOffset := qgrf.AsOffset(c, 0.5)
+		return isOffset
+	})
+	return rapid.Custom(func(t *rapid.T) qgrf.Walks {
+		return qgrf.Walks{
 			Halt:       Halts().Draw(t, "p"),
-			Walks:      2 + rapid.IntRange(-1, 10).Draw(t, "m"),
-			Coupling:   Couplings().Filter(func(c qgrf.Coupling) bool { _, ok := qgrf.AsOffset(c, 0.5); return ok }).Draw(t, "coupling"),
+			Count:      2 + rapid.IntRange(-1, 10).Draw(t, "m"),
+			Coupling:   offsets.Draw(t, "coupling"),
 			Transition: rapid.SampledFrom([]qgrf.Transition{qgrf.Uniform, qgrf.Weighted}).Draw(t, "transition"),
-			Seed:       rapid.Uint64().Draw(t, "seed"),
 		}
 	})
 }
 
-// Configs generates every combination of kernel, coupling, transition, repelling,
-// exact hops and halting. Reinforced walks are left out: their variance has no bound.
-func Configs() *rapid.Generator[qgrf.Config] {
-	return rapid.Custom(func(t *rapid.T) qgrf.Config {
-		cfg := PaperConfigs().Draw(t, "config")
-		cfg.Kernel, cfg.Coupling = Kernels().Draw(t, "kernel"), Couplings().Draw(t, "coupling")
-		cfg.Repel, cfg.ExactHops = rapid.IntRange(0, 3).Draw(t, "repel") == 3, rapid.IntRange(0, 3).Draw(t, "hops")
-		if cfg.AutoHalt = rapid.IntRange(0, 2).Draw(t, "auto") == 2; cfg.AutoHalt {
-			cfg.Halt = 0
+// AllWalks generates every combination of coupling, transition, repelling, exact hops and
+// halting. Reinforced walks are left out: their variance has no bound.
+func AllWalks() *rapid.Generator[qgrf.Walks] {
+	return rapid.Custom(func(t *rapid.T) qgrf.Walks {
+		walks := PaperWalks().Draw(t, "walks")
+		walks.Coupling = Couplings().Draw(t, "coupling")
+		walks.Repel = rapid.IntRange(0, 3).Draw(t, "repel") == 3
+		walks.ExactHops = rapid.IntRange(0, 3).Draw(t, "hops")
+		walks.AutoHalt = rapid.IntRange(0, 2).Draw(t, "auto") == 2
+		if walks.AutoHalt {
+			walks.Halt = 0
 		}
-		return cfg
+		return walks
 	})
 }
 
-// Cases pairs graphs with estimators, and shrinks the kernel where that is needed
-// to make ρ(Q) at most 0.5. Each case takes 2000 samples, so that many can run.
-func Cases(graph *rapid.Generator[*graphs.Graph], config *rapid.Generator[qgrf.Config]) *rapid.Generator[Case] {
+// generatedSamples is few enough that some thousands of cases run in a minute.
+const generatedSamples = 2000
+
+// CasesOf generates cases from their parts, with any seed. It shrinks the kernel where
+// that is needed to make ρ(Q) at most 0.5. Each case takes 2000 samples, so that many can run.
+func CasesOf(graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) *rapid.Generator[Case] {
 	return rapid.Custom(func(t *rapid.T) Case {
-		c := Case{Graph: graph.Draw(t, "graph"), Config: config.Draw(t, "config"), Samples: 2000}
-		model, err := theory.NewModel(context.Background(), c.Graph, c.Config)
-		if err != nil {
-			t.Fatalf("generating a case: %v", err)
-		}
-		if spec, over := kernel.Spec(c.Config.Kernel), 2*model.RhoLoad(); !spec.Entire() && over > 1 {
-			if c.Config.AutoHalt { // ρ(Q) then grows as the gain, not as its square.
-				over *= over
-			}
-			c.Config.Kernel = qgrf.Kernel(spec.WithParam(spec.Edge(over)))
-		}
+		p := qgrf.Problem{Graph: graph.Draw(t, "graph"), Kernel: kernels.Draw(t, "kernel"), Seed: rapid.Uint64().Draw(t, "seed")}
+		w := walks.Draw(t, "walks")
+		p.Kernel = stableKernel(t, p, w)
+		c := CaseOf(p, w)
+		c.Samples = generatedSamples
 		return c
 	})
+}
+
+// stableKernel returns the problem's kernel, or a milder one for which ρ(Q) is 0.5.
+func stableKernel(t *rapid.T, p qgrf.Problem, walks qgrf.Walks) qgrf.Kernel {
+	model, err := theory.ModelOf(context.Background(), p, walks)
+	if err != nil {
+		t.Fatalf("generating a case: %v", err)
+	}
+	spec := kernel.Spec(p.Kernel)
+	excess := 2 * model.RhoLoad()
+	if spec.Entire() || excess <= 1 {
+		return p.Kernel
+	}
+	if walks.AutoHalt { // ρ(Q) then grows as the gain, not as its square.
+		excess *= excess
+	}
+	return qgrf.Kernel(spec.WithParam(spec.Edge(excess)))
 }

@@ -18,7 +18,7 @@ import (
 // mean of theory.Pair, so antithetic partners never halt together if p ≤ 1/2. Any
 // coupling with an exact variance must have the joint law that it rests on.
 func Lengths(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func Lengths(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	p, m := c.Config.Halt, c.Config.Walks
+	p, m := walks.Halt, walks.Count
 	// The first lengths, and those that half, a tenth and a hundredth reach.
 	marks := []int{1, 2, 3}
 	for _, share := range []float64{0.5, 0.1, 0.01} {
@@ -55,7 +55,7 @@ func Lengths(ctx context.Context, c Case) error {
 		for _, a := range marks {
 			errs = append(errs, checkShare(fmt.Sprintf("Pr(length of walker %d ≥ %d)", walker, a), reach(lengths[k], a), c.samples(), model.Survival(a)))
 		}
-		if o, ok := qgrf.AsOffset(c.Config.Coupling, p); ok && k > 0 && !c.Config.AutoHalt {
+		if o, ok := qgrf.AsOffset(walks.Coupling, p); ok && k > 0 && !walks.AutoHalt {
 			offset := p * (1 - p) // Walkers of different groups are independent.
 			if walker < o.Group {
 				offset = float64(walker) * o.Delta

@@ -8,6 +8,8 @@ import (
 	"runtime/debug"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -23,7 +25,7 @@ const suiteFalseAlarm = 1e-6
 var (
 	graphFlag = flag.String("graph", "", "run the graph-dependent properties on this file, catalogue name or generator")
 	seedFlag  = flag.Uint64("seed", 1, "the sampler's seed on that graph")
-	estimator = qgrfflag.NewEstimator(qgrf.DefaultConfig())
+	estimator = qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	source    = catalog.Catalog{Seed: 1}
 )
 
@@ -111,12 +113,16 @@ func TestGraph(t *testing.T) {
 // property does not apply is not counted, and rapid fails if most are such.
 func TestGenerated(t *testing.T) {
 	t.Parallel()
-	for name, configs := range map[string]*rapid.Generator[qgrf.Config]{"paper": PaperConfigs(), "beyond": Configs()} {
+	paper, beyond := CasesOf(Graphs(7), PaperKernels(), PaperWalks()), CasesOf(Graphs(7), Kernels(), AllWalks())
+	for name, cases := range map[string]*rapid.Generator[Case]{"paper": paper, "beyond": beyond} {
 		for _, p := range Properties() {
+			if p.Name == "Repelling" { // Few of these cases repel. TestRepellingIsWithinItsBound has its own.
+				continue
+			}
 			t.Run(name+"/"+p.Name, func(t *testing.T) {
 				t.Parallel()
 				rapid.Check(t, func(t *rapid.T) {
-					if err := p.Check(t.Context(), Cases(Graphs(7), configs).Draw(t, "case")); errors.Is(err, ErrNotApplicable) {
+					if err := p.Check(t.Context(), cases.Draw(t, "case")); errors.Is(err, ErrNotApplicable) {
 						t.Skip(err)
 					} else if err != nil {
 						t.Fatal(err)
@@ -125,4 +131,34 @@ func TestGenerated(t *testing.T) {
 			})
 		}
 	}
+}
+
+// trial is a case of walks, in a form whose every part a test can change.
+type trial struct {
+	setup.Setup
+	samples int
+}
+
+func (c trial) asCase() Case {
+	made := CaseOf(c.Problem, c.Walks)
+	made.Samples = c.samples
+	return made
+}
+
+// with returns the case that holds another sampler to the claims of the trial's walks.
+func (c trial) with(s Sampler) Case {
+	made := c.asCase()
+	made.Sampler = s
+	return made
+}
+
+func paperTrial(g *graphs.Graph) trial {
+	c := trial{Setup: setup.Paper()}
+	c.Graph = g
+	return c
+}
+
+func drawTrial(t *rapid.T, graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) trial {
+	c := CasesOf(graph, kernels, walks).Draw(t, "case")
+	return trial{setup.Setup{Problem: c.Problem(), Walks: c.Estimator.(qgrf.Walks)}, c.Samples}
 }

@@ -29,7 +29,7 @@ func (s *subject) stepMoments(q float64, transpose bool) linalg.Sparse {
 			x = y
 		}
 		probability := 1 / float64(s.Graph.Degree(x))
-		if s.Config.Transition == qgrf.Weighted && u != 0 {
+		if s.walks.Transition == qgrf.Weighted && u != 0 {
 			probability = math.Abs(u) / mass[x]
 		}
 		return probability * math.Pow(math.Abs(u)/probability, q)
@@ -45,7 +45,7 @@ func (s *subject) sumSteps(q float64, step linalg.Sparse, moment []float64, add 
 	for t := 1; t <= s.last; t++ {
 		step.MulVec(spare, moment)
 		moment, spare = spare, moment
-		if t <= s.Config.ExactHops {
+		if t <= s.walks.ExactHops {
 			continue
 		}
 		if s.survives(t) == 0 {
@@ -118,9 +118,9 @@ func (s *subject) forwardNorms(i int, ws ...[]float64) (entries, sums []float64)
 
 // survives returns the probability of a step after the exact hops, given the one before.
 func (s *subject) survives(step int) float64 {
-	a := step - s.Config.ExactHops
-	if !s.Config.AutoHalt {
-		return 1 - s.Config.Halt
+	a := step - s.walks.ExactHops
+	if !s.walks.AutoHalt {
+		return 1 - s.walks.Halt
 	}
 	return s.model.Survival(a) / max(s.model.Survival(a-1), 1e-300)
 }
@@ -140,14 +140,14 @@ func (s *subject) fourthMoment(i int, w []float64) float64 {
 // independentShare returns the factor by which the variance of a mean of walkers
 // is known to be below that of one, because groups are independent.
 func (s *subject) independentShare() float64 {
-	o, ok := qgrf.AsOffset(s.Config.Coupling, s.Config.Halt)
-	if _, quantile := s.Config.Coupling.(qgrf.Quantile); quantile || (s.Config.Coupling == qgrf.Mirrored{}) {
+	o, ok := qgrf.AsOffset(s.walks.Coupling, s.walks.Halt)
+	if _, quantile := s.walks.Coupling.(qgrf.Quantile); quantile || (s.walks.Coupling == qgrf.Mirrored{}) {
 		o.Group, ok = 2, true
 	}
-	if !ok || s.Config.Repel || (s.Config.AutoHalt && s.Config.Coupling == qgrf.Ensemble{}) {
+	if !ok || s.walks.Repel || (s.walks.AutoHalt && s.walks.Coupling == qgrf.Ensemble{}) {
 		return 1
 	}
-	return float64(min(o.Group, s.Config.Walks)) / float64(s.Config.Walks)
+	return float64(min(o.Group, s.walks.Count)) / float64(s.walks.Count)
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

@@ -15,9 +15,12 @@ import (
 // Loewner checks that a coupling which theory calls semidefinite, as it does every one
 // with c ≤ 1, lowers the covariance of a row in the Loewner order, whatever the signs.
 func Loewner(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
+	}
+	if walks.Repel {
+		return errRepels
 	}
 	if !model.Semidefinite() {
 		return fmt.Errorf("%w: the coupling is not known to be semidefinite", ErrNotApplicable)
@@ -27,28 +30,24 @@ func Loewner(ctx context.Context, c Case) error {
 		if err != nil {
 			return applicable(err)
 		}
-		// Adding a little to minus the change makes it definite only if it was semidefinite.
-		n, size := c.Graph.NumNodes(), change.Norm(1)
-		fall := mat.NewSymDense(n, nil)
-		for x := range n {
-			for y := range x {
-				fall.SetSym(x, y, -change.At(x, y)/size)
-			}
-			fall.SetSym(x, x, 1e-9-change.At(x, x)/size)
-		}
-		if size > 1e-290 && !new(mat.Cholesky).Factorize(fall) {
+		if !isFall(change, change.Norm(1)) {
 			return fmt.Errorf("the coupling raises the covariance of row %d in some direction", at[0])
 		}
 	}
 	return nil
 }
 
+var errRepels = fmt.Errorf("%w: it needs independent directions, and these walkers repel", ErrNotApplicable)
+
 // Ceiling checks that the coupling saves no more than the ceiling, which no coupling
 // of lengths can.
 func Ceiling(ctx context.Context, c Case) error {
-	_, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
+	}
+	if walks.Repel {
+		return errRepels
 	}
 	own, errOwn := model.RelMSE(ctx, 10*theory.Quick)
 	best, errBest := model.Ceiling(ctx, 10*theory.Quick)
@@ -67,23 +66,26 @@ func Ceiling(ctx context.Context, c Case) error {
 // BestPairs checks that mirrored pairs have no more variance in any entry than the
 // case's pairs, if U and the kernel's series are non-negative.
 func BestPairs(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
-	_, pairs := c.Config.Coupling.(qgrf.Quantile)
-	if o, ok := qgrf.AsOffset(c.Config.Coupling, c.Config.Halt); ok {
-		pairs = o.Group <= 2 && (!c.Config.AutoHalt || c.Config.Coupling != qgrf.Ensemble{})
+	if walks.Repel {
+		return errRepels
 	}
-	if !pairs && c.Config.Walks > 2 || c.Graph.Signed() || kernel.Spec(c.Config.Kernel).HasNegativeTerms() {
+	_, pairs := walks.Coupling.(qgrf.Quantile)
+	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
+		pairs = o.Group <= 2 && (!walks.AutoHalt || walks.Coupling != qgrf.Ensemble{})
+	}
+	if !pairs && walks.Count > 2 || c.Graph.Signed() || kernel.Spec(c.Problem().Kernel).HasNegativeTerms() {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}
 	own, err := figuresOf(ctx, model, c.entries())
 	if err != nil {
 		return err
 	}
-	c.Config.Coupling = qgrf.Mirrored{}
-	if model, err = model.With(ctx, c.Config); err != nil {
+	walks.Coupling = qgrf.Mirrored{}
+	if model, err = model.Vary(ctx, c.Problem().Kernel, walks); err != nil {
 		return err
 	}
 	best, err := figuresOf(ctx, model, c.entries())
@@ -93,4 +95,21 @@ func BestPairs(ctx context.Context, c Case) error {
 		}
 	}
 	return err
+}
+
+// isFall reports whether a symmetric matrix is negative semidefinite, to within a billionth
+// of the given size. Adding that little to minus the matrix makes it definite only if so.
+func isFall(change *mat.Dense, size float64) bool {
+	if size <= 1e-290 {
+		return true
+	}
+	n, _ := change.Dims()
+	fall := mat.NewSymDense(n, nil)
+	for x := range n {
+		for y := range x {
+			fall.SetSym(x, y, -change.At(x, y)/size)
+		}
+		fall.SetSym(x, x, 1e-9-change.At(x, x)/size)
+	}
+	return new(mat.Cholesky).Factorize(fall)
 }

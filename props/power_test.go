@@ -18,7 +18,7 @@ import (
 // graph, from the definition, with one deliberate fault or none.
 type faulty struct {
 	neighbours [][]int
-	cfg        qgrf.Config
+	cfg        trial
 	sigma      float64
 	fault      string
 }
@@ -28,7 +28,7 @@ func (f faulty) rng(ensemble uint64, node int) *rand.Rand {
 }
 
 func (f faulty) lengths(rng *rand.Rand) []int {
-	lengths := make([]int, f.cfg.Walks)
+	lengths := make([]int, f.cfg.Count)
 	for first := 0; first < len(lengths); first += 2 {
 		for alive := [2]bool{true, true}; alive[0] || alive[1]; {
 			t := rng.Float64()
@@ -64,7 +64,7 @@ func (f faulty) Row(_ context.Context, ensemble uint64, node int) (nodes []int32
 		if f.fault != "shared directions" || k%2 == 0 {
 			directions = rng.Uint64()
 		}
-		x, load, source := node, scale/float64(f.cfg.Walks), rand.NewPCG(directions, directions)
+		x, load, source := node, scale/float64(f.cfg.Count), rand.NewPCG(directions, directions)
 		if f.fault == "2% bias" {
 			load *= 1.02
 		}
@@ -99,11 +99,11 @@ func TestWrongSamplersAreCaught(t *testing.T) {
 	} {
 		t.Run(fault, func(t *testing.T) {
 			t.Parallel()
-			f := faulty{neighbours, qgrf.DefaultConfig(), 0.3, fault}
+			f := faulty{neighbours, paperTrial(g), 0.3, fault}
 			// At p = 1/2 partners never walk together, so they could not share directions.
 			f.cfg.Kernel, f.cfg.Halt = qgrf.Laplacian(f.sigma, 2), 0.25
 			for k, check := range catchers {
-				err := check(t.Context(), Case{Graph: g, Config: f.cfg, Sampler: f})
+				err := check(t.Context(), f.cfg.with(f))
 				if errors.Is(err, ErrNotApplicable) || (err == nil) != (fault == "") {
 					t.Errorf("check %d returned %v", k, err)
 				}
@@ -119,21 +119,23 @@ func (pretender) PairSurvival(p float64, _, a, b int) float64 { return math.Pow(
 
 func TestWrongPairLawIsCaught(t *testing.T) {
 	t.Parallel()
-	c := Case{Graph: graphtest.Named("kite"), Config: qgrf.DefaultConfig(), Samples: 10000}
-	c.Config.Walks, c.Config.Coupling = 2, pretender{qgrf.IID{}}
-	if err := Check(t.Context(), c); err != nil {
+	c := paperTrial(graphtest.Named("kite"))
+	c.samples = 10000
+	c.Count, c.Coupling = 2, pretender{qgrf.IID{}}
+	if err := Check(t.Context(), c.asCase()); err != nil {
 		t.Errorf("the true law fails: %v", err)
 	}
-	c.Config.Coupling = pretender{qgrf.Antithetic{}}
-	tu.WantError(t, Lengths(t.Context(), c), "Pr(two lengths")
+	c.Coupling = pretender{qgrf.Antithetic{}}
+	tu.WantError(t, Lengths(t.Context(), c.asCase()), "Pr(two lengths")
 }
 
 // TestTooLittleVarianceIsCaught has antithetic pairs pass for independent walkers.
 func TestTooLittleVarianceIsCaught(t *testing.T) {
 	t.Parallel()
-	g, cfg := graphtest.Named("path:3"), qgrf.DefaultConfig()
-	antithetic := production{tu.Must(qgrf.NewSampler(t.Context(), g, cfg))}
-	tu.WantError(t, Variance(t.Context(), Case{Graph: g, Config: cfg.Independent(), Sampler: antithetic}), "the variance of entry")
+	c := paperTrial(graphtest.Named("path:3"))
+	antithetic := production{tu.Must(qgrf.Prepare(t.Context(), c.Problem, c.Walks))}
+	c.Walks = c.Independent()
+	tu.WantError(t, Variance(t.Context(), c.with(antithetic)), "the variance of entry")
 }
 
 // TestStatisticsAllowForHeavyTails uses a Pareto law with barely a variance.
@@ -165,10 +167,11 @@ func (idle) Row(context.Context, uint64, int) ([]int32, []float64, error) { retu
 
 func TestUntestedIsNoPass(t *testing.T) {
 	t.Parallel()
-	g, cfg := graphtest.Named("kite"), qgrf.DefaultConfig()
+	c := paperTrial(graphtest.Named("kite"))
+	c.samples = 2000
 	for kernel, skipped := range map[qgrf.Kernel]bool{qgrf.Laplacian(0.3, 2): false, qgrf.Laplacian(3, 2): true, qgrf.Diffusion(40): true} {
-		cfg.Kernel = kernel
-		r := Run(t.Context(), Case{Graph: g, Config: cfg, Samples: 2000, Sampler: idle{production{tu.Must(qgrf.NewSampler(t.Context(), g, cfg))}}})
+		c.Kernel = kernel
+		r := Run(t.Context(), c.with(idle{production{tu.Must(qgrf.Prepare(t.Context(), c.Problem, c.Walks))}}))
 		if err := r.Err(); err == nil || errors.Is(err, ErrNotApplicable) != skipped || !slices.Contains(r.Passed(), "Lengths") || slices.Contains(r.Passed(), "Unbiased") {
 			t.Errorf("%v gives %v, from\n%v", kernel, err, r)
 		}

@@ -34,7 +34,7 @@ type Property struct {
 func Properties() []Property {
 	return []Property{
 		{"Lengths", Lengths}, {unbiased, Unbiased}, {"Variance", Variance}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
-		{"NoWorse", NoWorse}, {"Loewner", Loewner}, {"Ceiling", Ceiling}, {"BestPairs", BestPairs},
+		{"NoWorse", NoWorse}, {"Loewner", Loewner}, {"Ceiling", Ceiling}, {"BestPairs", BestPairs}, {"Repelling", Repelling},
 		{"Routes", Routes}, {"Definiteness", Definiteness}, {"Relabelling", Relabelling},
 	}
 }

@@ -38,7 +38,7 @@ func (r *reinforced) walk(start, x, step int, lengths []int, load, probability f
 	r.steps(x, func(y int, _, _ float64) { total += math.Exp(-r.uses[edge(y)]) })
 	r.steps(x, func(y int, u, _ float64) {
 		q, before := math.Exp(-r.uses[edge(y)])/total, r.deposits[y]
-		next := load * u / ((1 - r.Config.Halt) * q)
+		next := load * u / ((1 - r.walks.Halt) * q)
 		r.uses[edge(y)]++
 		r.deposits[y] += next * r.series[step+1] / 2
 		r.walk(start, y, step+1, lengths, next, probability*q)
@@ -52,10 +52,10 @@ func (r *reinforced) walk(start, x, step int, lengths []int, load, probability f
 func TestReinforcedIsUnbiased(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		c := Cases(Graphs(5), PaperConfigs()).Draw(t, "case")
-		c.Config.Kernel, c.Config.Walks, c.Config.Transition = qgrf.RandomWalk(2, 4), 2, qgrf.Uniform
-		n, i := c.Graph.NumNodes(), c.entries()[0][0]
-		r := reinforced{enumeration{tu.Must(newSubject(t.Context(), c)), 2}, map[[2]int]float64{}, make([]float64, n), make([][5]float64, n)}
+		c := drawTrial(t, Graphs(5), PaperKernels(), PaperWalks())
+		c.Kernel, c.Count, c.Transition = qgrf.RandomWalk(2, 4), 2, qgrf.Uniform
+		n, i := c.Graph.NumNodes(), c.asCase().entries()[0][0]
+		r := reinforced{enumeration{tu.Must(newSubject(t.Context(), c.asCase())), 2}, map[[2]int]float64{}, make([]float64, n), make([][5]float64, n)}
 		r.deposits[i] = r.series[0]
 		lengths := r.joint(0, 1)
 		for a := range 3 {
@@ -63,8 +63,8 @@ func TestReinforcedIsUnbiased(t *testing.T) {
 				r.walk(i, i, 0, []int{a, b}, 1, lengths.At(a, b))
 			}
 		}
-		c.Config.Transition = qgrf.Reinforced
-		sampler := tu.Must(qgrf.NewSampler(t.Context(), c.Graph, c.Config))
+		c.Transition = qgrf.Reinforced
+		sampler := tu.Must(qgrf.Prepare(t.Context(), c.Problem, c.Walks))
 		values, squares := make([][]float64, n), make([][]float64, n)
 		for ensemble := range uint64(6000) {
 			f := tu.Must(sampler.Rows(t.Context(), ensemble, i, i+1))

@@ -67,10 +67,10 @@ func (s *subject) checkProducts(ctx context.Context) error {
 func (s *subject) entryVariance(ctx context.Context, at [2]int) (float64, error) {
 	e, err := s.model.Entry(ctx, at[0], at[1])
 	if errors.Is(err, theory.ErrNoClosedForm) {
-		single := s.Config
-		single.Walks = 1
+		single := s.walks
+		single.Count = 1
 		var model *theory.Model
-		if model, err = s.model.With(ctx, single); err == nil {
+		if model, err = s.model.Vary(ctx, s.problem.Kernel, single); err == nil {
 			e, err = model.Entry(ctx, at[0], at[1])
 		}
 	}
@@ -80,9 +80,15 @@ func (s *subject) entryVariance(ctx context.Context, at [2]int) (float64, error)
 // checkSquares tests the mean of squared errors. Too much is found with no
 // assumption. Too little needs their own variance, and so a bound on the L4 norm
 // of an error; where there is none, rare long walks could hold what is missing.
-func checkSquares(what string, squares []float64, mean, norm4, rounding float64) error {
-	floor := math.Pow(1e-13*rounding, 2) + 1e-280
-	return errors.Join(checkNotAbove(what, squares, mean*(1+1e-6)+floor), checkMean(what, squares, mean, math.Pow(norm4, 4)+floor*floor))
+func checkSquares(what string, squares []float64, mean, norm4, size float64) error {
+	floor := withRounding(0, size)
+	return errors.Join(checkNotAbove(what, squares, withRounding(mean, size)), checkMean(what, squares, mean, math.Pow(norm4, 4)+floor*floor))
+}
+
+// withRounding returns a mean squared error, raised by what rounding and the cutting of a
+// series could add to that of a number of the given size.
+func withRounding(meanSquare, size float64) float64 {
+	return meanSquare*(1+1e-6) + math.Pow(1e-13*size, 2) + 1e-280
 }
 
 // Variance checks the sampled variance of entries against the exact one.
@@ -135,35 +141,9 @@ func DiagonalBias(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	squares := make([]float64, s.samples())
-	var support []int32 // The rest of the mean is below rounding.
-	for x, v := range mean {
-		if v*v > 1e-12*bias/float64(len(mean)) {
-			support = append(support, int32(x))
-		}
-	}
-	if len(support) > 1e4 {
-		squares = squares[:max(1, len(squares)*1e4/len(support))]
-	}
-	miss := slices.Clone(mean)
-	for k := range squares {
-		nodes, values, err := s.sampler.Row(ctx, uint64(k), i)
-		if err != nil {
-			return err
-		}
-		for at, x := range nodes {
-			miss[x] -= values[at]
-		}
-		for _, list := range [][]int32{nodes, support} { // Each node counts once.
-			for _, x := range list {
-				squares[k], miss[x] = squares[k]+miss[x]*miss[x], 0
-			}
-		}
-		for _, list := range [][]int32{nodes, support} {
-			for _, x := range list {
-				miss[x] = mean[x]
-			}
-		}
+	squares, err := s.squaredMisses(ctx, i, mean, bias)
+	if err != nil {
+		return err
 	}
 	norm4 := math.Pow(observedVariance(squares, math.Pow(s.randomSize(mean, i), 2)), 0.25)
 	if s.model != nil {
@@ -172,13 +152,50 @@ func DiagonalBias(ctx context.Context, c Case) error {
 	return checkSquares(fmt.Sprintf("the diagonal bias at node %d", i), squares, bias, norm4, floats.Norm(mean, 2))
 }
 
+// wideRow is the number of entries in a row's mean beyond which fewer samples are taken, so
+// that the time stays the same.
+const wideRow = 10_000
+
+// squaredMisses returns samples of ‖φ(i) − mean‖², whose own mean is about the given size.
+func (s *subject) squaredMisses(ctx context.Context, i int, mean []float64, size float64) ([]float64, error) {
+	var support []int32 // The rest of the mean is below rounding.
+	for x, v := range mean {
+		if v*v > rounding*size/float64(len(mean)) {
+			support = append(support, int32(x))
+		}
+	}
+	squares := make([]float64, max(1, int(float64(s.samples())*wideRow/float64(max(len(support), wideRow)))))
+	miss := slices.Clone(mean)
+	for k := range squares {
+		nodes, values, err := s.sampler.Row(ctx, uint64(k), i)
+		if err != nil {
+			return nil, err
+		}
+		for at, x := range nodes {
+			miss[x] -= values[at]
+		}
+		for _, list := range [][]int32{nodes, support} {
+			for _, x := range list {
+				squares[k] += miss[x] * miss[x]
+				miss[x] = 0 // Each node counts once.
+			}
+		}
+		for _, list := range [][]int32{nodes, support} {
+			for _, x := range list {
+				miss[x] = mean[x]
+			}
+		}
+	}
+	return squares, nil
+}
+
 // Threads checks that neither the number of threads nor the rows asked for
 // change a bit of the features.
 func Threads(ctx context.Context, c Case) error {
 	var reference *qgrf.Features
 	for _, run := range []struct{ threads, thirds int }{{1, 0}, {0, 0}, {3, 1}} {
-		c.Config.Threads = run.threads
 		p, e := c.split()
+		p.Threads = run.threads
 		sampler, err := qgrf.Prepare(ctx, p, e)
 		if err != nil {
 			return err

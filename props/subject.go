@@ -30,6 +30,7 @@ type subject struct {
 	moments theory.Moments
 	// model is nil unless the estimator is walks, whose moments have proved bounds.
 	model  *theory.Model
+	walks  qgrf.Walks
 	spec   kernel.Spec
 	u      linalg.Sparse
 	series []float64
@@ -41,7 +42,7 @@ type subject struct {
 
 func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 	p, e := c.split()
-	s = &subject{problem: p}
+	s = &subject{Case: c, problem: p}
 	if s.own, err = qgrf.Prepare(ctx, p, e); err != nil {
 		return nil, err
 	}
@@ -49,9 +50,9 @@ func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 	if s.moments, err = theory.Analyse(ctx, p, e); err != nil {
 		return nil, err
 	}
-	if s.Case, err = c.walks(); err == nil {
+	if s.walks, err = c.walks(); err == nil {
 		s.model, _ = s.moments.(*theory.Model)
-		if !s.model.FiniteVariance() || s.Config.Transition == qgrf.Reinforced {
+		if !s.model.FiniteVariance() || s.walks.Transition == qgrf.Reinforced {
 			return nil, fmt.Errorf("%w: the variance has no finite bound", ErrNotApplicable)
 		}
 	}

@@ -58,7 +58,7 @@ func (f exactFigures) agree(g exactFigures, floor float64) error {
 // covers both of the paper's theorems. Where it is equal they must be equal, and
 // where it fails, the entry that it names must be worse.
 func NoWorse(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	_, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func NoWorse(ctx context.Context, c Case) error {
 // Routes checks that sparse power series and the dense spectrum give the same
 // kernel and the same variances.
 func Routes(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
@@ -107,12 +107,16 @@ func Routes(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	spectrum, err := theory.Factorize(ctx, c.Graph, c.Config.Kernel)
+	spectrum, err := theory.Factorize(ctx, c.Graph, c.Problem().Kernel)
 	if err != nil {
 		return applicable(err)
 	}
 	dense, kernel := exactFigures{RelMSE: series.RelMSE}, spectrum.Kernel()
-	r, err := spectrum.RelMSE(c.Config)
+	closed, err := spectrum.Moments(ctx, walks)
+	if err != nil {
+		return err
+	}
+	r, err := closed.RelMSE(ctx, theory.Thorough)
 	if err == nil {
 		dense.RelMSE = r
 	} else if !errors.Is(err, theory.ErrNoClosedForm) {
@@ -120,7 +124,7 @@ func Routes(ctx context.Context, c Case) error {
 	}
 	for _, e := range series.entries {
 		if err == nil { // Otherwise the spectrum has only the kernel to offer.
-			if e, err = spectrum.Entry(c.Config, e.I, e.J); err != nil {
+			if e, err = closed.Entry(ctx, e.I, e.J); err != nil {
 				return err
 			}
 		}
@@ -132,7 +136,7 @@ func Routes(ctx context.Context, c Case) error {
 
 // Relabelling checks that the order of the nodes changes nothing in the theory.
 func Relabelling(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
@@ -141,7 +145,7 @@ func Relabelling(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	to := rand.New(rand.NewPCG(c.Config.Seed, 0)).Perm(c.Graph.NumNodes())
+	to := rand.New(rand.NewPCG(c.Problem().Seed, 0)).Perm(c.Graph.NumNodes())
 	var edges []graphs.Edge
 	for e := range c.Graph.Edges() {
 		edges = append(edges, graphs.Edge{From: to[e.From], To: to[e.To], Weight: e.Weight})
@@ -149,9 +153,10 @@ func Relabelling(ctx context.Context, c Case) error {
 	for k, at := range entries {
 		entries[k] = [2]int{to[at[1]], to[at[0]]}
 	}
-	relabelled, _, err := graphs.New(len(to), edges)
+	relabelled := c.Problem()
+	relabelled.Graph, _, err = graphs.New(len(to), edges)
 	if err == nil {
-		model, err = theory.NewModel(ctx, relabelled, c.Config)
+		model, err = theory.ModelOf(ctx, relabelled, walks)
 	}
 	if err != nil {
 		return err
@@ -167,7 +172,7 @@ func Relabelling(ctx context.Context, c Case) error {
 // semidefinite and that J is not. It verifies J's witness against the paper's
 // formula in exact arithmetic.
 func Definiteness(ctx context.Context, c Case) error {
-	c, model, err := c.model(ctx)
+	_, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}

@@ -74,6 +74,7 @@ func Estimators(w Walks) (all []Estimator) {
 			walks(c.example, false, 0)
 		}
 	}
+	walks(IID{}, true, 0)
 	walks(Stratified{}, true, 0)
 	walks(Antithetic{}, false, 1)
 	walks(Stratified{}, true, 1)
@@ -84,8 +85,9 @@ func Estimators(w Walks) (all []Estimator) {
 	return append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
 }
 
-// Settings are the values of the flags that choose a built-in estimator. What is
-// zero is not used.
+// Settings is a built-in Estimator laid out flat, as flags and file headers have it. It
+// is only for converting to and from those: to sample or to compare, make the Estimator
+// itself. What is zero is not used.
 type Settings struct {
 	Walks    Walks
 	Work     int // for Thinned, in place of Walks

@@ -10,9 +10,11 @@ import (
 )
 
 func Example() {
-	ctx, cfg := context.Background(), qgrf.DefaultConfig()
-	cfg.ExactHops = 1
-	sampler, err := qgrf.NewSampler(ctx, graphs.Karate(), cfg)
+	ctx := context.Background()
+	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.1, 2), Seed: 1}
+	walks := qgrf.DefaultWalks()
+	walks.ExactHops = 1
+	sampler, err := qgrf.Prepare(ctx, problem, walks)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -25,9 +27,9 @@ func Example() {
 }
 
 func ExampleSampler_Warnings() {
-	ctx, cfg := context.Background(), qgrf.DefaultConfig()
-	cfg.Kernel = qgrf.Laplacian(3, 2)
-	sampler, err := qgrf.NewSampler(ctx, graphs.Karate(), cfg)
+	ctx := context.Background()
+	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2)}
+	sampler, err := qgrf.Prepare(ctx, problem, qgrf.DefaultWalks())
 	if err != nil {
 		log.Fatal(err)
 	}

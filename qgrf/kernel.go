@@ -11,6 +11,9 @@ type Kernel kernel.Spec
 // and d ≥ 1. The paper's has d = 2.
 func Laplacian(sigma float64, d int) Kernel { return Kernel(kernel.New(kernel.Laplacian, d, sigma)) }
 
+// DefaultKernel returns the kernel of the paper's experiments, (I + 0.01·L)⁻².
+func DefaultKernel() Kernel { return Laplacian(0.1, 2) }
+
 // Resolvent returns (I − U)^(−d), where U is W scaled to the spectral radius ρ,
 // for 0 < ρ < 1 and d ≥ 1. The paper's has d = 2.
 func Resolvent(rho float64, d int) Kernel { return Kernel(kernel.New(kernel.Resolvent, d, rho)) }

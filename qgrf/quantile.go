@@ -22,7 +22,7 @@ type Mirrored struct{}
 // its u in any bin, and the other in the bin that a permutation matches with that.
 // Within the bins they are independent. The zero Quantile has one bin.
 type Quantile struct {
-	bins string // as they are written, so that a Config stays comparable
+	bins string // as they are written, so that Walks stays comparable
 }
 
 const maxBins = 1024

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -18,11 +20,11 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-func sampler(t *testing.T, g *graphs.Graph, change func(*qgrf.Config)) *qgrf.Sampler {
+func sampler(t *testing.T, g *graphs.Graph, change func(*setup.Setup)) *qgrf.Sampler {
 	t.Helper()
-	cfg := qgrf.DefaultConfig()
+	cfg := setup.Paper()
 	change(&cfg)
-	return tu.Must(qgrf.NewSampler(t.Context(), g, cfg))
+	return tu.Must(qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks))
 }
 
 // fixed gives every walker one length.
@@ -37,34 +39,34 @@ func (f fixed) Lengths(dst []int, _ float64, _ *rand.Rand) {
 }
 
 func TestBadParameters(t *testing.T) {
-	for want, change := range map[string]func(*qgrf.Config){
-		"p is NaN, and must be in (0, 1)": func(c *qgrf.Config) { c.Halt = math.NaN() },
-		"p is 1,":                         func(c *qgrf.Config) { c.Halt = 1 },
-		"m is 0, and must be from 1":      func(c *qgrf.Config) { c.Walks = 0 },
-		"rho is 1, and must be in (0, 1)": func(c *qgrf.Config) { c.Kernel = qgrf.Resolvent(1, 2) },
-		"sigma is +Inf":                   func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(math.Inf(1), 2) },
-		"order is 0":                      func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(1, 0) },
-		"alpha is 1":                      func(c *qgrf.Config) { c.Kernel = qgrf.RandomWalk(1, 2) },
-		"no kernel":                       func(c *qgrf.Config) { *c = qgrf.Config{} },
-		"no coupling":                     func(c *qgrf.Config) { c.Coupling = nil },
-		"offset is NaN":                   func(c *qgrf.Config) { c.Coupling = qgrf.Offset{Delta: math.NaN(), Group: 2} },
-		"group size is 0":                 func(c *qgrf.Config) { c.Coupling = qgrf.Offset{} },
-		"not auto":                        func(c *qgrf.Config) { c.Coupling, c.AutoHalt = fixed(1), true },
-		"too far to walk":                 func(c *qgrf.Config) { c.Kernel, c.AutoHalt = qgrf.Laplacian(1e5, 2), true },
-		"transition is 9":                 func(c *qgrf.Config) { c.Transition = 9 },
-		"8e+12 steps":                     func(c *qgrf.Config) { c.Halt = 1e-12 },
-		"hub has 99999 neighbours":        func(c *qgrf.Config) { c.ExactHops = 2 },
-		"the features would need about":   func(c *qgrf.Config) { c.Walks, c.Halt = 1<<24, 0.3 },
-		"fixed drew the length -1":        func(c *qgrf.Config) { c.Coupling = fixed(-1) },
-		fmt.Sprint("fixed drew the length ", math.MaxInt): func(c *qgrf.Config) { c.Coupling = fixed(math.MaxInt) },
+	for want, change := range map[string]func(*setup.Setup){
+		"p is NaN, and must be in (0, 1)": func(c *setup.Setup) { c.Halt = math.NaN() },
+		"p is 1,":                         func(c *setup.Setup) { c.Halt = 1 },
+		"m is 0, and must be from 1":      func(c *setup.Setup) { c.Count = 0 },
+		"rho is 1, and must be in (0, 1)": func(c *setup.Setup) { c.Kernel = qgrf.Resolvent(1, 2) },
+		"sigma is +Inf":                   func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(math.Inf(1), 2) },
+		"order is 0":                      func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(1, 0) },
+		"alpha is 1":                      func(c *setup.Setup) { c.Kernel = qgrf.RandomWalk(1, 2) },
+		"no kernel":                       func(c *setup.Setup) { *c = setup.Setup{} },
+		"no coupling":                     func(c *setup.Setup) { c.Coupling = nil },
+		"offset is NaN":                   func(c *setup.Setup) { c.Coupling = qgrf.Offset{Delta: math.NaN(), Group: 2} },
+		"group size is 0":                 func(c *setup.Setup) { c.Coupling = qgrf.Offset{} },
+		"not auto":                        func(c *setup.Setup) { c.Coupling, c.AutoHalt = fixed(1), true },
+		"too far to walk":                 func(c *setup.Setup) { c.Kernel, c.AutoHalt = qgrf.Laplacian(1e5, 2), true },
+		"transition is 9":                 func(c *setup.Setup) { c.Transition = 9 },
+		"8e+12 steps":                     func(c *setup.Setup) { c.Halt = 1e-12 },
+		"hub has 99999 neighbours":        func(c *setup.Setup) { c.ExactHops = 2 },
+		"the features would need about":   func(c *setup.Setup) { c.Count, c.Halt = 1<<24, 0.3 },
+		"fixed drew the length -1":        func(c *setup.Setup) { c.Coupling = fixed(-1) },
+		fmt.Sprint("fixed drew the length ", math.MaxInt): func(c *setup.Setup) { c.Coupling = fixed(math.MaxInt) },
 	} {
-		cfg := qgrf.DefaultConfig()
+		cfg := setup.Paper()
 		change(&cfg)
 		g := graphtest.Named("star:100000")
-		if cfg.Walks > 1000 {
+		if cfg.Count > 1000 {
 			g = graphtest.Named("path:2000000")
 		}
-		s, err := qgrf.NewSampler(t.Context(), g, cfg)
+		s, err := qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks)
 		if err == nil {
 			_, err = s.Features(t.Context(), 0)
 		}
@@ -100,13 +102,13 @@ func TestEnsembleSize(t *testing.T) {
 
 func TestThreadsChangeNothing(t *testing.T) {
 	g := graphtest.Named("ba:45000:3")
-	for _, change := range []func(*qgrf.Config){
-		func(*qgrf.Config) {},
-		func(c *qgrf.Config) { c.Transition, c.ExactHops = qgrf.Weighted, 1 },
-		func(c *qgrf.Config) { c.Repel, c.Coupling = true, qgrf.Stratified{} },
-		func(c *qgrf.Config) { c.Transition, c.Walks = qgrf.Reinforced, 2 },
+	for _, change := range []func(*setup.Setup){
+		func(*setup.Setup) {},
+		func(c *setup.Setup) { c.Transition, c.ExactHops = qgrf.Weighted, 1 },
+		func(c *setup.Setup) { c.Repel, c.Coupling = true, qgrf.Stratified{} },
+		func(c *setup.Setup) { c.Transition, c.Count = qgrf.Reinforced, 2 },
 	} {
-		one := tu.Must(sampler(t, g, func(c *qgrf.Config) { change(c); c.Threads = 1 }).Features(t.Context(), 0))
+		one := tu.Must(sampler(t, g, func(c *setup.Setup) { change(c); c.Threads = 1 }).Features(t.Context(), 0))
 		part := tu.Must(sampler(t, g, change).Rows(t.Context(), 0, 777, g.NumNodes()))
 		for i := 777; i < g.NumNodes(); i++ {
 			nodes, values := part.Row(i - 777)
@@ -121,7 +123,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 func TestStreamsDiffer(t *testing.T) {
 	seen := map[[64]int]bool{}
 	for seed := range uint64(10) {
-		s := sampler(t, graphs.Karate(), func(c *qgrf.Config) { c.Seed, c.Walks = seed, 64 })
+		s := sampler(t, graphs.Karate(), func(c *setup.Setup) { c.Seed, c.Count = seed, 64 })
 		for k := range 100 {
 			seen[[64]int(s.Lengths(uint64(k/10), k%10))] = true
 		}
@@ -132,7 +134,7 @@ func TestStreamsDiffer(t *testing.T) {
 }
 
 func TestEstimateIsTheProduct(t *testing.T) {
-	s := sampler(t, graphtest.Named("er:90:0.2"), func(c *qgrf.Config) { c.Kernel, c.Walks = qgrf.Laplacian(1, 2), 300 })
+	s := sampler(t, graphtest.Named("er:90:0.2"), func(c *setup.Setup) { c.Kernel, c.Count = qgrf.Laplacian(1, 2), 300 })
 	var factors []*qgrf.Features
 	var plain []mat.Matrix
 	for d := range 4 {
@@ -154,14 +156,14 @@ func TestEstimateIsTheProduct(t *testing.T) {
 }
 
 func TestNoAllocationPerWalk(t *testing.T) {
-	s := sampler(t, graphtest.Named("regular:5000:4"), func(c *qgrf.Config) { c.Threads = 1 })
+	s := sampler(t, graphtest.Named("regular:5000:4"), func(c *setup.Setup) { c.Threads = 1 })
 	if count := testing.AllocsPerRun(5, func() { tu.Must(s.Features(t.Context(), 0)) }); count > 100 {
 		t.Errorf("40,000 walks make %v allocations", count)
 	}
 }
 
 func TestCancel(t *testing.T) {
-	s := sampler(t, graphs.Karate(), func(*qgrf.Config) {})
+	s := sampler(t, graphs.Karate(), func(*setup.Setup) {})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := s.Features(ctx, 0); !errors.Is(err, context.Canceled) {
@@ -170,7 +172,7 @@ func TestCancel(t *testing.T) {
 }
 
 func TestTrialsShareNoEnsemble(t *testing.T) {
-	s := sampler(t, graphs.Karate(), func(*qgrf.Config) {})
+	s := sampler(t, graphs.Karate(), func(*setup.Setup) {})
 	for trial := range uint64(3) {
 		var want mat.Dense
 		want.Mul(tu.Must(s.Features(t.Context(), 2*trial)), tu.Must(s.Features(t.Context(), 2*trial+1)).T())

@@ -38,11 +38,9 @@ type Walks struct {
 	AutoHalt bool
 }
 
-// DefaultWalks returns the walks of DefaultConfig.
-func DefaultWalks() Walks {
-	_, w := DefaultConfig().Split(nil)
-	return w
-}
+// DefaultWalks returns the paper's estimator: eight walkers in antithetic pairs, with
+// p = 0.5 and uniform steps.
+func DefaultWalks() Walks { return Walks{Halt: 0.5, Count: 8, Coupling: Antithetic{}} }
 
 const (
 	maxWalks     = 1 << 24
@@ -57,7 +55,7 @@ func (w Walks) Validate() error {
 	case w.Count < 1 || w.Count > maxWalks:
 		return fmt.Errorf("the number of walks m is %d, and must be from 1 to %d", w.Count, maxWalks)
 	case w.Coupling == nil:
-		return errors.New("no coupling is set; start from DefaultConfig")
+		return errors.New("no coupling is set; start from DefaultWalks")
 	case w.AutoHalt && pattern(w.Coupling, 0.5).Custom != nil:
 		return fmt.Errorf("coupling %v draws geometric lengths, so it needs a halting probability p and not auto", w.Coupling)
 	case w.Transition < Uniform || w.Transition > Reinforced:

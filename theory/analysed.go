@@ -30,7 +30,7 @@ func Analyse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (Moments, er
 	case nil:
 		return nil, errors.New("no estimator is set")
 	case qgrf.Walks:
-		return NewModel(ctx, p.Graph, p.Config(e))
+		return ModelOf(ctx, p, e)
 	case Analysed:
 		return e.Moments(ctx, p)
 	}

@@ -29,7 +29,7 @@ func (m *Model) DiagonalBias(ctx context.Context, i int) (float64, error) {
 // biasTolerance allows for a covariance being of the size of a walk of 2H + 2
 // steps, not of H + 1.
 func (m *Model) biasTolerance() float64 {
-	return 1e-11 * math.Pow(min(m.rhoAbs, 0.5), float64(m.cfg.ExactHops+1))
+	return 1e-11 * math.Pow(min(m.rhoAbs, 0.5), float64(m.walks.ExactHops+1))
 }
 
 func (m *Model) seriesBias(ctx context.Context, i int) (float64, error) {
@@ -46,6 +46,13 @@ func (m *Model) seriesBias(ctx context.Context, i int) (float64, error) {
 		return 0, err
 	}
 	c, gamma := m.coefficients(r.depth), hankel(powers(m.u, i, r.depth), i)
-	bias := (trace-inner(c.random, gamma))/float64(m.cfg.Walks) + inner(c.change, gamma)
+	bias := (trace-inner(c.random, gamma))/float64(m.walks.Count) + inner(c.change, gamma)
+	if m.repulsion != nil {
+		change, err := m.repelledChange(ctx, i, 0)
+		if err != nil {
+			return 0, err
+		}
+		bias += change.Trace()
+	}
 	return max(0, bias), checkFinite(bias)
 }

@@ -1,6 +1,8 @@
 package theory
 
 import (
+	"math/rand/v2"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/linalg"
@@ -49,3 +51,21 @@ func lanes(columns []int, shift, scale float64, v []float64) *[width]float64 {
 	}
 	return &lane
 }
+
+// columnsOf returns the columns of one block of the identity on n nodes.
+func columnsOf(job, n int) (columns []int) {
+	for x := job * width; x < min(n, (job+1)*width); x++ {
+		columns = append(columns, x)
+	}
+	return columns
+}
+
+// drawSigns sets each element to 1 or −1.
+func drawSigns(dst []float64, rng *rand.Rand) {
+	for at := range dst {
+		dst[at] = float64(int64(rng.Uint64())>>63 | 1)
+	}
+}
+
+// productCost is the cost of one sparse product, in the units of Thorough.
+func (o *operator) productCost() float64 { return float64(len(o.u.Val) + 4*o.u.Len()) }

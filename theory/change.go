@@ -84,10 +84,10 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	// The variance changes by ⟨Δᵢ, Mⱼ + Δⱼ/2⟩ and its transpose.
 	changes, moments := mat.NewDense(n, n*n, nil), mat.NewDense(n, n*n, nil)
 	for i := range n {
-		mean, one, change := f.node(i)
-		changes.SetRow(i, change.RawMatrix().Data)
-		floats.AddScaledTo(moments.RawRowView(i), mean.RawMatrix().Data, 1/float64(m.cfg.Walks), one.RawMatrix().Data)
-		floats.AddScaled(moments.RawRowView(i), 0.5, change.RawMatrix().Data)
+		row := f.node(i)
+		changes.SetRow(i, row.change.RawMatrix().Data)
+		floats.AddScaledTo(moments.RawRowView(i), row.mean.RawMatrix().Data, 1/float64(m.walks.Count), row.one.RawMatrix().Data)
+		floats.AddScaled(moments.RawRowView(i), 0.5, row.change.RawMatrix().Data)
 	}
 	var x mat.Dense
 	x.Mul(changes, moments.T())

@@ -24,9 +24,9 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 	r := reach{size: make([]float64, n)}
 	power, spare := unitVector(n, j), make([]float64, n)
 	f, least := m.spec.Series(limit+1), 0.0
-	tol /= float64(m.cfg.Walks)
+	tol /= float64(m.walks.Count)
 	e := newEnvelope(m.spec, m.rhoAbs*math.Sqrt(m.dependence.growth))
-	for e.n <= m.cfg.ExactHops || e.tail() > tol*max(least, 1e-200*f[0]*f[0]) {
+	for e.n <= m.walks.ExactHops || e.tail() > tol*max(least, 1e-200*f[0]*f[0]) {
 		if err := ctx.Err(); err != nil {
 			return r, err
 		}
@@ -34,7 +34,7 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 			return r, fmt.Errorf("%w: the power series needs over %d terms", ErrTooLarge, limit)
 		}
 		m.absU.MulVec(spare, power)
-		if power, spare = spare, power; e.n > m.cfg.ExactHops {
+		if power, spare = spare, power; e.n > m.walks.ExactHops {
 			floats.AddScaled(r.size, math.Abs(f[0]*f[e.n]), power)
 			least = math.Inf(1)
 			for _, i := range rows {
@@ -76,7 +76,7 @@ type coefficients struct {
 }
 
 func (m *Model) coefficients(depth int) coefficients {
-	f, hops := m.spec.Series(depth+1), m.cfg.ExactHops
+	f, hops := m.spec.Series(depth+1), m.walks.ExactHops
 	square := func() *mat.Dense { return mat.NewDense(depth+1, depth+1, nil) }
 	c := coefficients{square(), square(), square()}
 	for s := range f {

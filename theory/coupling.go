@@ -47,22 +47,19 @@ const never = math.MaxInt
 // pairClass is the share of the m² ordered pairs of walkers that have one c.
 type pairClass struct{ excess, share float64 }
 
-func newDependence(cfg qgrf.Config, law kernel.Lengths) (dependence, error) {
-	m := float64(cfg.Walks)
-	if cfg.Transition == qgrf.Reinforced {
+func newDependence(walks qgrf.Walks, law kernel.Lengths) (dependence, error) {
+	m := float64(walks.Count)
+	if walks.Transition == qgrf.Reinforced {
 		return dependence{}, fmt.Errorf("%w of reinforced walks", ErrNoClosedForm)
 	}
-	if cfg.Walks == 1 {
+	if walks.Count == 1 {
 		return classDependence(nil), nil
 	}
-	if cfg.Repel {
-		return dependence{}, fmt.Errorf("%w of repelling walks", ErrNoClosedForm)
+	if o, ok := qgrf.AsOffset(walks.Coupling, law.Typical()); ok {
+		return offsetDependence(o, law, walks.Count), nil
 	}
-	if o, ok := qgrf.AsOffset(cfg.Coupling, law.Typical()); ok {
-		return offsetDependence(o, law, cfg.Walks), nil
-	}
-	paired := 2 * float64(cfg.Walks/2) / (m * m)
-	switch c := cfg.Coupling.(type) {
+	paired := 2 * float64(walks.Count/2) / (m * m)
+	switch c := walks.Coupling.(type) {
 	case qgrf.Stratified:
 		return stratifiedDependence(law, m), nil
 	case qgrf.Mirrored:
@@ -70,9 +67,9 @@ func newDependence(cfg qgrf.Config, law kernel.Lengths) (dependence, error) {
 	case qgrf.Quantile:
 		return quantileDependence(c.Permutation(), law, paired), nil
 	case PairLaw:
-		return givenDependence(c, cfg.Halt, cfg.Walks), nil
+		return givenDependence(c, walks.Halt, walks.Count), nil
 	}
-	return dependence{}, fmt.Errorf("%w of coupling %v, which is not a theory.PairLaw", ErrNoClosedForm, cfg.Coupling)
+	return dependence{}, fmt.Errorf("%w of coupling %v, which is not a theory.PairLaw", ErrNoClosedForm, walks.Coupling)
 }
 
 func classDependence(pairs []pairClass) dependence {

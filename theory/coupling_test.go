@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -16,9 +18,9 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func modelOf(t *testing.T, g *graphs.Graph, cfg qgrf.Config) *theory.Model {
+func modelOf(t *testing.T, g *graphs.Graph, cfg setup.Setup) *theory.Model {
 	t.Helper()
-	return tu.Must(theory.NewModel(t.Context(), g, cfg))
+	return tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks))
 }
 
 // TestCeilings has figures from an independent calculation, in per cent to two decimals.
@@ -137,7 +139,7 @@ func TestSkewness(t *testing.T) {
 
 func TestMatchedLengths(t *testing.T) {
 	auto := func(g string, k qgrf.Kernel) *theory.Model {
-		return modelOf(t, graphtest.Named(g), qgrf.Config{Kernel: k, AutoHalt: true, Walks: 8, Coupling: qgrf.Antithetic{}})
+		return modelOf(t, graphtest.Named(g), setup.Of(k, qgrf.Walks{AutoHalt: true, Count: 8, Coupling: qgrf.Antithetic{}}))
 	}
 	tu.Near(t, "sigma = 3", auto("karate", qgrf.Laplacian(3, 2)).Survival(11), math.Pow(0.9, 10), 1e-12)
 	if heat := auto("karate", qgrf.Diffusion(100)); heat.Survival(49) < 1-1e-12 || heat.Survival(75) > 0.01 {
@@ -172,7 +174,7 @@ func TestSemidefiniteAgainstEigenvalues(t *testing.T) {
 			var eigen mat.EigenSym
 			eigen.Factorize(x, false)
 			want := slices.Max(eigen.RawValues()) < 1e-12
-			model := tu.Must(theory.NewModel(t.Context(), graphs.Karate(), config(tu.Must(qgrf.ParseKernel(fmt.Sprintf("pstep:%d:3", 2*steps))), p, 2, qgrf.Mirrored{})))
+			model := modelOf(t, graphs.Karate(), config(tu.Must(qgrf.ParseKernel(fmt.Sprintf("pstep:%d:3", 2*steps))), p, 2, qgrf.Mirrored{}))
 			if got := model.Semidefinite(); got && !want {
 				t.Errorf("p = %v with %d steps is said to be semidefinite, with eigenvalues %v", p, steps, eigen.RawValues())
 			} else {
@@ -189,7 +191,7 @@ func TestSemidefiniteAgainstEigenvalues(t *testing.T) {
 func TestMatchedOffsets(t *testing.T) {
 	for coupling, want := range map[string]bool{"offset:0.1:2": false, "offset:0.3:2": true} {
 		cfg := config(qgrf.Laplacian(0.5, 2), 0.5, 2, tu.Must(qgrf.ParseCoupling(coupling)))
-		if cfg.AutoHalt = true; tu.Must(theory.NewModel(t.Context(), graphs.Karate(), cfg)).Semidefinite() != want {
+		if cfg.AutoHalt = true; tu.Must(theory.ModelOf(t.Context(), cfg.On(graphs.Karate()), cfg.Walks)).Semidefinite() != want {
 			t.Errorf("%s: semidefinite is not %t", coupling, want)
 		}
 	}

@@ -32,7 +32,7 @@ func (m *Model) examined() int {
 	if m.dependence.settles != nil {
 		rows = m.dependence.settles()
 	}
-	if steps := m.spec.Degree() - m.cfg.ExactHops; steps <= maxSettled {
+	if steps := m.spec.Degree() - m.walks.ExactHops; steps <= maxSettled {
 		rows = min(rows, steps)
 	}
 	return rows
@@ -55,9 +55,12 @@ func (m *Model) nonPositive() bool {
 }
 
 // Semidefinite reports whether it is proved that the coupling lowers the covariance
-// of every row of Φ in the Loewner order, on any graph and with any signs. That is
-// so if every c ≤ 1.
+// of every row of Φ in the Loewner order. For a coupling of lengths that holds on any graph
+// and with any signs, as it does if every c ≤ 1. Repelling needs weights that are not negative.
 func (m *Model) Semidefinite() bool {
+	if m.repulsion != nil {
+		return m.repellingIsProved()
+	}
 	if m.noForm != nil || m.dependence.semidefinite {
 		return m.noForm == nil
 	}
@@ -109,16 +112,30 @@ func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error)
 	if n > MaxSpectrum {
 		return nil, fmt.Errorf("%w: a covariance is limited to %d nodes, and the graph has %d", ErrTooLarge, MaxSpectrum, n)
 	}
-	change := mat.NewDense(n, n, nil)
 	if m.deterministic() || m.graph.Degree(i) == 0 {
-		return change, nil
+		return mat.NewDense(n, n, nil), nil
 	}
 	r, err := m.reachOf(ctx, i, []int{i}, m.biasTolerance(), m.depthLimit())
 	if err != nil {
 		return nil, err
 	}
-	p := powers(m.u, i, r.depth)
-	change.Product(p.T(), m.coefficients(r.depth).change, p)
+	return m.covarianceChange(ctx, i, r.depth)
+}
+
+// covarianceChange is CovarianceChange with terms to the given depth.
+func (m *Model) covarianceChange(ctx context.Context, i, depth int) (_ *mat.Dense, err error) {
+	var repelled *mat.Dense
+	if m.repulsion != nil { // It goes first, since it refuses a graph that is too large.
+		if repelled, err = m.repelledChange(ctx, i, depth); err != nil {
+			return nil, err
+		}
+	}
+	p := powers(m.u, i, depth)
+	change := new(mat.Dense)
+	change.Product(p.T(), m.coefficients(depth).change, p)
+	if repelled != nil {
+		change.Add(change, repelled)
+	}
 	return change, checkFinite(change.RawMatrix().Data...)
 }
 
@@ -129,7 +146,8 @@ func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error)
 // changes, plus that of the mean given the lengths. This leaves out the second.
 func (m *Model) Ceiling(ctx context.Context, budget float64) (RelMSE, error) {
 	best := *m
-	best.cfg, best.noForm = m.cfg.Independent(), nil
-	best.dependence = ceilingDependence(m.lengths, float64(m.cfg.Walks))
+	best.walks = m.walks.Independent()
+	best.repulsion, best.noLaw, best.noForm = nil, nil, nil
+	best.dependence = ceilingDependence(m.lengths, float64(m.walks.Count))
 	return best.RelMSE(ctx, budget)
 }

@@ -29,7 +29,7 @@ func TestMixedCouplingsFail(t *testing.T) {
 		for _, coupling := range []string{"offset:0.45:3", "offset:0.48:3", "offset:0.3:4", "offset:0.32:4", "offset:0.15:3", "offset:0.1:4", "quantile:0,2,1"} {
 			for _, p := range []float64{0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5} {
 				g := graphtest.Named(name)
-				model := tu.Must(theory.NewModel(t.Context(), g, config(qgrf.Laplacian(0.4, 2), p, 12, tu.Must(qgrf.ParseCoupling(coupling)))))
+				model := modelOf(t, g, config(qgrf.Laplacian(0.4, 2), p, 12, tu.Must(qgrf.ParseCoupling(coupling))))
 				if v, rise := tu.Must(model.Verdict(t.Context())), greatestRise(t, model, g.NumNodes()); rise > 1e-5 && v.Outcome != theory.Fails {
 					t.Errorf("%s, %s, p = %v: the verdict is %s, but a variance rises by %.2g", name, coupling, p, v.Outcome, rise)
 				}
@@ -46,7 +46,7 @@ func TestSlightRisesFail(t *testing.T) {
 		for range 24 {
 			offset := (worse + better) / 2
 			coupling := tu.Must(qgrf.ParseCoupling(fmt.Sprintf("offset:%v:4", offset)))
-			model := tu.Must(theory.NewModel(t.Context(), g, config(qgrf.Laplacian(0.4, 2), 0.2, 4, coupling)))
+			model := modelOf(t, g, config(qgrf.Laplacian(0.4, 2), 0.2, 4, coupling))
 			rise := greatestRise(t, model, g.NumNodes())
 			if fails := tu.Must(model.Verdict(t.Context())).Outcome == theory.Fails; math.Abs(rise) > 1e-6 && fails != (rise > 0) {
 				t.Errorf("%s, %v: the greatest rise of a variance is %.2g, but failing is %v", name, coupling, rise, fails)
@@ -68,7 +68,7 @@ func TestBoundCoversShortSeries(t *testing.T) {
 	g := graphtest.Named("cycle:600")
 	for _, c := range [][2]float64{{0.1, 0.5}, {0.3, 0.95}} {
 		cfg := config(qgrf.Laplacian(c[0], 2), c[1], 2, qgrf.IID{})
-		want, cut := tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).RelMSE(cfg)), tu.Must(tu.Must(theory.NewModel(t.Context(), g, cfg)).RelMSE(t.Context(), 1e8))
+		want, cut := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0)), tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).RelMSE(t.Context(), 1e8))
 		if miss := math.Abs(cut.IID - want.IID); miss > cut.Bound {
 			t.Errorf("σ and p of %v: the series misses by %g, and its bound is %g", c, miss, cut.Bound)
 		}

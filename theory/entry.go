@@ -56,7 +56,9 @@ func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
 		return Entry{I: i, J: j, Kernel: column[i]}, nil
 	}
 	e, err := m.seriesEntry(ctx, i, j)
-	if err == nil {
+	if err == nil && m.repulsion != nil {
+		return m.repelledEntry(ctx, e)
+	} else if err == nil {
 		return e, nil
 	}
 	s, err := m.fallback(ctx, err)
@@ -98,7 +100,7 @@ func (m *Model) seriesEntry(ctx context.Context, i, j int) (Entry, error) {
 
 	// One walker has the second moment mean + A − random, with weight 1/m. Two
 	// have mean + change/pairs, with weight pairs = 1 − 1/m.
-	one := 1 / float64(m.cfg.Walks)
+	one := 1 / float64(m.walks.Count)
 	pairs := 1 - one
 	selfMean := inner(c.mean, self) - 2*inner(c.mean, &random)
 	changeMean := 2 * inner(c.mean, &change)
@@ -126,8 +128,8 @@ func (m *Model) seriesEntry(ctx context.Context, i, j int) (Entry, error) {
 func (m *Model) loneEdgeVariance(c coefficients, gamma *mat.Dense) float64 {
 	var covariance, product mat.Dense
 	covariance.Apply(func(s, t int, change float64) float64 {
-		alone := 1/max(m.Survival(min(s, t)-m.cfg.ExactHops), 1e-300) - 1
-		return change + c.random.At(s, t)*alone/float64(m.cfg.Walks)
+		alone := 1/max(m.Survival(min(s, t)-m.walks.ExactHops), 1e-300) - 1
+		return change + c.random.At(s, t)*alone/float64(m.walks.Count)
 	}, c.change)
 	product.Product(gamma, &covariance, gamma)
 	return max(0, inner(&covariance, &product)+2*inner(c.mean, &product))

@@ -10,9 +10,10 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func ExampleModel() {
+func Example() {
 	ctx := context.Background()
-	model, err := theory.NewModel(ctx, graphs.Karate(), qgrf.DefaultConfig())
+	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.1, 2)}
+	model, err := theory.ModelOf(ctx, problem, qgrf.DefaultWalks())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -6,6 +6,8 @@ import (
 	"os"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -48,11 +50,11 @@ func golden(t *testing.T) (file goldenFile) {
 	return file
 }
 
-func (c goldenCase) config() qgrf.Config {
-	cfg := qgrf.Config{
-		Kernel: qgrf.Laplacian(c.Sigma, 2), Halt: c.P, Walks: c.Walks,
+func (c goldenCase) config() setup.Setup {
+	cfg := setup.Of(qgrf.Laplacian(c.Sigma, 2), qgrf.Walks{
+		Halt: c.P, Count: c.Walks,
 		Coupling: qgrf.Offset{Delta: c.Offset, Group: c.Group}, Transition: tu.Must(qgrf.ParseTransition(c.Transition)),
-	}
+	})
 	if c.Rho > 0 {
 		cfg.Kernel = qgrf.Resolvent(c.Rho, 2)
 	}
@@ -68,18 +70,18 @@ func TestGoldenCases(t *testing.T) {
 	for k, c := range file.Cases {
 		t.Run(fmt.Sprint(k, c.Graph), func(t *testing.T) {
 			g, cfg := graphtest.FromTriples(file.Graphs[c.Graph]), c.config()
-			model, spectrum := tu.Must(theory.NewModel(t.Context(), g, cfg)), tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel))
+			model, spectrum := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)), tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel))
 			ratio, _ := model.C()
 			tu.Near(t, "c", ratio, c.C, tol)
 			tu.Near(t, "rho(U)", model.RhoU(), c.RhoU, tol)
 			tu.Near(t, "rho(Q)", model.RhoLoad(), c.RhoLoad, tol)
-			for _, r := range []theory.RelMSE{tu.Must(model.RelMSE(t.Context(), theory.Thorough)), tu.Must(spectrum.RelMSE(cfg))} {
+			for _, r := range []theory.RelMSE{tu.Must(model.RelMSE(t.Context(), theory.Thorough)), tu.Must(tu.Must(spectrum.Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0))} {
 				tu.Near(t, "iid rel_mse", r.IID, c.RelMSE.IID, tol)
 				tu.Near(t, "coupled rel_mse", r.Coupled, c.RelMSE.Coupled, tol)
 			}
 			for _, p := range c.Pairs {
 				// The file subtracts K² in float64, which leaves about 8 digits.
-				for _, e := range []theory.Entry{tu.Must(model.Entry(t.Context(), p.A, p.B)), tu.Must(spectrum.Entry(cfg, p.A, p.B))} {
+				for _, e := range []theory.Entry{tu.Must(model.Entry(t.Context(), p.A, p.B)), tu.Must(tu.Must(spectrum.Moments(t.Context(), cfg.Walks)).Entry(t.Context(), p.A, p.B))} {
 					tu.Near(t, "kernel", e.Kernel, p.Kernel, tol)
 					tu.Near(t, "iid variance", e.IID.Total, p.IID, 1e-6)
 					tu.Near(t, "coupled variance", e.Coupled.Total, p.Coupled, 1e-6)
@@ -91,7 +93,7 @@ func TestGoldenCases(t *testing.T) {
 
 func TestGoldenTinySigma(t *testing.T) {
 	file := golden(t)
-	model := tu.Must(theory.NewModel(t.Context(), graphtest.FromTriples(file.Graphs[file.Tiny.Graph]), file.Tiny.config()))
+	model := modelOf(t, graphtest.FromTriples(file.Graphs[file.Tiny.Graph]), file.Tiny.config())
 	for _, p := range file.Tiny.Pairs {
 		e := tu.Must(model.Entry(t.Context(), p.A, p.B))
 		tu.Near(t, "iid variance", e.IID.Total, p.IID, 1e-9)

@@ -1,6 +1,7 @@
 package theory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,17 +17,20 @@ import (
 )
 
 // Model is the theory of one estimator on one graph. Each answer comes for the
-// estimator ("coupled") and for its Config.Independent ("iid"). It is safe for
+// estimator ("coupled") and for its Walks.Independent ("iid"). It is safe for
 // concurrent use.
 type Model struct {
 	*operator
-	cfg      qgrf.Config
+	problem  qgrf.Problem
+	walks    qgrf.Walks
 	load     walkmat.Load
 	rhoSteps float64 // (1−p)·ρ(Q), which does not depend on p
 	lengths  kernel.Lengths
 
 	dependence dependence
-	noForm     error // why there is no dependence
+	noLaw      error      // why the dependence of the lengths is not known
+	repulsion  *repulsion // nil unless the walkers repel
+	noForm     error      // why the variance has no closed form
 
 	spectrum *lazySpectrum
 }
@@ -73,45 +77,58 @@ func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads in
 	return o, err
 }
 
-// NewModel prepares the theory of cfg on g, with a few sparse products.
-func NewModel(ctx context.Context, g *graphs.Graph, cfg qgrf.Config) (*Model, error) {
-	return (&Model{operator: &operator{graph: g}}).With(ctx, cfg)
+// ModelOf prepares the theory of some walks on a problem, with a few sparse products.
+// For an estimator of any kind, use [Analyse].
+func ModelOf(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (*Model, error) {
+	return (&Model{problem: p}).Vary(ctx, p.Kernel, walks)
 }
 
-// With returns the model of another estimator on the same graph, and keeps what
-// the two have in common.
-func (m *Model) With(ctx context.Context, cfg qgrf.Config) (*Model, error) {
-	err := cfg.Validate()
+// Vary returns the model of another kernel or other walks on the same graph. It is
+// quicker than ModelOf, since it keeps what the two have in common.
+func (m *Model) Vary(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (*Model, error) {
+	next := *m
+	next.problem.Kernel, next.walks = k, walks
+	err := cmp.Or(next.problem.ValidateSettings(), walks.Validate())
 	if err != nil {
 		return nil, err
 	}
-	next := *m
-	next.cfg = cfg
-	sameKernel, weighted := m.cfg.Kernel == cfg.Kernel, cfg.Transition == qgrf.Weighted
-	if !sameKernel {
+	if m.operator == nil || m.problem.Kernel != k {
 		next.spectrum = new(lazySpectrum)
-		if next.operator, err = newOperator(ctx, m.graph, cfg.Kernel, cfg.Threads); err != nil {
+		if next.operator, err = newOperator(ctx, m.problem.Graph, k, m.problem.Threads); err != nil {
 			return nil, err
 		}
 	}
-	sameSteps := weighted == (m.cfg.Transition == qgrf.Weighted)
-	if !sameKernel || !sameSteps {
-		next.load = walkmat.NewLoad(next.u, weighted)
-		if !weighted && !m.graph.Weighted() && next.spec.Normalised() {
-			next.rhoSteps = next.rho * next.rho // Q is similar to a multiple of a stochastic matrix.
-		} else if sameSteps && m.load.R != nil && m.spec.Normalised() == next.spec.Normalised() {
-			next.rhoSteps *= math.Pow(next.spec.Gain()/m.spec.Gain(), 2)
-		} else if next.rhoSteps, err = next.load.Radius(ctx); err != nil {
+	if err := next.setLoad(ctx, m); err != nil {
+		return nil, err
+	}
+	next.lengths = kernel.GeometricLengths(walks.Halt)
+	if walks.AutoHalt {
+		if next.lengths, err = next.spec.MatchedLengths(math.Sqrt(next.rhoSteps), walks.ExactHops); err != nil {
 			return nil, err
 		}
 	}
-	if next.lengths = kernel.GeometricLengths(cfg.Halt); cfg.AutoHalt {
-		if next.lengths, err = next.spec.MatchedLengths(math.Sqrt(next.rhoSteps), cfg.ExactHops); err != nil {
-			return nil, err
-		}
-	}
-	next.dependence, next.noForm = newDependence(cfg, next.lengths)
+	next.dependence, next.noLaw = newDependence(walks, next.lengths)
+	next.setRepulsion()
 	return &next, nil
+}
+
+// setLoad finds Q and its radius, from those of the earlier model where it can.
+func (m *Model) setLoad(ctx context.Context, earlier *Model) (err error) {
+	weighted := m.walks.Transition == qgrf.Weighted
+	sameSteps := earlier.operator != nil && weighted == (earlier.walks.Transition == qgrf.Weighted)
+	if sameSteps && m.operator == earlier.operator {
+		return nil
+	}
+	m.load = walkmat.NewLoad(m.u, weighted)
+	switch {
+	case !weighted && !m.graph.Weighted() && m.spec.Normalised():
+		m.rhoSteps = m.rho * m.rho // Q is similar to a multiple of a stochastic matrix.
+	case sameSteps && earlier.spec.Normalised() == m.spec.Normalised():
+		m.rhoSteps *= math.Pow(m.spec.Gain()/earlier.spec.Gain(), 2)
+	default:
+		m.rhoSteps, err = m.load.Radius(ctx)
+	}
+	return err
 }
 
 // RhoU returns the spectral radius of U.
@@ -134,14 +151,14 @@ func (m *Model) FiniteVariance() bool { return m.stability().Finite() }
 // C returns the paper's c for two neighbours in a group, and whether the
 // coupling has groups. It is 1 for a group of one. With AutoHalt there is no one c.
 func (m *Model) C() (float64, bool) {
-	if m.cfg.AutoHalt {
+	if m.walks.AutoHalt {
 		return 1, false
 	}
-	o, ok := qgrf.AsOffset(m.cfg.Coupling, m.cfg.Halt)
-	if !ok || min(o.Group, m.cfg.Walks) == 1 {
+	o, ok := qgrf.AsOffset(m.walks.Coupling, m.walks.Halt)
+	if !ok || min(o.Group, m.walks.Count) == 1 {
 		return 1, ok
 	}
-	return newPair(m.cfg.Halt, o.Delta).C(), true
+	return newPair(m.walks.Halt, o.Delta).C(), true
 }
 
 // hasVariance returns why no exact variance can be given, or nil.
@@ -154,7 +171,7 @@ func (m *Model) hasVariance() error {
 
 // deterministic reports whether no walker deposits anything.
 func (m *Model) deterministic() bool {
-	return m.graph.NumEdges() == 0 || m.cfg.ExactHops >= m.spec.Degree()
+	return m.graph.NumEdges() == 0 || m.walks.ExactHops >= m.spec.Degree()
 }
 
 func (o *operator) checkNodes(nodes ...int) error {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -17,8 +19,8 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func config(k qgrf.Kernel, p float64, m int, c qgrf.Coupling) qgrf.Config {
-	return qgrf.Config{Kernel: k, Halt: p, Walks: m, Coupling: c}
+func config(k qgrf.Kernel, p float64, m int, c qgrf.Coupling) setup.Setup {
+	return setup.Of(k, qgrf.Walks{Halt: p, Count: m, Coupling: c})
 }
 
 // signed flips the first edge of a graph.
@@ -31,15 +33,15 @@ func signed(name string) *graphs.Graph {
 }
 
 func TestVerdicts(t *testing.T) {
-	paper, half := qgrf.DefaultConfig(), qgrf.Laplacian(0.5, 2)
+	paper, half := setup.Paper(), qgrf.Laplacian(0.5, 2)
 	repel := paper
 	repel.Repel = true
 	// Neighbours in these groups have c > 1 and the rest c < 1. At the offset 0.14
 	// the two balance on the first step, and the loss wins on later ones.
-	mixed := func(offset float64) qgrf.Config { return config(half, 0.3, 4, qgrf.Offset{Delta: offset, Group: 4}) }
+	mixed := func(offset float64) setup.Setup { return config(half, 0.3, 4, qgrf.Offset{Delta: offset, Group: 4}) }
 	for k, c := range []struct {
 		graph  *graphs.Graph
-		cfg    qgrf.Config
+		cfg    setup.Setup
 		want   theory.Outcome
 		reason string
 	}{
@@ -63,16 +65,16 @@ func TestVerdicts(t *testing.T) {
 		{graphtest.Named("path:40"), mixed(0.14), theory.Fails, "entry ("},
 		{graphtest.Named("cycle:5000"), config(half, 0.5, 2, qgrf.Offset{Delta: 0.1, Group: 2}), theory.Fails, "entry (0, 0)"},
 		{signed("cycle:5000"), paper, theory.Guaranteed, ""},
-		{graphs.Karate(), repel, theory.Undecided, "repelling"},
+		{graphs.Karate(), repel, theory.Guaranteed, "repelling"},
 		{graphs.Karate(), config(qgrf.Laplacian(1, 2), 0.75, 8, qgrf.Antithetic{}), theory.InfiniteVariance, "rho(Q) = 1 "},
 		{graphs.Karate(), config(qgrf.Cosine(math.Pi/4), 0.5, 8, qgrf.Antithetic{}), theory.InfiniteVariance, "theta below 0.65"},
 	} {
-		v := tu.Must(tu.Must(theory.NewModel(t.Context(), c.graph, c.cfg)).Verdict(t.Context()))
+		v := tu.Must(tu.Must(theory.ModelOf(t.Context(), c.cfg.On(c.graph), c.cfg.Walks)).Verdict(t.Context()))
 		if v.Outcome != c.want || !strings.Contains(v.Reason, c.reason) {
 			t.Errorf("case %d is %s, want %s: %s", k, v.Outcome, c.want, v.Reason)
 		}
 		if v.Worse != nil && c.graph.NumNodes() < 100 {
-			if e := tu.Must(tu.Must(theory.Factorize(t.Context(), c.graph, c.cfg.Kernel)).Entry(c.cfg, v.Worse.I, v.Worse.J)); e.Coupled.Total <= e.IID.Total {
+			if e := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), c.graph, c.cfg.Kernel)).Moments(t.Context(), c.cfg.Walks)).Entry(t.Context(), v.Worse.I, v.Worse.J)); e.Coupled.Total <= e.IID.Total {
 				t.Errorf("case %d: by the spectrum, %+v is no worse", k, e)
 			}
 		}
@@ -80,17 +82,17 @@ func TestVerdicts(t *testing.T) {
 }
 
 func TestRoutesAgreeNearTheEdge(t *testing.T) {
-	for _, cfg := range []qgrf.Config{
+	for _, cfg := range []setup.Setup{
 		config(qgrf.Laplacian(1, 2), 0.7499, 4, qgrf.Antithetic{}),
 		config(qgrf.Laplacian(1, 2), 0.7499, 4, qgrf.Offset{Group: 2}),
 		config(qgrf.Laplacian(3, 2), 0.1, 10, qgrf.Ensemble{}),
 		config(qgrf.Laplacian(40, 2), 0.001, 2, qgrf.Antithetic{}),
 	} {
 		g := graphs.Karate()
-		model, spectrum := tu.Must(theory.NewModel(t.Context(), g, cfg)), tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel))
-		tu.Near(t, "rel_mse", tu.Must(model.RelMSE(t.Context(), theory.Thorough)).Coupled, tu.Must(spectrum.RelMSE(cfg)).Coupled, 1e-8)
-		tu.Near(t, "variance", tu.Must(model.Entry(t.Context(), 0, 26)).Coupled.Total, tu.Must(spectrum.Entry(cfg, 0, 26)).Coupled.Total, 1e-8)
-		tu.Near(t, "bias", tu.Must(model.DiagonalBias(t.Context(), 3)), tu.Must(spectrum.DiagonalBias(cfg, 3)), 1e-8)
+		model, spectrum := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)), tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel))
+		tu.Near(t, "rel_mse", tu.Must(model.RelMSE(t.Context(), theory.Thorough)).Coupled, tu.Must(tu.Must(spectrum.Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0)).Coupled, 1e-8)
+		tu.Near(t, "variance", tu.Must(model.Entry(t.Context(), 0, 26)).Coupled.Total, tu.Must(tu.Must(spectrum.Moments(t.Context(), cfg.Walks)).Entry(t.Context(), 0, 26)).Coupled.Total, 1e-8)
+		tu.Near(t, "bias", tu.Must(model.DiagonalBias(t.Context(), 3)), tu.Must(tu.Must(spectrum.Moments(t.Context(), cfg.Walks)).DiagonalBias(t.Context(), 3)), 1e-8)
 	}
 }
 
@@ -99,7 +101,7 @@ func TestRoutesAgreeNearTheEdge(t *testing.T) {
 func TestSingleEdge(t *testing.T) {
 	for _, sigma := range []float64{1e-2, 1e-3, 1e-5} {
 		a := sigma * sigma / (1 + sigma*sigma)
-		model := tu.Must(theory.NewModel(t.Context(), graphtest.Named("path:2"), config(qgrf.Laplacian(sigma, 2), 0.5, 2, qgrf.Antithetic{})))
+		model := modelOf(t, graphtest.Named("path:2"), config(qgrf.Laplacian(sigma, 2), 0.5, 2, qgrf.Antithetic{}))
 		// The second step deposits 2a² half the time, and meets the other's first,
 		// which is a. The third deposits 4a³ a quarter of the time, and meets a 1.
 		// With their covariance, each side has the variance (1 + 3 + 2)·a⁶.
@@ -110,8 +112,8 @@ func TestSingleEdge(t *testing.T) {
 func TestBoundAndSampledColumns(t *testing.T) {
 	for _, name := range []string{"ba:600:2", "star:600"} {
 		g, cfg := graphtest.Named(name), config(qgrf.Laplacian(0.6, 2), 0.5, 8, qgrf.Antithetic{})
-		model := tu.Must(theory.NewModel(t.Context(), g, cfg))
-		want := tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).RelMSE(cfg))
+		model := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks))
+		want := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0))
 		cut := tu.Must(model.RelMSE(t.Context(), 1e8))
 		if miss := math.Abs(cut.Coupled - want.Coupled); cut.Sampled != 0 || miss > cut.Bound || cut.Bound > 1e-5*want.Coupled {
 			t.Errorf("%s: the series misses by %g, with %+v", name, miss, cut)
@@ -125,7 +127,7 @@ func TestBoundAndSampledColumns(t *testing.T) {
 }
 
 func TestUnavailable(t *testing.T) {
-	model := tu.Must(theory.NewModel(t.Context(), graphtest.Named("path:1000000"), config(qgrf.Laplacian(2, 2), 0.5, 8, qgrf.IID{})))
+	model := modelOf(t, graphtest.Named("path:1000000"), config(qgrf.Laplacian(2, 2), 0.5, 8, qgrf.IID{}))
 	_, infinite := model.RelMSE(t.Context(), theory.Quick)
 	_, spectrum := model.Eigenvalues(t.Context())
 	_, dense := tu.Must(theory.NewExact(t.Context(), graphtest.Named("path:1000000"), qgrf.Diffusion(1), 0)).Dense(t.Context())
@@ -160,7 +162,7 @@ func TestEntrywiseReachesFarNodes(t *testing.T) {
 // TestTinyBlocks has a component whose weights vanish beside the other's.
 func TestTinyBlocks(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1}, {2, 3, 1e-200}, {3, 4, 1e-200}})
-	values := tu.Must(tu.Must(theory.NewModel(t.Context(), g, config(qgrf.Resolvent(0.5, 2), 0.5, 2, qgrf.IID{}))).Eigenvalues(t.Context()))
+	values := tu.Must(modelOf(t, g, config(qgrf.Resolvent(0.5, 2), 0.5, 2, qgrf.IID{})).Eigenvalues(t.Context()))
 	tu.Near(t, "the greatest eigenvalue", values[4], 0.5, 1e-14)
 }
 
@@ -170,8 +172,8 @@ func TestSingleEdgeAtAnyScale(t *testing.T) {
 	for _, p := range []float64{0.5, 0.89} {
 		for rho := 0.32; rho > 0.02; rho *= 0.9 {
 			cfg := config(qgrf.Resolvent(rho, 2), p, 2, qgrf.Antithetic{})
-			got := tu.Must(tu.Must(theory.NewModel(t.Context(), g, cfg)).Entry(t.Context(), 0, 1))
-			want := tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Entry(cfg, 0, 1))
+			got := tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).Entry(t.Context(), 0, 1))
+			want := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).Entry(t.Context(), 0, 1))
 			tu.Near(t, fmt.Sprint("variance at ", p, rho), got.Coupled.Total, want.Coupled.Total, 1e-8)
 		}
 	}

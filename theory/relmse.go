@@ -2,9 +2,9 @@ package theory
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -63,156 +63,129 @@ func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 	return s.relMSE(m)
 }
 
-// errorSeries holds K and E as power series in U.
-type errorSeries struct {
-	*Model
-	kernel      []float64 // K
-	iid, change []float64 // the pairs' part of E, and what the coupling adds to it
-	self        selfWeights
-	selfError   float64 // in ‖w₀‖, from the solver
-	// Bounds on the Frobenius norms of the terms of degree d and above.
-	kernelTail, errorTail []float64
-}
-
-func (m *Model) newErrorSeries(ctx context.Context) (*errorSeries, error) {
-	// Beyond this depth the terms are below the rounding of E's first.
-	hops, walks := m.cfg.ExactHops, float64(m.cfg.Walks)
-	lead := math.Pow(m.spec.Series(hops + 2)[hops+1]*math.Pow(m.rho, float64(hops+1)), 2)
-	e := newEnvelope(m.spec, m.rho*math.Sqrt(m.dependence.growth))
-	for e.n < 2*hops+2 || e.tail() > 1e-15*lead/walks {
-		if e.next(); m.dependence.stretch(e.n) > maxDepth {
-			return nil, errTooDeep()
-		}
-	}
-	depth := m.dependence.stretch(e.n)
-	s := &errorSeries{Model: m, kernel: make([]float64, depth+1), iid: make([]float64, depth+1), change: make([]float64, depth+1)}
-	s.sumPairs(m.spec.Series(depth + 1))
-	if err := s.sumSelfWeights(ctx, depth, lead); err != nil {
-		return nil, err
-	}
-	s.kernelTail, s.errorTail = make([]float64, depth+2), make([]float64, depth+2)
-	root, norm := math.Sqrt(float64(m.u.Len())), 0.0
-	for d := depth; d >= 0; d-- {
-		if d == depth || !m.spec.Geometric() {
-			norm = floats.Norm(s.self.vector[d], 2)
-		}
-		power := math.Pow(m.rho, float64(d))
-		s.kernelTail[d] = s.kernelTail[d+1] + power*root*math.Abs(s.kernel[d])
-		s.errorTail[d] = s.errorTail[d+1] + power*(s.self.scale[d]*norm/walks+root*(math.Abs(s.iid[d])+math.Abs(s.change[d])))
-	}
-	return s, checkFinite(s.errorTail[0])
-}
-
-// sumPairs adds each product f_a·f_b to the terms of degree a + b. Those are symmetric,
-// so it takes b ≥ a, twice. At long range this is most of the work.
-func (s *errorSeries) sumPairs(f []float64) {
-	hops, scratch := s.cfg.ExactHops, make([]float64, len(f))
-	for a := 0; 2*a < len(f); a++ {
-		later := scratch[:len(f)-2*a]
-		floats.ScaleTo(later, 2*f[a], f[a:len(f)-a])
-		later[0] /= 2
-		if floats.Add(s.kernel[2*a:], later); a > hops {
-			floats.AddScaled(s.iid[2*a:], -1/float64(s.cfg.Walks), later)
-			s.dependence.addRow(s.change[2*a:], later, a-hops)
-		}
-	}
-}
-
-// sumSelfWeights finds the w_d of all nodes together. For the paper's kernel
-// they are a geometric series in Q, which conjugate gradients sum even when
-// ρ(Q) is next to 1.
-func (s *errorSeries) sumSelfWeights(ctx context.Context, depth int, lead float64) error {
-	r := slices.Repeat([]float64{1}, s.u.Len())
-	if !s.spec.Geometric() {
-		layers, err := s.layers(1e-16 * lead)
-		if err == nil {
-			s.self, err = s.weights(ctx, r, depth, layers)
-		}
-		return err
-	}
-	scratch := make([]float64, len(r))
-	for step := 1; step <= s.cfg.ExactHops+1; step++ {
-		s.stepLoad(r, scratch, step)
-	}
-	q := s.load.Symmetric()
-	boost := s.boost(s.cfg.ExactHops + 2) // It is the same from here on.
-	floats.Scale(boost, q.Val)
-	y, residual, err := linalg.SolveShifted(ctx, q.MulVec, floats.MulTo(scratch, s.load.R, r), 1e-15)
-	if err != nil {
-		return err
-	}
-	// The sum is y/R, but one more step of the series reaches it with no division.
-	floats.Mul(y, s.load.R)
-	s.load.S.MulVec(scratch, y)
-	floats.AddScaled(r, boost, scratch)
-	s.self = s.sharedWeights(r, depth)
-	s.selfError = residual / (1 - s.RhoLoad()) * floats.Norm(r, 2) / max(floats.Norm(y, 2), 1e-300) * floats.Max(s.load.R)
-	return nil
-}
-
-// depthFor returns the degree after which the terms left are below tol, relative.
-func (s *errorSeries) depthFor(tol float64) int {
-	size := floats.Norm(s.self.vector[0], 1) * s.self.scale[0] / float64(s.cfg.Walks) / math.Sqrt(float64(s.u.Len()))
-	depth := 0
-	for s.errorTail[depth+1] > tol*size || s.kernelTail[depth+1] > tol*s.kernelTail[0] {
-		depth++
-	}
-	return depth
-}
-
 // sums are the squared errors of both estimators, and ‖K‖², over some columns.
 type sums struct{ iid, coupled, kernel float64 }
+
+// How closely the series are summed, relative to the error: when it costs next to nothing,
+// when every column is summed, and when the columns are sampled.
+const fineTolerance, roughTolerance, sampledTolerance = 1e-14, 1e-7, 1e-5
+
+// The least and the most blocks of columns that are sampled. A graph of up to twice the
+// most is summed whatever the budget.
+const leastSampled, mostSampled = 2, 32
+
+// errorPlan says which columns of the error are summed, and how far.
+type errorPlan struct {
+	tol      float64
+	depth    int
+	jobs     int // blocks of columns
+	sampled  bool
+	repelled *repelledError // nil unless the walkers repel
+}
+
+// columnCost returns the cost of one column that is accurate to tol.
+func (s *errorSeries) columnCost(tol float64) (float64, error) {
+	products := float64(s.depthFor(tol) + 1)
+	if s.repulsion != nil {
+		repelled, err := s.repelledSeries(tol, 0)
+		if err != nil {
+			return 0, err
+		}
+		apply, meet := repelled.products()
+		products += apply
+		if s.u.Len() > maxDenseMeetings {
+			products += meet
+		}
+	}
+	return products * s.productCost(), nil
+}
+
+// plan takes the finest tolerance that the budget allows.
+func (s *errorSeries) plan(ctx context.Context, budget float64) (p errorPlan, err error) {
+	n := s.u.Len()
+	p.jobs = (n + width - 1) / width
+	var cost float64
+	for _, option := range []struct{ tol, share float64 }{{fineTolerance, 0.01}, {roughTolerance, 1}, {sampledTolerance, 0}} {
+		p.tol = option.tol
+		p.sampled = option.tol == sampledTolerance
+		if cost, err = s.columnCost(p.tol); err != nil {
+			return p, err
+		}
+		small := option.tol == roughTolerance && p.jobs <= 2*mostSampled
+		if small || float64(n)*cost <= option.share*budget {
+			break
+		}
+	}
+	if p.sampled { // An estimate is not worth the whole budget.
+		p.jobs = int(min(max(budget/64/(width*cost), leastSampled), mostSampled))
+	}
+	p.depth = s.depthFor(p.tol)
+	if s.repulsion == nil {
+		return p, nil
+	}
+	if !s.repulsion.firstOnly && float64(p.jobs*width)*cost > max(budget, Thorough/100) {
+		return p, fmt.Errorf("%w: the meetings of repelling walkers reach too far for a graph of this size", ErrTooLarge)
+	}
+	p.repelled, err = s.newRepelledError(ctx, p.tol, p.sampled)
+	return p, err
+}
 
 func (m *Model) seriesRelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 	s, err := m.newErrorSeries(ctx)
 	if err != nil {
 		return RelMSE{}, err
 	}
-	n := m.u.Len()
-	cost := func(depth int) float64 { return float64(depth+1) * float64(len(m.u.Val)+4*n) }
-	depth, jobs := s.depthFor(1e-14), (n+width-1)/width
-	if float64(n)*cost(depth) > budget/100 {
-		depth = s.depthFor(1e-7)
-	}
-	sampled := float64(n)*cost(depth) > budget && jobs > 64
-	if sampled {
-		depth = s.depthFor(1e-5)
-		jobs = int(min(max(budget/64/(width*cost(depth)), 2), 32))
-	}
-	blocks := make([]*block, parallel.Workers(m.cfg.Threads, jobs))
-	if err := checkVectors(5*width*len(blocks), n); err != nil {
+	plan, err := s.plan(ctx, budget)
+	if err != nil {
 		return RelMSE{}, err
 	}
-	parts := make([]sums, jobs*width)
-	err = parallel.For(ctx, len(blocks), jobs, func(worker, job int) error {
+	blocks := make([]*block, parallel.Workers(m.problem.Threads, plan.jobs))
+	repellers := make([]*repeller, len(blocks))
+	if err := checkVectors(5*width*len(blocks), m.u.Len()); err != nil {
+		return RelMSE{}, err
+	}
+	parts := make([]sums, plan.jobs*width)
+	err = parallel.For(ctx, len(blocks), plan.jobs, func(worker, job int) error {
 		if blocks[worker] == nil {
-			blocks[worker] = newBlock(n)
+			blocks[worker] = newBlock(m.u.Len())
+			repellers[worker] = &repeller{Model: m}
 		}
-		return s.columns(ctx, blocks[worker], job, depth, sampled, parts[job*width:])
+		return s.columns(ctx, plan, blocks[worker], repellers[worker], job, parts[job*width:])
 	})
 	if err != nil {
 		return RelMSE{}, err
 	}
-	r := s.combine(parts, depth, sampled)
+	r := s.combine(parts, plan)
 	return r, checkFinite(r.IID, r.Coupled)
 }
 
 // columns fills width sums. A sample is a sum of all the columns with random
 // signs. Unlike a sample of single columns it cannot miss a hub.
-func (s *errorSeries) columns(ctx context.Context, b *block, job, depth int, sampled bool, dst []sums) error {
+func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *block, r *repeller, job int, dst []sums) error {
 	var columns []int
-	for x := job * width; !sampled && x < min(s.u.Len(), (job+1)*width); x++ {
-		columns = append(columns, x)
+	if !plan.sampled {
+		columns = columnsOf(job, s.u.Len())
 	}
 	b.reset(columns)
 	k, e, change := b.sums[0], b.sums[1], b.sums[2]
-	half := 0.5 / float64(s.cfg.Walks)
-	if sampled {
-		if err := s.startSample(ctx, b, job, depth, half); err != nil {
+	half := 0.5 / float64(s.walks.Count)
+	rng := rand.New(rand.NewPCG(s.problem.Seed, uint64(job)))
+	if plan.sampled {
+		drawSigns(b.power, rng)
+		if err := s.startSample(ctx, b, plan.depth, half); err != nil {
 			return err
 		}
 	}
-	for d := 0; d <= depth; d++ {
+	if plan.repelled != nil {
+		noise, err := plan.repelled.add(ctx, r, change, b.power, rng)
+		if err != nil {
+			return err
+		}
+		for lane, square := range noise {
+			dst[lane].coupled -= square
+		}
+	}
+	for d := 0; d <= plan.depth; d++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -235,13 +208,9 @@ func (s *errorSeries) columns(ctx context.Context, b *block, job, depth int, sam
 	return nil
 }
 
-// startSample draws the signs z, and starts the sum of E·z with the half
+// startSample starts the sum of E·z, for the signs z in the block, with the half
 // Σ Uᵈ·diag(w_d)·z, by Horner's rule.
-func (s *errorSeries) startSample(ctx context.Context, b *block, job, depth int, half float64) error {
-	rng := rand.New(rand.NewPCG(s.cfg.Seed, uint64(job)))
-	for at := range b.power {
-		b.power[at] = float64(int64(rng.Uint64())>>63 | 1)
-	}
+func (s *errorSeries) startSample(ctx context.Context, b *block, depth int, half float64) error {
 	for d := depth; d >= 0; d-- {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -255,13 +224,13 @@ func (s *errorSeries) startSample(ctx context.Context, b *block, job, depth int,
 	return nil
 }
 
-func (s *errorSeries) combine(parts []sums, depth int, sampled bool) RelMSE {
+func (s *errorSeries) combine(parts []sums, plan errorPlan) RelMSE {
 	var total sums
 	for _, part := range parts {
 		total = sums{total.iid + part.iid, total.coupled + part.coupled, total.kernel + part.kernel}
 	}
 	r := RelMSE{IID: max(0, total.iid/total.kernel), Coupled: max(0, total.coupled/total.kernel)}
-	if sampled {
+	if plan.sampled {
 		r.Sampled = len(parts)
 		count := float64(len(parts))
 		total.kernel /= count
@@ -274,9 +243,17 @@ func (s *errorSeries) combine(parts []sums, depth int, sampled bool) RelMSE {
 		r.SavingStdErr = stat.StdErr(stat.StdDev(saving, nil), count)
 		r.IIDStdErr, r.CoupledStdErr = stat.StdErr(stat.StdDev(iid, nil), count), stat.StdErr(stat.StdDev(coupled, nil), count)
 	}
-	k, dk := math.Sqrt(total.kernel), s.kernelTail[depth+1]
-	e, de := s.errorTail[0], s.errorTail[depth+1]+s.selfError*s.self.scale[1]/(1-min(s.rho, 1-1e-12))
-	numerator, denominator := 2*(k*de+dk*e+e*de), 2*k*dk+dk*dk
-	r.Bound = (numerator + max(r.IID, r.Coupled)*denominator) / (total.kernel - denominator)
+
+	// The Frobenius norms of K and E, and of what was left out of each.
+	kernelNorm := math.Sqrt(total.kernel)
+	kernelLeft := s.kernelTail[plan.depth+1]
+	errorNorm := s.errorTail[0]
+	errorLeft := s.errorTail[plan.depth+1] + s.selfError*s.self.scale[1]/(1-min(s.rho, 1-1e-12))
+	if plan.repelled != nil {
+		errorLeft += plan.repelled.left * math.Sqrt(float64(s.u.Len()))
+	}
+	numeratorLeft := 2 * (kernelNorm*errorLeft + kernelLeft*errorNorm + errorNorm*errorLeft)
+	denominatorLeft := 2*kernelNorm*kernelLeft + kernelLeft*kernelLeft
+	r.Bound = (numeratorLeft + max(r.IID, r.Coupled)*denominatorLeft) / (total.kernel - denominatorLeft)
 	return r
 }

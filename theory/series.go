@@ -103,11 +103,11 @@ func (m *Model) layers(target float64) (int, error) {
 			f = m.spec.Series(2 * s)
 		}
 		size *= m.rhoSteps * m.boost(s)
-		q := m.rhoSteps * m.boost(max(s, m.cfg.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
+		q := m.rhoSteps * m.boost(max(s, m.walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
 		if !m.spec.Entire() {
 			q = max(q, m.RhoLoad())
 		}
-		if s > m.cfg.ExactHops && (f[s+1] == 0 || m.boost(s+1) == 0 || s > m.spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target) {
+		if s > m.walks.ExactHops && (f[s+1] == 0 || m.boost(s+1) == 0 || s > m.spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target) {
 			return s, nil
 		}
 	}
@@ -116,10 +116,10 @@ func (m *Model) layers(target float64) (int, error) {
 
 // boost is 1/Pr(a walker takes step s, given the one before).
 func (m *Model) boost(s int) float64 {
-	if s <= m.cfg.ExactHops {
+	if s <= m.walks.ExactHops {
 		return 1
 	}
-	return m.lengths.Boost(s - m.cfg.ExactHops)
+	return m.lengths.Boost(s - m.walks.ExactHops)
 }
 
 // stepLoad turns rₛ₋₁ into rₛ, in place.
@@ -162,7 +162,7 @@ func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (se
 			return w, err
 		}
 		switch m.stepLoad(r, scratch, s); {
-		case s <= m.cfg.ExactHops:
+		case s <= m.walks.ExactHops:
 		case m.spec.Geometric():
 			floats.Add(w.vector[0], r)
 		default:

@@ -9,14 +9,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 // spectralForm returns an error unless the spectrum covers the estimator.
 func (m *Model) spectralForm() error {
-	if !m.spec.Geometric() || m.cfg.ExactHops > 0 {
-		return fmt.Errorf("%w by the spectrum, which covers order 2 and no exact hops; a Model covers the rest", ErrNoClosedForm)
+	if !m.spec.Geometric() || m.walks.ExactHops > 0 || m.repulsion != nil {
+		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops and no repelling; a Model covers the rest", ErrNoClosedForm)
 	}
 	return nil
 }
@@ -32,12 +31,38 @@ type spectral struct {
 	scale  float64
 }
 
-// modelOf returns the model of cfg, which must have the spectrum's kernel.
-func (s *Spectrum) modelOf(cfg qgrf.Config) (*Model, error) {
-	if kernel.Spec(cfg.Kernel) != s.spec.Unbound() {
-		return nil, fmt.Errorf("the spectrum is that of kernel %v, not of %v", s.spec, cfg.Kernel)
+// Moments returns the second moments of some walks in closed form. They cover kernels
+// of order 2, with no exact hops and no repelling. For other walks each of their methods
+// returns ErrNoClosedForm.
+func (s *Spectrum) Moments(ctx context.Context, walks qgrf.Walks) (Moments, error) {
+	model, err := ModelOf(ctx, qgrf.Problem{Graph: s.graph, Kernel: qgrf.Kernel(s.spec.Unbound())}, walks)
+	if err != nil {
+		return nil, err
 	}
-	return NewModel(context.Background(), s.graph, cfg)
+	return spectralMoments{s, model}, nil
+}
+
+type spectralMoments struct {
+	spectrum *Spectrum
+	model    *Model
+}
+
+func (s spectralMoments) Entry(_ context.Context, i, j int) (Entry, error) {
+	if err := s.model.checkNodes(i, j); err != nil {
+		return Entry{}, err
+	}
+	return s.spectrum.entry(s.model, i, j)
+}
+
+func (s spectralMoments) DiagonalBias(_ context.Context, i int) (float64, error) {
+	if err := s.model.checkNodes(i); err != nil {
+		return 0, err
+	}
+	return s.spectrum.diagonalBias(s.model, i)
+}
+
+func (s spectralMoments) RelMSE(context.Context, float64) (RelMSE, error) {
+	return s.spectrum.relMSE(s.model)
 }
 
 func (s *Spectrum) spectral(m *Model) (*spectral, error) {
@@ -51,7 +76,7 @@ func (s *Spectrum) spectral(m *Model) (*spectral, error) {
 		mass := floats.Norm(vals, 1)
 		for k, y := range cols {
 			probability := 1 / float64(len(cols))
-			if m.cfg.Transition == qgrf.Weighted && vals[k] != 0 {
+			if m.walks.Transition == qgrf.Weighted && vals[k] != 0 {
 				probability = max(vals[k], -vals[k]) / mass
 			}
 			q.Set(x, int(y), vals[k]*vals[k]/probability*m.boost(1))
@@ -93,24 +118,14 @@ func (f *spectral) atNode(i int, weight *mat.Dense) *mat.Dense {
 	return &result
 }
 
-// node returns the square of the mean of φ(i), the covariance of one walker, and
-// what the coupling adds to the covariance of φ(i).
-func (f *spectral) node(i int) (mean, one, change *mat.Dense) {
-	mean, one = new(mat.Dense), f.self(f.loads.RawRowView(i))
+// node returns the moments of row i, without the kernel's constant factor.
+func (f *spectral) node(i int) rowMoments {
+	row := rowMoments{mean: new(mat.Dense), one: f.self(f.loads.RawRowView(i)), change: f.atNode(i, f.change)}
 	g := mat.VecDenseCopyOf(f.green.RowView(i))
-	mean.Outer(1, g, g)
-	g.SetVec(i, g.AtVec(i)-1)
-	one.RankOne(one, -1, g, g)
-	return mean, one, f.atNode(i, f.change)
-}
-
-// Entry is Model.Entry, for order 2 and no exact hops.
-func (s *Spectrum) Entry(cfg qgrf.Config, i, j int) (Entry, error) {
-	m, err := s.modelOf(cfg)
-	if err = cmp.Or(s.checkNodes(i, j), err); err != nil {
-		return Entry{}, err
-	}
-	return s.entry(m, i, j)
+	row.mean.Outer(1, g, g)
+	g.SetVec(i, g.AtVec(i)-1) // The deposit at length 0 is certain.
+	row.one.RankOne(row.one, -1, g, g)
+	return row
 }
 
 func (s *Spectrum) entry(m *Model, i, j int) (Entry, error) {
@@ -118,27 +133,16 @@ func (s *Spectrum) entry(m *Model, i, j int) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	meanI, oneI, changeI := f.node(i)
-	meanJ, oneJ, changeJ := f.node(j)
-	scale, one := f.scale*f.scale, 1/float64(m.cfg.Walks)
-	oneMean, changeMean := inner(oneI, meanJ)+inner(meanI, oneJ), inner(changeI, meanJ)+inner(meanI, changeJ)
-	e := Entry{I: i, J: j, Kernel: f.scale * mat.Dot(f.green.RowView(i), f.green.RowView(j))}
-	e.IID.SameSame = scale * one * one * (inner(oneI, oneJ) + oneMean)
-	e.IID.SameDifferent = scale * one * (1 - one) * oneMean
-	e.Coupled = e.IID
-	e.Coupled.SameDifferent += scale * one * (inner(oneI, changeJ) + inner(changeI, oneJ) + changeMean)
-	e.Coupled.DifferentDifferent = scale * (inner(changeI, changeJ) + (1-one)*changeMean)
-	e.addUp()
-	return e, nil
-}
-
-// DiagonalBias is Model.DiagonalBias, for order 2 and no exact hops.
-func (s *Spectrum) DiagonalBias(cfg qgrf.Config, i int) (float64, error) {
-	m, err := s.modelOf(cfg)
-	if err = cmp.Or(s.checkNodes(i), err); err != nil {
-		return 0, err
+	rows := [2]rowMoments{f.node(i), f.node(j)}
+	for _, row := range rows {
+		row.mean.Scale(f.scale, row.mean)
+		row.one.Scale(f.scale, row.one)
+		row.change.Scale(f.scale, row.change)
 	}
-	return s.diagonalBias(m, i)
+	e := entryOf(rows[0], rows[1], m.walks.Count)
+	e.I, e.J = i, j
+	e.Kernel = f.scale * mat.Dot(f.green.RowView(i), f.green.RowView(j))
+	return e, nil
 }
 
 func (s *Spectrum) diagonalBias(m *Model, i int) (float64, error) {
@@ -146,17 +150,8 @@ func (s *Spectrum) diagonalBias(m *Model, i int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, one, change := f.node(i)
-	return f.scale * (one.Trace()/float64(m.cfg.Walks) + change.Trace()), nil
-}
-
-// RelMSE is Model.RelMSE, for order 2 and no exact hops.
-func (s *Spectrum) RelMSE(cfg qgrf.Config) (RelMSE, error) {
-	m, err := s.modelOf(cfg)
-	if err != nil {
-		return RelMSE{}, err
-	}
-	return s.relMSE(m)
+	row := f.node(i)
+	return f.scale * (row.one.Trace()/float64(m.walks.Count) + row.change.Trace()), nil
 }
 
 func (s *Spectrum) relMSE(m *Model) (RelMSE, error) {
@@ -169,7 +164,7 @@ func (s *Spectrum) relMSE(m *Model) (RelMSE, error) {
 	total.MulVec(f.loads.T(), mat.NewVecDense(n, slices.Repeat([]float64{1}, n)))
 	e := f.self(total.RawVector().Data)
 	e.Sub(e, s.function(func(l float64) float64 { return random(l, l) }))
-	e.Scale(1/float64(m.cfg.Walks), e)
+	e.Scale(1/float64(m.walks.Count), e)
 	k := s.function(func(l float64) float64 { return 1 / ((1 - l) * (1 - l)) })
 	relative := func() float64 { return (2*inner(k, e) + inner(e, e)) / inner(k, k) }
 	r := RelMSE{IID: relative()}

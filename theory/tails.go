@@ -29,7 +29,7 @@ func (m *Model) Skewness(ctx context.Context) (float64, error) {
 	if m.deterministic() {
 		return 0, nil
 	}
-	if m.cfg.Transition == qgrf.Reinforced || !m.FiniteVariance() {
+	if m.walks.Transition == qgrf.Reinforced || !m.FiniteVariance() {
 		return math.Inf(1), nil
 	}
 	growth, err := m.loadGrowth(ctx)
@@ -68,7 +68,7 @@ func (m *Model) loadGrowth(ctx context.Context) ([]logMoments, error) {
 	for j := range orders {
 		step := m.u.Map(func(x, _ int, u float64) float64 {
 			probability := 1 / float64(m.graph.Degree(x))
-			if m.cfg.Transition == qgrf.Weighted && u != 0 {
+			if m.walks.Transition == qgrf.Weighted && u != 0 {
 				probability = math.Abs(u) / (m.load.R[x] * m.load.R[x])
 			}
 			factor := math.Abs(u) / m.spec.Gain() / probability
@@ -104,13 +104,13 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 		quiet++
 		for k := range load {
 			load[k] += factors[k] + float64(k+1)*math.Log(m.spec.Gain()) + float64(k)*math.Log(m.boost(s))
-			if term := load[k] + float64(k+1)*weight; s > m.cfg.ExactHops {
+			if term := load[k] + float64(k+1)*weight; s > m.walks.ExactHops {
 				if peak[k] = max(peak[k], term); term > peak[k]-30 {
 					quiet = 0
 				}
 			}
 		}
-		if s <= m.cfg.ExactHops {
+		if s <= m.walks.ExactHops {
 			quiet = 0
 			continue
 		}
@@ -135,12 +135,12 @@ func (m *Model) MeanLength() float64 { return m.lengths.Mean() }
 // take at least a and b of those steps. It is an error if there is only one walker,
 // or the coupling has no closed form.
 func (m *Model) PairSurvival(a, b int) (float64, error) {
-	walks := float64(m.cfg.Walks)
+	walks := float64(m.walks.Count)
 	if walks < 2 || min(a, b) < 1 {
-		return 0, fmt.Errorf("%w of %d walkers at steps %d and %d", ErrNoClosedForm, m.cfg.Walks, a, b)
+		return 0, fmt.Errorf("%w of %d walkers at steps %d and %d", ErrNoClosedForm, m.walks.Count, a, b)
 	}
-	if m.noForm != nil {
-		return 0, m.noForm
+	if m.noLaw != nil {
+		return 0, m.noLaw
 	}
 	return m.Survival(a) * m.Survival(b) * max(0, 1+m.dependence.excess(a, b)*walks/(walks-1)), nil
 }

@@ -42,6 +42,8 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 		return Verdict{Outcome: InfiniteVariance, Reason: m.stability().Remedy()}, nil
 	case m.deterministic():
 		return Verdict{Outcome: Equal, Reason: "nothing is left to chance, so every variance is zero"}, nil
+	case m.repulsion != nil:
+		return m.repellingVerdict(ctx)
 	case m.noForm != nil:
 		return Verdict{Outcome: Undecided, Reason: fmt.Sprintf("there is %v, so it can only be measured", m.noForm)}, nil //nolint:nilerr // That is the verdict.
 	case m.dependence.none:
@@ -81,6 +83,14 @@ func (m *Model) computedVerdict(ctx context.Context, obstacle string) (Verdict, 
 	} else if err != nil {
 		return Verdict{}, err
 	}
+	return m.verdictOn(ctx, suspects, obstacle, undecided)
+}
+
+// riseRounding is the relative rise in a variance that could be rounding.
+const riseRounding = 1e-10
+
+// verdictOn looks closely at the entries that may be worse. Undecided is nil if no other can be.
+func (m *Model) verdictOn(ctx context.Context, suspects [][2]int, obstacle string, undecided error) (Verdict, error) {
 	for _, at := range suspects {
 		e, err := m.Entry(ctx, at[0], at[1])
 		if errors.Is(err, ErrTooLarge) {
@@ -89,7 +99,7 @@ func (m *Model) computedVerdict(ctx context.Context, obstacle string) (Verdict, 
 		} else if err != nil {
 			return Verdict{}, err
 		}
-		if iid, coupled := e.IID.Total, e.Coupled.Total; coupled > iid*(1+1e-10) {
+		if iid, coupled := e.IID.Total, e.Coupled.Total; coupled > iid*(1+riseRounding) {
 			return Verdict{Fails, fmt.Sprintf("%s, and entry (%s, %s) has variance %.6g, against %.6g with iid walkers",
 				obstacle, m.graph.Label(e.I), m.graph.Label(e.J), coupled, iid), &e}, nil
 		}

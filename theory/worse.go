@@ -33,7 +33,7 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 	}
 	limit := min(maxEntriesDepth, int(math.Sqrt(entriesBudget/2.5)/float64(n)))
 	reaches := make([]reach, n)
-	err := parallel.Each(ctx, m.cfg.Threads, n, func(j int) (err error) {
+	err := parallel.Each(ctx, m.problem.Threads, n, func(j int) (err error) {
 		if m.graph.Degree(j) > 0 {
 			reaches[j], err = m.reachOf(ctx, j, members[component[j]], 1e-8, limit)
 		}
@@ -51,7 +51,7 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 	}
 	change, omega := m.changeCoefficients(depth)
 	x := make([][]float64, n)
-	err = parallel.Each(ctx, m.cfg.Threads, n, func(j int) error {
+	err = parallel.Each(ctx, m.problem.Threads, n, func(j int) error {
 		x[j] = m.changeColumn(powers(m.u, j, depth), change, omega, layers)
 		return checkFinite(x[j]...)
 	})
@@ -77,12 +77,12 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 func (m *Model) changeCoefficients(depth int) (change, omega *mat.Dense) {
 	c := m.coefficients(depth)
 	other := c.mean.RawMatrix().Data
-	floats.AddScaled(other, -1/float64(m.cfg.Walks), c.random.RawMatrix().Data)
+	floats.AddScaled(other, -1/float64(m.walks.Count), c.random.RawMatrix().Data)
 	floats.AddScaled(other, 0.5, c.change.RawMatrix().Data)
 	omega = mat.NewDense(depth+1, depth+1, nil)
 	// Ω is symmetric, so a form in it needs one triangle, counted twice. Neither
 	// the context nor the job can fail.
-	_ = parallel.Each(context.Background(), m.cfg.Threads, depth+1, func(n int) error {
+	_ = parallel.Each(context.Background(), m.problem.Threads, depth+1, func(n int) error {
 		row := omega.RawRowView(n)[:n+1]
 		for s := 1; s <= n; s++ {
 			for t := 1; t <= n; t++ {
@@ -113,8 +113,8 @@ func (m *Model) changeColumn(p, change, omega *mat.Dense, layers int) []float64 
 		if s == layers || !m.spec.Geometric() {
 			y.MulVec(diagonal.T(), mat.NewVecDense(terms, f[s:s+terms]))
 		}
-		if s > m.cfg.ExactHops {
-			floats.AddScaled(x, f[s]/float64(m.cfg.Walks), y.RawVector().Data)
+		if s > m.walks.ExactHops {
+			floats.AddScaled(x, f[s]/float64(m.walks.Count), y.RawVector().Data)
 		}
 		m.load.S.MulVec(product, x)
 		for i, root := range m.load.R {

@@ -1,11 +1,13 @@
 // Package audit tests the output of any implementation of graph random features for
 // bias, and names its likely cause. docs/audit.md has the method and its assumptions.
 //
-// Samples are added one at a time, and memory does not grow with their number.
+// Make an [Audit] with [New], give it samples with [Audit.Add] or [Audit.AddFile], and ask
+// for its [Audit.Report]. Past the first 64 MB of samples, memory does not grow with their number.
 package audit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"hash/maphash"
 	"math"
@@ -27,16 +29,30 @@ const (
 	Kernel   Target = "kernel"
 )
 
-// maxHashes is the most samples that are remembered, to find repeats.
-const maxHashes = 1 << 16
+const (
+	// maxHashes is the most samples that are remembered, to find repeats.
+	maxHashes = 1 << 16
+	// keptEntries is how many numbers of the first samples are kept whole, which is 64 MB.
+	keptEntries = 8 << 20
+	// bytesPerEntry allows for the mean, the sums, the fit by order, and a second audit of another kernel.
+	bytesPerEntry = 150
+	// largestEntry leaves room for the fourth powers of sums of squares.
+	largestEntry = 1e30
+)
 
 // Audit gathers samples. It is not safe for concurrent use.
 type Audit struct {
+	// Command is how the audit was asked for, less the flags for the kernel and the scale.
+	// A report that finds the right ones puts them after it.
+	Command string
+
 	problem qgrf.Problem
 	claimed qgrf.Estimator
 	sampler *qgrf.Sampler // of that, for the controls
 	of      Target
 	n       int
+	factor  float64     // by which the samples are meant to exceed the mean
+	kept    [][]float64 // the first samples, over that factor, to test another kernel on
 	*reference
 
 	count, repeats int
@@ -66,21 +82,58 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 		return nil, err
 	}
 	n := p.Graph.NumNodes()
-	if err := memory.Check(150*float64(n)*float64(n), fmt.Sprintf("an audit on %d nodes", n)); err != nil {
+	if err := memory.Check(bytesPerEntry*float64(n)*float64(n), fmt.Sprintf("an audit on %d nodes", n)); err != nil {
 		return nil, fmt.Errorf("%w: run the sampler on a smaller graph", err)
 	}
-	a := &Audit{problem: p, claimed: claimed, sampler: sampler, of: of, n: n, hashes: map[uint64]bool{}, seed: maphash.MakeSeed()}
+	a := &Audit{problem: p, claimed: claimed, sampler: sampler, of: of, n: n, factor: 1, hashes: map[uint64]bool{}, seed: maphash.MakeSeed()}
 	if a.reference, err = newReference(ctx, p, of); err != nil {
 		return nil, err
 	}
-	a.residual, a.sum, a.squares, a.previous = make([]float64, n*n), make([]float64, n*n), make([]float64, n*n), make([]float64, n*n)
+	for _, entries := range []*[]float64{&a.residual, &a.sum, &a.squares, &a.previous} {
+		*entries = make([]float64, n*n)
+	}
 	a.byOrder = make([]moments, len(a.duals))
 	return a, nil
 }
 
-func (a *Audit) checkShape(rows, cols int) error {
-	if rows != a.n || cols != a.n {
-		return fmt.Errorf("the matrix is %d × %d, and the graph has %d nodes", rows, cols, a.n)
+var errStarted = errors.New("the scale and the mean must be set before any sample is added")
+
+// SetScale says that the samples are meant to be c times the features, the kernel or the
+// given mean. It is an error if c is 0 or not finite, or if samples have been added.
+func (a *Audit) SetScale(c float64) error {
+	if a.count > 0 {
+		return errStarted
+	}
+	if size := math.Abs(c); !(size >= 1e-100 && size <= 1e100) {
+		return fmt.Errorf("the scale is %v, and its size must be from 1e-100 to 1e100", c)
+	}
+	a.factor = c
+	return nil
+}
+
+// SetMean gives the matrix that the samples should have as their mean, in place of the
+// problem's kernel. No control can then be run. It is an error unless the matrix is N × N,
+// finite and not all zero, or if samples have been added.
+func (a *Audit) SetMean(mean mat.Matrix) error {
+	if a.count > 0 {
+		return errStarted
+	}
+	rows, columns := mean.Dims()
+	if err := checkShape(rows, columns, a.n); err != nil {
+		return err
+	}
+	dense := mat.DenseCopyOf(mean)
+	if size := floats.Norm(dense.RawMatrix().Data, 2); !(size > 1/largestEntry && size < largestEntry) {
+		return fmt.Errorf("the mean has the norm %v, which must be finite and from 1e-30 to 1e30", size)
+	}
+	a.reference = givenReference(dense, a.class, a.of)
+	a.byOrder = nil
+	return nil
+}
+
+func checkShape(rows, columns, nodes int) error {
+	if rows != nodes || columns != nodes {
+		return fmt.Errorf("the matrix is %d × %d, and the graph has %d nodes", rows, columns, nodes)
 	}
 	return nil
 }
@@ -88,16 +141,20 @@ func (a *Audit) checkShape(rows, cols int) error {
 // Add takes one sample, in the graph's order of nodes. It is an error if that is not
 // N × N, or has an entry that is not finite. The audit is then as it was.
 func (a *Audit) Add(sample mat.Matrix) error {
-	if err := a.checkShape(sample.Dims()); err != nil {
+	rows, columns := sample.Dims()
+	if err := checkShape(rows, columns, a.n); err != nil {
 		return err
 	}
 	dense := mat.NewDense(a.n, a.n, a.residual)
-	dense.Copy(sample)
+	dense.Scale(1/a.factor, sample)
 	x := a.residual
-	if k := slices.IndexFunc(x, func(v float64) bool { return !(math.Abs(v) < 1e30) }); k >= 0 {
+	if k := slices.IndexFunc(x, func(v float64) bool { return !(math.Abs(v) < largestEntry) }); k >= 0 {
 		return fmt.Errorf("sample %d has %v at row %d and column %d, from 0; every entry must be finite and below 1e30", a.count+1, x[k], k/a.n, k%a.n)
 	}
 	a.remember(x)
+	if (len(a.kept)+1)*len(x) <= keptEntries {
+		a.kept = append(a.kept, slices.Clone(x))
+	}
 	a.asymmetric = a.asymmetric || !mat.EqualApprox(dense, dense.T(), 1e-6)
 	if a.of == Features && a.count%2 == 1 {
 		a.kernelMiss.Add(a.pairError(x))
@@ -136,7 +193,8 @@ func (a *Audit) remember(x []float64) {
 
 // pairError returns the relative squared error of the kernel from the last sample and this one.
 func (a *Audit) pairError(x []float64) float64 {
-	transposed, row, sum := mat.DenseCopyOf(mat.NewDense(a.n, a.n, x).T()), make([]float64, a.n), 0.0
+	transposed := mat.DenseCopyOf(mat.NewDense(a.n, a.n, x).T())
+	row, sum := make([]float64, a.n), 0.0
 	for i := range a.n {
 		floats.ScaleTo(row, -1, a.kernel[i*a.n:][:a.n])
 		for j, v := range a.previous[i*a.n:][:a.n] {

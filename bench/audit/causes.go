@@ -1,13 +1,17 @@
 package audit
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/qgrf"
 )
 
 // Cause is a fault that would give the samples' mean.
@@ -20,53 +24,71 @@ const (
 	Truncated Cause = "truncated" // walks cut at a length
 	Order     Cause = "order"     // another order of the nodes
 	Mistaken  Cause = "target"    // features in place of the kernel, or the reverse
+	Parameter Cause = "parameter" // the same family at another σ, ρ or time, or on other weights
 	Unknown   Cause = "unknown"
 )
 
 // maxCut is the greatest length of walks at which a cut is looked for.
 const maxCut = 40
 
-// fit is a guess at the samples' mean, and how well it does.
-type fit struct {
-	cut      int // the longest walk, or −1
-	mistaken bool
-	diagonal bool    // its diagonal is left free
-	factor   float64 // 0 if it is not fitted
-	cost     float64
+func (r *Report) add(c Cause, detail string) {
+	r.Causes = append(r.Causes, c)
+	r.Details = append(r.Details, detail)
 }
 
-func (f fit) faults() (count int) {
-	for _, has := range []bool{f.cut >= 0, f.mistaken, f.diagonal, f.factor != 0} {
-		if has {
-			count++
+// explain names the fewest faults that account for the mean.
+func (a *Audit) explain(ctx context.Context, r *Report) error {
+	unreached := a.unreached()
+	usual := a.usualFaults(unreached)
+	if unreached == 0 && !a.given() {
+		other, err := a.otherKernel(ctx, usual)
+		if err != nil {
+			return err
+		}
+		if other != nil {
+			a.describeKernel(r, other)
+			return nil
 		}
 	}
-	return count
+	switch {
+	case usual != nil:
+		a.describe(r, *usual)
+	case a.permuted() && a.given():
+		r.add(Order, "the given mean has the samples' entries in other places, so it is transposed or has its nodes in another order")
+	case a.permuted():
+		r.add(Order, "the mean has the right entries in the wrong places, so the nodes are in another order than the graph's, which for an edge list is that of first appearance")
+	case unreached > 0:
+		r.add(Truncated, fmt.Sprintf("no sample has an entry %d hops away, though walks should often get there", unreached))
+	case a.given():
+		r.add(Unknown, "no usual fault turns the given mean into the samples' own")
+	default:
+		r.add(Unknown, "no usual fault gives this mean, and nor does another parameter or factor: check the weights, and the division by the chance of each step")
+	}
+	return nil
 }
 
-// explain takes the fewest faults that account for the mean, and of those the best.
-// A cut is certain if walks never reach the given hop distance.
-func (a *Audit) explain(r *Report, unreached int) {
-	best := fit{cost: math.Inf(1)}
-	try := func(guess []float64, f fit) {
-		if unreached > 0 && f.cut < 0 {
+// usualFaults returns the best fit of a factor, a single ensemble, the other target and a
+// cut, or nil if none fits. A cut is certain if walks never reach the given hop distance.
+func (a *Audit) usualFaults(unreached int) (best *fit) {
+	try := func(guess []float64, base fit) {
+		if unreached > 0 && base.cut == noCut {
 			return
 		}
-		for variant := range 4 {
-			if f.diagonal, f.factor = variant&1 != 0, float64(variant>>1); f.diagonal && (a.of != Kernel || a.asymmetric) {
-				continue
-			}
-			if a.judge(guess, &f) && f.faults() > 0 && (math.IsInf(best.cost, 1) || cmp.Or(f.faults()-best.faults(), cmp.Compare(f.cost, best.cost)) < 0) {
-				best = f
+		for _, f := range a.variants(base) {
+			if a.judge(guess, &f) && f.faults() > 0 && f.beats(best) {
+				best = &f
 			}
 		}
 	}
-	try(a.mean, fit{cut: -1})
-	if other := map[Target][]float64{Features: a.kernel, Kernel: a.root}[a.of]; best.faults() != 1 || math.IsInf(best.cost, 1) {
-		try(other, fit{cut: -1, mistaken: true})
+	try(a.mean, fit{cut: noCut})
+	if a.given() {
+		return best
+	}
+	if best == nil || best.faults() > 1 {
+		try(map[Target][]float64{Features: a.kernel, Kernel: a.root}[a.of], fit{cut: noCut, mistaken: true})
 	}
 	cut, square := mat.NewDense(a.n, a.n, nil), new(mat.Dense)
-	for k, power := range a.powers(a.n) {
+	for k, power := range powers(a.u) {
 		floats.AddScaled(cut.RawMatrix().Data, a.f.At(k), power)
 		if k == maxCut || floats.Distance(cut.RawMatrix().Data, a.root, 2) < negligible*floats.Norm(a.root, 2) {
 			break
@@ -80,115 +102,83 @@ func (a *Audit) explain(r *Report, unreached int) {
 			try(guess.RawMatrix().Data, fit{cut: k})
 		}
 	}
-	add := func(c Cause, detail string) { r.Causes, r.Details = append(r.Causes, c), append(r.Details, detail) }
-	switch {
-	case !math.IsInf(best.cost, 1):
-		a.describe(best, add)
-	case a.permuted():
-		add(Order, "the mean has the right entries in the wrong places, so the nodes are in another order than the graph's, which for an edge list is that of first appearance")
-	case unreached > 0:
-		add(Truncated, fmt.Sprintf("no sample has an entry %d hops away, though walks should often get there", unreached))
-	default:
-		add(Unknown, "no usual fault gives this mean: check the kernel's parameter, the weights, and the division by the chance of each step")
-	}
+	return best
 }
 
-func (a *Audit) describe(f fit, add func(Cause, string)) {
+const singleEnsemble = "only the diagonal is too large, as in ΦΦᵀ from a single ensemble: multiply two independent ones"
+
+func (a *Audit) describe(r *Report, f fit) {
 	if f.mistaken {
 		other := map[Target]Target{Features: Kernel, Kernel: Features}[a.of]
-		add(Mistaken, fmt.Sprintf("the samples look like those of --of %s", other))
+		r.add(Mistaken, fmt.Sprintf("the samples look like those of --of %s", other))
 	}
-	if f.factor != 0 {
-		detail := fmt.Sprintf("the mean is %.5g times what it should be", f.factor)
-		if power := a.missingPower(f.factor); power > 0 {
-			detail += fmt.Sprintf(", as if the factor %.5g were missing, which is (1+σ²)^-%d for the paper's kernel", math.Pow(a.f.At(0), float64(power)), power)
+	if f.scaled {
+		detail := fmt.Sprintf("the mean is %.5g times what it should be%s", f.factor, a.missingFactor(f.factor))
+		if f.faults() == 1 {
+			detail += fmt.Sprintf(". If that is meant, give --scale %.8g", a.factor*f.factor)
 		}
-		add(Scale, detail)
+		r.add(Scale, detail)
 	}
 	if f.diagonal {
-		add(Diagonal, "only the diagonal is too large, as in ΦΦᵀ from a single ensemble: multiply two independent ones")
+		r.add(Diagonal, singleEnsemble)
 	}
-	if f.cut >= 0 {
-		add(Truncated, fmt.Sprintf("the mean is that of walks cut after about %d steps", f.cut))
+	if f.cut != noCut {
+		r.add(Truncated, fmt.Sprintf("the mean is that of walks cut after about %d steps", f.cut))
 	}
 }
 
-// missingPower returns 1 or 2 if a factor is about that power of 1/f₀, and otherwise 0.
-func (a *Audit) missingPower(factor float64) int {
-	for power := 1; power <= 2; power++ {
-		if want := math.Pow(a.f.At(0), -float64(power)); math.Abs(factor-want) < 0.1*math.Abs(want-1) {
-			return power
+// missingFactor names a factor whose absence would explain the one found, if there is one.
+func (a *Audit) missingFactor(found float64) string {
+	explains := func(factor float64) bool { return math.Abs(found*factor-1) < 0.1*min(math.Abs(factor-1), 1) }
+	settings, _ := qgrf.SettingsOf(a.claimed)
+	for _, power := range []float64{1, 2} {
+		if first := a.firstTerm(power); explains(first) {
+			return fmt.Sprintf(", as if the factor %s = %.5g were missing", firstTermName(kernel.Spec(a.problem.Kernel), power), first)
+		}
+		if m := float64(settings.Walks.Count); m > 1 && explains(math.Pow(m, -power)) {
+			return fmt.Sprintf(", as if the deposits were not divided by the %v walks", m)
 		}
 	}
-	return 0
+	return ""
 }
 
-// judge fits a guess's factor, if it has one, and reports whether the guess then agrees
-// with the mean: at each hop distance, both in total and entry by entry.
-func (a *Audit) judge(guess []float64, f *fit) bool {
-	var totals, misses, noises [classes]float64
-	for k, v := range guess {
-		totals[a.class[k]] += v * a.mean[k] / max(a.norms[a.class[k]], 1e-300)
+// firstTerm returns a power of f₀, the constant factor of the features, or 1 if they have none.
+func (a *Audit) firstTerm(power float64) float64 {
+	if a.given() || a.f.At(0) == 0 {
+		return 1
 	}
-	tested := func(h int) bool { return a.testable(h) && (h > 0 || !f.diagonal) }
-	factor := 1.0
-	if f.factor != 0 {
-		var cross, square float64
-		for h, m := range a.byHop {
-			if weight := math.Pow(m.StdErr(), -2); tested(h) {
-				cross, square = cross+weight*totals[h]*(1+m.Mean), square+weight*totals[h]*totals[h]
-			}
-		}
-		// Without the diagonal the factor is rough, so a usual one is taken if it is near.
-		factor = cross / square
-		for power := 1.0; f.diagonal && power <= 2; power++ {
-			if usual := math.Pow(a.f.At(0), -power); math.Abs(usual-cross/square) < 3/math.Sqrt(square) && usual < 1+a.byHop[0].Mean {
-				factor = usual
-			}
-		}
-		f.factor = factor
+	return math.Pow(a.f.At(0), power)
+}
+
+// firstTermName spells a power of f₀ in the kernel's own parameters.
+func firstTermName(spec kernel.Spec, power float64) string {
+	switch exponent := power * float64(spec.Order()) / 2; spec.Family() {
+	case kernel.Laplacian:
+		return fmt.Sprintf("(1+σ²)^-%g", exponent)
+	case kernel.Diffusion:
+		return fmt.Sprintf("exp(-%g·t)", power/2)
+	case kernel.RandomWalk:
+		return fmt.Sprintf("(α-1)^%g", exponent)
+	case kernel.Cosine:
+		return fmt.Sprintf("cos(θ)^%g", power/2)
 	}
-	count := float64(a.count)
-	for k, v := range guess {
-		residual := a.sum[k] / count
-		misses[a.class[k]] += math.Pow(a.mean[k]+residual-factor*v, 2)
-		noises[a.class[k]] += max(0, a.squares[k]/count-residual*residual) / (count - 1)
-	}
-	f.cost = 0
-	for h := range classes {
-		m := &a.byHop[h]
-		switch {
-		case a.norms[h] == 0 && misses[h] > 0:
-			return false
-		case tested(h):
-			if agrees := m.RelativeExcess(factor*totals[h]-1, level) <= 1; !agrees || misses[h] > 5*noises[h]+1e-12*factor*factor*a.norms[h] && a.reached[h] > 5*leastHits {
-				return false
-			}
-			f.cost += math.Pow((1+m.Mean-factor*totals[h])/m.StdErr(), 2)
-		}
-	}
-	if !f.diagonal {
-		return true
-	}
-	// A single ensemble adds its variance to the diagonal, which is about the size of a
-	// sample's squared error. That tells it from a factor too small to show elsewhere.
-	extra := 1 + a.byHop[0].Mean - factor*totals[0]
-	f.cost -= 16 // Symmetric samples with an excess of that size are seldom anything else.
-	return extra > 0 && extra < 10*floats.Sum(noises[:])*count/(factor*a.norms[0])
+	return fmt.Sprintf("F0^%g", power)
 }
 
 // permuted reports whether the sorted entries of the mean are those that it should
 // have, to within its noise and a factor.
 func (a *Audit) permuted() bool {
-	count, noise := float64(a.count), 0.0
-	got := floats.AddScaledTo(make([]float64, len(a.mean)), a.mean, 1/count, a.sum)
-	for k, square := range a.squares {
-		noise += max(0, square/count-math.Pow(a.sum[k]/count, 2)) / (count - 1)
-	}
-	want := slices.Sorted(slices.Values(a.mean))
-	inPlace := floats.Distance(got, floats.ScaleTo(make([]float64, len(got)), floats.Dot(got, a.mean)/floats.Dot(want, want), a.mean), 2)
+	noises := a.noises()
+	noise := floats.Sum(noises[:]) + math.Pow(evidence.Rounding, 2)*floats.Sum(a.norms[:])
+	got := floats.AddScaledTo(make([]float64, len(a.mean)), a.mean, 1/float64(a.count), a.sum)
+	inPlace := missBesideMultiple(got, a.mean)
 	slices.Sort(got)
-	floats.Scale(floats.Dot(got, want)/floats.Dot(want, want), want)
-	sorted := floats.Distance(got, want, 2)
-	return sorted*sorted <= 2*noise && inPlace*inPlace > 2*noise
+	sorted := missBesideMultiple(got, slices.Sorted(slices.Values(a.mean)))
+	return sorted <= 2*noise && inPlace > 2*noise
+}
+
+// missBesideMultiple returns the squared distance from got to the nearest multiple of want.
+func missBesideMultiple(got, want []float64) float64 {
+	nearest := floats.ScaleTo(make([]float64, len(want)), floats.Dot(got, want)/floats.Dot(want, want), want)
+	return math.Pow(floats.Distance(got, nearest, 2), 2)
 }

@@ -26,44 +26,83 @@ var extensions = []string{".npy", ".npz", ".mtx"}
 
 // AddFile adds the samples in a .npy, .npz or .mtx file, or in those of a folder. An
 // array is N × N or T × N × N, and an archive holds such arrays or one sparse matrix.
-// Nothing in a file is run: pickles are refused.
+// Any of them may be gzipped. Nothing in a file is run: pickles are refused.
 func (a *Audit) AddFile(ctx context.Context, path string) error {
-	if entries, err := os.ReadDir(path); err == nil {
-		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool {
-			return e.IsDir() || e.Name()[0] == '.' || !slices.Contains(extensions, strings.ToLower(filepath.Ext(strings.TrimSuffix(e.Name(), ".gz"))))
-		})
-		for _, entry := range entries {
-			if err := a.AddFile(ctx, filepath.Join(path, entry.Name())); err != nil {
-				return err
-			}
-		}
-		if len(entries) == 0 {
-			return fmt.Errorf("%s holds no file that ends in %s", path, strings.Join(extensions, ", "))
-		}
-		return nil
+	entries, notFolder := os.ReadDir(path)
+	if notFolder != nil {
+		return matrixReader{a.n, a.Add}.readFile(ctx, path)
 	}
+	entries = slices.DeleteFunc(entries, isOtherFile)
+	if len(entries) == 0 {
+		return fmt.Errorf("%s holds no file that ends in %s", path, strings.Join(extensions, ", "))
+	}
+	for _, entry := range entries {
+		if err := a.AddFile(ctx, filepath.Join(path, entry.Name())); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isOtherFile(e fs.DirEntry) bool {
+	extension := strings.ToLower(filepath.Ext(strings.TrimSuffix(e.Name(), ".gz")))
+	return e.IsDir() || e.Name()[0] == '.' || !slices.Contains(extensions, extension)
+}
+
+// AddFrom is AddFile for the content of one file.
+func (a *Audit) AddFrom(ctx context.Context, r io.Reader) error {
+	return matrixReader{a.n, a.Add}.read(ctx, r)
+}
+
+// SetMeanFile is SetMean for a file that holds one matrix, in a format that AddFile reads.
+func (a *Audit) SetMeanFile(ctx context.Context, path string) error {
+	count := 0
+	set := func(mean mat.Matrix) error {
+		count++
+		if count > 1 {
+			return errors.New("it holds several matrices, and the mean must be one")
+		}
+		return a.SetMean(mean)
+	}
+	if err := (matrixReader{a.n, set}).readFile(ctx, path); err != nil {
+		return fmt.Errorf("reading the mean: %w", err)
+	}
+	if count == 0 {
+		return fmt.Errorf("reading the mean: %s holds no matrix", path)
+	}
+	return nil
+}
+
+// matrixReader hands each n × n matrix of a file to a function, which must not keep it.
+type matrixReader struct {
+	n     int
+	visit func(mat.Matrix) error
+}
+
+func (m matrixReader) readFile(ctx context.Context, path string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	if err := a.AddFrom(ctx, file); err != nil {
+	if err := m.read(ctx, file); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
 }
 
-// AddFrom is AddFile for the content of one file.
-func (a *Audit) AddFrom(ctx context.Context, r io.Reader) error {
+// read streams a plain array or archive. Anything else is read whole first.
+func (m matrixReader) read(ctx context.Context, r io.Reader) error {
+	const magicBytes = 6
 	buffered := bufio.NewReader(r)
-	start, _ := buffered.Peek(6) // A short file is refused below.
+	start, _ := buffered.Peek(magicBytes) // A short file is refused below.
 	if npz.IsArray(start) {
-		return a.addArrays(ctx, buffered)
+		return m.readArrays(ctx, buffered)
 	}
 	if file, ok := r.(*os.File); ok && npz.Is(start) {
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-			if archive, err := zip.NewReader(file, info.Size()); err == nil && !slices.ContainsFunc(archive.File, isLayout) {
-				return a.addArchive(ctx, archive)
+			if archive := denseArchive(file, info.Size()); archive != nil {
+				return m.readArchive(ctx, archive)
 			}
 		}
 	}
@@ -72,32 +111,43 @@ func (a *Audit) AddFrom(ctx context.Context, r io.Reader) error {
 	case err != nil:
 		return err
 	case npz.IsArray(data):
-		return a.addArrays(ctx, bytes.NewReader(data))
-	case npz.Is(data):
-		return a.addSparse(ctx, data)
+		return m.readArrays(ctx, bytes.NewReader(data))
 	case mtx.Is(data):
-		return a.addMarket(ctx, data)
+		return m.readMarket(ctx, data)
+	case !npz.Is(data):
+		return errors.New("it is not a .npy, .npz or Matrix Market file")
 	}
-	return errors.New("it is not a .npy, .npz or Matrix Market file")
+	if archive := denseArchive(bytes.NewReader(data), int64(len(data))); archive != nil {
+		return m.readArchive(ctx, archive)
+	}
+	return m.readSparse(ctx, data)
 }
 
-func isLayout(f *zip.File) bool { return f.Name == "format.npy" }
+// denseArchive returns nil unless the content is an archive of plain arrays. One that
+// holds a sparse matrix has a member that names its format.
+func denseArchive(content io.ReaderAt, size int64) *zip.Reader {
+	archive, err := zip.NewReader(content, size)
+	if err != nil || slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "format.npy" }) {
+		return nil
+	}
+	return archive
+}
 
-func (a *Audit) addArrays(ctx context.Context, r io.Reader) error {
-	x := mat.NewDense(a.n, a.n, nil)
-	return npz.EachMatrix(r, a.n, func(array npz.Array) error {
-		for k, data := 0, x.RawMatrix().Data; k < len(data); k++ {
-			data[k] = array.At(k)
+func (m matrixReader) readArrays(ctx context.Context, r io.Reader) error {
+	entries := make([]float64, m.n*m.n)
+	return npz.EachMatrix(r, m.n, func(array npz.Array) error {
+		for k := range entries {
+			entries[k] = array.At(k)
 		}
-		return cmp.Or(ctx.Err(), a.Add(x))
+		return cmp.Or(ctx.Err(), m.visit(mat.NewDense(m.n, m.n, entries)))
 	})
 }
 
-func (a *Audit) addArchive(ctx context.Context, archive *zip.Reader) error {
+func (m matrixReader) readArchive(ctx context.Context, archive *zip.Reader) error {
 	for _, member := range archive.File {
 		r, err := member.Open()
 		if err == nil {
-			err = errors.Join(a.addArrays(ctx, r), r.Close())
+			err = errors.Join(m.readArrays(ctx, r), r.Close())
 		}
 		if err != nil {
 			return fmt.Errorf("member %.60q: %w", member.Name, err)
@@ -106,34 +156,37 @@ func (a *Audit) addArchive(ctx context.Context, archive *zip.Reader) error {
 	return nil
 }
 
-func (a *Audit) addSparse(ctx context.Context, data []byte) error {
+func (m matrixReader) readSparse(ctx context.Context, data []byte) error {
 	archive, err := npz.Open(data)
 	if err != nil {
 		return err
 	}
-	m, err := archive.Sparse()
+	sparse, err := archive.Sparse()
 	if err != nil {
 		return err
-	} else if err := a.checkShape(m.Rows, m.Cols); err != nil {
+	}
+	if err := checkShape(sparse.Rows, sparse.Cols, m.n); err != nil {
 		return err
 	}
-	x := mat.NewDense(a.n, a.n, nil)
-	if err := m.Each(func(i, j int, v float64) { x.RawRowView(i)[j] += v }); err != nil {
+	x := mat.NewDense(m.n, m.n, nil)
+	if err := sparse.Each(func(i, j int, v float64) { x.RawRowView(i)[j] += v }); err != nil {
 		return err
 	}
-	return cmp.Or(ctx.Err(), a.Add(x))
+	return cmp.Or(ctx.Err(), m.visit(x))
 }
 
-func (a *Audit) addMarket(ctx context.Context, data []byte) error {
+func (m matrixReader) readMarket(ctx context.Context, data []byte) error {
 	f, err := mtx.Parse(data)
 	if err != nil {
 		return err
-	} else if err := a.checkShape(f.Rows, f.Cols); err != nil {
+	}
+	if err := checkShape(f.Rows, f.Cols, m.n); err != nil {
 		return err
 	}
-	x := mat.NewDense(a.n, a.n, nil)
+	x := mat.NewDense(m.n, m.n, nil)
 	err = f.Each(func(i, j int, v float64) error {
-		if x.RawRowView(i)[j] += v; f.Symmetric && i != j {
+		x.RawRowView(i)[j] += v
+		if f.Symmetric && i != j {
 			x.RawRowView(j)[i] += v
 		}
 		return nil
@@ -141,5 +194,5 @@ func (a *Audit) addMarket(ctx context.Context, data []byte) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(ctx.Err(), a.Add(x))
+	return cmp.Or(ctx.Err(), m.visit(x))
 }

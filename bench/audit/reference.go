@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -31,53 +32,98 @@ type reference struct {
 	// The product of dual k with a residual is the relative bias of order k of the series.
 	// The last is for all the higher orders together.
 	duals [][]float64
-	u     *qgrf.Matrix
-	f     *kernel.Sequence
+	// These are nil if the mean was given as a matrix.
+	u *qgrf.Matrix
+	f *kernel.Sequence
 }
 
-func newReference(ctx context.Context, p qgrf.Problem, of Target) (*reference, error) {
-	n, spec := p.Graph.NumNodes(), kernel.Spec(p.Kernel)
-	r := &reference{root: make([]float64, n*n), kernel: make([]float64, n*n), class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Series)}
-	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, 1)
-	if err != nil {
-		return nil, err
-	}
-	// Near its branch point the root's terms fall too slowly to be summed.
-	slow := spec.BranchesAtMinusOne() && math.Abs(r.f.At(500))*math.Pow(spec.Gain(), 500) > 1e-16*r.f.At(0)
-	if slow {
-		spectrum, err := theory.Factorize(ctx, p.Graph, p.Kernel)
-		if err != nil {
-			return nil, err
-		}
-		r.root = spectrum.Root().RawMatrix().Data
-	}
-	err = parallel.Each(ctx, p.Threads, n, func(i int) error {
-		hops(p.Graph, i, r.class[i*n:][:n])
-		unit := make([]float64, n)
-		unit[i] = 1
-		if err := exact.Entrywise().Apply(ctx, r.kernel[i*n:][:n], unit); err != nil || slow {
-			return err
-		}
-		return exact.Root(ctx, r.root[i*n:][:n], unit)
-	})
-	if err != nil {
-		return nil, err
-	}
-	if r.mean = r.root; of == Kernel {
+// given reports whether the mean came as a matrix, and not from a kernel.
+func (r *reference) given() bool { return r.u == nil }
+
+// matters reports whether the mean at a hop distance is large enough to test.
+func (r *reference) matters(class int) bool {
+	return r.norms[class] > negligible*negligible*floats.Max(r.norms[:])
+}
+
+func (r *reference) setMean(of Target) {
+	r.mean = r.root
+	if of == Kernel {
 		r.mean = r.kernel
 	}
 	for k, v := range r.mean {
 		r.norms[r.class[k]] += v * v
 	}
+}
+
+func givenReference(mean *mat.Dense, class []uint8, of Target) *reference {
+	r := &reference{kernel: mean.RawMatrix().Data, class: class}
+	if of == Features {
+		var square mat.Dense
+		square.Mul(mean, mean.T())
+		r.root, r.kernel = mean.RawMatrix().Data, square.RawMatrix().Data
+	}
+	r.setMean(of)
+	return r
+}
+
+func newReference(ctx context.Context, p qgrf.Problem, of Target) (r *reference, err error) {
+	n, spec := p.Graph.NumNodes(), kernel.Spec(p.Kernel)
+	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Series)}
+	for i := range n {
+		hops(p.Graph, i, r.class[i*n:][:n])
+	}
+	if r.root, err = exactMean(ctx, p, Features); err != nil {
+		return nil, err
+	}
+	if r.kernel, err = exactMean(ctx, p, Kernel); err != nil {
+		return nil, err
+	}
+	r.setMean(of)
+	if floats.Max(r.norms[:]) == 0 {
+		return nil, fmt.Errorf("kernel %v is zero on this graph, so there is no mean to test", p.Kernel)
+	}
 	if r.u, err = p.U(ctx); err != nil {
 		return nil, err
 	}
-	series := spec.Series(orders + 1)
-	if of == Kernel {
-		series = spec.KernelSeries(orders + 1)
-	}
-	r.findDuals(series, n)
+	r.findDuals(seriesOf(spec, of, orders+1), n)
 	return r, nil
+}
+
+// seriesOf returns the first terms of the features or the kernel, as a series in U.
+func seriesOf(spec kernel.Spec, of Target, terms int) []float64 {
+	if of == Kernel {
+		return spec.KernelSeries(terms)
+	}
+	return spec.Series(terms)
+}
+
+// exactMean returns f(U) or the kernel, by rows.
+func exactMean(ctx context.Context, p qgrf.Problem, of Target) ([]float64, error) {
+	n, spec := p.Graph.NumNodes(), kernel.Spec(p.Kernel)
+	// Near its branch point the root's terms fall too slowly to be summed.
+	const late = 500
+	f := spec.Series(late + 1)
+	if of == Features && spec.BranchesAtMinusOne() && math.Abs(f[late])*math.Pow(spec.Gain(), late) > 1e-16*f[0] {
+		spectrum, err := theory.Factorize(ctx, p.Graph, p.Kernel)
+		if err != nil {
+			return nil, err
+		}
+		return spectrum.Root().RawMatrix().Data, nil
+	}
+	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, 1)
+	if err != nil {
+		return nil, err
+	}
+	apply := exact.Root
+	if of == Kernel {
+		apply = exact.Entrywise().Apply
+	}
+	mean := make([]float64, n*n)
+	return mean, parallel.Each(ctx, p.Threads, n, func(i int) error {
+		row := mean[i*n:][:n]
+		row[i] = 1
+		return apply(ctx, row, row)
+	})
 }
 
 // hops sets the class of each node that is near the source.
@@ -93,7 +139,8 @@ func hops(g *graphs.Graph, source int, class []uint8) {
 }
 
 // powers yields Uᵏ for k from 0, as long as it is asked to. Each lasts until the next.
-func (r *reference) powers(n int) iter.Seq2[int, []float64] {
+func powers(u *qgrf.Matrix) iter.Seq2[int, []float64] {
+	n, _ := u.Dims()
 	return func(yield func(int, []float64) bool) {
 		power, next := make([]float64, n*n), make([]float64, n*n)
 		for i := range n {
@@ -102,7 +149,7 @@ func (r *reference) powers(n int) iter.Seq2[int, []float64] {
 		for k := 0; yield(k, power); k++ {
 			clear(next)
 			for i := range n {
-				nodes, values := r.u.Row(i)
+				nodes, values := u.Row(i)
 				for at, j := range nodes {
 					floats.AddScaled(next[i*n:][:n], values[at], power[int(j)*n:][:n])
 				}
@@ -116,18 +163,22 @@ func (r *reference) powers(n int) iter.Seq2[int, []float64] {
 // by its own size. It takes fewer terms if the graph cannot tell more apart.
 func (r *reference) findDuals(series []float64, n int) {
 	var terms [][]float64
-	for k, power := range r.powers(n) {
+	for k, power := range powers(r.u) {
 		if k == orders || series[k] == 0 {
 			break
 		}
 		terms = append(terms, floats.ScaleTo(make([]float64, n*n), series[k], power))
 	}
+	var weights [classes]float64
+	for h, norm := range r.norms {
+		if r.matters(h) {
+			weights[h] = math.Ldexp(1/norm, -h)
+		}
+	}
 	weigh := func(term []float64) []float64 {
 		weighted := make([]float64, len(term))
 		for k, v := range term {
-			if norm := r.norms[r.class[k]]; norm > negligible*negligible*r.norms[0] {
-				weighted[k] = math.Ldexp(v/norm, -int(r.class[k]))
-			}
+			weighted[k] = v * weights[r.class[k]]
 		}
 		return weighted
 	}
@@ -136,10 +187,11 @@ func (r *reference) findDuals(series []float64, n int) {
 		for _, term := range terms {
 			floats.Sub(basis[len(terms)], term)
 		}
-		if floats.Norm(basis[len(terms)], 2) < 1e-9*math.Sqrt(r.norms[0]) {
+		if floats.Norm(basis[len(terms)], 2) < 1e-9*math.Sqrt(floats.Max(r.norms[:])) {
 			continue
 		}
-		weighted, gram, sizes := make([][]float64, len(basis)), mat.NewSymDense(len(basis), nil), make([]float64, len(basis))
+		weighted, sizes := make([][]float64, len(basis)), make([]float64, len(basis))
+		gram := mat.NewSymDense(len(basis), nil)
 		for k, term := range basis {
 			weighted[k] = weigh(term)
 			sizes[k] = math.Sqrt(floats.Dot(weighted[k], term))

@@ -40,16 +40,20 @@ type Bias struct {
 
 // Report is the result of an audit.
 type Report struct {
-	Kernel  string  `json:"kernel"`
+	Kernel string `json:"kernel"` // or "the given mean"
+	// Scale is the factor that the samples were said to have.
+	Scale   float64 `json:"scale"`
 	Of      Target  `json:"of"`
 	Claimed string  `json:"claimed"`
 	Samples int     `json:"samples"`
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason"`
 	// Causes is empty unless the samples are biased. Details has a sentence for each.
-	Causes     []Cause  `json:"causes"`
-	Details    []string `json:"details"`
-	FalseAlarm float64  `json:"false_alarm_rate"`
+	Causes  []Cause  `json:"causes"`
+	Details []string `json:"details"`
+	// Command, unless it is empty, is a command line under which the samples would pass.
+	Command    string  `json:"command,omitempty"`
+	FalseAlarm float64 `json:"false_alarm_rate"`
 	// SmallestBias is that of a constant factor.
 	SmallestBias *float64 `json:"smallest_bias"`
 	Overall      Bias     `json:"overall"`
@@ -78,7 +82,8 @@ type Report struct {
 const leastHits = 200
 
 func (a *Audit) testable(h int) bool {
-	return a.norms[h] > negligible*negligible*a.norms[0] && (h == 0 || a.reached[h] >= leastHits) && a.byHop[h].steady()
+	reached := h == 0 || a.reached[h] >= leastHits
+	return a.matters(h) && reached && a.byHop[h].steady()
 }
 
 func biasOf(part string, m *moments, testable bool, excess float64) Bias {
@@ -96,19 +101,42 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 		return nil, errors.New("there are no samples")
 	}
 	r := &Report{
-		Kernel: a.problem.Kernel.String(), Of: a.of, Claimed: a.claimed.Name(), Samples: a.count, FalseAlarm: FalseAlarm,
+		Kernel: a.problem.Kernel.String(), Scale: a.factor, Of: a.of, Claimed: a.claimed.Name(), Samples: a.count, FalseAlarm: FalseAlarm,
 		Causes: []Cause{}, Details: []string{}, Notes: []string{}, Entries: floats.Sum(a.reached[:]) / float64(a.count*a.n),
+	}
+	if a.given() {
+		r.Kernel = "the given mean"
+	}
+	doubt, err := a.decide(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if r.Verdict == Biased {
+		if err := a.explain(ctx, r); err != nil {
+			return nil, err
+		}
+	}
+	return r, a.errors(ctx, r, doubt)
+}
+
+// tails says whether the claimed estimator has an infinite variance, and why its error
+// cannot be measured, if it cannot. Nothing is known of that for a given mean.
+func (a *Audit) tails(ctx context.Context) (infinite bool, doubt string, err error) {
+	if a.given() {
+		return false, "", nil
 	}
 	gauge, err := study.NewGaugeFor(ctx, a.problem)
 	if err != nil {
-		return nil, err
+		return false, "", err
 	}
-	infinite, doubt, err := gauge.Doubt(ctx, a.claimed, a.count)
+	return gauge.Doubt(ctx, a.claimed, a.count)
+}
+
+// decide sets the verdict and the biases, and returns the doubt of tails.
+func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error) {
+	infinite, doubt, err := a.tails(ctx)
 	if err != nil {
-		return nil, err
-	}
-	if err := a.errors(ctx, r, doubt); err != nil {
-		return nil, err
+		return "", err
 	}
 	cut := a.unreached()
 	for _, m := range a.all() { // More samples may have come since the last report.
@@ -116,9 +144,9 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 	}
 	worst := a.biases(r, cut)
 	suspect := worst > 1 && a.count >= leastSamples && a.repeats == 0 && !infinite
-	if suspect {
+	if suspect && !a.given() {
 		if err := a.control(ctx); err != nil {
-			return nil, err
+			return "", err
 		}
 		worst = a.biases(r, cut)
 	}
@@ -132,7 +160,6 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 		r.Reason = fmt.Sprintf("the tails are too heavy: %s has infinite variance here, so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Claimed)
 	case worst > 1 || cut > 0:
 		r.Verdict, r.Reason = Biased, "the mean of the samples is further from the exact one than chance allows"
-		a.explain(r, cut)
 	case suspect:
 		r.Reason = fmt.Sprintf("the tails are too heavy: the mean is off, but no further than as many correct samples of %s are. "+
 			"More samples or walks, --halt auto, weighted transitions or a milder kernel would tell", r.Claimed)
@@ -146,7 +173,7 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 	if r.Verdict == Inconclusive {
 		r.withdraw()
 	}
-	return r, nil
+	return doubt, nil
 }
 
 // withdraw removes the numbers that rest on independent samples with light tails.
@@ -201,7 +228,8 @@ func (a *Audit) biases(r *Report, cut int) (worst float64) {
 func (a *Audit) unreached() int {
 	settings, _ := qgrf.SettingsOf(a.claimed)
 	w, h := settings.Walks, slices.Index(a.reached[:classes-1], 0)
-	if w.Count == 0 || w.AutoHalt || settings.Nonzeros > 0 || w.Transition != qgrf.Uniform || h < 1 || a.norms[h] == 0 {
+	plainWalks := w.Count > 0 && !w.AutoHalt && settings.Nonzeros == 0 && w.Transition == qgrf.Uniform
+	if !plainWalks || a.given() || h < 1 || a.norms[h] == 0 || a.f.At(h) == 0 {
 		return 0
 	}
 	due := a.geodesics(a.problem.Graph, w.Count, func(steps int) float64 { return math.Pow(1-w.Halt, float64(steps)) })
@@ -221,7 +249,8 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 		}
 		return new(m.Mean), new(m.Spread() / math.Sqrt(m.Count))
 	}
-	if r.RelMSE, r.RelMSEStdErr = measured(&a.miss); a.of == Features {
+	r.RelMSE, r.RelMSEStdErr = measured(&a.miss)
+	if a.of == Features {
 		r.FeatureError, r.FeatureErrorStdErr = r.RelMSE, r.RelMSEStdErr
 		r.RelMSE, r.RelMSEStdErr = measured(&a.kernelMiss)
 		// Rows may share the entries unevenly, so the floor is that of the whole matrix.
@@ -232,6 +261,10 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 	if r.RelMSE == nil {
 		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(doubt, "it takes more samples that all differ"))
 	}
+	if a.given() {
+		r.Notes = append(r.Notes, "a given mean has no exact errors, and no control: if part of it lies in walks too rare for these samples, correct ones can be called biased")
+		return nil
+	}
 	settings, _ := qgrf.SettingsOf(a.claimed)
 	if settings.Walks.Count == 0 {
 		r.Notes = append(r.Notes, "the exact errors need walks: give --walks and --halt")
@@ -239,7 +272,7 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 	}
 	w := settings.Walks.Independent()
 	w.Coupling, w.Repel, w.ExactHops = qgrf.Antithetic{}, false, 0
-	model, err := theory.NewModel(ctx, a.problem.Graph, a.problem.Config(w))
+	model, err := theory.ModelOf(ctx, a.problem, w)
 	if err != nil {
 		return err
 	}
@@ -248,7 +281,8 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 		r.Notes = append(r.Notes, fmt.Sprint("there is no exact error: ", err))
 		return ctx.Err()
 	}
-	if r.Exact.IID, r.Exact.Antithetic = &exact.IID, &exact.Coupled; exact.Sampled > 0 {
+	r.Exact.IID, r.Exact.Antithetic = &exact.IID, &exact.Coupled
+	if exact.Sampled > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("the exact errors are from %d columns, with a standard error of %.2g", exact.Sampled, exact.IIDStdErr))
 	}
 	return nil

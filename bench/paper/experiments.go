@@ -15,9 +15,7 @@ import (
 )
 
 func frobenius(ctx context.Context, r *run, s subject) error {
-	cfg := qgrf.DefaultConfig()
-	cfg.Seed, cfg.Threads = r.Seed, r.Threads
-	exact, err := theory.NewExact(ctx, s.Graph, cfg.Kernel, r.Threads)
+	exact, err := theory.NewExact(ctx, s.Graph, qgrf.DefaultKernel(), r.Threads)
 	if err != nil {
 		return err
 	}
@@ -26,8 +24,8 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 		return err
 	}
 	norm := kernel.Norm(2)
-	for _, cfg.Walks = range r.walks {
-		err := r.estimators(ctx, s, cfg, func(_ context.Context, _ uint64, f *qgrf.Features) (outcome, error) {
+	for _, count := range r.walks {
+		err := r.estimators(ctx, s, qgrf.DefaultKernel(), count, func(_ context.Context, _ uint64, f *qgrf.Features) (outcome, error) {
 			return outcome{value: distance(f, kernel) / norm}, nil
 		})
 		if err != nil {
@@ -35,8 +33,8 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 		}
 	}
 	for _, sigma := range []float64{0.1, 0.3, 0.6} {
-		cfg.Kernel, cfg.Walks = qgrf.Laplacian(sigma, 2), 8
-		point, err := agreement(ctx, s, cfg, r.count())
+		problem := qgrf.Problem{Graph: s.Graph, Kernel: qgrf.Laplacian(sigma, 2), Seed: r.Seed, Threads: r.Threads}
+		point, err := agreement(ctx, problem, r.count())
 		if err != nil {
 			return err
 		}
@@ -74,8 +72,9 @@ func distance(f *qgrf.Features, kernel *mat.Dense) float64 {
 }
 
 // agreement compares exact and measured error for two independent ensembles.
-func agreement(ctx context.Context, s subject, cfg qgrf.Config, trials int) ([]Point, error) {
-	model, err := theory.NewModel(ctx, s.Graph, cfg)
+func agreement(ctx context.Context, p qgrf.Problem, trials int) ([]Point, error) {
+	pairs := qgrf.DefaultWalks()
+	model, err := theory.ModelOf(ctx, p, pairs)
 	if err != nil {
 		return nil, err
 	}
@@ -83,11 +82,11 @@ func agreement(ctx context.Context, s subject, cfg qgrf.Config, trials int) ([]P
 	if err != nil {
 		return nil, err
 	}
-	gauge, err := study.NewGauge(ctx, s.Graph, cfg)
+	gauge, err := study.NewGaugeFor(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	measured, err := gauge.Measure(ctx, trials, cfg.Independent(), cfg)
+	measured, err := gauge.MeasureEstimators(ctx, trials, pairs.Independent(), pairs)
 	if err != nil {
 		return nil, err
 	}
@@ -106,9 +105,8 @@ func diffusion(ctx context.Context, r *run, s subject) error {
 	if err := heat.Apply(ctx, want, start); err != nil {
 		return err
 	}
-	cfg := qgrf.DefaultConfig()
-	cfg.Kernel, cfg.Walks = qgrf.Laplacian(math.Sqrt(euler.Time/float64(euler.Steps)), 2), r.walks[0]
-	return r.estimators(ctx, s, cfg, squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
+	twoSteps := qgrf.Laplacian(math.Sqrt(euler.Time/float64(euler.Steps)), 2)
+	return r.estimators(ctx, s, twoSteps, r.walks[0], squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
 		u := slices.Clone(start)
 		err := apps.Power(ctx, k, euler.Steps/2, [][]float64{u})
 		return outcome{value: math.Pow(floats.Distance(u, want, 2), 2)}, err
@@ -128,12 +126,11 @@ func squared(score func(context.Context, uint64, qgrf.Operator) (outcome, error)
 
 func clustering(ctx context.Context, r *run, s subject) error {
 	const clusters, iterations = 2, 100
-	cfg := apps.ClusterConfig()
 	start, err := apps.SpectralStart(ctx, s.Graph, clusters, r.Seed)
 	if err != nil {
 		return err
 	}
-	exact, err := theory.NewExact(ctx, s.Graph, cfg.Kernel, r.Threads)
+	exact, err := theory.NewExact(ctx, s.Graph, apps.ClusterKernel(), r.Threads)
 	if err != nil {
 		return err
 	}
@@ -141,7 +138,7 @@ func clustering(ctx context.Context, r *run, s subject) error {
 	if err != nil {
 		return err
 	}
-	return r.estimators(ctx, s, cfg, squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
+	return r.estimators(ctx, s, apps.ClusterKernel(), apps.ClusterWalks().Count, squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
 		got, err := apps.Cluster(ctx, k, start, iterations)
 		if err != nil {
 			return outcome{}, err
@@ -153,9 +150,7 @@ func clustering(ctx context.Context, r *run, s subject) error {
 
 func regression(ctx context.Context, r *run, s subject) error {
 	normals, known := apps.Normals(s.Normals)
-	cfg := qgrf.DefaultConfig()
-	cfg.Walks = r.walks[0]
-	return r.estimators(ctx, s, cfg, squared(func(ctx context.Context, number uint64, k qgrf.Operator) (outcome, error) {
+	return r.estimators(ctx, s, qgrf.DefaultKernel(), r.walks[0], squared(func(ctx context.Context, number uint64, k qgrf.Operator) (outcome, error) {
 		train, test, err := apps.HoldOut(known, 0.05, r.Seed<<32+number)
 		if err != nil {
 			return outcome{}, err

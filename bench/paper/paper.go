@@ -196,25 +196,28 @@ type outcome struct {
 type trial func(ctx context.Context, number uint64, features *qgrf.Features) (outcome, error)
 
 // estimators adds a row for each of the experiment's estimators.
-func (r *run) estimators(ctx context.Context, s subject, cfg qgrf.Config, score trial) error {
-	cfg.Seed, cfg.Threads = r.Seed, 1
+func (r *run) estimators(ctx context.Context, s subject, kernel qgrf.Kernel, count int, score trial) error {
+	problem := qgrf.Problem{Graph: s.Graph, Kernel: kernel, Seed: r.Seed, Threads: 1}
 	for k, name := range r.names {
-		if cfg.Coupling = (qgrf.IID{}); name == "antithetic" {
-			cfg.Coupling = qgrf.Antithetic{}
-		} else if name == "q-rrw" {
-			cfg.Transition = qgrf.Reinforced
+		walks := qgrf.DefaultWalks().Independent()
+		walks.Count = count
+		switch name {
+		case "antithetic":
+			walks.Coupling = qgrf.Antithetic{}
+		case "q-rrw":
+			walks.Transition = qgrf.Reinforced
 		}
 		if r.Progress != nil {
 			r.Progress(fmt.Sprintf("%s: %s", r.Experiment, s.name), len(r.Rows), len(r.subjects)*len(r.names)*len(r.walks))
 		}
-		row := Row{Experiment: r.Experiment, Graph: s.name, Nodes: s.Graph.NumNodes(), Estimator: name, Walks: cfg.Walks}
+		row := Row{Experiment: r.Experiment, Graph: s.name, Nodes: s.Graph.NumNodes(), Estimator: name, Walks: count}
 		if k < len(s.printed) {
 			row.Paper = new(s.printed[k])
 		}
 		if k+2 < len(s.printed) {
 			row.PaperStdErr = new(s.printed[k+2])
 		}
-		if err := r.repeat(ctx, s, cfg, score, &row); err != nil {
+		if err := r.repeat(ctx, problem, walks, score, &row); err != nil {
 			return err
 		}
 		r.Rows = append(r.Rows, row)
@@ -222,14 +225,14 @@ func (r *run) estimators(ctx context.Context, s subject, cfg qgrf.Config, score 
 	return nil
 }
 
-func (r *run) repeat(ctx context.Context, s subject, cfg qgrf.Config, score trial, row *Row) error {
-	sampler, err := qgrf.NewSampler(ctx, s.Graph, cfg)
+func (r *run) repeat(ctx context.Context, problem qgrf.Problem, walks qgrf.Walks, score trial, row *Row) error {
+	sampler, err := qgrf.Prepare(ctx, problem, walks)
 	if err != nil {
 		return err
 	}
 	outcomes := make([]outcome, r.count())
 	// Each row has ensembles of its own, so that the rows' errors are independent.
-	first := uint64(cfg.Walks)<<40 | uint64(slices.Index(r.names, row.Estimator))<<32
+	first := uint64(walks.Count)<<40 | uint64(slices.Index(r.names, row.Estimator))<<32
 	err = parallel.Each(ctx, r.Threads, len(outcomes), func(k int) error {
 		features, err := sampler.Features(ctx, first+uint64(k))
 		if err == nil {

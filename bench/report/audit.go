@@ -10,7 +10,11 @@ import (
 func Audit(name string, r *audit.Report) Page {
 	verdict := Section{Lead: []string{fmt.Sprintf("Verdict: %s, since %s.", r.Verdict, r.Reason)}}
 	for k, cause := range r.Causes {
-		verdict.Lead = append(verdict.Lead, fmt.Sprintf("Likely cause, %s: %s.", cause, r.Details[k]))
+		detail := r.Details[k]
+		if cause != audit.Parameter && cause != audit.Scale { // Those end in flags, which a full stop would spoil.
+			detail += "."
+		}
+		verdict.Lead = append(verdict.Lead, fmt.Sprintf("Likely cause, %s: %s", cause, detail))
 	}
 	if r.SmallestBias != nil {
 		verdict.Notes = []string{fmt.Sprintf("These samples could show a constant factor of 1 ± %.2g. A correct sampler is called biased in under 1 audit in %.0f, "+
@@ -22,7 +26,10 @@ func Audit(name string, r *audit.Report) Page {
 		Sections: []Section{verdict},
 	}
 	if r.Verdict != audit.Inconclusive {
-		page.Sections = append(page.Sections, biasSection("hop distance", r.ByHop), biasSection("order of the series", r.ByOrder))
+		page.Sections = append(page.Sections, biasSection("hop distance", r.ByHop))
+	}
+	if r.Verdict != audit.Inconclusive && len(r.ByOrder) > 0 {
+		page.Sections = append(page.Sections, biasSection("order of the series", r.ByOrder))
 	}
 	errors := Section{Title: "Error", Notes: r.Notes, Table: [][]string{
 		{"", "relative squared error"},

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/walkmat"
@@ -13,14 +14,11 @@ import (
 // Check returns the report on the named graph.
 func Check(name string, r *study.Report) Page {
 	page := Page{
-		Title: fmt.Sprintf("%s: %d nodes, %d edges", name, r.Graph.Nodes, r.Graph.Edges),
-		Facts: []string{
-			describe(r.Parameters, r.Estimator),
-			fmt.Sprintf("rho(U) = %.4g, rho(Q) = %.4g, c = %s", r.RhoU, r.RhoLoad, optional("%.4g", r.C)),
-		},
+		Title:    fmt.Sprintf("%s: %d nodes, %d edges", name, r.Graph.Nodes, r.Graph.Edges),
+		Facts:    []string{describe(r.Parameters, r.Estimator), radii(r)},
 		Sections: []Section{{Title: "Verdict: " + string(r.Verdict), Lead: []string{sentence(r.Reason)}}, errorSection(r)},
 	}
-	if r.Matrices != nil {
+	if r.Matrices != nil && r.CouplesOnlyLengths() {
 		page.Sections = append(page.Sections, matrixSection(r))
 	}
 	if len(r.Pairs) > 0 {
@@ -30,14 +28,28 @@ func Check(name string, r *study.Report) Page {
 		}
 		page.Sections = append(page.Sections, s)
 	}
-	if len(r.Notes) > 0 {
-		var s Section
-		for _, note := range r.Notes {
-			s.Notes = append(s.Notes, sentence(note))
+	var notes []string
+	for _, note := range r.Notes {
+		if r.CouplesOnlyLengths() || !strings.HasPrefix(note, study.NoMatrices) {
+			notes = append(notes, sentence(note))
 		}
-		page.Sections = append(page.Sections, s)
+	}
+	if notes != nil {
+		page.Sections = append(page.Sections, Section{Notes: notes})
 	}
 	return page
+}
+
+// radii gives those of rho(U), rho(Q) and c that bear on the estimator.
+func radii(r *study.Report) string {
+	text := fmt.Sprintf("rho(U) = %.4g", r.RhoU)
+	if r.IsWalks() {
+		text += fmt.Sprintf(", rho(Q) = %.4g", r.RhoLoad)
+	}
+	if r.C != nil && r.CouplesOnlyLengths() {
+		text += fmt.Sprintf(", c = %.4g", *r.C)
+	}
+	return text
 }
 
 func describe(p featureio.Parameters, estimator string) string {
@@ -63,35 +75,65 @@ func sentence(text string) string {
 	return text + "."
 }
 
+// theoryCell shows an exact error, or a bound on it.
+func theoryCell(f study.Accuracy, finite bool) string {
+	switch {
+	case !finite:
+		return "infinite"
+	case f.AtMost != nil:
+		return "at most " + withError("%.5e", f.AtMost, f.AtMostStdErr)
+	}
+	return withError("%.5e", f.Exact, f.ExactStdErr)
+}
+
+// agreementCell says whether the measured error is consistent with theory.
+func agreementCell(f study.Accuracy) string {
+	switch {
+	case f.Agrees != nil && *f.Agrees:
+		return "agrees"
+	case f.Agrees != nil:
+		return "DISAGREES"
+	case f.Reason != "":
+		return "cannot tell"
+	}
+	return "-"
+}
+
+// savingNotes say how much of the baseline's error is saved, and how much could be.
+func savingNotes(r *study.Report) (notes []string) {
+	iid, own := r.RelMSE.IID, r.RelMSE.Coupled
+	if r.Saving != nil {
+		how := ""
+		if own.Exact == nil {
+			how = ", measured"
+		}
+		notes = append(notes, fmt.Sprintf("Saving: %s of the squared error%s.", share(r.Saving, r.SavingStdErr), how))
+	}
+	if own.AtMost != nil && iid.Exact != nil && *iid.Exact > 0 {
+		least := 1 - *own.AtMost / *iid.Exact
+		notes = append(notes, fmt.Sprintf("The bound counts only the first step's repelling, which alone saves %s.", percent(&least)))
+	}
+	if r.Ceiling != nil && r.CouplesOnlyLengths() {
+		notes = append(notes, fmt.Sprintf("Ceiling: no coupling of lengths alone could save more than %s.", share(r.Ceiling, r.CeilingStdErr)))
+	}
+	return notes
+}
+
 func errorSection(r *study.Report) Section {
 	s := Section{Title: "Relative mean squared error", Table: [][]string{{"estimator", "exact", "measured", "sampling"}}}
 	var reasons []string
 	disagrees := false
+	names := []string{r.Baseline, r.Estimator}
 	for k, f := range []study.Accuracy{r.RelMSE.IID, r.RelMSE.Coupled} {
-		exact, agrees := withError("%.5e", f.Exact, f.ExactStdErr), "-"
-		if !r.FiniteVariance {
-			exact = "infinite"
-		}
 		if note := sentence("sampling: " + f.Reason); f.Reason != "" && !slices.Contains(reasons, note) {
 			reasons = append(reasons, note)
 		}
-		if f.Agrees == nil && f.Reason != "" {
-			agrees = "cannot tell"
-		} else if f.Agrees != nil {
-			agrees, disagrees = map[bool]string{true: "agrees", false: "DISAGREES"}[*f.Agrees], disagrees || !*f.Agrees
+		if f.Agrees != nil && !*f.Agrees {
+			disagrees = true
 		}
-		s.Table = append(s.Table, []string{[]string{r.Baseline, r.Estimator}[k], exact, withError("%.3e", f.Measured, f.StdErr), agrees})
+		s.Table = append(s.Table, []string{names[k], theoryCell(f, r.FiniteVariance), withError("%.3e", f.Measured, f.StdErr), agreementCell(f)})
 	}
-	if r.Saving != nil {
-		how := ""
-		if r.RelMSE.Coupled.Exact == nil {
-			how = ", measured"
-		}
-		s.Notes = append(s.Notes, fmt.Sprintf("Saving: %s of the squared error%s.", share(r.Saving, r.SavingStdErr), how))
-	}
-	if r.Ceiling != nil {
-		s.Notes = append(s.Notes, fmt.Sprintf("Ceiling: no coupling of lengths alone could save more than %s.", share(r.Ceiling, r.CeilingStdErr)))
-	}
+	s.Notes = savingNotes(r)
 	s.Notes = append(s.Notes, reasons...)
 	if r.Trials > 0 {
 		s.Table[0][2] = fmt.Sprintf("measured, %d trials", r.Trials)

@@ -27,6 +27,10 @@ func source(f study.Accuracy) string {
 		return "estimated"
 	case f.Exact != nil:
 		return "exact"
+	case f.Measured != nil && f.AtMost != nil:
+		return fmt.Sprintf("measured, at most %.3g", *f.AtMost)
+	case f.AtMost != nil:
+		return "bound"
 	case f.Measured != nil:
 		return "measured"
 	}
@@ -39,6 +43,8 @@ func figureOf(cost study.Cost) string {
 		return "infinite"
 	case f.Exact != nil:
 		return withError("%.3g", f.Exact, f.ExactStdErr)
+	case f.Measured == nil && f.AtMost != nil:
+		return "at most " + withError("%.3g", f.AtMost, f.AtMostStdErr)
 	}
 	return withError("%.3g", cost.RelMSE.Measured, cost.RelMSE.StdErr)
 }

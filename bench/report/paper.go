@@ -189,9 +189,8 @@ func Lengths(ctx context.Context, seed uint64) (Section, error) {
 	const pairs, longest = 200_000, 10
 	c := &chart{x: "length of one walk", y: "mean length of its partner"}
 	for style, p := range []float64{0.1, 0.2, 0.35, 0.5} {
-		cfg := qgrf.DefaultConfig()
-		cfg.Halt, cfg.Walks, cfg.Seed = p, 2*pairs, seed
-		sampler, err := qgrf.NewSampler(ctx, graphs.Karate(), cfg)
+		problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: seed}
+		sampler, err := qgrf.Prepare(ctx, problem, qgrf.Walks{Halt: p, Count: 2 * pairs, Coupling: qgrf.Antithetic{}})
 		if err != nil {
 			return Section{}, err
 		}

@@ -1,6 +1,8 @@
 package study
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 
@@ -21,8 +23,13 @@ type Accuracy struct {
 	// ExactStdErr is set if the graph is so large that Exact is an estimate, from
 	// a sample of the columns of the closed form.
 	ExactStdErr *float64 `json:"exact_stderr"`
+	// AtMost is a proved upper bound, where there is one and Exact is nil. AtMostStdErr is
+	// to it what ExactStdErr is to Exact.
+	AtMost       *float64 `json:"at_most"`
+	AtMostStdErr *float64 `json:"at_most_stderr"`
 	// Measured and StdErr are nil where sampling cannot support them, and Agrees
-	// where it cannot tell. Reason then says why.
+	// where it cannot tell. Reason then says why. A measurement agrees with a bound
+	// unless it is clearly above it.
 	Measured *float64 `json:"measured"`
 	StdErr   *float64 `json:"stderr"`
 	Agrees   *bool    `json:"agrees"`
@@ -37,15 +44,64 @@ func exactAccuracy(r theory.RelMSE) (iid, coupled Accuracy) {
 	return iid, coupled
 }
 
+// boundOf returns the upper bound that theory has for repelling walks.
+func boundOf(ctx context.Context, moments theory.Moments, budget float64) (Accuracy, error) {
+	model, isWalks := moments.(*theory.Model)
+	if !isWalks {
+		return Accuracy{}, theory.ErrNoClosedForm
+	}
+	bound, err := model.AtMost()
+	if err != nil {
+		return Accuracy{}, err
+	}
+	r, err := bound.RelMSE(ctx, budget)
+	if err != nil {
+		return Accuracy{}, err
+	}
+	_, f := exactAccuracy(r)
+	return Accuracy{AtMost: f.Exact, AtMostStdErr: f.ExactStdErr}, nil
+}
+
+// theoryOf returns an estimator's exact error, or else a bound on it. If there is
+// neither, the error says why there is no exact one.
+func theoryOf(ctx context.Context, moments theory.Moments, budget float64) (Accuracy, error) {
+	r, whyNot := moments.RelMSE(ctx, budget)
+	if whyNot == nil {
+		_, f := exactAccuracy(r)
+		return f, nil
+	}
+	bound, err := boundOf(ctx, moments, budget)
+	if theory.Unavailable(err) {
+		return Accuracy{}, whyNot
+	}
+	return bound, err
+}
+
+// claim returns the exact value or the bound with its standard error, or nil.
+func (f Accuracy) claim() (value *float64, stdErr float64) {
+	if e := cmp.Or(f.ExactStdErr, f.AtMostStdErr); e != nil {
+		stdErr = *e
+	}
+	return cmp.Or(f.Exact, f.AtMost), stdErr
+}
+
 func (f *Accuracy) setMeasured(m Measurement) {
-	if f.Reason = m.Doubt; m.Doubt == "" {
+	f.Reason = m.Doubt
+	if m.Doubt == "" {
 		f.Measured, f.StdErr = number(m.Mean), number(m.StdErr)
 	}
-	if f.Exact == nil {
+	claimed, stdErr := f.claim()
+	if claimed == nil {
 		return
 	}
-	if f.Agrees, f.Reason = m.Judge(*f.Exact, f.BestStdErr()); f.Agrees != nil && m.Doubt != "" {
+	f.Agrees, f.Reason = m.Judge(*claimed, stdErr)
+	if f.Agrees == nil {
+		return
+	}
+	if m.Doubt != "" {
 		f.Reason = fmt.Sprintf("the trials put the error above %.3g, however heavy its tails", m.AtLeast)
+	} else if f.Exact == nil && m.Mean <= *claimed {
+		f.Agrees = new(true)
 	}
 }
 

@@ -9,15 +9,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 )
 
 // Choice is an estimator that reaches a target error.
 type Choice struct {
-	// Config is zero unless the estimator is walks. Settings is always set.
-	Config    qgrf.Config   `json:"-"`
+	// Use is the estimator. Settings and Flags describe it, and Estimator is its name.
+	Use qgrf.Estimator `json:"-"`
+	// Config is zero unless the estimator is walks.
+	//
+	// Deprecated: Use has the estimator, whatever its kind.
+	Config    qgrf.Config   `json:"-"` //nolint:staticcheck // A released field.
 	Settings  qgrf.Settings `json:"-"`
 	Estimator string        `json:"estimator"`
 	Flags     string        `json:"flags"`
@@ -28,7 +31,7 @@ type Choice struct {
 	RelMSE Accuracy `json:"rel_mse"`
 }
 
-// Advice is the result of Advise.
+// Advice is the result of AdviseFor.
 type Advice struct {
 	Target float64 `json:"target"`
 	// Best is the cheapest of the walks with one halting probability, or if none
@@ -39,8 +42,8 @@ type Advice struct {
 	Confirmed *bool `json:"confirmed"`
 	// Others has the cheapest for each other number of exact hops that was tried.
 	Others []Choice `json:"others"`
-	// Beyond has the cheapest with lengths matched to the kernel, and with thinned
-	// propagation. Recommended is the cheapest of all.
+	// Beyond has the cheapest with lengths matched to the kernel, with repelling, and with
+	// thinned propagation. Recommended is the cheapest of all.
 	Beyond      []Choice `json:"beyond"`
 	Recommended Choice   `json:"recommended"`
 	// Entries is set if the size of a row was limited.
@@ -60,22 +63,12 @@ type Goal struct {
 	Trials   int // to confirm the choice: Auto, or 0 for no sampling
 }
 
-// Advise is AdviseFor, for the kernel of cfg. It is an error unless Best is walks.
-func Advise(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, target float64, trials int, progress Progress) (*Advice, error) {
-	p, _ := cfg.Split(g)
-	advice, err := AdviseFor(ctx, p, Goal{RelMSE: target, Trials: trials}, progress)
-	if err == nil && advice.Best.Walks == 0 {
-		return nil, fmt.Errorf("no walks with finite variance are known to reach a relative squared error of %g, but %s does", target, advice.Best.Flags)
-	}
-	return advice, err
-}
-
 // AdviseFor returns the estimator of least work that reaches the goal.
 //
 // Walks are judged by their exact error. It tries antithetic and stratified lengths,
 // both transitions, up to four exact hops, matched lengths, and p from 0.85 down to
 // well below what the kernel asks for; past 100,000 edges it tries fewer of each.
-// Repelling walks have no exact variance, and are not tried. Thinned propagation is
+// Repelling walks are judged by their exact error or its bound. Thinned propagation is
 // judged by sampling, so it is tried only if that is allowed.
 func AdviseFor(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (*Advice, error) {
 	if !(goal.RelMSE >= rounding) || math.IsInf(goal.RelMSE, 0) {
@@ -107,10 +100,8 @@ type adviser struct {
 
 func (a *adviser) newChoice(s qgrf.Settings, work float64, accuracy Accuracy) Choice {
 	e, _ := s.Estimator() // The search stays within the ranges.
-	c := Choice{Settings: s, Estimator: e.Name(), Flags: s.Flags(), Parameters: featureio.ParametersFor(a.problem, e), Work: work, RelMSE: accuracy}
-	if s.Walks.Count > 0 {
-		c.Config = a.problem.Config(s.Walks)
-	}
+	c := Choice{Use: e, Settings: s, Estimator: e.Name(), Flags: s.Flags(), Parameters: featureio.ParametersFor(a.problem, e), Work: work, RelMSE: accuracy}
+	c.fillDeprecated(a.problem)
 	return c
 }
 
@@ -137,7 +128,7 @@ func (a *adviser) choose(ctx context.Context) error {
 		confirmed := new(true) // What was found by sampling was confirmed then.
 		if pick.Walks > 0 {
 			if confirmed = nil; a.Trials != 0 {
-				measured, err := a.Measure(ctx, a.Trials, pick.Config)
+				measured, err := a.MeasureEstimators(ctx, a.Trials, pick.Use)
 				if err != nil {
 					return err
 				}

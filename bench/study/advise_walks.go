@@ -40,55 +40,91 @@ func Halts(k qgrf.Kernel) []float64 {
 
 // candidates returns the walks to try for each number of exact hops.
 func (a *adviser) candidates() (list []qgrf.Walks) {
-	halts, couplings := Halts(qgrf.Kernel(a.spec)), []qgrf.Coupling{qgrf.Antithetic{}, qgrf.Stratified{}}
+	halts := Halts(qgrf.Kernel(a.spec))
+	couplings := []qgrf.Coupling{qgrf.Antithetic{}, qgrf.Stratified{}}
 	transitions := []qgrf.Transition{qgrf.Uniform, qgrf.Weighted}
-	if g := a.problem.Graph; g.NumEdges() > 100_000 {
-		if halts, couplings = []float64{halts[0], halts[3]}, couplings[1:]; !g.Weighted() {
+	if g := a.problem.Graph; g.NumEdges() > largeEdges {
+		halts = []float64{halts[0], halts[3]}
+		couplings = couplings[1:]
+		if !g.Weighted() {
 			transitions = transitions[:1]
 		}
 	}
+	const auto = 0
+	halts = append(halts, auto)
 	for _, transition := range transitions {
-		for _, halt := range append(slices.Clip(halts), 0) {
+		for _, halt := range halts {
 			for _, coupling := range couplings {
-				list = append(list, qgrf.Walks{Halt: halt, AutoHalt: halt == 0, Count: 1, Coupling: coupling, Transition: transition})
+				list = append(list, qgrf.Walks{Halt: halt, AutoHalt: halt == auto, Count: 1, Coupling: coupling, Transition: transition})
 			}
 		}
+	}
+	if a.problem.Graph.Signed() { // The theorem on repelling does not apply.
+		return list
+	}
+	for _, halt := range halts {
+		repelling := qgrf.Walks{Halt: halt, AutoHalt: halt == auto, Count: 1, Coupling: qgrf.IID{}, Repel: true}
+		if halt == 0.5 {
+			repelling.Coupling = qgrf.Antithetic{}
+		}
+		list = append(list, repelling)
 	}
 	return list
 }
 
-// searchWalks finds the cheapest walks with one p for each number of exact hops, and
-// the cheapest with matched lengths.
+// searchWalks finds the cheapest walks with one p for each number of exact hops, the
+// cheapest with matched lengths, and the cheapest that repel.
 func (a *adviser) searchWalks(ctx context.Context) error {
-	list, degree := a.candidates(), 2*float64(a.problem.Graph.NumEdges())/float64(a.nodes)
-	spread, least, matched := 0.0, math.Inf(1), Choice{Work: math.Inf(1)}
+	list := a.candidates()
+	meanDegree := 2 * float64(a.problem.Graph.NumEdges()) / float64(a.nodes)
+	none := Choice{Work: math.Inf(1)}
+	matched, repelling := none, none
+	least := none.Work
+	hopWork := 0.0 // of computing the exact terms
 	for hops := range maxAdvisedHops + 1 {
 		// With next to no walking, a row is the nodes within the exact hops.
 		sampler, fillsIn := qgrf.Prepare(ctx, a.problem, qgrf.Walks{Halt: 1 - 1e-9, Count: 1, Coupling: qgrf.IID{}, ExactHops: hops})
-		if fillsIn != nil || spread+sampler.RowSize() >= least {
+		if fillsIn != nil || hopWork+sampler.RowSize() >= least {
 			break
 		}
-		best := Choice{Work: math.Inf(1)}
+		plain := none
 		for k, w := range list {
 			a.progress.tell("advise", hops*len(list)+k, (maxAdvisedHops+1)*len(list))
-			rival := &best
-			if w.ExactHops = hops; w.AutoHalt {
+			w.ExactHops = hops
+			rival := &plain
+			if w.Repel {
+				rival = &repelling
+			} else if w.AutoHalt {
 				rival = &matched
 			}
-			if err := a.improve(ctx, w, spread+sampler.RowSize(), rival); err != nil {
+			if err := a.improve(ctx, w, hopWork+sampler.RowSize(), rival); err != nil {
 				return err
 			}
 		}
-		if least = min(least, best.Work); best.RelMSE.Exact != nil {
-			a.Others = append(a.Others, best)
+		least = min(least, plain.Work)
+		if plain.Use != nil {
+			a.Others = append(a.Others, plain)
 		}
-		spread += sampler.RowSize() * degree
+		hopWork += sampler.RowSize() * meanDegree
 	}
-	if matched.RelMSE.Exact != nil {
+	if matched.Use != nil {
 		a.Beyond = append(a.Beyond, matched)
+	}
+	if repelling.Walks > 1 { // One walker has none to repel.
+		a.Beyond = append(a.Beyond, repelling)
 	}
 	return ctx.Err()
 }
+
+const (
+	// launchWork is the work of starting a walker, in steps.
+	launchWork = 0.25
+	// repelWork is the work of a repelling step. It took 1.6 plain ones on regular:200000:10
+	// and 3.5 on grid:100:100, with 32 walks.
+	repelWork = 2
+	// firstGuess is a number of walks at which the error is close to a constant over m.
+	firstGuess = 256
+)
 
 // improve makes best the fewest such walks that reach the target, if that is cheaper.
 // The error is close to a constant over m, which gives the next guess within a bracket.
@@ -97,22 +133,29 @@ func (a *adviser) improve(ctx context.Context, w qgrf.Walks, fixed float64, best
 	if tooFar != nil || !model.FiniteVariance() {
 		return ctx.Err()
 	}
-	perWalk := 0.25 + model.MeanLength() + model.Survival(1)*float64(w.ExactHops)
+	steps := model.MeanLength() + model.Survival(1)*float64(w.ExactHops)
+	if w.Repel {
+		steps *= repelWork
+	}
+	perWalk := launchWork + steps
 	// Neither end is a candidate: lo misses the target, and hi costs too much.
-	lo, hi := 0, int(min(math.Ceil((best.Work-fixed)/perWalk-1e-9), maxAdvisedWalks+1, maxAdvisedSteps/perWalk))
-	for guess := min(hi-1, maxAdvisedWalks/4096); hi-lo > 1+hi/1000; {
+	asCostly := math.Ceil((best.Work-fixed)/perWalk - 1e-9)
+	lo, hi := 0, int(min(asCostly, maxAdvisedWalks+1, maxAdvisedSteps/perWalk))
+	for guess := min(hi-1, firstGuess); hi-lo > 1+hi/1000; {
 		w.Count = guess
-		model, err := model.With(ctx, a.problem.Config(w))
+		model, err := model.Vary(ctx, a.problem.Kernel, w)
 		if err != nil {
 			return err
 		}
-		r, err := model.RelMSE(ctx, theory.Quick)
-		if theory.Unavailable(err) {
-			break
-		} else if err != nil {
+		accuracy, err := theoryOf(ctx, model, theory.Quick)
+		if err != nil && !theory.Unavailable(err) {
 			return err
 		}
-		ratio := (r.Coupled + 3*r.CoupledStdErr) / a.Target
+		relMSE, stdErr := accuracy.claim()
+		if relMSE == nil {
+			break
+		}
+		ratio := (*relMSE + 3*stdErr) / a.Target
 		if ratio > 1 {
 			lo = guess
 		} else {
@@ -120,8 +163,8 @@ func (a *adviser) improve(ctx context.Context, w qgrf.Walks, fixed float64, best
 			if guess == 1 {
 				found.Coupling = qgrf.IID{}
 			}
-			_, accuracy := exactAccuracy(r)
-			hi, *best = guess, a.newChoice(qgrf.Settings{Walks: found}, fixed+perWalk*float64(guess), accuracy)
+			hi = guess
+			*best = a.newChoice(qgrf.Settings{Walks: found}, fixed+perWalk*float64(guess), accuracy)
 		}
 		// The margin keeps a poor guess from creeping along the bracket.
 		margin := 1 + min(hi-lo, guess)/32

@@ -9,18 +9,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
-
-// Check is CheckWith for the walks of cfg.
-func Check(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, trials int, pairs ...[2]int) (*Report, error) {
-	p, walks := cfg.Split(g)
-	return CheckWith(ctx, p, walks, trials, pairs...)
-}
 
 // CheckWith answers whether an estimator improves on independent walkers, by how
 // much, and whether sampling agrees. Walks are set beside their Independent, and
@@ -44,7 +37,7 @@ func CheckWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, trials int
 		return nil, err
 	}
 	if whyNoMatrices != "" {
-		c.Notes = append(c.Notes, "E, F and J are left out: "+whyNoMatrices)
+		c.Notes = append(c.Notes, NoMatrices+whyNoMatrices)
 	}
 	report := c.Report
 	return &report, nil
@@ -100,7 +93,7 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 		return err
 	}
 	c.baseline.Count = int(min(max(1, sampler.EstimateWork()/max(1, one.Cost().Work-1)), 1<<24))
-	c.model, err = theory.NewModel(ctx, c.problem.Graph, c.problem.Config(c.baseline))
+	c.model, err = theory.ModelOf(ctx, c.problem, c.baseline)
 	return err
 }
 
@@ -140,13 +133,15 @@ func both[T theory.RelMSE | theory.Entry](ctx context.Context, c *checker, what 
 		return &v, nil
 	}
 	own, err = answer(c.moments)
-	if c.walks && !errors.Is(err, theory.ErrNoClosedForm) {
+	// If repelling puts the answer out of reach, the baseline may still have one.
+	failedAlone := errors.Is(err, theory.ErrNoClosedForm) || err != nil && c.Parameters.Repel
+	if c.walks && !failedAlone {
 		return own, own, c.excuse(what, err)
 	}
 	if err := c.excuse(what, err); err != nil {
 		return nil, nil, err
 	}
-	model, err := c.model.With(ctx, c.problem.Config(c.baseline))
+	model, err := c.model.Vary(ctx, c.problem.Kernel, c.baseline)
 	if err == nil {
 		baseline, err = answer(model)
 	}
@@ -167,6 +162,8 @@ func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) err
 	}
 	if own != nil {
 		_, c.RelMSE.Coupled = exactAccuracy(*own)
+	} else if c.RelMSE.Coupled, err = boundOf(ctx, c.moments, theory.Thorough); c.excuse("the bound on the error", err) != nil {
+		return err
 	}
 	for _, at := range pairs {
 		if err := c.addPair(ctx, at[0], at[1]); err != nil {

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
@@ -51,7 +50,7 @@ type Cost struct {
 // Seconds returns the time to the first product.
 func (c Cost) Seconds() float64 { return c.Setup + c.Apply }
 
-// Comparison is the result of Compare.
+// Comparison is the result of CompareWith.
 type Comparison struct {
 	Graph    Size     `json:"graph"`
 	Kernel   string   `json:"kernel"`
@@ -61,40 +60,43 @@ type Comparison struct {
 	Warnings []string `json:"warnings"`
 }
 
-// Lineup returns qgrf.Estimators of base at each number of walks,
-// and then the estimator of
-// the settings at each, unless it is among them.
-func Lineup(base qgrf.Walks, s qgrf.Settings, walks []int) (lineup []qgrf.Estimator, err error) {
-	byWalks := make([][]qgrf.Estimator, len(walks))
-	for w, m := range walks {
-		if base.Count = m; s.Walks.Count > 0 {
-			s.Walks.Count = m
-		}
-		own, err := s.Estimator()
+// Rivals returns the estimators to compare: qgrf.Estimators of base at each number of
+// walks, and then own, unless it is among them. If own is built on walks, it too comes at
+// each number of walks.
+func Rivals(base qgrf.Walks, own qgrf.Estimator, counts []int) (rivals []qgrf.Estimator, err error) {
+	byCount := make([][]qgrf.Estimator, len(counts))
+	for k, count := range counts {
+		base.Count = count
+		resized, err := withCount(own, count)
 		if err = cmp.Or(base.Validate(), err); err != nil {
 			return nil, err
 		}
-		byWalks[w] = append(qgrf.Estimators(base), own)
+		byCount[k] = append(qgrf.Estimators(base), resized)
 	}
 	seen := map[string]bool{}
-	for k := 0; len(walks) > 0 && k < len(byWalks[0]); k++ {
-		for _, row := range byWalks {
-			if key := fmt.Sprintf("%s %v", row[k].Name(), row[k]); !seen[key] {
-				seen[key], lineup = true, append(lineup, row[k])
+	for k := 0; len(counts) > 0 && k < len(byCount[0]); k++ {
+		for _, row := range byCount {
+			key := fmt.Sprintf("%s %v", row[k].Name(), row[k])
+			if !seen[key] {
+				seen[key] = true
+				rivals = append(rivals, row[k])
 			}
 		}
 	}
-	return lineup, nil
+	return rivals, nil
 }
 
-// Compare is CompareWith for the Lineup of cfg.
-func Compare(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, walks []int, trials int, progress Progress) (*Comparison, error) {
-	p, w := cfg.Split(g)
-	lineup, err := Lineup(w, qgrf.Settings{Walks: w}, walks)
-	if err != nil {
-		return nil, err
+// withCount returns the estimator with another number of walks, if it has any.
+func withCount(e qgrf.Estimator, count int) (qgrf.Estimator, error) {
+	if e == nil {
+		return nil, errors.New("no estimator is set")
 	}
-	return CompareWith(ctx, p, lineup, trials, progress)
+	settings, _ := qgrf.SettingsOf(e)
+	if settings.Walks.Count == 0 {
+		return e, nil
+	}
+	settings.Walks.Count = count
+	return settings.Estimator()
 }
 
 // CompareWith sets the estimators beside what a user might pick instead: a multiple
@@ -185,18 +187,17 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 	if err := cmp.Or(errMoments, errTails); err != nil {
 		return err
 	}
-	r, err := moments.RelMSE(ctx, 5*theory.Quick)
-	if err == nil {
-		_, c.RelMSE = exactAccuracy(r)
-	} else if !theory.Unavailable(err) {
+	var err error
+	if c.RelMSE, err = theoryOf(ctx, moments, 5*theory.Quick); err != nil && !theory.Unavailable(err) {
 		return err
 	}
-	switch c.InfiniteVariance = t.infinite; {
+	c.InfiniteVariance = t.infinite
+	switch {
 	case t.infinite:
 		c.RelMSE.Reason = "the variance is infinite"
 	case trials == 0 && err != nil:
 		c.RelMSE.Reason = fmt.Sprintf("there is no exact figure (%v), and sampling was not asked for", err)
-	case trials > 0 || err != nil:
+	case trials > 0 || trials == Auto && c.RelMSE.Exact == nil:
 		if trials == Auto { // There are many rows to fill.
 			trials = max(8, gauge.autoTrials(sampler)/4)
 		}

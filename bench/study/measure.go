@@ -1,6 +1,6 @@
-// Package study sets sampling beside theory on one graph. [Check] asks whether
-// the coupling helps, [Sweep] where it does, [Compare] what each estimator
-// costs, and [Advise] which to use.
+// Package study sets sampling beside theory on one graph. [CheckWith] asks whether
+// the coupling helps, [SweepWith] where it does, [CompareWith] what each estimator
+// costs, and [AdviseFor] which to use.
 //
 // It is opinionated in that an exact figure and a measured one are never mixed:
 // each has its own field, and a nil one does not exist. Results marshal to the
@@ -18,7 +18,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/store"
@@ -56,12 +55,6 @@ type Gauge struct {
 	exact   *theory.Exact
 	dense   *mat.Dense
 	nodes   int
-}
-
-// NewGauge is NewGaugeFor, for the kernel, seed and threads of cfg.
-func NewGauge(ctx context.Context, g *graphs.Graph, cfg qgrf.Config) (*Gauge, error) {
-	p, _ := cfg.Split(g)
-	return NewGaugeFor(ctx, p)
 }
 
 // NewGaugeFor returns the gauge of a problem.
@@ -170,11 +163,11 @@ func squaredError(ctx context.Context, estimate qgrf.Operator, z, kz *mat.Dense)
 	return sum, nil
 }
 
-// Measure is MeasureSamplers for the walks of some configs.
-func (g *Gauge) Measure(ctx context.Context, trials int, configs ...qgrf.Config) (_ []Measurement, err error) {
-	samplers := make([]*qgrf.Sampler, len(configs))
-	for k, cfg := range configs {
-		if samplers[k], err = qgrf.NewSampler(ctx, g.problem.Graph, cfg); err != nil {
+// MeasureEstimators returns the error of each estimator on the gauge's problem. Trials may be Auto.
+func (g *Gauge) MeasureEstimators(ctx context.Context, trials int, estimators ...qgrf.Estimator) (_ []Measurement, err error) {
+	samplers := make([]*qgrf.Sampler, len(estimators))
+	for k, e := range estimators {
+		if samplers[k], err = qgrf.Prepare(ctx, g.problem, e); err != nil {
 			return nil, err
 		}
 	}
@@ -218,9 +211,9 @@ func (g *Gauge) checkSamplers(samplers []*qgrf.Sampler) error {
 // modelOf shares what the models of walks on the problem have in common.
 func (g *Gauge) modelOf(ctx context.Context, w qgrf.Walks) (*theory.Model, error) {
 	if last := g.model.Load(); last != nil {
-		return last.With(ctx, g.problem.Config(w))
+		return last.Vary(ctx, g.problem.Kernel, w)
 	}
-	model, err := theory.NewModel(ctx, g.problem.Graph, g.problem.Config(w))
+	model, err := theory.ModelOf(ctx, g.problem, w)
 	g.model.Store(model)
 	return model, err
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -55,18 +57,18 @@ func TestLowerBoundAllowsAnyTail(t *testing.T) {
 }
 
 func TestHeavyTailsCannotTell(t *testing.T) {
-	for name, change := range map[string]func(*qgrf.Config){
-		"sigma 1.2":    func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(1.2, 2) },
-		"sigma 1.4":    func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(1.4, 2) },
-		"p 0.9":        func(c *qgrf.Config) { c.Kernel, c.Halt = qgrf.Laplacian(0.6, 2), 0.9 },
-		"diffusion 20": func(c *qgrf.Config) { c.Kernel = qgrf.Diffusion(20) },
-		"repel":        func(c *qgrf.Config) { c.Kernel, c.Walks, c.Repel = qgrf.Laplacian(1.5, 2), 2, true },
-		"reinforced":   func(c *qgrf.Config) { c.Transition = qgrf.Reinforced },
-		"infinite":     func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(2, 2) },
+	for name, change := range map[string]func(*setup.Setup){
+		"sigma 1.2":    func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(1.2, 2) },
+		"sigma 1.4":    func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(1.4, 2) },
+		"p 0.9":        func(c *setup.Setup) { c.Kernel, c.Halt = qgrf.Laplacian(0.6, 2), 0.9 },
+		"diffusion 20": func(c *setup.Setup) { c.Kernel = qgrf.Diffusion(20) },
+		"repel":        func(c *setup.Setup) { c.Kernel, c.Repel = qgrf.Laplacian(1.5, 2), true },
+		"reinforced":   func(c *setup.Setup) { c.Transition = qgrf.Reinforced },
+		"infinite":     func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(2, 2) },
 	} {
-		cfg := qgrf.DefaultConfig()
+		cfg := setup.Paper()
 		change(&cfg)
-		r := tu.Must(Check(t.Context(), graphs.Karate(), cfg, Auto))
+		r := tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, Auto))
 		if f := r.RelMSE.Coupled; f.Agrees != nil || f.Measured != nil || f.StdErr != nil || f.Reason == "" || (r.Saving != nil) != (f.Exact != nil) {
 			t.Errorf("%s gives %+v, and the saving %v", name, f, r.Saving)
 		}
@@ -75,11 +77,11 @@ func TestHeavyTailsCannotTell(t *testing.T) {
 
 // TestMeasuredSaving has walkers that never meet, so repelling changes nothing.
 func TestMeasuredSaving(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
-	cfg.Kernel, cfg.Walks = qgrf.Laplacian(0.6, 2), 2
-	want := tu.Must(Check(t.Context(), graphs.Karate(), cfg, 0))
-	cfg.Repel = true
-	got := tu.Must(Check(t.Context(), graphs.Karate(), cfg, Auto))
+	cfg := setup.Paper()
+	cfg.Kernel, cfg.Count = qgrf.Laplacian(0.6, 2), 2
+	want := tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, 0))
+	cfg.Repel, cfg.Coupling = true, qgrf.Stratified{} // The same lengths, but theory does not know it.
+	got := tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, Auto))
 	if want.SavingStdErr != nil || math.Abs(*got.Saving-*want.Saving) > 5**got.SavingStdErr || *got.SavingStdErr > 0.01 || *got.Ceiling != *want.Ceiling {
 		t.Errorf("the saving is %v ± %v, want %v", *got.Saving, *got.SavingStdErr, *want.Saving)
 	}
@@ -99,7 +101,7 @@ func (i impostor) Moments(ctx context.Context, p qgrf.Problem) (theory.Moments, 
 }
 
 func TestLightTailsCatchAWrongSampler(t *testing.T) {
-	p, pairs := qgrf.DefaultConfig().Split(graphs.Karate())
+	p, pairs := setup.Paper().On(graphs.Karate()), qgrf.DefaultWalks()
 	for e, want := range map[impostor]bool{{pairs, pairs}: true, {pairs, pairs.Independent()}: false, {pairs.Independent(), pairs}: false} {
 		if got := tu.Must(CheckWith(t.Context(), p, e, Auto)).RelMSE.Coupled; got.Agrees == nil || *got.Agrees != want {
 			t.Errorf("%+v gives %+v", e, got)
@@ -114,7 +116,7 @@ func TestLightTailsCatchAWrongSampler(t *testing.T) {
 
 func TestFewTrialsAreNoPass(t *testing.T) {
 	for _, trials := range []int{1, 2, 3} {
-		if f := tu.Must(Check(t.Context(), graphtest.Named("kite"), qgrf.DefaultConfig(), trials)).RelMSE.Coupled; f.Agrees != nil || !strings.Contains(f.Reason, "too few") {
+		if f := tu.Must(CheckWith(t.Context(), setup.Paper().On(graphtest.Named("kite")), setup.Paper().Walks, trials)).RelMSE.Coupled; f.Agrees != nil || !strings.Contains(f.Reason, "too few") {
 			t.Errorf("%d trials give %+v", trials, f)
 		}
 	}
@@ -122,9 +124,9 @@ func TestFewTrialsAreNoPass(t *testing.T) {
 
 func TestCompareShowsOnlyWhatItKnows(t *testing.T) {
 	for _, sigma := range []float64{0.5, 1.5, 2} {
-		cfg := qgrf.DefaultConfig()
+		cfg := setup.Paper()
 		cfg.Kernel = qgrf.Laplacian(sigma, 2)
-		p, walks := cfg.Split(graphs.Karate())
+		p, walks := cfg.On(graphs.Karate()), cfg.Walks
 		repel := walks
 		repel.Repel = true
 		rows := tu.Must(CompareWith(t.Context(), p, []qgrf.Estimator{walks, repel}, Auto, nil)).Costs
@@ -140,14 +142,14 @@ func TestCompareShowsOnlyWhatItKnows(t *testing.T) {
 
 // TestErrorsAreTheSpreadOverSeeds has 100 seeds, which give a deviation to 7%.
 func TestErrorsAreTheSpreadOverSeeds(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
+	cfg := setup.Paper()
 	cfg.Repel = true
 	var means, meanErrors, savings, savingErrors []float64
 	gauge := func() Measurement {
-		return tu.Must(tu.Must(NewGauge(t.Context(), graphs.Karate(), cfg)).Measure(t.Context(), 100, cfg))[0]
+		return tu.Must(tu.Must(NewGaugeFor(t.Context(), cfg.On(graphs.Karate()))).MeasureEstimators(t.Context(), 100, cfg.Walks))[0]
 	}
 	for cfg.Seed = range uint64(100) {
-		m, r := gauge(), tu.Must(Check(t.Context(), graphs.Karate(), cfg, 100))
+		m, r := gauge(), tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, 100))
 		means, meanErrors = append(means, m.Mean), append(meanErrors, m.StdErr)
 		savings, savingErrors = append(savings, *r.Saving), append(savingErrors, *r.SavingStdErr)
 	}

@@ -38,7 +38,7 @@ func labelled(t *testing.T, name string) (qgrf.Problem, study.Labels) {
 			l.Test, l.Values[0][i] = append(l.Test, i), test.Columns[0][i]
 		}
 	}
-	return qgrf.Problem{Graph: g, Kernel: qgrf.DefaultConfig().Kernel, Seed: 1}, l
+	return qgrf.Problem{Graph: g, Kernel: qgrf.DefaultKernel(), Seed: 1}, l
 }
 
 // TestTrafficAndCitations holds the published splits to near the exact processes' scores.

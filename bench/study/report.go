@@ -1,6 +1,7 @@
 package study
 
 import (
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -11,7 +12,10 @@ type Size struct {
 	Edges int `json:"edges"`
 }
 
-// Report is the result of Check.
+// NoMatrices starts the note that says why a Report has no Matrices.
+const NoMatrices = "E, F and J are left out: "
+
+// Report is the result of CheckWith.
 type Report struct {
 	Graph          Size                 `json:"graph"`
 	Parameters     featureio.Parameters `json:"parameters"`
@@ -47,6 +51,19 @@ type Report struct {
 	// Notes say why a figure is missing, and Warnings why one may mislead.
 	Notes    []string `json:"notes"`
 	Warnings []string `json:"warnings"`
+}
+
+// CouplesOnlyLengths reports whether the estimator is walks with independent directions.
+// Only then do C, Matrices and Ceiling bear on it.
+func (r *Report) CouplesOnlyLengths() bool {
+	p := r.Parameters
+	return r.IsWalks() && !p.Repel && p.Transition != qgrf.Reinforced.String()
+}
+
+// IsWalks reports whether the estimator is plain walks. If not, RhoLoad is the baseline's.
+func (r *Report) IsWalks() bool {
+	p := r.Parameters
+	return p.Walks > 0 && p.Stitch == 0 && p.Nonzeros == 0
 }
 
 // Matrix is a theory.Definiteness. NegativeSemidefinite is nil if undecided.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
@@ -17,8 +19,9 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func ExampleCheck() {
-	r, err := study.Check(context.Background(), graphs.Karate(), qgrf.DefaultConfig(), study.Auto)
+func Example() {
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
+	r, err := study.CheckWith(context.Background(), p, qgrf.DefaultWalks(), study.Auto)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -29,9 +32,9 @@ func ExampleCheck() {
 // TestMeasuredAgrees covers both ways to measure: every entry, and random signs.
 func TestMeasuredAgrees(t *testing.T) {
 	for _, name := range []string{"signed", "ba:400:2"} {
-		cfg := qgrf.DefaultConfig()
+		cfg := setup.Paper()
 		cfg.Kernel, cfg.Halt = qgrf.Laplacian(0.6, 2), 0.4
-		r := tu.Must(study.Check(t.Context(), graphtest.Named(name), cfg, 1000))
+		r := tu.Must(study.CheckWith(t.Context(), cfg.On(graphtest.Named(name)), cfg.Walks, 1000))
 		f := r.RelMSE.Coupled
 		if m := (study.Measurement{Mean: *f.Measured, StdErr: *f.StdErr, Trials: r.Trials}); !*f.Agrees || !*r.RelMSE.IID.Agrees || m.Agrees(1.3**f.Exact, 0) {
 			t.Errorf("%s: measured %+v, exact %v", name, m, *f.Exact)
@@ -40,23 +43,23 @@ func TestMeasuredAgrees(t *testing.T) {
 }
 
 func TestCheckAlwaysGivesJSON(t *testing.T) {
-	for k, change := range []func(*qgrf.Config){
-		func(*qgrf.Config) {},
-		func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(1e6, 2) },
-		func(c *qgrf.Config) { c.Kernel = qgrf.Laplacian(1e-30, 2) },
-		func(c *qgrf.Config) { c.Kernel, c.Coupling = qgrf.Resolvent(0.99, 2), qgrf.Offset{Group: 2} },
-		func(c *qgrf.Config) { c.Kernel = qgrf.Diffusion(200) },
-		func(c *qgrf.Config) { c.Kernel, c.ExactHops = qgrf.RandomWalk(2, 2), 5 },
-		func(c *qgrf.Config) { c.Repel, c.Coupling = true, qgrf.Stratified{} },
-		func(c *qgrf.Config) { c.Transition = qgrf.Reinforced },
-		func(c *qgrf.Config) { c.Halt = 1 - 1e-16 },
-		func(c *qgrf.Config) { c.Halt, c.Coupling = 1e-3, qgrf.Ensemble{} },
-		func(c *qgrf.Config) { c.ExactHops = 64 },
+	for k, change := range []func(*setup.Setup){
+		func(*setup.Setup) {},
+		func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(1e6, 2) },
+		func(c *setup.Setup) { c.Kernel = qgrf.Laplacian(1e-30, 2) },
+		func(c *setup.Setup) { c.Kernel, c.Coupling = qgrf.Resolvent(0.99, 2), qgrf.Offset{Group: 2} },
+		func(c *setup.Setup) { c.Kernel = qgrf.Diffusion(200) },
+		func(c *setup.Setup) { c.Kernel, c.ExactHops = qgrf.RandomWalk(2, 2), 5 },
+		func(c *setup.Setup) { c.Repel, c.Coupling = true, qgrf.Stratified{} },
+		func(c *setup.Setup) { c.Transition = qgrf.Reinforced },
+		func(c *setup.Setup) { c.Halt = 1 - 1e-16 },
+		func(c *setup.Setup) { c.Halt, c.Coupling = 1e-3, qgrf.Ensemble{} },
+		func(c *setup.Setup) { c.ExactHops = 64 },
 	} {
 		for _, name := range []string{"path:1", "path:2", "er:3:0", "signed", "star:5"} {
-			g, cfg := graphtest.Named(name), qgrf.DefaultConfig()
+			g, cfg := graphtest.Named(name), setup.Paper()
 			change(&cfg)
-			r, err := study.Check(t.Context(), g, cfg, 1+k%3, [2]int{0, g.NumNodes() - 1})
+			r, err := study.CheckWith(t.Context(), cfg.On(g), cfg.Walks, 1+k%3, [2]int{0, g.NumNodes() - 1})
 			if err == nil {
 				_, err = json.Marshal(r)
 			}
@@ -68,7 +71,7 @@ func TestCheckAlwaysGivesJSON(t *testing.T) {
 }
 
 func TestSweep(t *testing.T) {
-	m := tu.Must(study.Sweep(t.Context(), graphs.Karate(), qgrf.DefaultConfig(), nil))
+	m := tu.Must(study.SweepWith(t.Context(), setup.Paper().On(graphs.Karate()), setup.Paper().Walks, nil))
 	if len(m.Rows) != 10 || len(m.Values) != 7 || len(m.Offsets) != 11 || slices.ContainsFunc(m.Rows, func(r study.MapRow) bool { return len(r.Saving) != 7 }) {
 		t.Fatalf("the sweep has the wrong shape: %+v", m)
 	}
@@ -91,7 +94,7 @@ func TestSweep(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	errors := map[string]study.Accuracy{}
-	for _, cost := range tu.Must(study.Compare(t.Context(), graphs.Karate(), qgrf.DefaultConfig(), []int{8}, study.Auto, nil)).Costs {
+	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.DefaultWalks(), qgrf.DefaultWalks(), []int{8})), study.Auto, nil)).Costs {
 		errors[cost.Method] = cost.RelMSE
 	}
 	tu.Near(t, "antithetic", *errors["antithetic"].Exact, 4.06988e-5, 1e-5)
@@ -100,28 +103,29 @@ func TestCompare(t *testing.T) {
 	if errors["stratified+auto"].Exact == nil || errors["work256"].Measured == nil || errors["nonzeros16"].Measured == nil {
 		t.Errorf("a new estimator has no error: %+v", errors)
 	}
+	tu.Near(t, "the bound on repelling", *errors["iid+repel"].AtMost, 2.566078e-5, 1e-6)
 	if repel := errors["stratified+repel"]; repel.Exact != nil || *repel.Measured > *errors["antithetic"].Exact/1.4 || *errors["solver"].Exact != 0 {
 		t.Errorf("got %+v", errors)
 	}
 }
 
 func TestAdvise(t *testing.T) {
-	g, cfg := graphtest.Named("grid:6:6"), qgrf.DefaultConfig()
+	g, cfg := graphtest.Named("grid:6:6"), setup.Paper()
 	cfg.Kernel = qgrf.Laplacian(0.8, 2)
-	advice := tu.Must(study.Advise(t.Context(), g, cfg, 1e-3, study.Auto, nil))
+	advice := tu.Must(study.AdviseFor(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3, Trials: study.Auto}, nil))
 	for _, choice := range append(advice.Others, advice.Best) {
 		for fewer := range min(2, choice.Walks) {
-			cfg = choice.Config
-			cfg.Walks -= fewer
-			if r := tu.Must(tu.Must(theory.NewModel(t.Context(), g, cfg)).RelMSE(t.Context(), theory.Thorough)); (r.Coupled <= 1e-3) != (fewer == 0) || choice.Work < advice.Best.Work {
-				t.Errorf("%s with %d walks has the error %v", choice.Estimator, cfg.Walks, r.Coupled)
+			cfg.Walks = choice.Use.(qgrf.Walks)
+			cfg.Count -= fewer
+			if r := tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).RelMSE(t.Context(), theory.Thorough)); (r.Coupled <= 1e-3) != (fewer == 0) || choice.Work < advice.Best.Work {
+				t.Errorf("%s with %d walks has the error %v", choice.Estimator, cfg.Count, r.Coupled)
 			}
 		}
 	}
 	if cfg.Kernel = qgrf.Cosine(math.Pi / 4); !*advice.Confirmed {
 		t.Error("sampling does not confirm the advice")
 	}
-	tu.WantError(t, tu.Second(study.Advise(t.Context(), g, cfg, 1e-3, 0, nil)), "finite variance")
+	tu.WantError(t, tu.Second(study.AdviseFor(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3}, nil)), "finite variance")
 }
 
 func karate(sigma float64) qgrf.Problem {
@@ -130,7 +134,7 @@ func karate(sigma float64) qgrf.Problem {
 
 func TestAdviseAtLongRange(t *testing.T) {
 	a := tu.Must(study.AdviseFor(t.Context(), karate(5), study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil))
-	if b := a.Best; b.Halt <= 0 || b.Halt > 0.075 || *b.RelMSE.Exact > 1e-2 || !*a.Confirmed || len(a.Beyond) != 2 || a.Recommended.Work > min(b.Work, a.Beyond[0].Work) {
+	if b := a.Best; b.Halt <= 0 || b.Halt > 0.075 || *b.RelMSE.Exact > 1e-2 || !*a.Confirmed || len(a.Beyond) < 2 || a.Recommended.Work > min(b.Work, a.Beyond[0].Work) {
 		t.Errorf("got %+v", a)
 	}
 	// With uneven weights, no walks have a finite variance at this range.
@@ -175,7 +179,7 @@ func TestNearTheFloor(t *testing.T) {
 		if k == qgrf.Laplacian(10, 2) {
 			continue // Each row's exact error would take a second.
 		}
-		model, miss := tu.Must(theory.NewModel(t.Context(), p.Graph, p.Config(walks))), 0.0
+		model, miss := tu.Must(theory.ModelOf(t.Context(), p, walks)), 0.0
 		for i := range 121 {
 			miss += tu.Must(model.DiagonalBias(t.Context(), i))
 		}

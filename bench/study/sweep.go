@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -22,7 +21,7 @@ func (p Progress) tell(task string, done, total int) {
 	}
 }
 
-// Map is the result of Sweep.
+// Map is the result of SweepWith.
 type Map struct {
 	// Parameter names the kernel's parameter, such as sigma or rho.
 	Parameter string    `json:"parameter"`
@@ -65,79 +64,113 @@ var (
 	}
 )
 
-// SweepWith is Sweep for an estimator. It is an error unless that is qgrf.Walks.
+// largeEdges is the size of graph from which a sweep or a search takes fewer points, so
+// that it still ends within a minute or so.
+const largeEdges = 100_000
+
+// SweepWith maps the exact saving of a coupling, and the edge of finite variance, over the
+// halting probability and the kernel's parameter, and over the offset. On a graph of over
+// 100,000 edges it takes fewer points. It is an error unless the estimator is qgrf.Walks
+// with an exact variance.
 func SweepWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress Progress) (*Map, error) {
 	walks, ok := e.(qgrf.Walks)
 	if !ok {
 		return nil, fmt.Errorf("%w of an estimator that has no halting probability or offset to vary", theory.ErrNoClosedForm)
 	}
-	return Sweep(ctx, p.Graph, p.Config(walks), progress)
-}
-
-// Sweep maps the exact saving of the coupling, and the edge of finite variance,
-// over the halting probability and the kernel's parameter, and over the offset.
-// On a graph of over 100,000 edges it takes fewer points. It is an error if the
-// estimator has no closed form.
-func Sweep(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, progress Progress) (*Map, error) {
-	if cfg.AutoHalt {
+	if walks.AutoHalt {
 		return nil, errors.New("a sweep varies the halting probability, so it needs one and not auto")
 	}
-	model, err := theory.NewModel(ctx, g, cfg)
+	model, err := theory.ModelOf(ctx, p, walks)
 	if err != nil {
 		return nil, err
 	}
-	spec, halts, offsetSteps := kernel.Spec(cfg.Kernel), sweepHalts, 10
-	m := &Map{Parameter: spec.ParamName(), Values: slices.Clone(sweepValues[spec.Family()]), Group: 2}
-	if g.NumEdges() > 100_000 {
-		halts, m.Values, offsetSteps = []float64{0.1, 0.3, 0.5, 0.7}, []float64{m.Values[0], m.Values[2], m.Values[4]}, 2
+	spec := kernel.Spec(p.Kernel)
+	s := &sweeper{model: model, progress: progress}
+	s.Map = &Map{Parameter: spec.ParamName(), Values: slices.Clone(sweepValues[spec.Family()]), Group: 2}
+	halts, offsetSteps := sweepHalts, 10
+	if p.Graph.NumEdges() > largeEdges {
+		halts, offsetSteps = []float64{0.1, 0.3, 0.5, 0.7}, 2
+		s.Values = []float64{s.Values[0], s.Values[2], s.Values[4]}
 	}
-	offsets := []float64{cfg.Halt * (1 - cfg.Halt), min(cfg.Halt, 1-cfg.Halt)}
-	for k := range offsetSteps + 1 {
-		offsets = append(offsets, float64(k)/float64(2*offsetSteps))
+	offsets := sweepOffsets(walks.Halt, offsetSteps)
+	s.total = len(halts)*len(s.Values) + len(offsets)
+	if err := s.overOffsets(ctx, p.Kernel, walks, offsets); err != nil {
+		return nil, err
+	}
+	if err := s.overHalts(ctx, spec, walks, halts); err != nil {
+		return nil, err
+	}
+	return s.Map, nil
+}
+
+// sweepOffsets returns even steps from 0 to 1/2, and the offsets at which pairs start to
+// save and at which they save most.
+func sweepOffsets(p float64, steps int) []float64 {
+	offsets := []float64{p * (1 - p), min(p, 1-p)}
+	for k := range steps + 1 {
+		offsets = append(offsets, float64(k)/float64(2*steps))
 	}
 	slices.Sort(offsets)
-	offsets = slices.CompactFunc(offsets, func(a, b float64) bool { return math.Abs(a-b) < 1e-12 })
+	return slices.CompactFunc(offsets, func(a, b float64) bool { return math.Abs(a-b) < 1e-12 })
+}
 
-	done := 0
-	saving := func(at qgrf.Config) (*float64, error) {
-		progress.tell("sweep", done, len(halts)*len(m.Values)+len(offsets))
-		done++
-		if model, err = model.With(ctx, at); err != nil {
-			return nil, err
-		}
-		r, err := model.RelMSE(ctx, theory.Quick)
-		if m.Estimated = m.Estimated || r.Sampled > 0; theory.Unavailable(err) && !errors.Is(err, theory.ErrNoClosedForm) {
-			return nil, nil
-		}
-		return number(r.Saving()), err
+// sweeper fills a Map. Its model is that of the last point.
+type sweeper struct {
+	*Map
+	model       *theory.Model
+	progress    Progress
+	done, total int
+}
+
+// saving returns nil if the variance is infinite or out of reach.
+func (s *sweeper) saving(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (_ *float64, err error) {
+	s.progress.tell("sweep", s.done, s.total)
+	s.done++
+	if s.model, err = s.model.Vary(ctx, k, walks); err != nil {
+		return nil, err
 	}
-	if o, ok := cfg.Coupling.(qgrf.Offset); ok {
-		m.Group = o.Group
+	r, err := s.model.RelMSE(ctx, theory.Quick)
+	if theory.Unavailable(err) && !errors.Is(err, theory.ErrNoClosedForm) {
+		return nil, nil
+	}
+	s.Estimated = s.Estimated || r.Sampled > 0
+	return number(r.Saving()), err
+}
+
+func (s *sweeper) overOffsets(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks, offsets []float64) error {
+	if o, ok := walks.Coupling.(qgrf.Offset); ok {
+		s.Group = o.Group
 	}
 	for _, offset := range offsets {
-		at := cfg
-		at.Coupling = qgrf.Offset{Delta: offset, Group: m.Group}
-		point := OffsetPoint{Offset: offset}
-		if point.Saving, err = saving(at); err != nil {
-			return nil, err
+		walks.Coupling = qgrf.Offset{Delta: offset, Group: s.Group}
+		saving, err := s.saving(ctx, k, walks)
+		if err != nil {
+			return err
 		}
-		point.C, _ = model.C()
-		m.Offsets = append(m.Offsets, point)
+		c, _ := s.model.C()
+		s.Offsets = append(s.Offsets, OffsetPoint{Offset: offset, C: c, Saving: saving})
 	}
-	m.Rows = make([]MapRow, len(halts))
-	for _, value := range m.Values { // The kernel changes least often, as it costs most.
+	return nil
+}
+
+func (s *sweeper) overHalts(ctx context.Context, spec kernel.Spec, walks qgrf.Walks, halts []float64) error {
+	s.Rows = make([]MapRow, len(halts))
+	for _, value := range s.Values { // The kernel changes least often, as it costs most.
+		varied := spec.WithParam(value)
 		for k, halt := range halts {
-			at, row := cfg, &m.Rows[k]
-			at.Kernel, at.Halt = qgrf.Kernel(spec.WithParam(value)), halt
-			s, err := saving(at)
+			walks.Halt = halt
+			saving, err := s.saving(ctx, qgrf.Kernel(varied), walks)
 			if err != nil {
-				return nil, err
+				return err
 			}
-			row.Halt, row.Saving, row.RhoLoad = halt, append(row.Saving, s), append(row.RhoLoad, model.RhoLoad())
-			if !spec.Entire() && model.RhoLoad() > 0 {
-				row.Edge = number(spec.WithParam(value).Edge(model.RhoLoad()))
+			row := &s.Rows[k]
+			row.Halt = halt
+			row.Saving = append(row.Saving, saving)
+			row.RhoLoad = append(row.RhoLoad, s.model.RhoLoad())
+			if !spec.Entire() && s.model.RhoLoad() > 0 {
+				row.Edge = number(varied.Edge(s.model.RhoLoad()))
 			}
 		}
 	}
-	return m, nil
+	return nil
 }

@@ -46,7 +46,7 @@ func main() {
 	own.IntVar(&job.Threads, "threads", 0, "use at most `N` threads for each shard (default all)")
 	seed, showVersion := own.Uint64("seed", 1, "the `SEED` of the walks"), own.Bool("version", false, "print the version")
 	shared := own.Bool("shared-output", false, "the workers' containers have the folder of a local --output mounted")
-	estimator := qgrfflag.NewEstimator(qgrf.DefaultConfig())
+	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	estimator.BindKernel(own)
 	estimator.BindWalks(own)
 	qgrfflag.BindGraph(own, &job.Catalog.Options)

@@ -67,8 +67,8 @@ func (f *sampleFn) shardPath(k int) string {
 func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 	format, errFormat := featureio.FormatOf(f.Output)
 	g, errGraph := loadOnce(ctx, source{f.Graph, f.Catalog})
-	problem, estimator, errConfig := f.Parameters.Split(g)
-	if err := errors.Join(errConfig, errFormat, errGraph); err != nil {
+	problem, estimator, errParameters := f.Parameters.Split(g)
+	if err := errors.Join(errParameters, errFormat, errGraph); err != nil {
 		return err
 	}
 	problem.Threads = f.Threads

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem/memfs"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
@@ -47,21 +49,21 @@ func TestPrismEqualsLocal(t *testing.T) {
 	needPrism(t)
 	const edges = "a;b;2\nb;c;-1\nc;a;0,5\nc;=d;1\n=d;e;3\n"
 	memfs.Write("memfs://graph.csv", []byte(edges))
-	cfg := qgrf.DefaultConfig()
-	cfg.Seed, cfg.Walks, cfg.Transition = 1<<63+1, 16, qgrf.Weighted
+	cfg := setup.Paper()
+	cfg.Seed, cfg.Count, cfg.Transition = 1<<63+1, 16, qgrf.Weighted
 	for name, local := range map[string]*graphio.Result{
 		"memfs://graph.csv": tu.Must(graphio.Read(bytes.NewBufferString(edges), "", graphio.Options{})),
 		"ba:20000:3":        {Graph: graphtest.Named("ba:20000:3")},
 	} {
 		dir := t.TempDir()
-		job := &sampleFn{Graph: name, Catalog: catalog.Catalog{Seed: 1}, Parameters: featureio.ParametersOf(cfg), Output: filepath.Join(dir, "phi.npz"), Shards: 7}
+		job := &sampleFn{Graph: name, Catalog: catalog.Catalog{Seed: 1}, Parameters: featureio.ParametersFor(cfg.Problem, cfg.Walks), Output: filepath.Join(dir, "phi.npz"), Shards: 7}
 		// Shard 3 is done three times, and shard 1 again in a second run.
 		for _, shards := range [][]int{append(job.allShards(), 3, 3), {1}} {
 			tu.Must(0, beamx.Run(t.Context(), job.pipeline(shards)))
 		}
 		var got, want bytes.Buffer
 		merged := tu.Must(featureio.Merge(t.Context(), tu.Must(filepath.Glob(filepath.Join(dir, "*.npz")))))
-		whole := tu.Must(featureio.Sample(t.Context(), local.Graph, cfg))
+		whole := tu.Must(featureio.SampleWith(t.Context(), cfg.On(local.Graph), cfg.Walks))
 		tu.Must(0, errors.Join(merged.Encode(t.Context(), &got, featureio.NPZ), merged.EncodeLabels(&got), whole.Encode(t.Context(), &want, featureio.NPZ), whole.EncodeLabels(&want)))
 		if files := tu.Must(os.ReadDir(dir)); !bytes.Equal(got.Bytes(), want.Bytes()) || len(files) != 2*job.Shards {
 			t.Errorf("%s: the output differs from a local run, or the folder has strays: %v", name, files)
@@ -71,7 +73,7 @@ func TestPrismEqualsLocal(t *testing.T) {
 
 func TestPrismReportsBadInput(t *testing.T) {
 	needPrism(t)
-	job := &sampleFn{Graph: "ladder:3", Parameters: featureio.ParametersOf(qgrf.DefaultConfig()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
+	job := &sampleFn{Graph: "ladder:3", Parameters: featureio.ParametersFor(setup.Paper().Problem, qgrf.DefaultWalks()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
 	tu.WantError(t, beamx.Run(t.Context(), job.pipeline(job.allShards())), "must be even")
 }
 

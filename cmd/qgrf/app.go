@@ -57,9 +57,9 @@ func (a *app) graphCommand(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-// estimatorFlags defines the flags of a kernel and an estimator.
-func estimatorFlags(cmd *cobra.Command, defaults qgrf.Config) *qgrfflag.Estimator {
-	e := qgrfflag.NewEstimator(defaults)
+// estimatorFlags defines the flags of a kernel and an estimator, with the paper's defaults.
+func estimatorFlags(cmd *cobra.Command) *qgrfflag.Estimator {
+	e := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	e.BindKernel(cmd.Flags())
 	e.BindWalks(cmd.Flags())
 	return e

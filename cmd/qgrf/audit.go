@@ -3,14 +3,28 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/graphrf/qgrf/bench/audit"
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
+
+// kernelFlags choose the mean that samples are held to.
+var kernelFlags = []string{"sigma", "rho", "kernel", "raw-weights"}
+
+type auditFlags struct {
+	of, mean, report string
+	scale            float64
+}
 
 func (a *app) audit() *cobra.Command {
 	cmd := &cobra.Command{
@@ -18,39 +32,38 @@ func (a *app) audit() *cobra.Command {
 		Short: "Is another implementation's output unbiased, and how good is it?",
 		Long: `Test features or kernel estimates from independent runs of any implementation.
 SAMPLES are .npy (T × N × N, or N × N), .npz or .mtx files, or folders of them, in
-the graph's order of nodes. Give the kernel, and the m and p that the runs used.
+the graph's order of nodes. Give the kernel, and the number of walks and the halting
+probability that the runs used. If the samples fit the kernel under another
+convention, audit prints the command line that would pass.
 The exit status is 3 if they are biased. An inconclusive audit exits with 0, and is no pass.`,
 		Example: "  for s in $(seq 40); do qgrf features karate --seed $s -o run$s.npz; done\n  qgrf audit karate run*.npz --of features --walks 8 --halt 0.5",
 	}
-	estimator := estimatorFlags(cmd, qgrf.DefaultConfig())
-	of := cmd.Flags().String("of", string(audit.Features), "what the samples estimate: `features|kernel`")
-	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
+	var f auditFlags
+	estimator := estimatorFlags(cmd)
+	set := cmd.Flags()
+	set.StringVar(&f.of, "of", string(audit.Features), "what the samples estimate: `features|kernel`")
+	set.Float64Var(&f.scale, "scale", 1, "the samples are meant to be `C` times the features or the kernel")
+	set.StringVar(&f.mean, "mean", "", "in place of a kernel, a `FILE` with the N × N matrix that the samples should have as their mean")
+	set.StringVar(&f.report, "report", "", "also write an HTML page to `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		target := audit.Target(*of)
-		if target != audit.Features && target != audit.Kernel {
-			return usage(fmt.Errorf("--of is %q, and must be features or kernel", *of))
-		} else if err := checkInputs(graphio.Options{}, args, *file); err != nil {
+		if err := f.check(cmd, args); err != nil {
 			return err
 		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], *file)
+		_, choice, err := a.prepare(cmd, estimator, args[0], f.report)
 		if err != nil {
 			return err
 		}
-		samples, err := audit.New(cmd.Context(), choice.Problem, choice.Estimator, target)
-		for k := 1; err == nil && k < len(args); k++ {
-			err = samples.AddFile(cmd.Context(), args[k])
-		}
+		result, err := f.run(cmd, choice, args)
 		if err != nil {
 			return err
 		}
-		result, err := samples.Report(cmd.Context())
-		if err == nil {
-			err = a.publish(cmd.Context(), result, report.Audit(args[0], result), *file)
+		if err := a.publish(cmd.Context(), result, report.Audit(args[0], result), f.report); err != nil {
+			return err
 		}
-		if err == nil && result.Verdict == audit.Biased {
+		if result.Verdict == audit.Biased {
 			return errVerdict
 		}
-		return err
+		return nil
 	}
 	a.graphCommand(cmd).Args = func(_ *cobra.Command, args []string) error {
 		if len(args) < 2 {
@@ -59,4 +72,67 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 		return nil
 	}
 	return cmd
+}
+
+func (f *auditFlags) check(cmd *cobra.Command, args []string) error {
+	switch size := math.Abs(f.scale); {
+	case f.of != string(audit.Features) && f.of != string(audit.Kernel):
+		return usage(fmt.Errorf("--of is %q, and must be features or kernel", f.of))
+	case size == 0 || !(size <= math.MaxFloat64):
+		return usage(fmt.Errorf("--scale is %v, and must be finite and not 0", f.scale))
+	case f.mean != "" && slices.ContainsFunc(kernelFlags, cmd.Flags().Changed):
+		return usage(errors.New("--mean takes the place of a kernel, so leave out --sigma, --rho, --kernel and --raw-weights"))
+	}
+	return checkInputs(graphio.Options{}, append([]string{f.mean}, args...), f.report)
+}
+
+func (f *auditFlags) run(cmd *cobra.Command, choice qgrfflag.Choice, args []string) (*audit.Report, error) {
+	ctx := cmd.Context()
+	samples, err := audit.New(ctx, choice.Problem, choice.Estimator, audit.Target(f.of))
+	if err != nil {
+		return nil, err
+	}
+	samples.Command = commandLine(cmd, args, append([]string{"scale", "json", "report"}, kernelFlags...))
+	// Reading can wait on a pipe, which no context ends.
+	return parallel.Abandon(ctx, func() (*audit.Report, error) {
+		err := samples.SetScale(f.scale)
+		if err == nil && f.mean != "" {
+			err = samples.SetMeanFile(ctx, f.mean)
+		}
+		for k := 1; err == nil && k < len(args); k++ {
+			err = samples.AddFile(ctx, args[k])
+		}
+		if err != nil {
+			return nil, err
+		}
+		return samples.Report(ctx)
+	})
+}
+
+// commandLine returns the command as it could be typed again, without some of its flags.
+func commandLine(cmd *cobra.Command, args, without []string) string {
+	words := []string{cmd.CommandPath()}
+	for _, arg := range args {
+		words = append(words, shellWord(arg))
+	}
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		switch {
+		case slices.Contains(without, f.Name):
+		case f.NoOptDefVal != "":
+			words = append(words, "--"+f.Name+"="+f.Value.String())
+		default:
+			words = append(words, "--"+f.Name, shellWord(f.Value.String()))
+		}
+	})
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// shellWord quotes a word for a POSIX shell, if it needs that.
+func shellWord(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/qgrf/apps"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -34,7 +35,9 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 	iterations := cmd.Flags().Int("iterations", 100, "stop after `N` iterations; 0 gives the start itself")
 	truth := cmd.Flags().String("truth", "", "score the clusters against this node `ATTRIBUTE`, such as karate's gt")
 	flags.bind(cmd)
-	estimator := estimatorFlags(cmd, apps.ClusterConfig())
+	estimator := qgrfflag.New(apps.ClusterKernel(), apps.ClusterWalks())
+	estimator.BindKernel(cmd.Flags())
+	estimator.BindWalks(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *how != "spectral" && *how != "random" {
 			return usage(fmt.Errorf("--start is %q, and must be spectral or random", *how))

@@ -23,7 +23,7 @@ Chebyshev series and a sparse solver. The estimator that the flags describe join
 Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
-	estimator, trials := estimatorFlags(cmd, qgrf.DefaultConfig()), trialsFlag(cmd, ", also where it is exact")
+	estimator, trials := estimatorFlags(cmd), trialsFlag(cmd, ", also where it is exact")
 	estimator.SideBySide = true
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
 	plot := cmd.Flags().String("plot", "", "also write an SVG plot to `FILE`")
@@ -40,7 +40,7 @@ Run nothing else meanwhile, or the times will mislead.`,
 		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
 			*walks = []int{choice.Walks.Count}
 		}
-		lineup, err := study.Lineup(choice.Walks, choice.Settings, *walks)
+		lineup, err := study.Rivals(choice.Walks, choice.Estimator, *walks)
 		if err != nil {
 			return usage(err)
 		}
@@ -69,7 +69,7 @@ about 1% in the Frobenius norm.`,
 	}
 	target := cmd.Flags().Float64("error", 0, "the relative mean squared error `E` to reach")
 	nonzeros := cmd.Flags().Int("nonzeros", 0, "allow at most `S` entries a row, and say so if the error needs more")
-	estimator := qgrfflag.NewEstimator(qgrf.DefaultConfig())
+	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	estimator.BindKernel(cmd.Flags())
 	trials := trialsFlag(cmd, "; 0 skips sampling")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -34,7 +34,7 @@ func (a *app) diffuse() *cobra.Command {
 	cmd.Flags().IntVar(&d.Steps, "steps", 100, "the number `N` of backward Euler steps")
 	cmd.Flags().StringVar((*string)(&d.Method), "method", string(apps.Fresh), "the `METHOD`: fresh, reuse or direct")
 	flags.bind(cmd)
-	estimator := qgrfflag.NewEstimator(qgrf.DefaultConfig())
+	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	estimator.BindWalks(cmd.Flags())
 	flags.bindValues(cmd, "start from the values in this `FILE`; other nodes start at 0")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

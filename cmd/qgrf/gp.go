@@ -13,7 +13,6 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/atomicfile"
-	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
 	"github.com/graphrf/qgrf/theory"
@@ -51,7 +50,7 @@ normals, of which 5% are then held out.`,
 	set.Float64Var(&f.options.Noise, "noise", 0, "the noise's standard deviation `S` (default fitted)")
 	set.BoolVar(&f.options.RawDiagonal, "raw-diagonal", false, "do not scale the kernel to a diagonal of 1")
 	f.bind(cmd)
-	estimator := estimatorFlags(cmd, qgrf.DefaultConfig())
+	estimator := estimatorFlags(cmd)
 	f.bindValues(cmd, "the known values: a `FILE` with a column of nodes, and columns of numbers or one of text")
 	set.Lookup("sigma").Usage += "; without it, it is fitted"
 	set.Lookup("sigma").DefValue = "0"

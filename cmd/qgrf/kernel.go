@@ -16,7 +16,6 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/mtx"
 	"github.com/graphrf/qgrf/internal/npz"
-	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
@@ -72,7 +71,7 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .npy, .csv or .mtx (default CSV on standard output)")
 	precision := precisionFlag(cmd, 1e-3, "the relative mean squared error `E` of the block")
 	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, at the price of a diagonal that is a little too large")
-	estimator := estimatorFlags(cmd, qgrf.DefaultConfig())
+	estimator := estimatorFlags(cmd)
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		write, err := denseWriter(*output)

@@ -56,6 +56,12 @@ func TestExitStatus(t *testing.T) {
 		"features karate --sigma 2 -o phi.npz":              {0, "wrote", "sigma below 1.55"},
 		"cluster karate --truth gt -o c.csv":                {0, "adjusted Rand index 1.000", ""},
 		"cluster karate --truth age":                        {1, "", `no attribute "age"`},
+		"check karate --repel --trials 0":                   {0, "at most 2.18443e-05", ""},
+		"check karate --kernel series:":                     {2, "", "series is empty"},
+		"check karate --kernel series:1,NaN":                {2, "", "must be finite"},
+		"check karate --kernel resolvent --raw-weights":     {1, "", "diverges"},
+		"audit karate g.mtx --mean g.mtx --sigma 1":         {2, "", "takes the place of a kernel"},
+		"audit karate g.mtx --scale 0":                      {2, "", "not 0"},
 		"check karate --sigma 1.4":                          {0, "cannot tell", ""},
 		"check karate --sigma 10 --halt auto":               {0, "Verdict: guaranteed", ""},
 		"diffuse karate --from 0 --time 20 --method direct": {0, "node,value", "sampling error swamps the answer"},
@@ -144,6 +150,17 @@ func TestJSONKeys(t *testing.T) {
 		for pair := range strings.FieldsSeq(want) {
 			if path, start, _ := strings.Cut(pair, "="); !strings.HasPrefix(at(t, text, path), start) {
 				t.Errorf("qgrf %s: %s is %s, want %s", line, path, at(t, text, path), start)
+			}
+		}
+	}
+}
+
+func TestCheckPrintsWhatBearsOnTheEstimator(t *testing.T) {
+	for flags, want := range map[string]string{"": "rho(Q) c = Ceiling matrices", "--repel": "rho(Q)", "--work 50": "", "--stitch 2": ""} {
+		text := succeed(t, "", "check path:5 --trials 0 "+flags)
+		for _, word := range []string{"rho(Q)", "c =", "Ceiling", "matrices"} {
+			if strings.Contains(text, word) != strings.Contains(want, word) {
+				t.Errorf("with %q, %q is wrongly there or not:\n%s", flags, word, text)
 			}
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -40,7 +39,7 @@ normals, of which 5% are held out.`,
 	var flags nodeFlags
 	share := cmd.Flags().Float64("holdout", 0, "hide this `SHARE` of the known nodes, and score their prediction")
 	flags.bind(cmd)
-	estimator := estimatorFlags(cmd, qgrf.DefaultConfig())
+	estimator := estimatorFlags(cmd)
 	flags.bindValues(cmd, "the known values: a `FILE` with a column of nodes and columns of numbers")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if inRange := *share >= 0 && *share < 1; !inRange {

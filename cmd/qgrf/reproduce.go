@@ -90,7 +90,8 @@ func (a *app) newReproduction(ctx context.Context, dir string, opts paper.Option
 	if err != nil {
 		return nil, err
 	}
-	sweep, err := study.Sweep(ctx, graphs.Karate(), qgrf.DefaultConfig(), nil)
+	karate := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
+	sweep, err := study.SweepWith(ctx, karate, qgrf.DefaultWalks(), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,8 @@ func needPython(t *testing.T) string {
 	return python
 }
 
-// TestDocumentedSampler runs the NumPy sampler of the docs, and then two faulty copies.
+// TestDocumentedSampler runs the NumPy sampler of the docs, two faulty copies, and one with the
+// authors' convention.
 func TestDocumentedSampler(t *testing.T) {
 	python, page := needPython(t), string(tu.Must(os.ReadFile(tu.FromRoot("docs/audit.md"))))
 	sampler := regexp.MustCompile("(?s)```python\n(.*?)```").FindStringSubmatch(page)[1]
@@ -49,6 +50,11 @@ func TestDocumentedSampler(t *testing.T) {
 			t.Errorf("want %s, got %+v", want, r)
 		}
 	}
+	authors := strings.NewReplacer("sigma**2 / (1 + sigma**2) * W", "sigma**2 * W", "/ (1 + sigma**2)  #", " #").Replace(sampler)
+	if output, err := exec.CommandContext(t.Context(), python, "-c", authors).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	followAdvice(t, line+" --json")
 }
 
 // TestSciPy has SciPy open our files, and opens those of SciPy, NumPy and NetworkX.

@@ -10,7 +10,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 )
 
@@ -29,7 +28,7 @@ are visited. Entries within a few standard errors of each other may be out of or
 	top := cmd.Flags().Int("top", 10, "the number `K` of nodes to find for each")
 	output := cmd.Flags().StringP("output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
 	precision := precisionFlag(cmd, 1e-4, "the mean squared relative error `E` of the entries")
-	estimator := estimatorFlags(cmd, qgrf.DefaultConfig())
+	estimator := estimatorFlags(cmd)
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if cmd.Flags().Changed("from") == (*file != "") {

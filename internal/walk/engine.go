@@ -20,7 +20,7 @@ import (
 // at once.
 const maxNodeSteps = 1 << 26
 
-// Params are the valid fields of a qgrf.Config.
+// Params describe some walks. The caller has checked that they are in range.
 type Params struct {
 	Kernel                      kernel.Spec
 	Halt                        float64 // unless Matched

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -22,11 +24,11 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-func sampler(t *testing.T, g *graphs.Graph, change func(*qgrf.Config)) *qgrf.Sampler {
+func sampler(t *testing.T, g *graphs.Graph, change func(*setup.Setup)) *qgrf.Sampler {
 	t.Helper()
-	cfg := qgrf.DefaultConfig()
+	cfg := setup.Paper()
 	change(&cfg)
-	return tu.Must(qgrf.NewSampler(t.Context(), g, cfg))
+	return tu.Must(qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks))
 }
 
 // fixed gives every walker one length.
@@ -40,7 +42,7 @@ func (f fixed) Lengths(dst []int, _ float64, _ *rand.Rand) {
 
 func TestInfiniteVarianceWarns(t *testing.T) {
 	warnings := func(sigma, halt float64) string {
-		s := sampler(t, graphs.Karate(), func(c *qgrf.Config) { c.Kernel, c.Halt = qgrf.Laplacian(sigma, 2), halt })
+		s := sampler(t, graphs.Karate(), func(c *setup.Setup) { c.Kernel, c.Halt = qgrf.Laplacian(sigma, 2), halt })
 		return strings.Join(tu.Must(s.Warnings(t.Context())), "\n")
 	}
 	// With σ = 2, ρ(Q) = 0.8²/(1−p).
@@ -55,8 +57,8 @@ func TestInfiniteVarianceWarns(t *testing.T) {
 func TestRepellingWalkersSpreadEvenly(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1}, {0, 2, 1}, {0, 3, -2}})
 	for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
-		s := sampler(t, g, func(c *qgrf.Config) {
-			c.Kernel, c.Walks, c.Coupling, c.Repel, c.Transition = qgrf.Resolvent(math.Sqrt(6)/10, 2), 12, fixed(1), true, transition
+		s := sampler(t, g, func(c *setup.Setup) {
+			c.Kernel, c.Count, c.Coupling, c.Repel, c.Transition = qgrf.Resolvent(math.Sqrt(6)/10, 2), 12, fixed(1), true, transition
 		})
 		for ensemble := range uint64(50) { // Twelve walkers divide exactly, so nothing is left to chance.
 			f := tu.Must(s.Rows(t.Context(), ensemble, 0, 1))
@@ -71,7 +73,7 @@ func TestRepellingWalkersSpreadEvenly(t *testing.T) {
 func TestRepellingWalkersNeverShareAnArc(t *testing.T) {
 	for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
 		for walks := 1; walks <= 5; walks++ {
-			s := sampler(t, graphtest.Named("star:6"), func(c *qgrf.Config) { c.Walks, c.Coupling, c.Repel, c.Transition = walks, fixed(1), true, transition })
+			s := sampler(t, graphtest.Named("star:6"), func(c *setup.Setup) { c.Count, c.Coupling, c.Repel, c.Transition = walks, fixed(1), true, transition })
 			for ensemble := range uint64(100) {
 				if nodes, _ := tu.Must(s.Rows(t.Context(), ensemble, 0, 1)).Row(0); len(nodes) != 1+walks {
 					t.Fatalf("%d %v walkers reach %v", walks, transition, nodes)
@@ -83,10 +85,10 @@ func TestRepellingWalkersNeverShareAnArc(t *testing.T) {
 
 // TestFillInLimits has stars, on which two hops fill in N² entries from 3N.
 func TestFillInLimits(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
+	cfg := setup.Paper()
 	cfg.ExactHops = 2
 	for name, want := range map[string]string{"star:1000": "", "star:1100": "fewer would be much cheaper", "star:8000": "fewer would be much cheaper", "star:8300": "use fewer exact hops"} {
-		s, err := qgrf.NewSampler(t.Context(), graphtest.Named(name), cfg)
+		s, err := qgrf.Prepare(t.Context(), cfg.On(graphtest.Named(name)), cfg.Walks)
 		got := fmt.Sprint(err)
 		if err == nil {
 			got = strings.Join(tu.Must(s.Warnings(t.Context())), "")
@@ -100,7 +102,7 @@ func TestFillInLimits(t *testing.T) {
 func TestUnreachedSeriesWarns(t *testing.T) {
 	for time, want := range map[float64]bool{1: false, 8: false, 20: true, 200: true} {
 		for _, auto := range []bool{false, true} {
-			s := sampler(t, graphs.Karate(), func(c *qgrf.Config) { c.Kernel, c.AutoHalt = qgrf.Diffusion(time), auto })
+			s := sampler(t, graphs.Karate(), func(c *setup.Setup) { c.Kernel, c.AutoHalt = qgrf.Diffusion(time), auto })
 			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "--halt auto") != (want && !auto) {
 				t.Errorf("t = %v with auto %t warns %q", time, auto, got)
 			}
@@ -114,7 +116,7 @@ func TestWeightScaleChangesNothing(t *testing.T) {
 			var features []*qgrf.Features
 			for _, w := range []float64{1, 0x1p-1000, 0x1p1000} {
 				g := graphtest.FromTriples([][3]float64{{0, 1, 2 * w}, {1, 2, -w}, {2, 0, 3 * w}, {2, 3, w}})
-				s := sampler(t, g, func(c *qgrf.Config) { c.Kernel, c.Transition, c.Walks = kernel, transition, 100 })
+				s := sampler(t, g, func(c *setup.Setup) { c.Kernel, c.Transition, c.Count = kernel, transition, 100 })
 				if features = append(features, tu.Must(s.Features(t.Context(), 0))); !mat.EqualApprox(features[0], features[len(features)-1], 1e-12) {
 					t.Errorf("%v, %v: weights of size %g change the features", kernel, transition, w)
 				}
@@ -131,9 +133,9 @@ func TestBitsArePinned(t *testing.T) {
 		t.Skip("the digest is amd64's")
 	}
 	digest := sha256.New()
-	for _, change := range []func(*qgrf.Config){
-		func(*qgrf.Config) {},
-		func(c *qgrf.Config) { c.Coupling, c.Halt, c.Walks = qgrf.Ensemble{}, 0.1, 23 },
+	for _, change := range []func(*setup.Setup){
+		func(*setup.Setup) {},
+		func(c *setup.Setup) { c.Coupling, c.Halt, c.Count = qgrf.Ensemble{}, 0.1, 23 },
 	} {
 		f := tu.Must(sampler(t, graphtest.Named("ba:45000:3"), change).Rows(t.Context(), 0, 0, 5000))
 		for i := range 5000 {
@@ -148,7 +150,7 @@ func TestBitsArePinned(t *testing.T) {
 
 // TestFillInLimitGrowsWithTheGraph has a hub on a path, which allows 256 times 900,000 entries.
 func TestFillInLimitGrowsWithTheGraph(t *testing.T) {
-	cfg := qgrf.DefaultConfig()
+	cfg := setup.Paper()
 	cfg.ExactHops = 2
 	for hub, refused := range map[int]bool{14000: false, 16500: true} {
 		var edges [][3]float64
@@ -157,7 +159,7 @@ func TestFillInLimitGrowsWithTheGraph(t *testing.T) {
 				edges = append(edges, [3]float64{0, i, 1})
 			}
 		}
-		if _, err := qgrf.NewSampler(t.Context(), graphtest.FromTriples(edges), cfg); (err != nil) != refused {
+		if _, err := qgrf.Prepare(t.Context(), cfg.On(graphtest.FromTriples(edges)), cfg.Walks); (err != nil) != refused {
 			t.Errorf("a hub of %d gives %v", hub, err)
 		}
 	}
@@ -222,12 +224,12 @@ func TestCostsAreTheMeans(t *testing.T) {
 
 // TestWarningsHaveTheirFigures sums the Poisson law of diffusion's terms, and counts a star's fill-in.
 func TestWarningsHaveTheirFigures(t *testing.T) {
-	warnings := func(g string, change func(*qgrf.Config)) error {
+	warnings := func(g string, change func(*setup.Setup)) error {
 		return errors.New(strings.Join(tu.Must(sampler(t, graphtest.Named(g), change).Warnings(t.Context())), ""))
 	}
 	beyond := distuv.Poisson{Lambda: 10}.Survival(9) // 8·2⁻¹⁰ is the first below 0.01.
-	tu.WantError(t, warnings("karate", func(c *qgrf.Config) { c.Kernel = qgrf.Diffusion(20) }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 10 steps")
+	tu.WantError(t, warnings("karate", func(c *setup.Setup) { c.Kernel = qgrf.Diffusion(20) }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 10 steps")
 	beyond = distuv.Poisson{Lambda: 10}.Survival(10)
-	tu.WantError(t, warnings("karate", func(c *qgrf.Config) { c.Kernel, c.ExactHops = qgrf.Diffusion(20), 1 }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 11 steps")
-	tu.WantError(t, warnings("star:2000", func(c *qgrf.Config) { c.ExactHops = 2 }), "about 4e+06 entries, 667 times")
+	tu.WantError(t, warnings("karate", func(c *setup.Setup) { c.Kernel, c.ExactHops = qgrf.Diffusion(20), 1 }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 11 steps")
+	tu.WantError(t, warnings("star:2000", func(c *setup.Setup) { c.ExactHops = 2 }), "about 4e+06 entries, 667 times")
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/kernel"
@@ -16,7 +18,7 @@ import (
 
 // plainRow is the tuned sampler's twin for uniform steps: one walk after another,
 // as the definition reads, from the same lengths and the same random stream.
-func plainRow(g *graphs.Graph, cfg qgrf.Config, u func(x, k int) (int, float64), lengths []int, directions random.Stream, i int) (row map[int]float64, steps int64) {
+func plainRow(g *graphs.Graph, cfg setup.Setup, u func(x, k int) (int, float64), lengths []int, directions random.Stream, i int) (row map[int]float64, steps int64) {
 	spec := kernel.Spec(cfg.Kernel)
 	f, hops := spec.Series(slices.Max(lengths)+cfg.ExactHops+1), cfg.ExactHops
 	row = map[int]float64{}
@@ -40,7 +42,7 @@ func plainRow(g *graphs.Graph, cfg qgrf.Config, u func(x, k int) (int, float64),
 			x, load, steps = y, load*entry*float64(degree), steps+1
 			if step > hops {
 				load /= 1 - cfg.Halt
-				row[x] += f[step] * load / float64(cfg.Walks)
+				row[x] += f[step] * load / float64(cfg.Count)
 			}
 		}
 	}
@@ -57,20 +59,20 @@ func TestTunedEqualsPlain(t *testing.T) {
 	tu.Must(0, err)
 	for name, c := range map[string]struct {
 		graph *graphs.Graph
-		cfg   qgrf.Config
+		cfg   setup.Setup
 	}{
-		"paper":      {graphs.Karate(), qgrf.DefaultConfig()},
-		"isolated":   {graphtest.Named("er:300:0.004"), qgrf.Config{Kernel: qgrf.Laplacian(1, 3), Halt: 0.2, Walks: 7, Coupling: qgrf.Ensemble{}}},
-		"one walk":   {graphtest.Named("path:2000"), qgrf.Config{Kernel: qgrf.Laplacian(2, 2), Halt: 0.9, Walks: 1, Coupling: qgrf.IID{}}},
-		"long walks": {graphtest.Named("grid:9:9"), qgrf.Config{Kernel: qgrf.Laplacian(30, 2), Halt: 0.0005, Walks: 3, Coupling: qgrf.Antithetic{}}},
-		"many walks": {graphtest.Named("star:400"), qgrf.Config{Kernel: qgrf.Resolvent(0.3, 2), Halt: 0.3, Walks: 1500, Coupling: qgrf.Stratified{}}},
-		"hops":       {graphtest.Named("signed"), qgrf.Config{Kernel: qgrf.Diffusion(2), Halt: 0.4, Walks: 5, Coupling: qgrf.Offset{Delta: 0.1, Group: 3}, ExactHops: 3}},
-		"polynomial": {graphs.Karate(), qgrf.Config{Kernel: qgrf.RandomWalk(2, 6), Halt: 0.1, Walks: 4, Coupling: qgrf.Antithetic{}, ExactHops: 1}},
-		"large":      {graphtest.Named("ba:45000:3"), qgrf.DefaultConfig()},
-		"weighted":   {weighted, qgrf.Config{Kernel: qgrf.Cosine(0.3), Halt: 0.5, Walks: 4, Coupling: qgrf.IID{}, ExactHops: 1}},
+		"paper":      {graphs.Karate(), setup.Paper()},
+		"isolated":   {graphtest.Named("er:300:0.004"), setup.Of(qgrf.Laplacian(1, 3), qgrf.Walks{Halt: 0.2, Count: 7, Coupling: qgrf.Ensemble{}})},
+		"one walk":   {graphtest.Named("path:2000"), setup.Of(qgrf.Laplacian(2, 2), qgrf.Walks{Halt: 0.9, Count: 1, Coupling: qgrf.IID{}})},
+		"long walks": {graphtest.Named("grid:9:9"), setup.Of(qgrf.Laplacian(30, 2), qgrf.Walks{Halt: 0.0005, Count: 3, Coupling: qgrf.Antithetic{}})},
+		"many walks": {graphtest.Named("star:400"), setup.Of(qgrf.Resolvent(0.3, 2), qgrf.Walks{Halt: 0.3, Count: 1500, Coupling: qgrf.Stratified{}})},
+		"hops":       {graphtest.Named("signed"), setup.Of(qgrf.Diffusion(2), qgrf.Walks{Halt: 0.4, Count: 5, Coupling: qgrf.Offset{Delta: 0.1, Group: 3}, ExactHops: 3})},
+		"polynomial": {graphs.Karate(), setup.Of(qgrf.RandomWalk(2, 6), qgrf.Walks{Halt: 0.1, Count: 4, Coupling: qgrf.Antithetic{}, ExactHops: 1})},
+		"large":      {graphtest.Named("ba:45000:3"), setup.Paper()},
+		"weighted":   {weighted, setup.Of(qgrf.Cosine(0.3), qgrf.Walks{Halt: 0.5, Count: 4, Coupling: qgrf.IID{}, ExactHops: 1})},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := tu.Must(qgrf.NewSampler(t.Context(), c.graph, c.cfg))
+			s := tu.Must(qgrf.Prepare(t.Context(), c.cfg.On(c.graph), c.cfg.Walks))
 			matrix := tu.Must(kernel.Spec(c.cfg.Kernel).Matrix(t.Context(), (*store.Graph)(c.graph).Adjacency(), 1))
 			u := func(x, k int) (int, float64) {
 				cols, vals := matrix.Row(x)

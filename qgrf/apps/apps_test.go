@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -21,26 +23,35 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func ExampleDiffuse() {
-	heat, cfg := make([]float64, 34), qgrf.DefaultConfig()
-	heat[0], cfg.ExactHops = 1, 3
-	if _, err := apps.Diffuse(context.Background(), graphs.Karate(), cfg, apps.Diffusion{Time: 1, Method: apps.Direct}, [][]float64{heat}); err != nil {
+func ExampleDiffuseWith() {
+	heat := make([]float64, 34)
+	heat[0] = 1
+	walks := qgrf.DefaultWalks()
+	walks.ExactHops = 3
+	p := qgrf.Problem{Graph: graphs.Karate(), Seed: 1}
+	if _, err := apps.DiffuseWith(context.Background(), p, walks, apps.Diffusion{Time: 1, Method: apps.Direct}, [][]float64{heat}); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("%.2f\n", heat[0])
 	// Output: 0.44
 }
 
-func estimate(t *testing.T, g *graphs.Graph, cfg qgrf.Config) *qgrf.Estimate {
+func clusterSetup() setup.Setup {
+	s := setup.Of(apps.ClusterKernel(), apps.ClusterWalks())
+	s.Seed = 1
+	return s
+}
+
+func estimate(t *testing.T, g *graphs.Graph, cfg setup.Setup) *qgrf.Estimate {
 	t.Helper()
-	f := tu.Must(tu.Must(qgrf.NewSampler(t.Context(), g, cfg)).Features(t.Context(), 0))
+	f := tu.Must(tu.Must(qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks)).Features(t.Context(), 0))
 	return tu.Must(qgrf.NewEstimate(f, f))
 }
 
 // TestDiffusionBias allows seven standard errors; the samples have light tails.
 func TestDiffusionBias(t *testing.T) {
-	g, cfg := graphtest.Named("kite"), qgrf.DefaultConfig()
-	cfg.Walks = 2
+	g, cfg := graphtest.Named("kite"), setup.Paper()
+	cfg.Count = 2
 	for method, unbiased := range map[apps.Method]bool{apps.Fresh: true, apps.Direct: true, apps.Reuse: false} {
 		d := apps.Diffusion{Time: 1, Steps: 11, Method: method}
 		want, samples := []float64{1, 0, 0, 0, 0}, make([]float64, 20000)
@@ -49,7 +60,7 @@ func TestDiffusionBias(t *testing.T) {
 		for k := range samples {
 			u := []float64{1, 0, 0, 0, 0}
 			cfg.Seed = uint64(k)
-			tu.Must(apps.Diffuse(t.Context(), g, cfg, d, [][]float64{u}))
+			tu.Must(apps.DiffuseWith(t.Context(), cfg.On(g), cfg.Walks, d, [][]float64{u}))
 			samples[k] = u[0]
 		}
 		mean, deviation := stat.MeanStdDev(samples, nil)
@@ -81,7 +92,7 @@ func TestClusterFindsPlantedGroups(t *testing.T) {
 	g := graphtest.FromTriples(triples)
 	start := tu.Must(apps.SpectralStart(t.Context(), g, 5, 1))
 	start[3], start[25] = start[25], start[3]
-	for _, k := range []qgrf.Operator{estimate(t, g, apps.ClusterConfig()), tu.Must(theory.NewExact(t.Context(), g, apps.ClusterConfig().Kernel, 1))} {
+	for _, k := range []qgrf.Operator{estimate(t, g, clusterSetup()), tu.Must(theory.NewExact(t.Context(), g, apps.ClusterKernel(), 1))} {
 		if c := tu.Must(apps.Cluster(t.Context(), k, start, 20)); tu.Must(apps.Agree(c.Cluster, truth)).PairError != 0 || c.Moved != 2 || !c.Converged {
 			t.Errorf("got %+v", c)
 		}
@@ -92,7 +103,7 @@ func TestAnyNumberOfClusters(t *testing.T) {
 	for _, name := range []string{"path:1", "path:2", "star:9", "complete:7", "er:12:0", "er:40:0.03", "signed"} {
 		g := graphtest.Named(name)
 		for k := 1; k <= g.NumNodes(); k++ {
-			c := tu.Must(apps.Cluster(t.Context(), estimate(t, g, apps.ClusterConfig()), tu.Must(apps.SpectralStart(t.Context(), g, k, 1)), 10))
+			c := tu.Must(apps.Cluster(t.Context(), estimate(t, g, clusterSetup()), tu.Must(apps.SpectralStart(t.Context(), g, k, 1)), 10))
 			if used := slices.Compact(slices.Sorted(slices.Values(c.Cluster))); len(used) != k || used[k-1] != k-1 {
 				t.Errorf("%s with k = %d gives %v", name, k, c.Cluster)
 			}
@@ -105,7 +116,7 @@ func TestClusterOnPublicLabels(t *testing.T) {
 	for name, k := range map[string]int{"karate": 2, "dolphins": 2, "polbooks": 3} {
 		r := tu.Must(graphio.ReadFile(filepath.Join(tu.Data(t), "graphs", name+".gml"), graphio.Options{}))
 		for seed := range uint64(10) {
-			cfg := apps.ClusterConfig()
+			cfg := clusterSetup()
 			cfg.Seed = seed
 			c := tu.Must(apps.Cluster(t.Context(), estimate(t, r.Graph, cfg), tu.Must(apps.SpectralStart(t.Context(), r.Graph, k, seed)), 100))
 			if a := tu.Must(apps.Agree(c.Cluster, r.Attributes["gt"])); a.AdjustedRand < 0.5 {
@@ -135,5 +146,5 @@ func TestRegress(t *testing.T) {
 		t.Errorf("got %+v", score)
 	}
 	known[1] = true
-	tu.WantError(t, tu.Second(apps.Regress(t.Context(), estimate(t, g, qgrf.DefaultConfig()), values, known)), "NaN at node 1")
+	tu.WantError(t, tu.Second(apps.Regress(t.Context(), estimate(t, g, setup.Paper()), values, known)), "NaN at node 1")
 }

@@ -9,13 +9,16 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-// ClusterConfig returns an estimator that suits Cluster. At the paper's σ = 0.1 a
-// node's kernel with itself outweighs all its neighbours, and holds it in
-// whatever cluster it starts in. At σ = 1 it is about a third of the total.
-func ClusterConfig() qgrf.Config {
-	cfg := qgrf.DefaultConfig()
-	cfg.Kernel, cfg.Walks = qgrf.Laplacian(1, 2), 16
-	return cfg
+// ClusterKernel returns a kernel that suits Cluster. At the paper's σ = 0.1, a node's
+// kernel with itself outweighs all its neighbours, and holds it in whatever cluster it
+// starts in. At σ = 1 it is about a third of the total.
+func ClusterKernel() qgrf.Kernel { return qgrf.Laplacian(1, 2) }
+
+// ClusterWalks returns the walks of the paper's clustering experiment, for ClusterKernel.
+func ClusterWalks() qgrf.Walks {
+	walks := qgrf.DefaultWalks()
+	walks.Count = 16
+	return walks
 }
 
 // Clustering is the result of Cluster.

@@ -14,7 +14,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -64,12 +63,6 @@ func (d Diffusion) Step() (k qgrf.Kernel, count int) {
 
 func (d Diffusion) euler(steps int) qgrf.Kernel {
 	return qgrf.Laplacian(math.Sqrt(d.Time/float64(d.Steps)), steps)
-}
-
-// Diffuse is DiffuseWith for the walks of cfg.
-func Diffuse(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, d Diffusion, columns [][]float64) (warnings []string, err error) {
-	p, walks := cfg.Split(g)
-	return DiffuseWith(ctx, p, walks, d, columns)
 }
 
 // DiffuseWith estimates each column after the given time, in place, and returns

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/internal/sheet"
 	"github.com/graphrf/qgrf/qgrf"
@@ -30,18 +29,6 @@ type Block struct {
 	sizes  []int32 // of the rows
 	label  func(node int) string
 	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error
-}
-
-// Sample is SampleWith for the walks of cfg.
-func Sample(ctx context.Context, g *graphs.Graph, cfg qgrf.Config) (*Block, error) {
-	p, walks := cfg.Split(g)
-	return SampleWith(ctx, p, walks)
-}
-
-// Stream is StreamWith for the walks of cfg.
-func Stream(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, shard Shard) (*Block, error) {
-	p, walks := cfg.Split(g)
-	return StreamWith(ctx, p, walks, shard)
 }
 
 // SampleWith returns all of Φ, held in memory.

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/testutil/setup"
+
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -23,9 +25,10 @@ import (
 
 var formats = []featureio.Format{featureio.MatrixMarket, featureio.NPZ}
 
-func ExampleStream() {
+func Example() {
 	ctx := context.Background()
-	block, err := featureio.Stream(ctx, graphs.Karate(), qgrf.DefaultConfig(), featureio.Shard{K: 2, N: 3})
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
+	block, err := featureio.StreamWith(ctx, p, qgrf.DefaultWalks(), featureio.Shard{K: 2, N: 3})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -40,6 +43,11 @@ func ExampleStream() {
 	rows, columns := features.Dims()
 	fmt.Println(rows, columns, header.Shard, header.Kernel)
 	// Output: 11 34 2/3 laplacian:2:0.1
+}
+
+func setupOf(h featureio.Header) setup.Setup {
+	p, e, err := h.Split(nil)
+	return tu.Must(setup.Setup{Problem: p, Walks: e.(qgrf.Walks)}, err)
 }
 
 func encode(b *featureio.Block, format featureio.Format) []byte {
@@ -64,16 +72,17 @@ func sameRows(a, b *qgrf.Features) bool {
 
 func TestRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		g, cfg := props.Graphs(9).Draw(t, "graph"), props.Configs().Draw(t, "config")
+		g, cfg := props.Graphs(9).Draw(t, "graph"), setup.Of(props.Kernels().Draw(t, "kernel"), props.AllWalks().Draw(t, "walks"))
+		cfg.Seed = rapid.Uint64().Draw(t, "seed")
 		shard := featureio.Shard{N: rapid.IntRange(1, 11).Draw(t, "shards")}
 		shard.K = rapid.IntRange(1, shard.N).Draw(t, "shard")
-		file := encode(tu.Must(featureio.Stream(t.Context(), g, cfg, shard)), rapid.SampledFrom(formats).Draw(t, "format"))
+		file := encode(tu.Must(featureio.StreamWith(t.Context(), cfg.On(g), cfg.Walks, shard)), rapid.SampledFrom(formats).Draw(t, "format"))
 		got, header, err := featureio.Decode(bytes.NewReader(file))
 		if err != nil {
 			t.Fatal(err)
 		}
 		lo, hi := shard.Rows(g.NumNodes())
-		if want := tu.Must(tu.Must(qgrf.NewSampler(t.Context(), g, cfg)).Rows(t.Context(), 0, lo, hi)); !sameRows(got, want) || tu.Must(header.Config()) != cfg {
+		if want := tu.Must(tu.Must(qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks)).Rows(t.Context(), 0, lo, hi)); !sameRows(got, want) || setupOf(header) != cfg {
 			t.Fatalf("the file differs, with the header %+v", header)
 		}
 	})
@@ -81,7 +90,7 @@ func TestRoundTrip(t *testing.T) {
 
 func TestTruncationIsRefused(t *testing.T) {
 	for _, format := range formats {
-		file := encode(tu.Must(featureio.Sample(t.Context(), graphtest.Named("kite"), qgrf.DefaultConfig())), format)
+		file := encode(tu.Must(featureio.SampleWith(t.Context(), setup.Paper().On(graphtest.Named("kite")), setup.Paper().Walks)), format)
 		for cut := range len(file) {
 			if _, _, err := featureio.Decode(bytes.NewReader(file[:cut])); err == nil {
 				t.Errorf("%s cut to %d of %d bytes is read", format, cut, len(file))
@@ -100,7 +109,7 @@ func TestVersion1(t *testing.T) {
 			t.Fatal(err)
 		}
 		g := graphtest.Named("grid:2:3")
-		want := tu.Must(tu.Must(qgrf.NewSampler(t.Context(), g, tu.Must(header.Config()))).Features(t.Context(), 0))
+		want := tu.Must(tu.Must(qgrf.Prepare(t.Context(), setupOf(header).On(g), setupOf(header).Walks)).Features(t.Context(), 0))
 		for k := range 36 { // Architectures differ in the last bit.
 			tu.Near(t, path, got.At(k/6, k%6), want.At(k/6, k%6), 1e-14)
 		}
@@ -114,16 +123,16 @@ func TestVersion1(t *testing.T) {
 }
 
 func TestMerge(t *testing.T) {
-	dir, cfg := t.TempDir(), qgrf.DefaultConfig()
-	cfg.Walks = 64 // A shard then takes several pieces.
+	dir, cfg := t.TempDir(), setup.Paper()
+	cfg.Count = 64 // A shard then takes several pieces.
 	g := graphtest.Named("ba:30000:2")
-	write := func(name string, g *graphs.Graph, cfg qgrf.Config, k, n int) string {
+	write := func(name string, g *graphs.Graph, cfg setup.Setup, k, n int) string {
 		path := filepath.Join(dir, name)
-		tu.Must(0, tu.Must(featureio.Stream(t.Context(), g, cfg, featureio.Shard{K: k, N: n})).WriteFile(t.Context(), path))
+		tu.Must(0, tu.Must(featureio.StreamWith(t.Context(), cfg.On(g), cfg.Walks, featureio.Shard{K: k, N: n})).WriteFile(t.Context(), path))
 		return path
 	}
 	one, two, three := write("1.npz", g, cfg, 1, 3), write("2.mtx", g, cfg, 2, 3), write("3.npz", g, cfg, 3, 3)
-	merged, whole := tu.Must(featureio.Merge(t.Context(), []string{three, one, two})), tu.Must(featureio.Sample(t.Context(), g, cfg))
+	merged, whole := tu.Must(featureio.Merge(t.Context(), []string{three, one, two})), tu.Must(featureio.SampleWith(t.Context(), cfg.On(g), cfg.Walks))
 	var labels [2]bytes.Buffer
 	tu.Must(0, merged.EncodeLabels(&labels[0]))
 	tu.Must(0, whole.EncodeLabels(&labels[1]))
@@ -204,6 +213,7 @@ func TestCustomEstimator(t *testing.T) {
 	if !bytes.Equal(encode(merged, featureio.MatrixMarket), encode(tu.Must(featureio.SampleWith(t.Context(), p, odd{"odd"})), featureio.MatrixMarket)) {
 		t.Error("the merged file differs from the whole")
 	}
-	tu.WantError(t, tu.Second(merged.Header.Config()), `"odd" is not built in`)
+	_, _, err := merged.Header.Split(nil)
+	tu.WantError(t, err, `"odd" is not built in`)
 	tu.WantError(t, tu.Second(featureio.Merge(t.Context(), []string{first, write("other.npz", odd{"other"}, 2)})), "different parameters")
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-// Parameters is a problem and an estimator as plain data, without the graph and
-// the threads. What does not apply to the estimator is zero.
+// Parameters records a problem and an estimator in a file or in JSON, without the graph
+// and the threads. It is not a way to choose them: Split gives them back. What does not apply to the estimator is zero.
 type Parameters struct {
 	Kernel     string  `json:"kernel"`
 	Halt       float64 `json:"halt"`
@@ -48,9 +48,6 @@ func ParametersFor(problem qgrf.Problem, e qgrf.Estimator) Parameters {
 	return p
 }
 
-// ParametersOf is ParametersFor for the walks of cfg.
-func ParametersOf(cfg qgrf.Config) Parameters { return ParametersFor(cfg.Split(nil)) }
-
 // Split undoes ParametersFor, on the given graph. It is an error if the estimator
 // or its coupling is not built in.
 func (p Parameters) Split(g *graphs.Graph) (qgrf.Problem, qgrf.Estimator, error) {
@@ -71,15 +68,4 @@ func (p Parameters) Split(g *graphs.Graph) (qgrf.Problem, qgrf.Estimator, error)
 	}
 	e, err := s.Estimator()
 	return problem, e, err
-}
-
-// Config undoes ParametersOf. It is an error unless the estimator is walks with a
-// coupling that is built in.
-func (p Parameters) Config() (qgrf.Config, error) {
-	problem, e, err := p.Split(nil)
-	walks, ok := e.(qgrf.Walks)
-	if err == nil && !ok {
-		err = fmt.Errorf("estimator %s has no Config; use Split", e.Name())
-	}
-	return problem.Config(walks), err
 }

@@ -31,7 +31,8 @@ type Estimator struct {
 
 	bound                              bool // the flags of walks are ours
 	work, stitch, nonzeros             int
-	cfg                                qgrf.Config
+	defaultKernel                      qgrf.Kernel
+	walks                              qgrf.Walks
 	rawWeights                         bool
 	sigma, rho                         float64
 	kernel, halt, coupling, transition string
@@ -39,13 +40,16 @@ type Estimator struct {
 
 const auto = "auto"
 
-// NewEstimator returns flags whose defaults are those of cfg.
-func NewEstimator(cfg qgrf.Config) *Estimator {
-	halt := fmt.Sprint(cfg.Halt)
-	if cfg.AutoHalt {
+// New returns flags whose defaults are the given kernel and walks.
+func New(k qgrf.Kernel, walks qgrf.Walks) *Estimator {
+	halt := fmt.Sprint(walks.Halt)
+	if walks.AutoHalt {
 		halt = auto
 	}
-	return &Estimator{cfg: cfg, halt: halt, sigma: kernel.Spec(cfg.Kernel).Param(), coupling: cfg.Coupling.String(), transition: cfg.Transition.String()}
+	return &Estimator{
+		defaultKernel: k, walks: walks, halt: halt, sigma: kernel.Spec(k).Param(),
+		coupling: walks.Coupling.String(), transition: walks.Transition.String(),
+	}
 }
 
 // BindKernel defines the flags that choose the kernel.
@@ -60,11 +64,11 @@ func (e *Estimator) BindKernel(s Set) {
 func (e *Estimator) BindWalks(s Set) {
 	e.bound = true
 	s.StringVar(&e.halt, "halt", e.halt, "the probability `P` of halting at each step, or auto for lengths matched to the kernel")
-	s.IntVar(&e.cfg.Walks, "walks", e.cfg.Walks, "the number `M` of walks from each node")
+	s.IntVar(&e.walks.Count, "walks", e.walks.Count, "the number `M` of walks from each node")
 	s.StringVar(&e.coupling, "coupling", e.coupling, "the `COUPLING` of lengths: "+strings.Join(qgrf.CouplingForms(), ", "))
 	s.StringVar(&e.transition, "transition", e.transition, "the `LAW` of a step: "+strings.Join(Values()["transition"], ", "))
-	s.BoolVar(&e.cfg.Repel, "repel", false, "walkers that meet choose neighbours without replacement")
-	s.IntVar(&e.cfg.ExactHops, "exact-hops", 0, "compute the terms up to length `H` exactly")
+	s.BoolVar(&e.walks.Repel, "repel", false, "walkers that meet choose neighbours without replacement")
+	s.IntVar(&e.walks.ExactHops, "exact-hops", 0, "compute the terms up to length `H` exactly")
 	s.IntVar(&e.work, "work", 0, "in place of walks, thinned propagation with a quota of `W` arcs a row")
 	s.IntVar(&e.stitch, "stitch", 0, "estimate the kernel as a product of 2`L` factors, with shorter walks")
 	s.IntVar(&e.nonzeros, "nonzeros", 0, "keep at most `S` entries a row, still unbiased; alone, it chooses the work too")
@@ -104,29 +108,36 @@ func (c Choice) Given() qgrf.Estimator {
 
 // Choice reads the flags. Given reports whether one was set.
 func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads int) (c Choice, err error) {
-	cfg := e.cfg
-	cfg.Seed, cfg.Threads = seed, threads
-	var errs [4]error
-	if cfg.AutoHalt = e.halt == auto; !cfg.AutoHalt {
-		if cfg.Halt, err = strconv.ParseFloat(e.halt, 64); err != nil {
-			errs[3] = fmt.Errorf("--halt is %q, and must be a probability or auto", e.halt)
-		}
+	c.Problem = qgrf.Problem{Seed: seed, Threads: threads}
+	var errKernel, errWalks error
+	c.Problem.Kernel, errKernel = e.chosenKernel(given)
+	c.Walks, errWalks = e.chosenWalks()
+	if err := errors.Join(errKernel, errWalks); err != nil {
+		return Choice{}, err
 	}
-	cfg.Kernel, errs[0] = e.chosenKernel(given)
-	cfg.Coupling, errs[1] = qgrf.ParseCoupling(e.coupling)
-	cfg.Transition, errs[2] = qgrf.ParseTransition(e.transition)
-	if err := errors.Join(errs[:]...); err != nil {
-		return c, err
-	}
-	c.Problem, c.Walks = cfg.Split(nil)
 	if c.Settings, err = e.settings(given, c.Walks); err != nil {
 		return c, err
 	}
 	c.estimatorGiven = e.work != 0 || e.stitch != 0 || e.nonzeros != 0 || slices.ContainsFunc(walkFlags, given)
-	c.ScaleGiven = given("sigma") || given("rho") || strings.Count(e.kernel, ":") == strings.Count(cfg.Kernel.String(), ":")
+	c.ScaleGiven = given("sigma") || given("rho") || strings.Count(e.kernel, ":") == strings.Count(c.Problem.Kernel.String(), ":")
 	c.ScaleGiven = c.ScaleGiven || e.rawWeights
 	c.Estimator, err = c.Settings.Estimator()
 	return c, cmp.Or(c.Problem.ValidateSettings(), err)
+}
+
+func (e *Estimator) chosenWalks() (qgrf.Walks, error) {
+	walks := e.walks
+	var errCoupling, errTransition, errHalt error
+	walks.Coupling, errCoupling = qgrf.ParseCoupling(e.coupling)
+	walks.Transition, errTransition = qgrf.ParseTransition(e.transition)
+	walks.AutoHalt = e.halt == auto
+	if !walks.AutoHalt {
+		walks.Halt, errHalt = strconv.ParseFloat(e.halt, 64)
+	}
+	if errHalt != nil {
+		errHalt = fmt.Errorf("--halt is %q, and must be a probability or auto", e.halt)
+	}
+	return walks, errors.Join(errCoupling, errTransition, errHalt)
 }
 
 // walkFlags are the flags that describe walks.
@@ -150,7 +161,7 @@ func (e *Estimator) settings(given func(string) bool, walks qgrf.Walks) (s qgrf.
 }
 
 func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
-	k := kernel.Spec(e.cfg.Kernel)
+	k := kernel.Spec(e.defaultKernel)
 	text := e.kernel
 	if e.rawWeights {
 		if text == "" || given("rho") {

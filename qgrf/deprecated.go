@@ -7,8 +7,12 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 )
 
+// This file has the names that newer ones replace. They keep working.
+
 // Config is a [Problem], less its graph, and [Walks] in one value. Those describe
-// the fields. Start from DefaultConfig.
+// the fields.
+//
+// Deprecated: Use a [Problem] and an [Estimator], such as [Walks].
 type Config struct {
 	Kernel     Kernel
 	Halt       float64
@@ -22,19 +26,24 @@ type Config struct {
 	AutoHalt   bool
 }
 
-// DefaultConfig returns the paper's estimator: (I + 0.01·L)⁻² from eight walkers
-// in antithetic pairs, with p = 0.5 and uniform steps.
+// DefaultConfig returns the paper's kernel and estimator, with the seed 1.
+//
+// Deprecated: Use [DefaultKernel] and [DefaultWalks].
 func DefaultConfig() Config {
 	return Config{Kernel: Laplacian(0.1, 2), Halt: 0.5, Walks: 8, Coupling: Antithetic{}, Seed: 1}
 }
 
 // Split returns the problem and the estimator that c stands for on a graph.
+//
+// Deprecated: Make the [Problem] and the [Walks] directly.
 func (c Config) Split(g *graphs.Graph) (Problem, Walks) {
 	return Problem{Graph: g, Kernel: c.Kernel, Seed: c.Seed, Threads: c.Threads},
 		Walks{Halt: c.Halt, Count: c.Walks, Coupling: c.Coupling, Transition: c.Transition, Repel: c.Repel, ExactHops: c.ExactHops, AutoHalt: c.AutoHalt}
 }
 
 // Config undoes Config.Split.
+//
+// Deprecated: Pass the [Problem] and the [Walks] on as they are.
 func (p Problem) Config(w Walks) Config {
 	return Config{
 		Kernel: p.Kernel, Seed: p.Seed, Threads: p.Threads,
@@ -43,24 +52,32 @@ func (p Problem) Config(w Walks) Config {
 }
 
 // Validate returns an error that names the first value outside its range.
+//
+// Deprecated: Use [Problem.Validate] and [Walks.Validate].
 func (c Config) Validate() error {
 	p, w := c.Split(nil)
 	return cmp.Or(p.ValidateSettings(), w.Validate())
 }
 
-// Independent is Walks.Independent.
+// Independent returns c with walkers that are independent.
+//
+// Deprecated: Use [Walks.Independent].
 func (c Config) Independent() Config {
 	p, w := c.Split(nil)
 	return p.Config(w.Independent())
 }
 
-// Estimator is Walks.Name.
+// Estimator returns the name of the walks.
+//
+// Deprecated: Use [Walks.Name].
 func (c Config) Estimator() string {
 	_, w := c.Split(nil)
 	return w.Name()
 }
 
-// NewSampler is Prepare for the walks that cfg describes.
+// NewSampler returns the sampler of the walks that cfg describes.
+//
+// Deprecated: Use [Prepare].
 func NewSampler(ctx context.Context, g *graphs.Graph, cfg Config) (*Sampler, error) {
 	p, w := cfg.Split(g)
 	return Prepare(ctx, p, w)

@@ -1,0 +1,53 @@
+package study_test
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/graphrf/qgrf/bench/study"
+	"github.com/graphrf/qgrf/graphs"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/props"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
+)
+
+// TestRepellingNeverContradictsTheory has 200 random cases with no negative weight.
+func TestRepellingNeverContradictsTheory(t *testing.T) {
+	t.Parallel()
+	graph := props.Graphs(9, props.Unit, props.Positive).Filter(func(g *graphs.Graph) bool { return g.NumEdges() > 1 })
+	decided := map[bool]int{}
+	for seed := range 200 {
+		walks := qgrf.Walks{Halt: 0.2 + 0.1*float64(seed%3), Count: 2 + seed%5, Coupling: qgrf.IID{}, Repel: true, AutoHalt: seed%7 == 0}
+		if seed%4 == 3 {
+			walks.Halt, walks.AutoHalt, walks.Coupling = 0.5, false, qgrf.Antithetic{}
+		}
+		p := props.CasesOf(graph, props.Kernels(), rapid.Just(walks)).Example(seed).Problem()
+		r := tu.Must(study.CheckWith(t.Context(), p, walks, 400))
+		f := r.RelMSE.Coupled
+		if r.Verdict != theory.Guaranteed || (f.Exact == nil) == (f.AtMost == nil) || f.Agrees != nil && !*f.Agrees {
+			t.Errorf("seed %d: the verdict is %s, with %s", seed, r.Verdict, tu.Must(json.Marshal(f)))
+		}
+		if f.Agrees != nil {
+			decided[f.Exact != nil]++
+		}
+	}
+	if t.Log(decided); decided[true] < 30 || decided[false] < 30 {
+		t.Error("too few cases can tell")
+	}
+}
+
+func TestAdviceOnRepelling(t *testing.T) {
+	p := karate(0.3)
+	advice := tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-6}, nil))
+	at := slices.IndexFunc(advice.Beyond, func(c study.Choice) bool { return c.Repel })
+	choice := advice.Beyond[at]
+	measured := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).MeasureEstimators(t.Context(), 300, choice.Use))[0]
+	if claimed := *cmp.Or(choice.RelMSE.Exact, choice.RelMSE.AtMost); claimed > 1e-6 || measured.Mean > claimed+5*measured.StdErr {
+		t.Errorf("%s claims %v, and has %+v", choice.Flags, claimed, measured)
+	}
+}

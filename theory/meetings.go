@@ -1,0 +1,219 @@
+package theory
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/parallel"
+)
+
+// This file finds the aₛ of repel.go. The first comes from counting the pairs in each deck.
+// If all who meet share a deck, let Xₛ(x,y) be the mean product of the loads of two
+// walkers that stand at x and y. Then
+//
+//	Xₛ₊₁ = U·Xₛ·U − S(diag Xₛ),  and aₛ = diag Xₛ,
+//
+// from X₀ = diag(a₀). For one row a₀ is zero but at its node, and for the whole error at none.
+
+// meetings holds aₛ by step. Each is a block, so that every lane can have an estimate of its own.
+type meetings [][]float64
+
+const (
+	// maxDenseMeetings is the most nodes for which Xₛ is held whole, in two arrays of 72 MB.
+	maxDenseMeetings = 3000
+	// binomialReach is how many standard deviations of a count are summed. The rest weighs under 1e-30.
+	binomialReach = 12
+)
+
+// pairsInDecks returns how many ordered pairs share a deck, when some walkers are dealt decks of one size.
+func pairsInDecks(walkers, size int) float64 {
+	full, left := walkers/size, walkers%size
+	return float64(full)*float64(size)*float64(size-1) + float64(left)*float64(left-1)
+}
+
+// firstMeeting returns a₀ at a start whose decks have the given size.
+func (m *Model) firstMeeting(size int) float64 {
+	count, share := m.walks.Count, m.lengths.Survival(1)
+	pairs := 0.0
+	switch {
+	case m.repulsion.paired: // An odd walker out steps half the time.
+		pairs = (pairsInDecks(count/2, size) + pairsInDecks((count+1)/2, size)) / 2
+	case share == 1:
+		pairs = pairsInDecks(count, size)
+	default:
+		walkers := distuv.Binomial{N: float64(count), P: share}
+		reach := binomialReach * (walkers.StdDev() + 1)
+		for n := max(2, int(walkers.Mean()-reach)); n <= min(count, int(walkers.Mean()+reach)); n++ {
+			pairs += walkers.Prob(float64(n)) * pairsInDecks(n, size)
+		}
+	}
+	return pairs / math.Pow(float64(count)*share, 2) // Each load has been divided by the share.
+}
+
+// firstMeetings returns a₀ for walkers from every node.
+func (m *Model) firstMeetings() []float64 {
+	first := make([]float64, m.u.Len())
+	bySize := map[int]float64{}
+	for x := range first {
+		size := max(m.graph.Degree(x), 1)
+		if size == 1 { // The walkers all take the one arc, and stay together.
+			size = m.walks.Count
+		}
+		if _, known := bySize[size]; !known {
+			bySize[size] = m.firstMeeting(size)
+		}
+		first[x] = bySize[size]
+	}
+	return first
+}
+
+// inEveryLane returns a block whose lanes are all the given vector.
+func inEveryLane(vector []float64) []float64 {
+	b := make([]float64, len(vector)*width)
+	for at := range b {
+		b[at] = vector[at/width]
+	}
+	return b
+}
+
+// denseMeetings follows Xₛ itself, in steps × N × edges operations.
+func (m *Model) denseMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
+	n := len(first)
+	all := meetings{inEveryLane(first)}
+	if steps == 1 {
+		return all, nil
+	}
+	if n > maxDenseMeetings {
+		return nil, fmt.Errorf("%w: for one row of repelling walks the limit is %d nodes", ErrTooLarge, maxDenseMeetings)
+	}
+	if err := checkVectors(2*n+steps*width, n); err != nil {
+		return nil, err
+	}
+	x := mat.NewDense(n, n, nil)
+	half := mat.NewDense(n, n, nil)
+	diagonal := slices.Clone(first)
+	for i, a := range first {
+		x.Set(i, i, a)
+	}
+	for len(all) < steps {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		mulDense(half, m.u, x)
+		for i := range n {
+			m.u.MulVec(x.RawRowView(i), half.RawRowView(i))
+		}
+		m.subtractDecks(x, diagonal)
+		for i := range diagonal {
+			diagonal[i] = x.At(i, i)
+		}
+		all = append(all, inEveryLane(diagonal))
+	}
+	return all, nil
+}
+
+// mulDense sets dst to u·x.
+func mulDense(dst *mat.Dense, u linalg.Sparse, x *mat.Dense) {
+	dst.Zero()
+	for i := range u.Len() {
+		nodes, entries := u.Row(i)
+		for k, j := range nodes {
+			floats.AddScaled(dst.RawRowView(i), entries[k], x.RawRowView(int(j)))
+		}
+	}
+}
+
+// subtractDecks takes S(a) from x.
+func (m *Model) subtractDecks(x *mat.Dense, a []float64) {
+	for node, meeting := range a {
+		nodes, entries := m.u.Row(node)
+		degree := float64(len(nodes))
+		if degree < 2 || meeting == 0 {
+			continue
+		}
+		weight := meeting / (degree - 1)
+		for k, y := range nodes {
+			row := x.RawRowView(int(y))
+			row[y] -= weight * degree * entries[k] * entries[k]
+			for l, z := range nodes {
+				row[z] += weight * entries[k] * entries[l]
+			}
+		}
+	}
+}
+
+// addDiagonal adds z∘(Xₛ·z) to dst, for the step s that follows the known ones. For columns
+// of the identity that is their part of aₛ, and for random signs its mean is aₛ.
+//
+// Unrolled, Xₛ = Uˢ·X₀·Uˢ − Σₖ Uᵏ·S(a_{s−1−k})·Uᵏ over k < s, which Horner's rule sums from the inside.
+func (r *repeller) addDiagonal(dst []float64, known meetings, z []float64) {
+	step := len(known)
+	powers := r.scratch(step + 3)
+	sum, spare := powers[step+1], powers[step+2]
+	copy(powers[0], z)
+	for k := range step {
+		r.u.MulBlock(powers[k+1], powers[k])
+	}
+	floats.MulTo(sum, known[0], powers[step])
+	for k := step - 1; k >= 0; k-- {
+		r.u.MulBlock(spare, sum)
+		sum, spare = spare, sum
+		r.subtractDecksTimes(sum, known[step-1-k], powers[k])
+	}
+	floats.Add(dst, floats.MulTo(spare, z, sum))
+}
+
+// columnMeetings sums every column, in O(N) memory and 2·steps² sparse products a column.
+func (m *Model) columnMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
+	n := len(first)
+	all := meetings{inEveryLane(first)}
+	jobs := (n + width - 1) / width
+	workers := make([]*repeller, parallel.Workers(m.problem.Threads, jobs))
+	blocks := make([]*block, len(workers))
+	for k := range workers {
+		workers[k] = &repeller{Model: m}
+		blocks[k] = newBlock(n)
+	}
+	for len(all) < steps {
+		diagonal := make([]float64, n)
+		err := parallel.For(ctx, len(workers), jobs, func(worker, job int) error {
+			b, columns := blocks[worker], columnsOf(job, n)
+			b.reset(columns)
+			workers[worker].addDiagonal(b.sums[0], all, b.power)
+			for lane, x := range columns {
+				diagonal[x] = b.sums[0][x*width+lane]
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, inEveryLane(diagonal))
+	}
+	return all, nil
+}
+
+// sampledMeetings returns an unbiased estimate in each lane. Every step has new signs, and
+// is linear in the estimates before it.
+func (r *repeller) sampledMeetings(ctx context.Context, first []float64, steps int, rng *rand.Rand) (meetings, error) {
+	all := meetings{inEveryLane(first)}
+	signs := make([]float64, len(all[0]))
+	for len(all) < steps {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		drawSigns(signs, rng)
+		next := make([]float64, len(signs))
+		r.addDiagonal(next, all, signs)
+		all = append(all, next)
+	}
+	return all, nil
+}
