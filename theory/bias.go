@@ -52,7 +52,7 @@ func (m *Model) seriesBias(ctx context.Context, i int) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		bias += change.Trace()
+		bias = m.withoutRounding(bias+change.Trace(), bias)
 	}
 	return max(0, bias), checkFinite(bias)
 }

@@ -77,7 +77,7 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	if n > maxSpectralEntries {
 		return nil, errTooDeep()
 	}
-	f, err := s.spectral(m)
+	f, err := s.closedForm(m)
 	if err != nil {
 		return nil, err
 	}

@@ -3,13 +3,12 @@ package theory
 import (
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/spectral"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -22,14 +21,7 @@ func (e *Exact) Chebyshev(degree int) qgrf.Operator {
 
 // expand returns the first coefficients of a function of U's eigenvalue, on [−ρ(U), ρ(U)].
 func (e *Exact) expand(f func(lambda float64) float64, degree int) []float64 {
-	n := max(1<<bits.Len(uint(4*degree)), 256) // What is folded back from beyond is then far below what is cut.
-	values := make([]float64, n+1)
-	for j := range values {
-		values[j] = f(e.rho*math.Cos(math.Pi*float64(j)/float64(n))) / float64(n)
-	}
-	c := fourier.NewDCT(n+1).Transform(nil, values)[:degree+1]
-	c[0] /= 2
-	return c
+	return spectral.Coefficients(func(x float64) float64 { return f(e.rho * x) }, degree)
 }
 
 type chebyshev struct {

@@ -75,5 +75,6 @@ func (m *Model) repelledEntry(ctx context.Context, e Entry) (Entry, error) {
 		return Entry{}, err
 	}
 	e.Coupled = entryOf(left, right, m.walks.Count).Coupled
+	e.Coupled.Total = m.withoutRounding(e.Coupled.Total, e.IID.Total)
 	return e, checkFinite(e.Coupled.Total)
 }

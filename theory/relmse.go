@@ -156,6 +156,7 @@ func (m *Model) seriesRelMSE(ctx context.Context, budget float64) (RelMSE, error
 		return RelMSE{}, err
 	}
 	r := s.combine(parts, plan)
+	r.Coupled = m.withoutRounding(r.Coupled, r.IID)
 	return r, checkFinite(r.IID, r.Coupled)
 }
 

@@ -163,3 +163,12 @@ func (m *Model) worstRepelledEntry(ctx context.Context) (worst [][2]int, err err
 	}
 	return worst, nil
 }
+
+// withoutRounding returns 0 for a variance that is only what rounding left of the independent
+// one. Repelling can remove all of it, as when each arc gets one walker for certain.
+func (m *Model) withoutRounding(variance, independent float64) float64 {
+	if m.repulsion != nil && variance < 1e-13*independent {
+		return 0
+	}
+	return variance
+}

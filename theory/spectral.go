@@ -20,9 +20,9 @@ func (m *Model) spectralForm() error {
 	return nil
 }
 
-// spectral is the variance of one estimator in closed form. Its matrices leave
+// closedForm is the variance of one estimator in closed form. Its matrices leave
 // out the kernel's constant factor.
-type spectral struct {
+type closedForm struct {
 	*Spectrum
 	model  *Model
 	green  *mat.Dense // G = (I − U)⁻¹
@@ -65,7 +65,7 @@ func (s spectralMoments) RelMSE(context.Context, float64) (RelMSE, error) {
 	return s.spectrum.relMSE(s.model)
 }
 
-func (s *Spectrum) spectral(m *Model) (*spectral, error) {
+func (s *Spectrum) closedForm(m *Model) (*closedForm, error) {
 	if err := cmp.Or(m.hasVariance(), m.spectralForm()); err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (s *Spectrum) spectral(m *Model) (*spectral, error) {
 		}
 		shifted.Set(x, x, 1)
 	}
-	f := &spectral{Spectrum: s, model: m, green: s.function(func(l float64) float64 { return 1 / (1 - l) })}
+	f := &closedForm{Spectrum: s, model: m, green: s.function(func(l float64) float64 { return 1 / (1 - l) })}
 	f.scale, _ = kernelRatio(s.spec)
 	if err := f.loads.Solve(shifted, q); err != nil {
 		return nil, fmt.Errorf("summing the powers of Q: %w", err)
@@ -95,7 +95,7 @@ func (s *Spectrum) spectral(m *Model) (*spectral, error) {
 }
 
 // self returns diag(r)·G + G·diag(r) − diag(r).
-func (f *spectral) self(r []float64) *mat.Dense {
+func (f *closedForm) self(r []float64) *mat.Dense {
 	var a mat.Dense
 	a.Apply(func(x, y int, g float64) float64 {
 		if x == y {
@@ -110,7 +110,7 @@ func (f *spectral) self(r []float64) *mat.Dense {
 func random(lambda, mu float64) float64 { return lambda * mu / ((1 - lambda) * (1 - mu)) }
 
 // atNode returns V·[weight(λ,μ)·V(i,λ)·V(i,μ)]·Vᵀ.
-func (f *spectral) atNode(i int, weight *mat.Dense) *mat.Dense {
+func (f *closedForm) atNode(i int, weight *mat.Dense) *mat.Dense {
 	v := f.vectors.RawRowView(i)
 	var b, result mat.Dense
 	b.Apply(func(k, l int, w float64) float64 { return w * v[k] * v[l] }, weight)
@@ -119,7 +119,7 @@ func (f *spectral) atNode(i int, weight *mat.Dense) *mat.Dense {
 }
 
 // node returns the moments of row i, without the kernel's constant factor.
-func (f *spectral) node(i int) rowMoments {
+func (f *closedForm) node(i int) rowMoments {
 	row := rowMoments{mean: new(mat.Dense), one: f.self(f.loads.RawRowView(i)), change: f.atNode(i, f.change)}
 	g := mat.VecDenseCopyOf(f.green.RowView(i))
 	row.mean.Outer(1, g, g)
@@ -129,7 +129,7 @@ func (f *spectral) node(i int) rowMoments {
 }
 
 func (s *Spectrum) entry(m *Model, i, j int) (Entry, error) {
-	f, err := s.spectral(m)
+	f, err := s.closedForm(m)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -146,7 +146,7 @@ func (s *Spectrum) entry(m *Model, i, j int) (Entry, error) {
 }
 
 func (s *Spectrum) diagonalBias(m *Model, i int) (float64, error) {
-	f, err := s.spectral(m)
+	f, err := s.closedForm(m)
 	if err != nil {
 		return 0, err
 	}
@@ -155,7 +155,7 @@ func (s *Spectrum) diagonalBias(m *Model, i int) (float64, error) {
 }
 
 func (s *Spectrum) relMSE(m *Model) (RelMSE, error) {
-	f, err := s.spectral(m)
+	f, err := s.closedForm(m)
 	if err != nil {
 		return RelMSE{}, err
 	}

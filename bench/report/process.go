@@ -15,9 +15,9 @@ const maxPoints = 400
 // Process returns the report on a Gaussian process for the named graph and columns.
 // The first section has the fit and the scores.
 func Process(name string, columns []string, r *study.Prediction) Page {
-	fit := Section{Lead: []string{fmt.Sprintf("%d known nodes; kernel %s, amplitude %.3g, noise %.3g", r.Known, r.Kernel, r.Amplitude, r.Noise)}}
+	fit := Section{Lead: []string{fmt.Sprintf("%d known nodes; %s route; kernel %s, amplitude %.3g, noise %.3g", r.Known, r.Route, r.Kernel, r.Amplitude, r.Noise)}}
 	if r.VarianceSamples > 0 {
-		fit.Lead = append(fit.Lead, fmt.Sprintf("each variance is the mean of %d samples, so a standard deviation is good to about %.0f%%", r.VarianceSamples, 100/math.Sqrt(2*float64(r.VarianceSamples))))
+		fit.Lead = append(fit.Lead, fmt.Sprintf("each variance is the mean of %d samples, so a standard deviation is good to about %.2g%%", r.VarianceSamples, 100*r.SDError))
 	}
 	page := Page{Title: name + ": Gaussian process", Sections: []Section{fit}}
 	if r.HeldOut == 0 {

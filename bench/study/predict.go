@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
@@ -28,7 +31,11 @@ type Prediction struct {
 	Classification *gp.Classification `json:"-"` // nil for numbers
 	Labels         Labels             `json:"-"`
 
-	Kernel string `json:"kernel"`
+	// Route is exact, or sampled for the process of random features.
+	Route apps.Route `json:"route"`
+	// Seconds is the time of the fit and the prediction.
+	Seconds float64 `json:"sampling_seconds"`
+	Kernel  string  `json:"kernel"`
 	// Amplitude and Noise are the standard deviations of the first column.
 	Amplitude float64 `json:"amplitude"`
 	Noise     float64 `json:"noise"`
@@ -45,8 +52,10 @@ type Prediction struct {
 		Mean    *float64 `json:"mean"`
 		Regress *float64 `json:"regress"`
 	} `json:"baselines"`
-	// VarianceSamples is gp.Posterior.Samples.
+	// These three are the Samples, SDError and ScaleError of the gp.Posterior.
 	VarianceSamples int      `json:"variance_samples"`
+	SDError         float64  `json:"sd_error"`
+	ScaleError      float64  `json:"scale_error"`
 	Notes           []string `json:"notes"`
 	Warnings        []string `json:"warnings"`
 }
@@ -57,7 +66,12 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 	if err := l.validate(); err != nil {
 		return nil, err
 	}
-	r, score := &Prediction{Labels: l, HeldOut: len(l.Test)}, gp.Score{}
+	r := &Prediction{Labels: l, HeldOut: len(l.Test), Route: apps.Exact}
+	if o.Estimator != nil {
+		r.Route = apps.Sampled
+	}
+	var score gp.Score
+	start := time.Now()
 	if l.Classes == nil {
 		if r.Posterior, err = gp.Regress(ctx, p, l.Values, l.Train, o); err != nil {
 			return nil, err
@@ -76,16 +90,15 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 		r.Posterior, score = r.Classification.Posterior, r.Classification.Score(l.Classes, l.Test)
 	}
 	post := r.Posterior
-	r.Kernel, r.Amplitude, r.Noise, r.VarianceSamples = post.Kernel.String(), post.Amplitude[0], post.Noise[0], post.Samples
+	r.Seconds = time.Since(start).Seconds()
+	r.Kernel, r.Amplitude, r.Noise = post.Kernel.String(), post.Amplitude[0], post.Noise[0]
+	r.VarianceSamples, r.SDError, r.ScaleError = post.Samples, post.SDError, post.ScaleError
 	r.RMSE, r.NLPD, r.Coverage, r.Accuracy = score.RMSE, score.NLPD, score.Coverage, score.Accuracy
 	r.Notes, r.Warnings = append([]string{}, post.Notes...), append([]string{}, post.Warnings...)
 	for _, is := range l.Train {
 		if is {
 			r.Known++
 		}
-	}
-	if post.FeatureError > 1 {
-		r.Warnings = append(r.Warnings, "the features' sampling error exceeds their size, which acts as more noise and draws predictions to the mean; --work gives them more")
 	}
 	if len(l.Test) == 0 {
 		return r, nil
@@ -133,12 +146,9 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 		return number(right / float64(len(l.Test)))
 	}
 	r.Baselines.Mean = score(&apps.Prediction{Columns: columns, Unlinked: l.Test})
-	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
+	exact, err := baselineKernel(ctx, p, len(columns)+1)
 	if err != nil {
 		return err
-	}
-	if kernel.Spec(p.Kernel).Gain() < 0.9 { // A far node then divides one tiny sum by another.
-		exact = exact.Entrywise()
 	}
 	guess, err := apps.Regress(ctx, exact, columns, l.Train)
 	if err != nil {
@@ -147,4 +157,26 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 	}
 	r.Baselines.Regress = score(guess)
 	return nil
+}
+
+// baselineKernel returns the exact kernel in the form that suits apps.Regress, for some vectors.
+func baselineKernel(ctx context.Context, p qgrf.Problem, vectors int) (qgrf.Operator, error) {
+	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
+	if err != nil {
+		return nil, err
+	}
+	const longRange = 0.9 // the gain at σ = 3
+	spec := kernel.Spec(p.Kernel)
+	if spec.Gain() < longRange || spec.Entire() || p.Graph.Signed() { // A far node divides one tiny sum by another.
+		return exact.Entrywise(), nil
+	}
+	terms, err := spectral.Kernel(spec, spectral.Finest)
+	if err != nil || vectors < spectral.Width/2 {
+		return exact.Chebyshev(len(terms)), err
+	}
+	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph).Adjacency(), spec, p.Threads)
+	if err != nil {
+		return nil, err
+	}
+	return graph.Operator(terms), nil
 }

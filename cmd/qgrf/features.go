@@ -34,7 +34,7 @@ if that reaches --error on their block of the kernel, and otherwise --work to ma
 	output, estimator := outputFlag(cmd), estimatorFlags(cmd)
 	shardText := cmd.Flags().String("shard", "", "write only the K-th of N blocks of rows: `K/N`, with K from 1")
 	nodes := cmd.Flags().String("nodes", "", "write only the rows of the nodes in this `FILE`")
-	precision := precisionFlag(cmd, 1e-3, "with --nodes, the relative mean squared error `E` of their block of the kernel")
+	precision := errorFlag(cmd, 1e-3, "with --nodes, the relative mean squared error `E` of their block of the kernel")
 	var table graphio.Options
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

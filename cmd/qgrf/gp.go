@@ -15,7 +15,6 @@ import (
 	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
-	"github.com/graphrf/qgrf/theory"
 )
 
 type gpFlags struct {
@@ -36,7 +35,10 @@ column of text gets a class and its probability.
 
 The kernel's scale, the amplitude and the noise are fitted by marginal likelihood, unless
 they are given. Values come from a table, from a node attribute, or from a mesh's
-normals, of which 5% are then held out.`,
+normals, of which 5% are then held out.
+
+The process is the exact one. A flag for the estimator, such as --work, gives the
+process of random features instead.`,
 		Example: "  qgrf gp karate --attribute gt --holdout 0.5 -o sides.csv\n  printf 'node,height\\n0,1\\n33,5\\n' | qgrf gp karate --values - --sigma 3 --noise 0.1",
 	}
 	var f gpFlags
@@ -52,6 +54,7 @@ normals, of which 5% are then held out.`,
 	f.bind(cmd)
 	estimator := estimatorFlags(cmd)
 	f.bindValues(cmd, "the known values: a `FILE` with a column of nodes, and columns of numbers or one of text")
+	set.Lookup("exact").Usage = "the exact process, with ten times the effort before anything is sampled"
 	set.Lookup("sigma").Usage += "; without it, it is fitted"
 	set.Lookup("sigma").DefValue = "0"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -70,9 +73,9 @@ normals, of which 5% are then held out.`,
 		if f.report != "" && d.test == nil {
 			return usage(errors.New("--report shows held-out nodes, so it needs --test or --holdout"))
 		}
-		f.options.FixedKernel, f.options.Estimator, f.options.Progress = choice.ScaleGiven, choice.Given(), a.progress
-		if f.exact {
-			f.options.Exact = theory.ExactRows
+		f.options.FixedKernel, f.options.Thorough, f.options.Progress = choice.ScaleGiven, f.exact, a.progress
+		if !f.exact {
+			f.options.Estimator = choice.Given()
 		}
 		result, err := study.Predict(ctx, choice.Problem, study.Labels{Values: d.Columns, Classes: d.Classes, Train: d.train, Test: d.test}, f.options)
 		if err != nil {
@@ -125,8 +128,11 @@ func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *gr
 		}
 		result.nodeTable = newNodeTable(g, names, columns)
 	}
-	if !f.exact {
+	switch {
+	case r.Route == apps.Sampled:
 		result.SamplingError = &apps.SamplingError{Relative: new(math.Sqrt(post.FeatureError)), Measure: "the distance of a row of the features from the exact one, over the norm of that"}
+	case !f.exact || post.ScaleError > 0:
+		result.SamplingError = &apps.SamplingError{Relative: &post.ScaleError, Measure: "the relative error of a typical node's amplitude, from scaling the kernel to a diagonal of 1"}
 	}
 	page := report.Process(name, d.Names, r)
 	if f.report != "" {

@@ -20,8 +20,8 @@ import (
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
-// precisionFlag defines --error, and returns how to read it with the estimator's flags.
-func precisionFlag(cmd *cobra.Command, value float64, help string) func(qgrfflag.Choice) (apps.Precision, error) {
+// errorFlag defines --error, and returns how to read it with the estimator's flags.
+func errorFlag(cmd *cobra.Command, value float64, help string) func(qgrfflag.Choice) (apps.Precision, error) {
 	target := cmd.Flags().Float64("error", value, help)
 	return func(c qgrfflag.Choice) (apps.Precision, error) {
 		if !(*target >= 1e-24) || math.IsInf(*target, 0) {
@@ -31,35 +31,58 @@ func precisionFlag(cmd *cobra.Command, value float64, help string) func(qgrfflag
 	}
 }
 
-// effort is the part of a summary that says how some entries were drawn.
+// precisionFlags is errorFlag with --exact, for a command that has both routes.
+func precisionFlags(cmd *cobra.Command, value float64, help string) func(qgrfflag.Choice) (apps.Precision, error) {
+	read := errorFlag(cmd, value, help)
+	exact := cmd.Flags().Bool("exact", false, "compute the entries exactly, even where sampling would be cheaper")
+	return func(c qgrfflag.Choice) (apps.Precision, error) {
+		precision, err := read(c)
+		precision.Route = apps.Cheapest
+		if *exact {
+			precision.Route = apps.Exact
+		}
+		return precision, err
+	}
+}
+
+// effort is the part of a summary that says how some entries were found.
 type effort struct {
-	Estimator  string   `json:"estimator"`
-	Replicates int      `json:"replicates"`
-	RelMSE     *float64 `json:"rel_mse"`
-	Seconds    float64  `json:"sampling_seconds"`
-	Warnings   []string `json:"warnings"`
+	Route      apps.Route `json:"route"`
+	Estimator  string     `json:"estimator"`
+	Replicates int        `json:"replicates"`
+	RelMSE     *float64   `json:"rel_mse"`
+	Seconds    float64    `json:"sampling_seconds"`
+	Warnings   []string   `json:"warnings"`
 }
 
 func (a *app) effortOf(e apps.Effort, start time.Time) effort {
+	summary := effort{e.Route, string(apps.Exact), e.Replicates, e.RelMSE, time.Since(start).Seconds(), append([]string{}, e.Warnings...)}
+	if e.Estimator != nil {
+		summary.Estimator = e.Estimator.Name()
+	}
 	a.tell("warning", e.Warnings...)
-	return effort{e.Estimator.Name(), e.Replicates, e.RelMSE, time.Since(start).Seconds(), append([]string{}, e.Warnings...)}
+	return summary
 }
 
 func (e effort) text() string {
+	bound, how := "about", fmt.Sprintf("sampled, from %d replicates of %s", e.Replicates, e.Estimator)
+	if e.Route == apps.Exact {
+		bound, how = "at most", "exact"
+	}
 	estimate := "unknown"
 	if e.RelMSE != nil {
-		estimate = fmt.Sprintf("about %.2g", *e.RelMSE)
+		estimate = fmt.Sprintf("%s %.2g", bound, *e.RelMSE)
 	}
-	return fmt.Sprintf("relative squared error %s, from %d replicates of %s, in %.3g s\n", estimate, e.Replicates, e.Estimator, e.Seconds)
+	return fmt.Sprintf("%s, in %.3g s; relative squared error %s\n", how, e.Seconds, estimate)
 }
 
 func (a *app) kernel() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "kernel GRAPH --nodes FILE -o FILE",
 		Short: "A block of the kernel, for chosen nodes",
-		Long: `Estimate the kernel between some nodes, from their features alone, and write it as
-.npy, .csv or .mtx in the order of the files. The block is unbiased. With no flag for
-the estimator, thinned propagation does the work that the error needs.
+		Long: `Find the kernel between some nodes, and write it as .npy, .csv or .mtx in the order of
+the files. It is computed exactly or sampled without bias, whichever reaches the error
+with less work. A flag for the estimator, such as --work, always samples.
 
 For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 --nodes TEST --against TRAIN.`,
@@ -69,7 +92,7 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 	rows := cmd.Flags().String("nodes", "", "the rows: a `FILE` with a node on each line, or a table with a column of them")
 	columns := cmd.Flags().String("against", "", "the columns: another such `FILE` (default the rows)")
 	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .npy, .csv or .mtx (default CSV on standard output)")
-	precision := precisionFlag(cmd, 1e-3, "the relative mean squared error `E` of the block")
+	precision := precisionFlags(cmd, 1e-3, "the relative mean squared error `E` of the block; unless it is given, it is lowered to what a kernel machine needs")
 	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, at the price of a diagonal that is a little too large")
 	estimator := estimatorFlags(cmd)
 	bindNodeTable(cmd, &table)
@@ -87,14 +110,16 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 		if err != nil {
 			return err
 		}
-		ctx, g, o := cmd.Context(), choice.Problem.Graph, apps.BlockOptions{Semidefinite: *psd}
+		ctx, g := cmd.Context(), choice.Problem.Graph
+		o := apps.BlockOptions{Semidefinite: *psd, ForMachine: !cmd.Flags().Changed("error") && choice.Given() == nil}
 		if o.Precision, err = precision(choice); err != nil {
 			return err
 		}
 		if o.Rows, err = a.readNodes(ctx, *rows, g, table); err != nil {
 			return err
 		}
-		if o.Columns = o.Rows; *columns != "" {
+		o.Columns = o.Rows
+		if *columns != "" {
 			if o.Columns, err = a.readNodes(ctx, *columns, g, table); err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,17 +18,19 @@ func (a *app) similar() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "similar GRAPH --from NODE",
 		Short: "The nodes most like a given one",
-		Long: `Find the other nodes with the greatest kernel with one node, or with each of a file of
-them, and write them as CSV with standard errors. Only the surroundings of those nodes
-are visited. Entries within a few standard errors of each other may be out of order.`,
+		Long: `Find the other nodes with the greatest kernel with each given node, and write them as CSV.
+They are computed exactly or sampled, whichever reaches the error with less work. A flag
+for the estimator, such as --work, always samples. The last column is a standard error,
+or on the exact route a bound. Entries within a few of those may be out of order.`,
 		Example: "  qgrf similar karate --from 0 --sigma 3 --top 5",
 	}
 	var table graphio.Options
-	from := cmd.Flags().String("from", "", "the `LABEL` of the node")
+	var from labels
+	cmd.Flags().Var(&from, "from", "the `LABEL` of a node; may be repeated")
 	file := cmd.Flags().String("nodes", "", "or each node in this `FILE`")
 	top := cmd.Flags().Int("top", 10, "the number `K` of nodes to find for each")
 	output := cmd.Flags().StringP("output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
-	precision := precisionFlag(cmd, 1e-4, "the mean squared relative error `E` of the entries")
+	precision := precisionFlags(cmd, 1e-4, "the mean squared relative error `E` of the entries")
 	estimator := estimatorFlags(cmd)
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -47,11 +50,10 @@ are visited. Entries within a few standard errors of each other may be out of or
 		if err != nil {
 			return err
 		}
-		ctx, g, sources := cmd.Context(), choice.Problem.Graph, []int{0}
+		ctx, g := cmd.Context(), choice.Problem.Graph
+		sources, err := from.nodes(g)
 		if *file != "" {
 			sources, err = a.readNodes(ctx, *file, g, table)
-		} else {
-			sources[0], err = nodeIndex(g, *from)
 		}
 		if err != nil {
 			return err
@@ -62,12 +64,34 @@ are visited. Entries within a few standard errors of each other may be out of or
 			return err
 		}
 		result := &similarResult{effort: a.effortOf(matches.Effort, start)}
-		if short := result.fill(g, sources, matches.Lists, *top, *file != ""); short != nil {
+		if short := result.fill(g, sources, matches.Lists, *top, len(from) != 1); short != nil {
 			a.tell("note", fmt.Sprintf("nodes with fewer than %d others within the kernel's reach: %d, such as %q", *top, len(short), short[0]))
 		}
 		return a.deliver(ctx, *output, &result.nodeTable, result, result.text())
 	}
 	return a.graphCommand(cmd)
+}
+
+// labels is a flag that names a node each time that it is given.
+type labels []string
+
+func (l *labels) String() string { return strings.Join(*l, " ") }
+
+func (l *labels) Type() string { return "string" }
+
+func (l *labels) Set(label string) error {
+	*l = append(*l, label)
+	return nil
+}
+
+func (l *labels) nodes(g *graphs.Graph) (nodes []int, err error) {
+	nodes = make([]int, len(*l))
+	for k, label := range *l {
+		if nodes[k], err = nodeIndex(g, label); err != nil {
+			return nil, err
+		}
+	}
+	return nodes, nil
 }
 
 type similarResult struct {
@@ -81,7 +105,8 @@ func (r *similarResult) fill(g *graphs.Graph, sources []int, lists [][]apps.Matc
 	all := slices.Concat(lists...)
 	r.From = []string{}
 	for k, list := range lists {
-		if r.From = append(r.From, slices.Repeat([]string{g.Label(sources[k])}, len(list))...); len(list) < top {
+		r.From = append(r.From, slices.Repeat([]string{g.Label(sources[k])}, len(list))...)
+		if len(list) < top {
 			short = append(short, g.Label(sources[k]))
 		}
 	}

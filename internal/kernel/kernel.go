@@ -78,7 +78,7 @@ func (k Spec) WithParam(param float64) Spec {
 
 // Power returns the kernel raised to a power, with the same U. Its features have the
 // series of f raised to that power. It is for samplers; package theory never meets one.
-// A Polynomial cannot be raised.
+// A Polynomial can only be squared.
 func (k Spec) Power(power float64) Spec {
 	k.power = power * cmp.Or(k.power, 1)
 	return k
@@ -202,7 +202,7 @@ func (k Spec) Geometric() bool {
 func (k Spec) Degree() int {
 	switch whole := math.Round(k.exponent()); {
 	case k.family == Polynomial:
-		return k.order
+		return k.order * int(cmp.Or(k.power, 1))
 	case math.Abs(k.exponent()-whole) > 1e-12:
 	case k.family == RandomWalk:
 		return int(whole)
@@ -223,6 +223,9 @@ func (k Spec) Series(n int) []float64 {
 	binomial := func(j float64) float64 { return (half + j - 1) / j }
 	switch k.family {
 	case Polynomial:
+		if k.power == 2 {
+			return k.KernelSeries(n)
+		}
 		f := make([]float64, n)
 		copy(f, k.givenTerms())
 		return f

@@ -51,7 +51,11 @@ func (k Spec) MatchedLengths(rate float64, hops int) (Lengths, error) {
 		return w
 	}
 	// Find a start of the series after which the terms only fall, and hardly matter.
-	start := terms(64 + k.order)
+	known := 64 + k.order
+	if k.family == Polynomial { // Large terms can follow any number of small ones.
+		known = 64 + k.Degree()
+	}
+	start := terms(known)
 	for last := start[len(start)-1]; last > slices.Max(start[1:])-12; last = start[len(start)-1] {
 		if len(start) > maxMatched {
 			return l, fmt.Errorf("kernel %v reaches over %d steps, which is too far to walk; use the sparse solver", k, maxMatched)

@@ -26,3 +26,15 @@ func addRows(dst, src []float64, lane *[Width]float64, scale float64, byRow []fl
 		d[4], d[5], d[6], d[7] = d[4]+(l4+v)*p[4], d[5]+(l5+v)*p[5], d[6]+(l6+v)*p[6], d[7]+(l7+v)*p[7]
 	}
 }
+
+func recur(start []uint32, col []int32, val, dst, x, extra []float64, factors *[3]float64) {
+	recurPortable(start, col, val, dst, x, extra, factors)
+}
+
+func combine(dst, src []float64, keep, add *Lanes, byRow []float64) {
+	combinePortable(dst, src, keep, add, byRow)
+}
+
+func addDots(sums *Lanes, a, b, byRow []float64) {
+	addDotsPortable(sums, a, b, byRow)
+}

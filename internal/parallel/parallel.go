@@ -57,10 +57,13 @@ func Each(ctx context.Context, threads, jobs int, do func(job int) error) error 
 	return For(ctx, Workers(threads, jobs), jobs, func(_, job int) error { return do(job) })
 }
 
+// RangeSize is the length of each range but the last. It is some tens of microseconds of work.
+const RangeSize = 1 << 14
+
 // Ranges calls do on consecutive ranges that cover [0, n). The ranges do not
 // depend on the number of threads.
 func Ranges(threads, n int, do func(lo, hi int)) {
-	const size = 1 << 14
+	const size = RangeSize
 	if n <= size {
 		do(0, n)
 		return

@@ -3,6 +3,7 @@ package apps
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
@@ -32,33 +34,72 @@ type BlockOptions struct {
 	// Semidefinite asks for ΦΦᵀ from one ensemble, which is positive semidefinite. It
 	// is too large where a row and a column are the same node, and RelMSE includes that.
 	Semidefinite bool
+	// ForMachine lowers the error to reach, where a kernel machine needs that. At long range
+	// the block is nearly of low rank, and a machine feeds on the little that is left.
+	ForMachine bool
 }
 
-// KernelBlock estimates a block of the kernel without bias, from the features of its
-// nodes alone. Beyond one pass over the graph, its cost does not grow with N.
+// blockCopies is the number of blocks that are held at once, with room for the collector.
+const blockCopies = 5
+
+// KernelBlock returns a block of the kernel. A sampled one is unbiased, and comes from the
+// features of its nodes alone, so beyond one pass over the graph its cost does not grow with N.
 func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, error) {
 	b := &blockJob{BlockOptions: o, threads: p.Threads}
 	if o.Columns == nil {
 		b.Columns = o.Rows
 	}
-	if err := cmp.Or(checkNodes(p, b.Rows), checkNodes(p, b.Columns)); err != nil {
+	if err := cmp.Or(checkNodes(p, b.Rows), checkNodes(p, b.Columns), o.validate()); err != nil {
 		return nil, err
 	}
-	if err := memory.Check(40*float64(len(b.Rows))*float64(len(b.Columns)), fmt.Sprintf("a block of %d × %d", len(b.Rows), len(b.Columns))); err != nil {
+	entries := float64(len(b.Rows)) * float64(len(b.Columns))
+	if err := memory.Check(8*blockCopies*entries, fmt.Sprintf("a block of %d × %d", len(b.Rows), len(b.Columns))); err != nil {
 		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or for their features", err)
 	}
 	b.apart = sync.OnceValue(func() bool { return inOtherComponents(p.Graph, b.Rows, b.Columns) })
-	// A small block has few entries over which to judge its error, so it needs more replicates.
-	replicates := max(2, 48/min(len(b.Rows), len(b.Columns)))
-	effort, err := refine(ctx, p, o.Precision, job{len(b.Rows) + len(b.Columns), replicates, !o.Semidefinite,
-		func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
-			return b.round(ctx, s, ensembles, replicates)
-		}})
+	if o.Route != Exact && !o.mayBeExact() {
+		return b.sample(ctx, p, 0)
+	}
+	exact, err := newExactBlock(ctx, p, b)
 	if err != nil {
 		return nil, err
 	}
+	if o.Route == Cheapest && exact.cost > trivialBlock {
+		if block, err := b.sample(ctx, p, exact.cost); !errors.Is(err, errExactIsCheaper) {
+			return block, err
+		}
+	}
+	return exact.run(ctx)
+}
+
+// replicatesFor returns how many draws a block needs at least. A small one has few entries
+// over which to judge its error, so it needs more.
+func replicatesFor(side int) int { return max(2, 48/side) }
+
+func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*Block, error) {
+	j := job{rows: len(b.Rows) + len(b.Columns), replicates: replicatesFor(min(len(b.Rows), len(b.Columns))), repeatable: !b.Semidefinite, rival: rival}
+	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
+		return b.round(ctx, s, ensembles, replicates)
+	}
+	if b.ForMachine {
+		j.target = func(asked float64) float64 { return min(asked, machineError(b.k, kernel.Spec(p.Kernel))) }
+	}
+	effort, err := refine(ctx, p, b.Precision, j)
+	if err != nil {
+		return nil, err
+	}
+	if b.square() && !b.Semidefinite {
+		warning, err := indefiniteWarning(ctx, b.k)
+		if err != nil {
+			return nil, err
+		}
+		effort.Warnings = append(effort.Warnings, warning...)
+	}
 	return &Block{b.k, effort}, nil
 }
+
+// square reports whether the rows and the columns are the same nodes.
+func (b *blockJob) square() bool { return slices.Equal(b.Rows, b.Columns) }
 
 // RowsEstimator returns an estimator whose features for the given nodes give their
 // block of the kernel to about the given error, from two seeds. That is the first
@@ -67,14 +108,17 @@ func RowsEstimator(ctx context.Context, p qgrf.Problem, nodes []int, relMSE floa
 	if err := checkNodes(p, nodes); err != nil {
 		return Effort{}, err
 	}
-	p.Seed, nodes = 1<<63|0x726f7773, nodes[:min(len(nodes), 1000)]
+	const pilotSeed, pilotNodes = 1<<63 | 0x726f7773, 1000
+	p.Seed = pilotSeed
+	nodes = nodes[:min(len(nodes), pilotNodes)]
 	b := &blockJob{BlockOptions: BlockOptions{Rows: nodes, Columns: nodes}, threads: p.Threads, apart: func() bool { return false }, asDrawn: true}
-	j := job{2 * len(nodes), max(2, 48/len(nodes)), false, func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
+	j := job{rows: 2 * len(nodes), replicates: replicatesFor(len(nodes))}
+	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
 		miss, err := b.round(ctx, s, ensembles, replicates)
 		return miss * float64(replicates), err // The user gets one replicate.
-	}}
+	}
 	if first != nil {
-		if e, err := refine(ctx, p, Precision{relMSE, first}, j); err != nil || e.Warnings == nil {
+		if e, err := refine(ctx, p, Precision{RelMSE: relMSE, Estimator: first}, j); err != nil || e.Warnings == nil {
 			return e, err
 		}
 	}
@@ -106,14 +150,23 @@ func (b *blockJob) product(ctx context.Context, s *qgrf.Sampler, left, right uin
 		return nil, err
 	}
 	k, err := rows.Product(ctx, f, g, b.threads)
-	for i := 0; !b.asDrawn && i < len(b.Rows) && (i > 0 || slices.Equal(b.Rows, b.Columns)); i++ {
-		for j := range i { // The transpose is as good an estimate, and the mean a better.
+	if b.square() && !b.asDrawn {
+		symmetrise(k)
+	}
+	return k, err
+}
+
+// symmetrise replaces a square block by its mean with its transpose, which is as good an
+// estimate, and so makes a better one.
+func symmetrise(k *mat.Dense) {
+	n, _ := k.Dims()
+	for i := range n {
+		for j := range i {
 			mean := (k.At(i, j) + k.At(j, i)) / 2
 			k.Set(i, j, mean)
 			k.Set(j, i, mean)
 		}
 	}
-	return k, err
 }
 
 func (b *blockJob) round(ctx context.Context, s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {

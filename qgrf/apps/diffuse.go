@@ -1,10 +1,10 @@
-// Package apps has the paper's three applications: diffusion, clustering and
-// regression. It also has two that need the features of only a few nodes, which is
-// where features beat a solver: [KernelBlock] and [Similar].
+// Package apps puts kernels to use. [KernelBlock] gives the kernel between chosen nodes, and
+// [Similar] the nodes most like a given one. Each takes a [Precision], which says what error
+// to reach and whether to sample or to compute exactly.
 //
-// Each of the first three uses a kernel only through qgrf.Operator, so nothing is N × N, and the
-// exact kernel of package theory can stand in for an estimate. Values at the
-// nodes are columns: one slice of length N for each quantity.
+// [DiffuseWith], [Cluster] and [Regress] are the paper's three applications. They use a kernel
+// only through qgrf.Operator, so nothing is N × N, and the exact kernel of package theory can
+// stand in for an estimate. Values at the nodes are columns: one slice of length N for each quantity.
 package apps
 
 import (
@@ -14,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphrf/qgrf/internal/spectral"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -121,12 +122,12 @@ func reuse(ctx context.Context, sampler *qgrf.Sampler, steps int, columns [][]fl
 // Power applies a kernel count times to each column, in place. It is an error if
 // a value is or becomes infinite or NaN.
 func Power(ctx context.Context, k qgrf.Operator, count int, columns [][]float64) error {
-	for _, column := range columns {
-		for range count {
-			if err := k.Apply(ctx, column, column); err != nil {
-				return err
-			}
+	for range count {
+		if err := applyAll(ctx, k, columns); err != nil {
+			return err
 		}
+	}
+	for _, column := range columns {
 		if slices.ContainsFunc(column, notFinite) {
 			return errors.New("the values are no longer finite: take more walks or shorter steps")
 		}
@@ -135,3 +136,16 @@ func Power(ctx context.Context, k qgrf.Operator, count int, columns [][]float64)
 }
 
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+
+// applyAll multiplies each column in place, and all at once if the kernel can.
+func applyAll(ctx context.Context, k qgrf.Operator, columns [][]float64) error {
+	if many, ok := k.(spectral.Operator); ok {
+		return many.ApplyAll(ctx, columns)
+	}
+	for _, column := range columns {
+		if err := k.Apply(ctx, column, column); err != nil {
+			return err
+		}
+	}
+	return nil
+}

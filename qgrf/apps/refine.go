@@ -3,6 +3,7 @@ package apps
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,21 +13,51 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-// Precision says how well to estimate some entries of a kernel.
+// Route is a way to get entries of a kernel.
+type Route string
+
+// The routes. The zero Route samples.
+const (
+	Sampled Route = "sampled" // from random features or particles, with a standard error
+	Exact   Route = "exact"   // by sparse products, with a bound on what is left out
+	// Cheapest takes whichever of those reaches the error with less work. Work is counted and
+	// not timed, so every machine makes the same choice.
+	Cheapest Route = "cheapest"
+)
+
+// Precision says how well to find some entries of a kernel, and by what means.
 type Precision struct {
 	// RelMSE is the relative mean squared error to reach.
 	RelMSE float64
-	// Estimator is drawn as often as that takes. If it is nil, qgrf.Thinned is drawn
-	// a few times, with as much work as that takes.
+	// Estimator is drawn as often as that takes. If it is nil, thinned propagation does as
+	// much work as that takes.
 	Estimator qgrf.Estimator
+	// Route says whether to sample. With an Estimator, Cheapest does.
+	Route Route
 }
 
-// Effort is what a Precision came to.
+func (p Precision) validate() error {
+	if !(p.RelMSE >= 1e-24) || math.IsInf(p.RelMSE, 0) {
+		return fmt.Errorf("the error to reach is %v, and must be finite and at least 1e-24", p.RelMSE)
+	}
+	if !slices.Contains([]Route{"", Sampled, Exact, Cheapest}, p.Route) {
+		return fmt.Errorf("the route is %q, and must be %s, %s or %s", p.Route, Sampled, Exact, Cheapest)
+	}
+	return nil
+}
+
+// mayBeExact reports whether the exact route is to be weighed against sampling.
+func (p Precision) mayBeExact() bool { return p.Route == Cheapest && p.Estimator == nil }
+
+// Effort reports the work that was spent on some entries, and the error that it reached.
 type Effort struct {
+	// Route is Sampled or Exact.
+	Route Route
+	// Estimator and Replicates are what was sampled. They are nil and 0 on the exact route.
 	Estimator  qgrf.Estimator
 	Replicates int
-	// RelMSE is estimated from the spread of the replicates. It is nil if they are
-	// all zero though the kernel is not.
+	// RelMSE is estimated from the spread of the replicates, or bounded on the exact route.
+	// It is nil if the entries are all zero though the kernel is not.
 	RelMSE   *float64
 	Warnings []string
 }
@@ -37,8 +68,20 @@ const (
 	// weightedWork is the least on a weighted graph. A few entries can rest on a light
 	// edge, and a round that never takes it looks precise.
 	weightedWork = 4_000_000
-	// rowWork is the most work in a row.
-	rowWork = 1 << 24
+	// rowWork is the most work in a row, and mostReplicates the most draws of one.
+	rowWork, mostReplicates = 1 << 24, 4096
+	// bytesPerEntry allows for both sides of a product, its transposed copy, and the collector.
+	bytesPerEntry = 200
+
+	// safetyMargin is how far below the target a pilot must be, since its error is itself an estimate.
+	safetyMargin = 1.6
+	// The effort grows by a factor between these, from one round to the next. More work often
+	// gains far more than in proportion, so a larger step could overshoot.
+	leastGrowth, mostGrowth = 1.5, 8.0
+	// blindShare is the share of the limits that is spent while no sample has found anything.
+	blindShare = 1.0 / 50
+	// stepCost is the cost of a sampled step, in the units of spectral.BlockCost.
+	stepCost = 25
 )
 
 // round draws some replicates, from the ensembles with the given upper bits, and
@@ -51,66 +94,120 @@ type job struct {
 	replicates int // at least
 	repeatable bool
 	round      round
+	// target, unless it is nil, may lower the error to reach, given the last round.
+	target func(asked float64) float64
+	// rival, unless it is 0, is the cost of the exact route.
+	rival float64
 }
 
-// refine raises the effort until a pilot round is well within the target. The last
+// errExactIsCheaper ends sampling that would cost more than its rival.
+var errExactIsCheaper = errors.New("the exact route is cheaper")
+
+// refiner raises the effort of a job until a pilot round is well within the target. The last
 // round then has ensembles of its own, so the choice of effort cannot bias it.
+type refiner struct {
+	job
+	want    Precision
+	sampler *qgrf.Sampler
+	unsound bool // the sampler warns that its spread is no guide
+}
+
 func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effort, err error) {
-	if !(want.RelMSE >= 1e-24) || math.IsInf(want.RelMSE, 0) {
-		return e, fmt.Errorf("the error to reach is %v, and must be finite and at least 1e-24", want.RelMSE)
+	if err := want.validate(); err != nil {
+		return e, err
 	}
 	work := firstWork(p.Kernel)
 	if p.Graph.Weighted() {
 		work = max(work, weightedWork/(j.rows*j.replicates))
 	}
-	s, err := qgrf.Prepare(ctx, p, cmp.Or[qgrf.Estimator](want.Estimator, qgrf.Thinned{Work: work}))
-	if err != nil {
+	r := &refiner{job: j, want: want}
+	if r.sampler, err = qgrf.Prepare(ctx, p, cmp.Or[qgrf.Estimator](want.Estimator, qgrf.Thinned{Work: work})); err != nil {
 		return e, err
 	}
-	if e.Warnings, err = s.Warnings(ctx); err != nil {
+	if e.Warnings, err = r.sampler.Warnings(ctx); err != nil {
 		return e, err
 	}
-	unsound := len(e.Warnings) > 0
-	e.Replicates = j.replicates
-	for pilot := uint64(1); ; pilot++ {
-		miss, err := j.round(s, pilot<<48, e.Replicates)
-		if err != nil {
-			return e, err
-		}
-		room := roundWork / (float64(j.rows*e.Replicates) * s.Cost().Work)
-		growth := max(2*miss/want.RelMSE, 1.5)
-		if math.IsNaN(miss) { // There may be nothing to find.
-			growth, room = 8, room/50
-		}
-		thinned, _ := s.Estimator().(qgrf.Thinned)
-		if want.Estimator == nil { // More work gains at least in proportion, and often far more.
-			growth = min(growth, 8)
-			room = min(room, float64(rowWork)/float64(thinned.Work), memory.Total()/200/(float64(j.rows)*s.Cost().Entries))
-		} else {
-			room = min(room, 4096/float64(e.Replicates))
-		}
-		if growth = min(growth, room); miss <= want.RelMSE/1.6 || growth < 1.5 || want.Estimator != nil && (!j.repeatable || unsound) {
-			break
-		}
-		if want.Estimator != nil {
-			e.Replicates = int(math.Ceil(float64(e.Replicates) * growth))
-		} else if s, err = s.WithWork(int(float64(thinned.Work) * growth)); err != nil {
+	r.unsound = len(e.Warnings) > 0
+	if r.rival > 0 && (r.unsound || r.steps()*stepCost > r.rival) {
+		return e, errExactIsCheaper
+	}
+	for pilot, settled := uint64(1), false; !settled; pilot++ {
+		if settled, err = r.pilot(pilot << 48); err != nil {
 			return e, err
 		}
 	}
-	miss, err := j.round(s, 0, e.Replicates)
-	e.Estimator = s.Estimator()
+	relMSE, err := r.round(r.sampler, 0, r.replicates)
+	e.Route, e.Estimator, e.Replicates = Sampled, r.sampler.Estimator(), r.replicates
+	e.conclude(relMSE, want.RelMSE, r.unsound)
+	return e, err
+}
+
+// conclude sets the error that was reached, or says why it is not known.
+func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 	switch {
 	case unsound:
 		e.Warnings = append(e.Warnings, "so the spread of the samples says nothing of their error")
-	case math.IsNaN(miss):
-		e.Warnings = append(e.Warnings, "no sample joined these nodes, so the entries are 0 and their relative error is unknown: they are too far apart for this kernel")
-	default:
-		if e.RelMSE = &miss; miss > want.RelMSE {
-			e.Warnings = append(e.Warnings, fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for: ask for fewer nodes, or for another estimator", miss, want.RelMSE))
-		}
+		return
+	case math.IsNaN(relMSE):
+		e.Warnings = append(e.Warnings, "nothing joined these nodes, so the entries are 0 and their relative error is unknown: they are too far apart for this kernel")
+		return
+	case relMSE > target && e.Route == Exact:
+		e.Warnings = append(e.Warnings, fmt.Sprintf("the entries are so small that their relative squared error may be up to %.2g", relMSE))
+	case relMSE > target:
+		e.Warnings = append(e.Warnings, fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for: ask for fewer nodes, for another estimator, or for --exact", relMSE, target))
 	}
-	return e, err
+	e.RelMSE = &relMSE
+}
+
+// steps returns those of one round.
+func (r *refiner) steps() float64 { return float64(r.rows*r.replicates) * r.sampler.Cost().Work }
+
+// room returns the factor by which the effort may still grow.
+func (r *refiner) room() float64 {
+	room := roundWork / r.steps()
+	if r.want.Estimator != nil {
+		return min(room, mostReplicates/float64(r.replicates))
+	}
+	work := float64(r.sampler.Estimator().(qgrf.Thinned).Work)
+	bytes := bytesPerEntry * float64(r.rows) * r.sampler.Cost().Entries
+	return min(room, rowWork/work, memory.Total()/bytes)
+}
+
+// pilot runs one round, and raises the effort unless that is enough or all there can be.
+func (r *refiner) pilot(ensembles uint64) (settled bool, err error) {
+	relMSE, err := r.round(r.sampler, ensembles, r.replicates)
+	if err != nil {
+		return false, err
+	}
+	target := r.want.RelMSE
+	if r.target != nil {
+		target = r.target(target)
+	}
+	if relMSE <= target/safetyMargin {
+		return true, nil
+	}
+	growth, room := max(2*relMSE/target, leastGrowth), r.room()
+	if math.IsNaN(relMSE) { // There may be nothing to find.
+		growth, room = mostGrowth, room*blindShare
+	}
+	if r.want.Estimator == nil {
+		growth = min(growth, mostGrowth)
+	}
+	growth = min(growth, room)
+	canRepeat := r.repeatable && !r.unsound
+	stuck := growth < leastGrowth || r.want.Estimator != nil && !canRepeat
+	twoMoreRounds := 2 * growth * r.steps() * stepCost
+	switch {
+	case r.rival > 0 && (stuck || twoMoreRounds > r.rival):
+		return false, errExactIsCheaper
+	case stuck:
+		return true, nil
+	case r.want.Estimator != nil:
+		r.replicates = int(math.Ceil(float64(r.replicates) * growth))
+		return false, nil
+	}
+	r.sampler, err = r.sampler.WithWork(int(float64(r.sampler.Estimator().(qgrf.Thinned).Work) * growth))
+	return false, err
 }
 
 // firstWork is enough for a few particles, below which a pilot is too noisy to go by.

@@ -55,7 +55,7 @@ func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) 
 	if c.Posterior, err = regress(ctx, p, columns, known, o, false); err != nil {
 		return nil, err
 	}
-	c.calibrate(columns, known)
+	c.calibrate(columns)
 	c.Class, c.Probability = make([]int, len(classes)), make([]float64, len(classes))
 	for i := range classes {
 		probabilities := c.Probabilities(i)
@@ -78,29 +78,45 @@ func (c *Classification) Probabilities(node int) []float64 {
 	return p
 }
 
-// calibrate chooses the sharpness. π/√6 would match Gaussian noise, and a log-normal
-// prior around that keeps a few separable nodes from making it infinite.
-func (c *Classification) calibrate(columns [][]float64, known []bool) {
-	const gaussian = math.Pi / 2.449489742783178
-	if c.sharpness = gaussian; len(c.fit.values) < leastFitted {
+const (
+	// gaussianSharpness is π/√6, at which a softmax matches Gaussian noise.
+	gaussianSharpness = math.Pi / 2.449489742783178
+	// The logarithm of the sharpness has a normal prior around that, which keeps a few
+	// separable nodes from making it infinite. It is searched this far, in these steps.
+	sharpnessReach, sharpnessStep = 3.0, 0.05
+)
+
+// calibrate chooses the sharpness under which each known node's class is best predicted by the others.
+func (c *Classification) calibrate(columns [][]float64) {
+	c.sharpness = gaussianSharpness
+	if c.fit.size() < leastFitted {
 		return
 	}
-	mean, sd := c.fit.leaveOneOut()
-	shares, logits, best := make([]float64, len(columns)), make([]float64, len(columns)), math.Inf(-1)
-	count := 0.0
-	for _, is := range known {
-		if is {
-			count++
+	shares := make([]float64, len(columns)) // They were taken from y to centre it.
+	for k, column := range columns {
+		shares[k] = floats.Sum(column)
+	}
+	floats.Scale(1/floats.Sum(shares), shares)
+	var standardised [][]float64
+	var truth []int
+	for _, p := range c.fit.parts {
+		mean, sd := c.fit.leaveOneOut(p)
+		for i := range sd {
+			row := mean.RawRowView(i)
+			floats.Add(row, shares)
+			floats.Scale(1/sd[i], row)
+			standardised = append(standardised, row)
+			truth = append(truth, floats.MaxIdx(p.y.RawRowView(i)))
 		}
 	}
-	for k, column := range columns {
-		shares[k] = floats.Sum(column) / count
-	}
-	for power := -3.0; power <= 3; power += 0.05 {
-		sharpness, score := gaussian*math.Exp(power), -power*power/2
-		for i := range sd {
-			floats.Scale(sharpness/sd[i], floats.AddTo(logits, mean.RawRowView(i), shares))
-			score += logits[floats.MaxIdx(c.fit.y.RawRowView(i))] - floats.LogSumExp(logits)
+	logits := make([]float64, len(columns))
+	best := math.Inf(-1)
+	for power := -sharpnessReach; power <= sharpnessReach; power += sharpnessStep {
+		sharpness := gaussianSharpness * math.Exp(power)
+		score := -power * power / 2
+		for i, row := range standardised {
+			floats.ScaleTo(logits, sharpness, row)
+			score += logits[truth[i]] - floats.LogSumExp(logits)
 		}
 		if score > best {
 			c.sharpness, best = sharpness, score

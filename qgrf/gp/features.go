@@ -3,82 +3,182 @@ package gp
 import (
 	"cmp"
 	"context"
-	"math"
+	"fmt"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-// The effort is shared out from fixed totals, so that small problems get features that
-// are nearly exact, and large ones take time in proportion to their size.
-const (
-	knownArcs, allArcs  = 8e7, 4e8
-	knownEntries        = 1.6e7
-	leastWork, mostWork = 512, 200_000
-)
-
-// knownEstimator is for the rows that are fitted to, and stored.
-func (pr *process) knownEstimator() qgrf.Estimator {
-	n := float64(len(pr.nodes))
-	entries := min(knownEntries/n, 2e9/math.Pow(min(n, maxDense), 2))
-	return cmp.Or[qgrf.Estimator](pr.Estimator, qgrf.Sparse{Nonzeros: int(min(max(entries, 96), mostWork)), Of: thinned(knownArcs / n)})
-}
-
-// otherEstimator is for the other rows, which are used once each.
-func (pr *process) otherEstimator() qgrf.Estimator {
-	arcs := float64(allArcs)
-	if pr.dense() { // Each entry can then meet every known node.
-		arcs = min(arcs, 3e10/float64(len(pr.nodes)))
-	}
-	return cmp.Or[qgrf.Estimator](pr.Estimator, thinned(arcs/float64(pr.Graph.NumNodes())))
-}
-
-func thinned(work float64) qgrf.Thinned {
-	return qgrf.Thinned{Work: int(min(max(work, leastWork), mostWork))}
-}
+// featureRoute is the process whose covariance is ΦΦᵀ.
+type featureRoute struct{ *process }
 
 // source gives the rows for a kernel, scaled as the options ask.
 type source struct {
-	rows    Rows
-	sampler *qgrf.Sampler // nil for exact rows
+	rows    func(ctx context.Context, nodes []int) (*qgrf.Features, error)
+	sampler *qgrf.Sampler // nil for rows that were given
 	raw     bool
 }
 
-func (pr *process) source(ctx context.Context, k qgrf.Kernel, e qgrf.Estimator) (s source, err error) {
-	p := pr.Problem
-	if p.Kernel, s.raw = k, pr.RawDiagonal; pr.Exact != nil {
-		s.rows, err = pr.Exact(ctx, p)
-		return s, err
+func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (source, error) {
+	p := r.Problem
+	p.Kernel = k
+	if r.hasGivenRows() {
+		return r.givenRows(ctx, p)
 	}
-	sampler, err := qgrf.Prepare(ctx, p, e)
-	s.sampler, s.rows = sampler, func(ctx context.Context, nodes []int) (*qgrf.Features, error) { return sampler.RowsAt(ctx, 0, nodes) }
-	return s, err
+	sampler, err := qgrf.Prepare(ctx, p, r.Estimator)
+	rows := func(ctx context.Context, nodes []int) (*qgrf.Features, error) { return sampler.RowsAt(ctx, 0, nodes) }
+	return source{rows, sampler, r.RawDiagonal}, err
 }
 
 func (s source) at(ctx context.Context, nodes []int) (*qgrf.Features, error) {
 	f, err := s.rows(ctx, nodes)
 	for i := 0; err == nil && !s.raw && i < len(nodes); i++ {
-		// These features are ours alone, so they can be changed in place.
-		if _, values := f.Row(i); len(values) > 0 {
-			floats.Scale(1/max(floats.Norm(values, 2), 1e-300), values)
-		}
+		_, values := f.Row(i) // These features are ours alone, so they can be changed in place.
+		floats.Scale(unitScale(floats.Dot(values, values)), values)
 	}
 	return f, err
 }
 
-// featureError compares two draws of some rows.
-func (s source) featureError(ctx context.Context, nodes int) (float64, error) {
-	if s.sampler == nil {
-		return 0, nil
+// gram returns ΦΦᵀ for some rows.
+func gram(ctx context.Context, f *qgrf.Features, threads int) (*mat.SymDense, error) {
+	product, err := rows.Product(ctx, f, f, threads)
+	n, _ := product.Dims()
+	return mat.NewSymDense(n, product.RawMatrix().Data), err
+}
+
+func (featureRoute) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel { return [][]qgrf.Kernel{kernels} }
+
+func (r featureRoute) likelihood(context.Context, []qgrf.Kernel) (*likelihood, error) {
+	l := &likelihood{groups: r.everyKnownNode()}
+	if len(r.nodes) > maxTogether {
+		l.groups = r.patches(patchCount, mostPatch)
 	}
-	some := make([]int, min(nodes, 64))
+	l.matrices = func(ctx context.Context, k qgrf.Kernel) ([]*mat.SymDense, error) {
+		s, err := r.source(ctx, k)
+		if err != nil {
+			return nil, err
+		}
+		matrices := make([]*mat.SymDense, len(l.groups))
+		for g := range matrices {
+			features, err := s.at(ctx, r.nodesAt(l.groups[g].places))
+			if err != nil {
+				return nil, err
+			}
+			if matrices[g], err = gram(ctx, features, r.Threads); err != nil {
+				return nil, err
+			}
+		}
+		return matrices, nil
+	}
+	return l, nil
+}
+
+// solution predicts from a row of the features. It sets the mean of each column of y,
+// and returns the posterior variance of f.
+type solution interface {
+	at(mean []float64, nodes []int32, values, scratch []float64) (variance float64)
+	scratchSize() int
+}
+
+func (r featureRoute) predict(ctx context.Context) (*field, error) {
+	s, err := r.source(ctx, r.Kernel)
+	if err != nil {
+		return nil, err
+	}
+	known, err := s.at(ctx, r.nodes)
+	if err != nil {
+		return nil, err
+	}
+	var solved solution
+	if r.canFactorise() {
+		solved, err = r.newFactorised(ctx, known)
+	} else {
+		solved, err = r.newIterated(ctx, known)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	// The rows are drawn a few at a time, and none is kept.
+	const batchEntries = 2e6
+	result := r.newField()
+	n := len(result.variance)
+	rowSize := float64(n)
+	if s.sampler != nil {
+		rowSize = s.sampler.RowSize()
+	}
+	for lo, batch := 0, 16+int(batchEntries/rowSize); lo < n; lo += batch {
+		r.tell("predict", lo, n)
+		if err := r.fill(ctx, result, s, solved, lo, min(n, lo+batch)); err != nil {
+			return nil, err
+		}
+	}
+	return result, r.judgeFeatures(ctx, s.sampler)
+}
+
+// fill predicts the nodes from lo up to hi.
+func (r featureRoute) fill(ctx context.Context, result *field, s source, solved solution, lo, hi int) error {
+	nodes := make([]int, hi-lo)
+	for k := range nodes {
+		nodes[k] = lo + k
+	}
+	features, err := s.at(ctx, nodes)
+	if err != nil {
+		return err
+	}
+	const perJob = 16
+	return parallel.Each(ctx, r.Threads, (len(nodes)+perJob-1)/perJob, func(job int) error {
+		mean, scratch := make([]float64, len(r.scale)), make([]float64, solved.scratchSize())
+		for k := job * perJob; k < min(len(nodes), (job+1)*perJob); k++ {
+			row, values := features.Row(k)
+			result.variance[lo+k] = solved.at(mean, row, values, scratch)
+			for c, v := range mean {
+				result.mean[c][lo+k] = v
+			}
+		}
+		return nil
+	})
+}
+
+// judgeFeatures measures the features' error, and warns if it is what limits the fit. A
+// squared error e beside rows of size 1 puts a share e/(1+e) of the diagonal into white noise.
+func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler) error {
+	if sampler == nil {
+		return nil
+	}
+	post := r.post
+	warnings, err := sampler.Warnings(ctx)
+	if err != nil {
+		return err
+	}
+	post.Warnings = append(post.Warnings, warnings...)
+	if post.FeatureError, err = featureError(ctx, sampler); err != nil {
+		return err
+	}
+	white := post.FeatureError / (1 + post.FeatureError)
+	const leastShare = 0.01 // of the signal's variance, below which no noise matters
+	if white > max(post.fit.ratio()/post.fit.diagonal, leastShare) {
+		post.Warnings = append(post.Warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, which is more than the noise, so it limits the fit "+
+			"and the noise is understated: give more --work or --walks, or no estimator flag for the exact process", 100*white))
+	}
+	return nil
+}
+
+// featureError compares two independent draws of some rows. Their product has the mean ‖g‖²,
+// and each one's square has the error in it too.
+func featureError(ctx context.Context, sampler *qgrf.Sampler) (float64, error) {
+	const most = 64
+	n := sampler.Problem().Graph.NumNodes()
+	some := make([]int, min(n, most))
 	for k := range some {
-		some[k] = k * (nodes / len(some))
+		some[k] = k * (n / len(some))
 	}
-	a, errA := s.sampler.RowsAt(ctx, 1, some)
-	b, errB := s.sampler.RowsAt(ctx, 2, some)
+	a, errA := sampler.RowsAt(ctx, 1, some)
+	b, errB := sampler.RowsAt(ctx, 2, some)
 	if err := cmp.Or(errA, errB); err != nil {
 		return 0, err
 	}

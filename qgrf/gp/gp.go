@@ -1,11 +1,12 @@
-// Package gp fits Gaussian processes on the nodes of a graph, from sparse features,
-// after Zhang et al., "Graph Random Features for Scalable Gaussian Processes"
-// (arXiv:2509.03691).
+// Package gp fits Gaussian processes on the nodes of a graph. Call [Regress] for numbers or
+// [Classify] for classes. The zero [Options] fit everything, and both return a [Posterior].
 //
-// The model is y(i) = mean + amplitude·f(i) + noise·ε(i), where f has the covariance
-// ΦΦᵀ and ε is white. That is a valid kernel however rough the features are, and
-// their error then acts as more noise. The package is opinionated in needing no
-// tuning: it chooses the effort by the size of the problem.
+// The model is y(i) = mean + amplitude·f(i) + noise·ε(i), where f has the kernel as its
+// covariance and ε is white. There are two routes. By default the process is the exact one,
+// solved by sparse products. Given an Estimator, the covariance is ΦΦᵀ from random features,
+// after Zhang et al., "Graph Random Features for Scalable Gaussian Processes"
+// (arXiv:2509.03691). That is a valid kernel however rough the features are, and their error
+// then acts as more noise. docs/applications.md compares the two.
 package gp
 
 import (
@@ -14,19 +15,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 )
-
-// Rows returns the rows of f(U) for some nodes, exactly or as a draw. The same node
-// must give the same row.
-type Rows func(ctx context.Context, nodes []int) (*qgrf.Features, error)
 
 // Options override what is otherwise fitted or chosen. The zero value fits everything.
 type Options struct {
@@ -39,10 +34,14 @@ type Options struct {
 	// RawDiagonal leaves the kernel's diagonal alone. Otherwise it is scaled to 1, so
 	// that every node has the same prior variance.
 	RawDiagonal bool
-	// Estimator draws the features. If it is nil, qgrf.Thinned does.
+	// Estimator draws random features to stand for the kernel. If it is nil, the process is exact.
 	Estimator qgrf.Estimator
-	// Exact, unless it is nil, gives exact rows for a kernel in place of any features.
-	// theory.ExactRows is one.
+	// Thorough lets the exact process spend ten times as much before it samples the
+	// kernel's diagonal or the variances.
+	Thorough bool
+	// Exact, unless it is nil, gives the rows of f(U) for a kernel, in place of any features.
+	//
+	// Deprecated: Leave Estimator nil. That gives the exact process, at any size.
 	Exact func(ctx context.Context, p qgrf.Problem) (func(context.Context, []int) (*qgrf.Features, error), error)
 	// Progress is told how much of a named task is done. It may be nil.
 	Progress func(task string, done, total int)
@@ -54,11 +53,15 @@ type Posterior struct {
 	Amplitude, Noise []float64 // by column
 	// Mean and SD are by column and node. SD is that of a new observation.
 	Mean, SD [][]float64
-	// Samples is 0 if the variances are exact for the features. Otherwise each is the
-	// mean of this many squares.
+	// Samples is 0 if the variances are exact for the process. Otherwise each is the mean
+	// of this many squares, and SDError is the relative standard error of a typical SD.
 	Samples int
-	// FeatureError estimates E‖φ − g‖²/‖g‖² for the rows of the unknown nodes. It is
-	// 0 with exact rows.
+	SDError float64
+	// ScaleError is the relative standard error of a typical node's amplitude. It is 0
+	// unless the kernel's diagonal was sampled, to scale it to 1.
+	ScaleError float64
+	// FeatureError estimates E‖φ − g‖²/‖g‖², where φ is a row of the features and g its
+	// mean. It is 0 for the exact process.
 	FeatureError float64
 	// Unlinked lists the nodes whose component has no known node. They have the prior.
 	Unlinked        []int
@@ -84,39 +87,114 @@ func regress(ctx context.Context, p qgrf.Problem, columns [][]float64, known []b
 	if err != nil {
 		return nil, err
 	}
-	if d.varying == 0 && (o.Amplitude == 0 || o.Noise == 0) {
+	if allGiven := o.Amplitude != 0 && o.Noise != 0; d.varying == 0 && !allGiven {
 		return nil, errors.New("there is no spread to fit, since every known node has the same value; give the amplitude and the noise")
 	}
-	pr := &process{Problem: p, Options: o, data: d}
-	post := &Posterior{}
-	if post.fit, post.Notes, err = pr.fit(ctx); err != nil {
+	pr := &process{Problem: p, Options: o, data: d, post: &Posterior{Unlinked: unlinked(p.Graph, d.nodes)}}
+	way, err := pr.route(ctx)
+	if err != nil {
 		return nil, err
 	}
-	pr.Kernel, post.Kernel = post.fit.kernel, post.fit.kernel
-	if err := pr.predict(ctx, post); err != nil {
+	if err := pr.fit(ctx, way); err != nil {
 		return nil, err
 	}
-	component, sizes := p.Graph.Components()
+	field, err := way.predict(ctx)
+	if err != nil {
+		return nil, err
+	}
+	pr.finish(field)
+	return pr.post, nil
+}
+
+// unlinked lists the nodes whose component has none of the known ones.
+func unlinked(g *graphs.Graph, known []int) (nodes []int) {
+	component, sizes := g.Components()
 	informed := make([]bool, len(sizes))
-	for _, i := range d.nodes {
+	for _, i := range known {
 		informed[component[i]] = true
 	}
 	for i, c := range component {
 		if !informed[c] {
-			post.Unlinked = append(post.Unlinked, i)
+			nodes = append(nodes, i)
 		}
 	}
-	return post, nil
+	return nodes
 }
 
 // Validate returns an error that names a value outside its range.
 func (o Options) Validate() error {
-	for name, v := range map[string]float64{"amplitude": o.Amplitude, "noise": o.Noise} {
-		if inRange := v == 0 || v >= 1e-100 && v <= 1e100; !inRange {
-			return fmt.Errorf("the %s is %v, and must be positive, from 1e-100 to 1e100", name, v)
+	names := []string{"amplitude", "noise"}
+	for k, v := range []float64{o.Amplitude, o.Noise} {
+		if inRange := v >= 1e-100 && v <= 1e100; v != 0 && !inRange {
+			return fmt.Errorf("the %s is %v, and must be positive, from 1e-100 to 1e100", names[k], v)
 		}
 	}
+	if o.Amplitude > 0 && o.Noise > 1e50*o.Amplitude {
+		return fmt.Errorf("the noise %v is over 1e50 times the amplitude %v, so the values would count for nothing; leave one to be fitted", o.Noise, o.Amplitude)
+	}
 	return nil
+}
+
+// route is a way to get at the kernel: exactly, or by features.
+type route interface {
+	// stages returns the ranges of kernels to search in turn, each with more reach than the last.
+	stages(kernels []qgrf.Kernel) [][]qgrf.Kernel
+	// likelihood prepares the kernel matrices of some groups of known nodes.
+	likelihood(ctx context.Context, kernels []qgrf.Kernel) (*likelihood, error)
+	// predict solves the fitted process.
+	predict(ctx context.Context) (*field, error)
+}
+
+func (pr *process) route(ctx context.Context) (route, error) {
+	if pr.Estimator != nil || pr.hasGivenRows() {
+		return featureRoute{pr}, nil
+	}
+	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph).Adjacency(), kernel.Spec(pr.Kernel), pr.Threads)
+	return &exactRoute{process: pr, graph: graph}, err
+}
+
+// field is the posterior of f at every node, for an amplitude of 1.
+type field struct {
+	mean     [][]float64 // by column of y, and node
+	variance []float64
+}
+
+func (pr *process) newField() *field {
+	f := &field{variance: make([]float64, pr.Graph.NumNodes())}
+	for range pr.scale {
+		f.mean = append(f.mean, make([]float64, len(f.variance)))
+	}
+	return f
+}
+
+// finish turns the field into predictions, in the units of the values.
+func (pr *process) finish(f *field) {
+	post, fitted := pr.post, pr.post.fit
+	for c, scale := range pr.scale {
+		sd := make([]float64, len(f.variance))
+		for i, v := range f.variance {
+			sd[i] = scale * math.Sqrt(fitted.signal*v+fitted.noise)
+			f.mean[c][i] = pr.centre[c] + scale*f.mean[c][i]
+		}
+		post.Amplitude = append(post.Amplitude, scale*math.Sqrt(fitted.signal))
+		post.Noise = append(post.Noise, scale*math.Sqrt(fitted.noise))
+		post.SD = append(post.SD, sd)
+	}
+	post.Mean = f.mean
+	if post.Samples > 0 {
+		post.SDError = sdError(f.variance, fitted.ratio(), post.Samples)
+	}
+}
+
+// sdError returns the root mean square of the relative standard errors of the standard
+// deviations. A mean of n normal squares has the relative error √(2/n), and only the
+// variance of f is sampled.
+func sdError(variances []float64, ratio float64, samples int) float64 {
+	sum := 0.0
+	for _, v := range variances {
+		sum += math.Pow(v/(v+ratio), 2)
+	}
+	return math.Sqrt(sum / float64(len(variances)) / (2 * float64(samples)))
 }
 
 // process is one call's problem.
@@ -124,58 +202,11 @@ type process struct {
 	qgrf.Problem
 	Options
 	*data
+	post *Posterior
 }
 
 func (pr *process) tell(task string, done, total int) {
 	if pr.Progress != nil {
 		pr.Progress(task, done, total)
 	}
-}
-
-// data is the known values, as y = (value − centre)/scale.
-type data struct {
-	nodes         []int
-	y             *mat.Dense // by known node and column
-	centre, scale []float64
-	varying       int // columns
-}
-
-func newData(n int, columns [][]float64, known []bool, standardise bool) (*data, error) {
-	d := &data{}
-	for i, is := range known {
-		if is {
-			d.nodes = append(d.nodes, i)
-		}
-	}
-	if len(known) != n || len(columns) == 0 || slices.ContainsFunc(columns, func(c []float64) bool { return len(c) != n }) {
-		return nil, fmt.Errorf("there must be some columns, and they and the marks of the known nodes must each have %d entries", n)
-	} else if len(d.nodes) == 0 {
-		return nil, errors.New("no node has a known value")
-	}
-	if err := memory.Check(32*float64(n)*float64(len(columns)), fmt.Sprintf("predicting %d columns", len(columns))); err != nil {
-		return nil, err
-	}
-	d.y = mat.NewDense(len(d.nodes), len(columns), nil)
-	values := make([]float64, len(d.nodes))
-	for c, column := range columns {
-		for k, i := range d.nodes {
-			if values[k] = column[i]; !(math.Abs(values[k]) <= 1e100) {
-				return nil, fmt.Errorf("column %d has the value %v at node %d, which is not finite or is beyond 1e100", c+1, values[k], i)
-			}
-		}
-		centre, scale := stat.Mean(values, nil), 1.0
-		if floats.Min(values) == floats.Max(values) {
-			centre = values[0]
-		} else {
-			d.varying++
-		}
-		if floats.AddConst(-centre, values); standardise {
-			scale = floats.Norm(values, 2) / math.Sqrt(float64(len(values)))
-		}
-		for k, v := range values {
-			d.y.Set(k, c, v/cmp.Or(scale, 1))
-		}
-		d.centre, d.scale = append(d.centre, centre), append(d.scale, scale)
-	}
-	return d, nil
 }

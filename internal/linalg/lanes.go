@@ -1,0 +1,60 @@
+package linalg
+
+// Lanes has a number for each vector of a block.
+type Lanes [Width]float64
+
+// EveryLane returns the same number for each vector.
+func EveryLane(v float64) *Lanes { return &Lanes{v, v, v, v, v, v, v, v} }
+
+// Recur sets rows lo to hi−1 of the block dst to a·S·x + b·dst + c·extra, which is one step of
+// any recurrence of three terms. Extra may be x, and dst is neither.
+func (s Sparse) Recur(dst, x, extra []float64, a, b, c float64, lo, hi int) {
+	factors := [3]float64{a, b, c}
+	recur(s.Start[lo:hi+1], s.Col, s.Val, dst[lo*Width:hi*Width], x[:s.Len()*Width], extra[lo*Width:hi*Width], &factors)
+}
+
+// Combine sets dst[y][k] to keep[k]·dst[y][k] + add[k]·(byRow[y]·src[y][k]).
+func Combine(dst, src []float64, keep, add *Lanes, byRow []float64) {
+	combine(dst[:len(byRow)*Width], src[:len(byRow)*Width], keep, add, byRow)
+}
+
+// AddDots adds Σ byRow[y]·a[y][k]·b[y][k] to sums[k].
+func AddDots(sums *Lanes, a, b, byRow []float64) {
+	addDots(sums, a[:len(byRow)*Width], b[:len(byRow)*Width], byRow)
+}
+
+// The loops below are the portable twins of lanes_amd64.s. Each conversion to float64
+// forbids a fused multiplication, so that both give the same bits.
+
+func recurPortable(start []uint32, col []int32, val, dst, x, extra []float64, factors *[3]float64) {
+	for i := range len(start) - 1 {
+		var sum Lanes
+		for arc := start[i]; arc < start[i+1]; arc++ {
+			for k, v := range (*Lanes)(x[int(col[arc])*Width:]) {
+				sum[k] += float64(val[arc] * v)
+			}
+		}
+		out, more := (*Lanes)(dst[i*Width:]), (*Lanes)(extra[i*Width:])
+		for k := range out {
+			out[k] = float64(factors[0]*sum[k]) + float64(factors[1]*out[k]) + float64(factors[2]*more[k])
+		}
+	}
+}
+
+func combinePortable(dst, src []float64, keep, add *Lanes, byRow []float64) {
+	for y, weight := range byRow {
+		out, in := (*Lanes)(dst[y*Width:]), (*Lanes)(src[y*Width:])
+		for k := range out {
+			out[k] = float64(keep[k]*out[k]) + float64(add[k]*(weight*in[k]))
+		}
+	}
+}
+
+func addDotsPortable(sums *Lanes, a, b, byRow []float64) {
+	for y, weight := range byRow {
+		left, right := (*Lanes)(a[y*Width:]), (*Lanes)(b[y*Width:])
+		for k := range sums {
+			sums[k] += float64(weight * left[k] * right[k])
+		}
+	}
+}

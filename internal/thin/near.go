@@ -1,0 +1,261 @@
+package thin
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/rows"
+)
+
+// A Searcher estimates the greatest entries of one row of the series. It differs from Row in
+// three ways, which suit a single row whose error must be known.
+//
+//   - Mass that is crossed exactly never mixes with the particles. So that part is done once,
+//     and only the particles are dealt into groups, whose spread gives the standard errors.
+//   - It sums into an array over all nodes, and touches only the part that it reaches.
+//   - For the few nodes that lead, the last step is taken exactly. A visit to any neighbour
+//     then counts, so the variance falls by about the degree.
+//
+// It is for one thread.
+type Searcher struct {
+	*Engine
+	stream random.Stream
+
+	slots   []slot // by node
+	touched []int32
+	visits  []visit
+
+	front, next []int32 // nodes with mass that has been crossed exactly
+	masses      []float64
+	particles   []particle
+	arcs        []uint32
+	dealt       int // the number of particles so far, from a random start
+
+	// Crossed counts the arcs of the last draw.
+	Crossed int
+}
+
+// Groups is the number of groups of particles.
+const Groups = 16
+
+// slot is what a draw knows of a node.
+type slot struct {
+	sum     float64 // of the deposits
+	waiting float64 // exact mass that has just arrived
+	last    int32   // 1 + its latest visit
+	seen    bool
+}
+
+// visit is mass that stood on a node, times the term of the step after.
+type visit struct {
+	value    float64
+	previous int32 // 1 + the node's visit before
+	group    int32 // or Groups for exact mass
+}
+
+type particle struct {
+	node, group int32
+	load        float64 // over the mass that every particle has at this step
+}
+
+// Entry is the estimate of one entry of a row.
+type Entry struct {
+	Node          int
+	Value, StdErr float64
+}
+
+// NewSearcher takes memory for each node, but writes only to those that its draws reach.
+func (e *Engine) NewSearcher() *Searcher { return &Searcher{Engine: e, slots: make([]slot, e.Len())} }
+
+// exactShare is the particles for each arc at which a node is crossed exactly. It is below 1,
+// since crossing an arc in order costs a third of what a particle's step does.
+const exactShare = 1.0 / 3
+
+// Draw samples row i, with about the given number of particles for all of its mass.
+func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream random.Stream) error {
+	for _, x := range s.touched {
+		s.slots[x] = slot{}
+	}
+	s.touched, s.visits, s.particles = s.touched[:0], s.visits[:0], s.particles[:0]
+	s.stream, s.Crossed = stream, 0
+	s.dealt = int(random.Below(s.stream.Uint64(), Groups))
+	s.next = append(s.next[:0], int32(i))
+	s.touch(int32(i)).waiting = 1
+
+	mass := 0.0 // of a particle
+	for step := 0; len(s.next)+len(s.particles) > 0; step++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if len(s.visits) > maxDeposits {
+			return fmt.Errorf("a walk went on for over %d steps", step)
+		}
+		s.arriveAll(step, mass)
+		ahead := s.law.Survival(step+1) * s.stepsAhead(step) / s.stepsAhead(0)
+		if ahead <= negligible {
+			return nil
+		}
+		// A particle stands for more mass as less of the series is left, so fewer go on.
+		heavier := 1 / (particles * ahead)
+		s.thinParticles(mass / heavier)
+		mass = heavier
+		s.leaveFront(mass)
+		s.moveParticles()
+	}
+	return nil
+}
+
+func (s *Searcher) touch(x int32) *slot {
+	at := &s.slots[x]
+	if !at.seen {
+		at.seen = true
+		s.touched = append(s.touched, x)
+	}
+	return at
+}
+
+// arriveAll deposits the exact mass and the particles where they stand after a step.
+func (s *Searcher) arriveAll(step int, mass float64) {
+	now, later := s.terms.At(step), s.terms.At(step+1)
+	stand := func(x, group int32, amount float64) {
+		at := s.touch(x)
+		at.sum += now * amount
+		s.visits = append(s.visits, visit{later * amount, at.last, group})
+		at.last = int32(len(s.visits))
+	}
+	s.front, s.next, s.masses = s.next, s.front[:0], s.masses[:0]
+	for _, x := range s.front {
+		amount := s.slots[x].waiting
+		s.slots[x].waiting = 0
+		s.masses = append(s.masses, amount)
+		stand(x, Groups, amount)
+	}
+	for _, p := range s.particles {
+		stand(p.node, p.group, p.load*mass)
+	}
+}
+
+// thinParticles keeps each particle with the given probability.
+func (s *Searcher) thinParticles(chance float64) {
+	kept, limit := 0, random.Word(chance)
+	for _, p := range s.particles {
+		s.particles[kept] = p
+		kept += int(random.Bit(s.stream.Uint64() <= limit))
+	}
+	s.particles = s.particles[:kept]
+}
+
+// leaveFront crosses the heavy nodes exactly, and turns the rest into particles of the given
+// mass by systematic sampling.
+func (s *Searcher) leaveFront(mass float64) {
+	owed := random.Unit(s.stream.Uint64())
+	fetch(s.chain, s.Start, s.front)
+	for k, x := range s.front {
+		first, degree := s.chain.arcs(x)
+		count := math.Abs(s.masses[k]) / mass
+		if degree == 0 {
+			continue
+		}
+		if count >= exactShare*float64(degree) {
+			s.crossExactly(first, degree, s.masses[k])
+			continue
+		}
+		for owed += count; owed >= 1; owed-- {
+			s.particles = append(s.particles, particle{x, int32(s.dealt % Groups), math.Copysign(1, s.masses[k])})
+			s.dealt++
+		}
+	}
+}
+
+func (s *Searcher) crossExactly(first, degree uint32, mass float64) {
+	s.Crossed += int(degree)
+	share := mass / float64(degree)
+	for arc := first; arc < first+degree; arc++ {
+		if s.flow != nil {
+			share = mass * s.flow[arc]
+		}
+		at := &s.slots[s.Node[arc]]
+		if at.waiting == 0 { // A node that is listed twice has no mass the second time.
+			s.next = append(s.next, s.Node[arc])
+		}
+		at.waiting += share
+	}
+}
+
+// moveParticles takes a step in three passes, so that the misses of each overlap.
+func (s *Searcher) moveParticles() {
+	s.Crossed += len(s.particles)
+	s.arcs = memory.Grow(s.arcs[:0], len(s.particles))
+	for k := range s.particles {
+		p := &s.particles[k]
+		first, degree := s.chain.arcs(p.node)
+		s.arcs[k] = s.pick(first, degree, random.Unit(s.stream.Uint64()))
+		p.load = s.signed(p.load*s.outflow(first, degree), s.arcs[k])
+	}
+	fetch(s.chain, s.Node, s.arcs)
+	for k, arc := range s.arcs {
+		s.arcs[k] = uint32(s.Node[arc])
+		s.particles[k].node = s.Node[arc]
+	}
+	fetch(s.chain, s.slots, s.arcs)
+	fetch(s.chain, s.Start, s.arcs)
+}
+
+// height returns a node's entry of H.
+func (c *chain) height(x int32) float64 {
+	if c.scale != nil {
+		return c.scale[x]
+	}
+	return math.Sqrt(float64(c.Degree(int(x))))
+}
+
+// Leaders returns the other nodes whose entries in the last draw of row i are greatest, in no order.
+func (s *Searcher) Leaders(i, count int) (entries []Entry) {
+	best := rows.NewTop(count)
+	least := 1.0 // No node with an edge has less height, unless the weights set it.
+	if s.scale != nil {
+		least = 0
+	}
+	for _, x := range s.touched {
+		sum := s.slots[x].sum
+		if hopeless := best.Least() > 0 && sum < least*best.Least(); hopeless || sum == 0 || int(x) == i {
+			continue
+		}
+		best.Offer(x, sum/s.height(x))
+	}
+	for _, leader := range best.Sorted() {
+		entries = append(entries, s.pull(int32(i), leader.Node))
+	}
+	return entries
+}
+
+// pull estimates entry (i, x) from the visits to the neighbours of x. U is symmetric, so the
+// flow from y to x is that from x to y, times H(x)²/H(y)².
+func (s *Searcher) pull(i, x int32) Entry {
+	var sums [Groups + 1]float64
+	first, degree := s.chain.arcs(x)
+	own := s.height(i) * s.height(x)
+	for arc := first; arc < first+degree; arc++ {
+		y := s.Node[arc]
+		last := s.slots[y].last
+		if last == 0 {
+			continue
+		}
+		flow := 1 / float64(degree)
+		if s.flow != nil {
+			flow = s.flow[arc]
+		}
+		height := s.height(y)
+		weight := flow * own / height / height
+		for ; last > 0; last = s.visits[last-1].previous {
+			sums[s.visits[last-1].group] += weight * s.visits[last-1].value
+		}
+	}
+	return Entry{int(x), floats.Sum(sums[:]), math.Sqrt(Groups * stat.Variance(sums[:Groups], nil))}
+}

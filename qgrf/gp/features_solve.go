@@ -1,0 +1,171 @@
+package gp
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/qgrf"
+)
+
+const (
+	// maxFactorised is the most known nodes whose matrix of features is factorised, and
+	// factorisedBudget the most multiplications for applying that to every node.
+	maxFactorised, factorisedBudget = 1000, 4e10
+	// featureDraws is the number of draws from the posterior behind each variance.
+	featureDraws    = 32
+	maxFeatureSteps = 1000
+)
+
+// canFactorise reports whether a factorisation, and its n² for each node, is affordable.
+// Exact rows that were given get it up to five times the size.
+func (r featureRoute) canFactorise() bool {
+	known := float64(len(r.nodes))
+	if r.hasGivenRows() {
+		return known <= 5*maxFactorised
+	}
+	return known <= maxFactorised && float64(r.Graph.NumNodes())*known*known <= factorisedBudget
+}
+
+// factorised has ΦΦᵀ + ratio·I = RᵀR on the known nodes, and R⁻ᵀy.
+type factorised struct {
+	columns *rows.Columns
+	root    mat.TriDense
+	y       mat.Dense
+}
+
+func (r featureRoute) newFactorised(ctx context.Context, features *qgrf.Features) (*factorised, error) {
+	matrix, err := gram(ctx, features, r.Threads)
+	if err != nil {
+		return nil, err
+	}
+	cholesky, err := factorise(matrix, r.post.fit.ratio())
+	if err != nil {
+		return nil, err
+	}
+	f := &factorised{columns: rows.NewColumns(features)}
+	cholesky.UTo(&f.root)
+	f.y.CloneFrom(r.y)
+	blas64.Trsm(blas.Left, blas.Trans, 1, f.root.RawTriangular(), f.y.RawMatrix())
+	return f, nil
+}
+
+func (f *factorised) scratchSize() int { return f.root.RawTriangular().N }
+
+func (f *factorised) at(mean []float64, nodes []int32, values, k []float64) float64 {
+	clear(k)
+	clear(mean)
+	f.columns.AddProducts(k, nodes, values)
+	root := f.root.RawTriangular()
+	for j := range k { // k becomes R⁻ᵀk. Most of it is often zero.
+		if k[j] == 0 {
+			continue
+		}
+		row := root.Data[j*root.Stride:][:len(k)]
+		k[j] /= row[j]
+		floats.AddScaled(k[j+1:], -k[j], row[j+1:])
+		floats.AddScaled(mean, k[j], f.y.RawRowView(j))
+	}
+	return max(0, floats.Dot(values, values)-floats.Dot(k, k))
+}
+
+// iterated writes f = Φ·w with white w, and holds w's posterior on the columns that
+// the known nodes use: its mean for each column of y, and then some draws of its
+// deviation. Elsewhere w keeps its prior.
+type iterated struct {
+	columns             *rows.Columns
+	features, transpose linalg.Sparse // on those columns
+	weights             [][]float64   // blocks, by place
+	means               int
+}
+
+func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features) (*iterated, error) {
+	columns := rows.NewColumns(features)
+	it := &iterated{columns: columns, means: len(r.scale), transpose: linalg.Sparse{Start: columns.Start, Col: columns.Row, Val: columns.Value}}
+	it.weights = make([][]float64, spectral.Blocks(it.means+featureDraws))
+	if err := memory.Check(8*width*float64(len(columns.Nodes))*float64(len(it.weights)+4), "the posterior"); err != nil {
+		return nil, err
+	}
+	it.features = linalg.Sparse{Start: []uint32{0}, Col: make([]int32, 0, features.NNZ()), Val: make([]float64, 0, features.NNZ())}
+	for i := range r.nodes {
+		nodes, values := features.Row(i)
+		for _, x := range nodes {
+			it.features.Col = append(it.features.Col, columns.Place(x))
+		}
+		it.features.Val = append(it.features.Val, values...)
+		it.features.Start = append(it.features.Start, uint32(len(it.features.Col)))
+	}
+	r.tell("solve", 0, 1)
+	converged := make([]bool, len(it.weights))
+	err := parallel.Each(ctx, r.Threads, len(it.weights), func(block int) (err error) {
+		converged[block], err = it.solve(ctx, r.process, block)
+		return err
+	})
+	r.post.Samples = featureDraws
+	if slices.Contains(converged, false) {
+		r.post.Warnings = append(r.post.Warnings, notConverged)
+	}
+	return it, err
+}
+
+// solve finds one block of weights. A mean is Φᵀ·(ΦΦᵀ + ratio·I)⁻¹·y, and a draw is
+// z + Φᵀ·(ΦΦᵀ + ratio·I)⁻¹·(ε − Φ·z), for white z and noise ε.
+func (it *iterated) solve(ctx context.Context, pr *process, block int) (converged bool, err error) {
+	rng := pr.rng(drawStream, block)
+	w := memory.Make[float64](len(it.columns.Nodes) * width)
+	for at := range w {
+		if at%width >= pr.meanLanes(block) {
+			w[at] = rng.NormFloat64()
+		}
+	}
+	b := make([]float64, len(pr.nodes)*width)
+	it.features.MulRows(b, w)
+	for at := range b {
+		b[at] = pr.observed(at/width, block, at%width, rng) - b[at]
+	}
+	scratch := memory.Make[float64](len(w))
+	g := gradients{threads: 1, multiply: func(_ context.Context, dst, x []float64) error {
+		it.transpose.MulRows(scratch, x)
+		it.features.MulRows(dst, scratch)
+		floats.AddScaled(dst, pr.post.fit.ratio(), x)
+		return nil
+	}}
+	g.start(b)
+	converged, err = g.untilResidual(ctx, linalg.EveryLane(meanTolerance), maxFeatureSteps)
+	it.transpose.MulRows(scratch, g.x)
+	floats.Add(w, scratch)
+	it.weights[block] = w
+	return converged, err
+}
+
+func (it *iterated) scratchSize() int { return len(it.weights) * width }
+
+func (it *iterated) at(mean []float64, nodes []int32, values, sums []float64) float64 {
+	clear(sums)
+	untouched := 0.0
+	for k, x := range nodes {
+		place := int(it.columns.Place(x))
+		if place < 0 {
+			untouched += values[k] * values[k]
+			continue
+		}
+		for block, w := range it.weights {
+			sum := (*lanes)(sums[block*width:])
+			for lane, weight := range (*lanes)(w[place*width:]) {
+				sum[lane] += values[k] * weight
+			}
+		}
+	}
+	copy(mean, sums[:it.means])
+	draws := sums[it.means:][:featureDraws]
+	return min(floats.Dot(values, values), untouched+floats.Dot(draws, draws)/featureDraws)
+}
