@@ -41,10 +41,23 @@ func Format(bytes float64) string {
 func Make[T any](n int) []T {
 	s := make([]T, n)
 	var element T
-	if size := n * int(unsafe.Sizeof(element)); size >= 2<<20 {
+	if size := n * int(unsafe.Sizeof(element)); size >= hugePage {
 		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 	}
 	return s
+}
+
+// hugePage is the usual size of one.
+const hugePage = 2 << 20
+
+// MakePair returns two slices of length n that lie together from the start of a huge page.
+// Of an array of a few megabytes from Make, half would lie on small pages at its ends.
+func MakePair(n int) ([]float64, []int32) {
+	const perPage = hugePage / 8
+	all := Make[float64](n + (n+1)/2 + perPage)
+	skip := -uintptr(unsafe.Pointer(&all[0])) % hugePage / 8
+	all = all[skip:]
+	return all[:n:n], unsafe.Slice((*int32)(unsafe.Pointer(&all[n])), n)
 }
 
 // Grow returns s with length n. It keeps the first len(s) elements, and

@@ -8,10 +8,19 @@ import (
 	"github.com/graphrf/qgrf/internal/parallel"
 )
 
-// A matrix is allocated in chunks of this many entries. Small ones can reuse the
-// memory that reading the graph left free, and fresh pages cost a third as much
-// as the sampling itself.
-const minChunk, maxChunk = 1 << 12, 1 << 20
+// A matrix is allocated in chunks of about this many entries. Touching fresh memory can cost
+// as much as the sampling itself. So a small matrix takes small chunks, which can reuse what
+// reading the graph left free, and one of at least hugeEntries takes huge pages.
+const minChunk, maxChunk, hugeEntries = 1 << 12, 1 << 20, 1 << 18
+
+// chunkSize returns the entries in a chunk of a matrix that some threads fill.
+func chunkSize(entries float64, threads int) int {
+	const spare, smallChunks = 1.05, 32
+	if entries >= hugeEntries {
+		return int(min(max(spare*entries/float64(threads), hugeEntries), maxChunk))
+	}
+	return int(max(entries/smallChunks, min(spare*entries, minChunk)))
+}
 
 // Plan says which rows to build.
 type Plan struct {
@@ -28,12 +37,13 @@ type Builder struct{ writers sync.Pool }
 
 // Build shares the rows among threads. Row Lo is the matrix's first.
 func (b *Builder) Build(ctx context.Context, p Plan, fill Filler) (Matrix, error) {
-	entries, jobs := float64(p.Hi-p.Lo)*p.RowSize, (p.Hi-p.Lo+p.PerJob-1)/p.PerJob
-	out := &output{firstRow: p.Lo, chunkSize: int(min(max(entries/32, min(1.05*entries, minChunk)), maxChunk))}
-	out.Matrix = Matrix{Cols: p.Cols, spans: memory.Make[span](p.Hi - p.Lo)}
+	jobs := (p.Hi - p.Lo + p.PerJob - 1) / p.PerJob
 	writers := make([]*Writer, parallel.Workers(p.Threads, jobs))
+	out := &output{firstRow: p.Lo, chunkSize: chunkSize(float64(p.Hi-p.Lo)*p.RowSize, len(writers))}
+	out.Matrix = Matrix{Cols: p.Cols, spans: memory.Make[span](p.Hi - p.Lo)}
 	for k := range writers {
-		if writers[k], _ = b.writers.Get().(*Writer); writers[k] == nil {
+		writers[k], _ = b.writers.Get().(*Writer)
+		if writers[k] == nil {
 			writers[k] = new(Writer)
 		}
 		writers[k].out = out
@@ -58,7 +68,12 @@ type output struct {
 }
 
 func (o *output) newChunk(atLeast int) (e Entries, chunk uint32) {
-	e.Resize(max(o.chunkSize+atLeast, min(8*atLeast, maxChunk))) // The end of a chunk goes unused.
+	size := max(o.chunkSize+atLeast, min(8*atLeast, maxChunk)) // The end of a chunk goes unused.
+	if o.chunkSize >= hugeEntries {
+		e.Value, e.Node = memory.MakePair(size)
+	} else {
+		e.Resize(size)
+	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.chunks = append(o.chunks, e)

@@ -46,6 +46,25 @@ type merger struct {
 	// The row is the first used entries of dst from start on.
 	dst         *Entries
 	start, used uint32
+
+	// repeats is above 0 if, of late, over one entry in repeatShare has been of a node already seen.
+	repeats int
+}
+
+// repeatShare is where a branch on a node being new starts to be mispredicted too often.
+const repeatShare = 4
+
+// add merges some entries, by whichever loop suits the last few rows. Both give the same bits.
+func (m *merger) add(src *Entries, lo, hi uint32, scale float64) {
+	before := m.used
+	if m.repeats > 0 {
+		mergeInto(m, src, lo, hi, scale)
+	} else {
+		mergeMostlyNew(m, src, lo, hi, scale)
+	}
+	const memory = 16 // rows
+	repeated := int(hi-lo) - int(m.used-before)
+	m.repeats += repeatShare*repeated - int(hi-lo) - m.repeats/memory
 }
 
 // begin starts a row of at most the given number of nodes. dst has room for one

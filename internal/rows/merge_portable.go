@@ -24,3 +24,7 @@ func mergeInto(m *merger, src *Entries, lo, hi uint32, scale float64) {
 	}
 	m.used = uint32(used)
 }
+
+func mergeMostlyNew(m *merger, src *Entries, lo, hi uint32, scale float64) {
+	mergeInto(m, src, lo, hi, scale)
+}

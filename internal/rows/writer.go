@@ -37,7 +37,7 @@ func (w *Writer) Seed(node int32, value float64) {
 
 // Add adds scale times the entries lo to hi−1 of src.
 func (w *Writer) Add(src *Entries, lo, hi uint32, scale float64) {
-	mergeInto(&w.merger, src, lo, hi, scale)
+	w.merger.add(src, lo, hi, scale)
 }
 
 // Copy is a quick Add of a whole row, whose nodes all differ.

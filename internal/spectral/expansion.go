@@ -32,7 +32,7 @@ const (
 
 // Coefficients returns those of f on [−1, 1], up to a degree.
 func Coefficients(f func(x float64) float64, degree int) Expansion {
-	points := max(1<<bits.Len(uint(4*degree)), 256) // What is folded back from beyond is then far below what is cut.
+	points := max(1<<bits.Len(uint(4*degree)), 128) // What is folded back from beyond is then far below what is cut.
 	values := make([]float64, points+1)
 	for j := range values {
 		values[j] = f(math.Cos(math.Pi*float64(j)/float64(points))) / float64(points)

@@ -31,8 +31,7 @@ type Searcher struct {
 	touched []int32
 	visits  []visit
 
-	front, next []int32 // nodes with mass that has been crossed exactly
-	masses      []float64
+	front, next rows.Entries // mass that has been crossed exactly, by node
 	particles   []particle
 	arcs        []uint32
 	dealt       int // the number of particles so far, from a random start
@@ -47,9 +46,8 @@ const Groups = 16
 // slot is what a draw knows of a node.
 type slot struct {
 	sum     float64 // of the deposits
-	waiting float64 // exact mass that has just arrived
+	waiting int32   // 1 + its place among the nodes that exact mass has just reached
 	last    int32   // 1 + its latest visit
-	seen    bool
 }
 
 // visit is mass that stood on a node, times the term of the step after.
@@ -70,8 +68,10 @@ type Entry struct {
 	Value, StdErr float64
 }
 
-// NewSearcher takes memory for each node, but writes only to those that its draws reach.
-func (e *Engine) NewSearcher() *Searcher { return &Searcher{Engine: e, slots: make([]slot, e.Len())} }
+// NewSearcher takes 16 bytes for each node.
+func (e *Engine) NewSearcher() *Searcher {
+	return &Searcher{Engine: e, slots: memory.Make[slot](e.Len())}
+}
 
 // exactShare is the particles for each arc at which a node is crossed exactly. It is below 1,
 // since crossing an arc in order costs a third of what a particle's step does.
@@ -85,11 +85,11 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 	s.touched, s.visits, s.particles = s.touched[:0], s.visits[:0], s.particles[:0]
 	s.stream, s.Crossed = stream, 0
 	s.dealt = int(random.Below(s.stream.Uint64(), Groups))
-	s.next = append(s.next[:0], int32(i))
-	s.touch(int32(i)).waiting = 1
+	s.next.Resize(0)
+	s.next.Push(int32(i), 1)
 
 	mass := 0.0 // of a particle
-	for step := 0; len(s.next)+len(s.particles) > 0; step++ {
+	for step := 0; len(s.next.Node)+len(s.particles) > 0; step++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -111,30 +111,23 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 	return nil
 }
 
-func (s *Searcher) touch(x int32) *slot {
-	at := &s.slots[x]
-	if !at.seen {
-		at.seen = true
-		s.touched = append(s.touched, x)
-	}
-	return at
-}
-
 // arriveAll deposits the exact mass and the particles where they stand after a step.
 func (s *Searcher) arriveAll(step int, mass float64) {
 	now, later := s.terms.At(step), s.terms.At(step+1)
 	stand := func(x, group int32, amount float64) {
-		at := s.touch(x)
+		at := &s.slots[x]
+		if at.last == 0 {
+			s.touched = append(s.touched, x)
+		}
 		at.sum += now * amount
 		s.visits = append(s.visits, visit{later * amount, at.last, group})
 		at.last = int32(len(s.visits))
 	}
-	s.front, s.next, s.masses = s.next, s.front[:0], s.masses[:0]
-	for _, x := range s.front {
-		amount := s.slots[x].waiting
+	s.front, s.next = s.next, s.front
+	s.next.Resize(0)
+	for k, x := range s.front.Node {
 		s.slots[x].waiting = 0
-		s.masses = append(s.masses, amount)
-		stand(x, Groups, amount)
+		stand(x, Groups, s.front.Value[k])
 	}
 	for _, p := range s.particles {
 		stand(p.node, p.group, p.load*mass)
@@ -155,19 +148,19 @@ func (s *Searcher) thinParticles(chance float64) {
 // mass by systematic sampling.
 func (s *Searcher) leaveFront(mass float64) {
 	owed := random.Unit(s.stream.Uint64())
-	fetch(s.chain, s.Start, s.front)
-	for k, x := range s.front {
+	fetch(s.chain, s.Start, s.front.Node)
+	for k, x := range s.front.Node {
 		first, degree := s.chain.arcs(x)
-		count := math.Abs(s.masses[k]) / mass
+		count := math.Abs(s.front.Value[k]) / mass
 		if degree == 0 {
 			continue
 		}
 		if count >= exactShare*float64(degree) {
-			s.crossExactly(first, degree, s.masses[k])
+			s.crossExactly(first, degree, s.front.Value[k])
 			continue
 		}
 		for owed += count; owed >= 1; owed-- {
-			s.particles = append(s.particles, particle{x, int32(s.dealt % Groups), math.Copysign(1, s.masses[k])})
+			s.particles = append(s.particles, particle{x, int32(s.dealt % Groups), math.Copysign(1, s.front.Value[k])})
 			s.dealt++
 		}
 	}
@@ -175,16 +168,18 @@ func (s *Searcher) leaveFront(mass float64) {
 
 func (s *Searcher) crossExactly(first, degree uint32, mass float64) {
 	s.Crossed += int(degree)
+	fetch(s.chain, s.slots, s.Node[first:first+degree])
 	share := mass / float64(degree)
 	for arc := first; arc < first+degree; arc++ {
 		if s.flow != nil {
 			share = mass * s.flow[arc]
 		}
 		at := &s.slots[s.Node[arc]]
-		if at.waiting == 0 { // A node that is listed twice has no mass the second time.
-			s.next = append(s.next, s.Node[arc])
+		if at.waiting == 0 {
+			s.next.Push(s.Node[arc], 0)
+			at.waiting = int32(len(s.next.Node))
 		}
-		at.waiting += share
+		s.next.Value[at.waiting-1] += share
 	}
 }
 
@@ -238,13 +233,13 @@ func (s *Searcher) Leaders(i, count int) (entries []Entry) {
 // pull estimates entry (i, x) from the visits to the neighbours of x. U is symmetric, so the
 // flow from y to x is that from x to y, times H(x)²/H(y)².
 func (s *Searcher) pull(i, x int32) Entry {
-	var sums [Groups + 1]float64
+	var sums byGroup
 	first, degree := s.chain.arcs(x)
+	fetch(s.chain, s.slots, s.Node[first:first+degree])
 	own := s.height(i) * s.height(x)
 	for arc := first; arc < first+degree; arc++ {
 		y := s.Node[arc]
-		last := s.slots[y].last
-		if last == 0 {
+		if s.slots[y].last == 0 {
 			continue
 		}
 		flow := 1 / float64(degree)
@@ -253,9 +248,31 @@ func (s *Searcher) pull(i, x int32) Entry {
 		}
 		height := s.height(y)
 		weight := flow * own / height / height
-		for ; last > 0; last = s.visits[last-1].previous {
-			sums[s.visits[last-1].group] += weight * s.visits[last-1].value
-		}
+		s.addVisits(&sums, y, weight)
 	}
 	return Entry{int(x), floats.Sum(sums[:]), math.Sqrt(Groups * stat.Variance(sums[:Groups], nil))}
+}
+
+// byGroup has a sum for each group, and last one for the exact mass.
+type byGroup [Groups + 1]float64
+
+// addVisits adds a multiple of the visits to a node. A hub has thousands, and is a neighbour
+// of many leaders, so a long list is replaced by its sums.
+func (s *Searcher) addVisits(sums *byGroup, y int32, weight float64) {
+	at, count := &s.slots[y], 0
+	var own byGroup
+	for last := at.last; last > 0; last = s.visits[last-1].previous {
+		v := s.visits[last-1]
+		own[v.group] += v.value
+		sums[v.group] += weight * v.value
+		count++
+	}
+	if count <= 2*len(own) {
+		return
+	}
+	at.last = 0
+	for group, value := range own {
+		s.visits = append(s.visits, visit{value, at.last, int32(group)})
+		at.last = int32(len(s.visits))
+	}
 }

@@ -47,6 +47,7 @@ type Engine struct {
 	advance func(*worker)
 	steer   func(*worker, []walker)
 
+	geometric  bool // every term of the series is the same
 	needsLimit bool // the drawn lengths are not always the steps to take
 	rescales   bool // deposits lack the factor scale(end)/scale(start); see walk
 }
@@ -59,6 +60,7 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 	}
 	degree := p.Kernel.Degree()
 	s := &Engine{Params: p, hops: min(p.Hops, degree), advance: (*worker).walk}
+	s.geometric = p.Kernel.Geometric()
 	s.longest = degree - s.hops
 	if s.tables, err = newTables(ctx, a, p); err != nil {
 		return nil, err

@@ -64,7 +64,7 @@ func (w *worker) weight(step int) float64 {
 	if step <= w.hops {
 		return 0
 	}
-	if w.Kernel.Geometric() {
+	if w.geometric {
 		return w.exact.series[0] / float64(w.Walks)
 	}
 	if step >= len(w.weights) {

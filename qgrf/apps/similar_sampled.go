@@ -25,6 +25,8 @@ const (
 	firstParticles = 4000
 	// mostCrossed is the most arcs that one round of one list may cross.
 	mostCrossed = 1 << 23
+	// searchCost is that of an arc of a search, in the units of spectral.BlockCost.
+	searchCost = 50
 	// pilotLists is the number of nodes that are tried before a route is chosen for all.
 	pilotLists = 3
 )
@@ -126,7 +128,7 @@ func (s *search) sampledList(ctx context.Context, searcher *thin.Searcher, from 
 		}
 		next := growth * float64(searcher.Crossed)
 		stuck := next > mostCrossed || particles > 1e15
-		if mayGiveUp && (stuck || s.exactWithin(from, next*stepCost)) {
+		if mayGiveUp && (stuck || s.exactWithin(from, next*searchCost)) {
 			return nil, errExactIsCheaper
 		}
 		if stuck {
