@@ -39,12 +39,14 @@ func (g *Graph) LargestComponent() *Graph {
 		return g
 	}
 	largest := slices.Index(sizes, slices.Max(sizes))
-	var labels store.Labels
+	labels := store.Labels{Welded: g.labels().Welded}
 	number := make([]int32, len(component))
 	for i, c := range component {
 		if c == largest {
 			number[i] = int32(len(labels.Names))
 			labels.Names = append(labels.Names, g.Label(i))
+		} else {
+			labels.Dropped = append(labels.Dropped, g.Label(i))
 		}
 	}
 	sub := store.Adjacency{Start: []uint32{0}}

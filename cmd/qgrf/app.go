@@ -125,7 +125,7 @@ func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {
 		return a.catalog.Load(name)
 	})
 	if err == nil {
-		a.tell("note", loaded.Notes...)
+		a.tellReading(name, loaded.Reading, loaded.Notes)
 		a.tell("warning", loaded.Warnings...)
 	}
 	return loaded, err
@@ -137,6 +137,14 @@ func nodeIndex(g *graphs.Graph, label string) (int, error) {
 		return 0, fmt.Errorf("the graph has no node %q; its first is %q and its last %q", label, g.Label(0), g.Label(g.NumNodes()-1))
 	}
 	return i, nil
+}
+
+// tellReading says what a table was taken for, and then gives the notes on any file.
+func (a *app) tellReading(path, reading string, notes []string) {
+	if reading != "" {
+		a.tell("read", path+" as "+reading)
+	}
+	a.tell("note", notes...)
 }
 
 // tell writes notes or warnings to standard error.

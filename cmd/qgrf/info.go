@@ -17,6 +17,7 @@ type graphInfo struct {
 	Weighted    bool     `json:"weighted"`
 	Signed      bool     `json:"signed"`
 	Format      string   `json:"format"`
+	Reading     string   `json:"reading,omitempty"`
 	Guesses     []string `json:"guesses"`
 	Notes       []string `json:"notes"`
 }
@@ -36,7 +37,8 @@ func (a *app) info() *cobra.Command {
 			_, sizes := g.Components()
 			info := graphInfo{
 				Nodes: g.NumNodes(), Edges: g.NumEdges(), TotalWeight: g.TotalWeight(), Components: len(sizes), Weighted: g.Weighted(), Signed: g.Signed(),
-				Format: loaded.Format, Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
+				Format: loaded.Format, Reading: loaded.Reading,
+				Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
 			}
 			for i := range info.Nodes {
 				if info.MaxDegree = max(info.MaxDegree, g.Degree(i)); g.Degree(i) == 0 {

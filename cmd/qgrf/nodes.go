@@ -36,6 +36,7 @@ func (f *nodeFlags) bind(cmd *cobra.Command) {
 func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
 	cmd.Flags().StringVar(&f.values, "values", "", help)
 	cmd.Flags().StringVar(&f.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default all that hold numbers)")
+	cmd.Flags().BoolVar(&f.table.ByRow, "values-by-row", false, "it has no column of nodes: row i is node i")
 	bindNodeTable(cmd, &f.table)
 }
 
@@ -85,10 +86,9 @@ func (a *app) readLabelled(ctx context.Context, path string, table graphio.Optio
 }
 
 func (a *app) readTable(ctx context.Context, path string, table graphio.Options, read func(io.Reader, string, graphio.Options) (*graphio.Values, error)) (*graphio.Values, error) {
-	table.LargestComponent = a.catalog.Options.LargestComponent
 	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) { return read(src, name, table) })
 	if err == nil {
-		a.tell("note", values.Notes...)
+		a.tellReading(path, values.Reading, values.Notes)
 	}
 	return values, err
 }
@@ -100,7 +100,7 @@ func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph, table
 	if err != nil {
 		return nil, err
 	}
-	a.tell("note", list.Notes...)
+	a.tellReading(path, list.Reading, list.Notes)
 	return list.Nodes, nil
 }
 

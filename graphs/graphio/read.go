@@ -10,7 +10,6 @@ package graphio
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -18,9 +17,12 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/declared"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
 	"github.com/graphrf/qgrf/internal/input"
 	"github.com/graphrf/qgrf/internal/npz"
-	"github.com/graphrf/qgrf/internal/store"
 )
 
 // Options override guesses and the default policy. The zero value guesses all.
@@ -42,12 +44,18 @@ type Options struct {
 	Sum              bool   // add the weights of a repeated edge, rather than keep the largest
 	Unweighted       bool   // set every weight that is not zero to 1
 	LargestComponent bool
+
+	// TwoMode reads a table as a matrix whose rows and columns are different nodes.
+	TwoMode bool
+	// ByRow reads a table of node values that has no column of nodes: row i is node i.
+	ByRow bool
 }
 
 // Result is a graph, and how it was read.
 type Result struct {
 	Graph   *graphs.Graph
 	Format  string
+	Reading string   // for a table, one line on what it was taken for, and by which columns
 	Guesses []string // what was inferred about the file's layout
 	Notes   []string // what was changed, left out, or is in doubt
 	// Warnings say why the graph may not be the one that was asked for.
@@ -66,14 +74,19 @@ func (o Options) Validate() error {
 		name, value string
 		allowed     []string
 	}{
-		{"format", o.Format, formats}, {"header", o.Header, []string{"yes", "no"}}, {"decimal", o.Decimal, []string{"point", "comma"}},
+		{"format", o.Format, formats},
+		{"header", o.Header, []string{"yes", "no"}},
+		{"decimal", o.Decimal, []string{"point", "comma"}},
 	} {
 		if option.value != "" && !slices.Contains(option.allowed, option.value) {
 			return fmt.Errorf("%s is %q, and must be one of %s", option.name, option.value, strings.Join(option.allowed, ", "))
 		}
 	}
-	if _, ok := parseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
+	if _, ok := table.ParseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
 		return fmt.Errorf("the delimiter is %q, and must be one ASCII character, tab or space", o.Delimiter)
+	}
+	if o.TwoMode && o.Format != "" && o.Format != "adjacency" {
+		return fmt.Errorf("a two-mode table is a matrix, and the format is %s", o.Format)
 	}
 	if o.SkipLines < 0 {
 		return fmt.Errorf("the lines to skip are %d, and must be at least 0", o.SkipLines)
@@ -98,13 +111,12 @@ func ReadFile(path string, opts Options) (*Result, error) {
 // Read reads a graph. The name goes into errors, and its extension helps to tell
 // the format where the content does not.
 func Read(src io.Reader, name string, opts Options) (*Result, error) {
-	r := &reader{opts: opts, edges: store.Builder{Sum: opts.Sum}}
-	if err := r.graph(src, name); err != nil {
+	result, err := read(src, name, opts)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	result := r.Result // A pointer into r would keep the whole file alive.
 	result.Restrict(opts)
-	return &result, nil
+	return result, nil
 }
 
 // Restrict carries out the options Unweighted and LargestComponent, as Read does.
@@ -117,7 +129,8 @@ func (r *Result) Restrict(opts Options) {
 		return
 	}
 	whole := r.Graph
-	if r.Graph = whole.LargestComponent(); r.Graph == whole {
+	r.Graph = whole.LargestComponent()
+	if r.Graph == whole {
 		return
 	}
 	r.Notes = append(r.Notes, fmt.Sprintf("nodes outside the largest component dropped: %d", whole.NumNodes()-r.Graph.NumNodes()))
@@ -142,113 +155,100 @@ func pick[T any](from []T, indices []int) (picked []T) {
 	return picked
 }
 
-// reader is the state of one call.
-type reader struct {
-	Result
-	opts      Options
-	edges     store.Builder
-	nodes     int
-	labels    store.Labels
-	extension string // of the file's name
-}
-
-func (r *reader) guess(text string) { r.Guesses = append(r.Guesses, text) }
-
-func (r *reader) note(text string) { r.Notes = append(r.Notes, text) }
-
-var errEmpty = errors.New("the file is empty")
-
-func (r *reader) load(src io.Reader) ([]byte, error) {
-	if err := r.opts.Validate(); err != nil {
-		return nil, err
+// load returns the bytes of a file, unpacked, and an empty draft for what is in them.
+func load(src io.Reader, name string, opts Options) (*draft.Draft, []byte, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, nil, err
 	}
+	d := draft.New(draft.Options(opts), extensionOf(name))
 	data, gzipped, err := input.ReadAll(src)
 	if gzipped {
-		r.guess("compression: gzip")
+		d.Guess("compression: gzip")
 	}
 	if err == nil && len(data) == 0 {
-		err = errEmpty
+		err = draft.ErrEmpty
 	}
-	return data, err
+	return d, data, err
 }
 
-func (r *reader) graph(src io.Reader, name string) error {
-	data, err := r.load(src)
+func read(src io.Reader, name string, opts Options) (*Result, error) {
+	d, data, err := load(src, name, opts)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := r.parse(data, name); err != nil {
-		return err
+	if err := parse(d, data); err != nil {
+		return nil, err
 	}
-	g, notes, err := r.edges.Build(r.nodes, r.labels)
-	r.Graph, r.Notes = (*graphs.Graph)(g), append(r.Notes, notes...)
-	return err
+	g, notes, err := d.Edges.Build(d.Nodes, d.Labels)
+	return &Result{
+		Graph: (*graphs.Graph)(g), Format: d.Format, Reading: d.Reading,
+		Guesses: d.Guesses, Notes: append(d.Notes, notes...),
+		Attributes: d.Attributes, Normals: d.Normals,
+	}, err
 }
 
-func (r *reader) parse(data []byte, name string) (err error) {
-	byName := formatOfName(name)
-	r.extension = extensionOf(name)
-	if r.Format = r.opts.Format; r.Format == "" {
-		if r.Format, err = binaryFormat(data, byName); err != nil {
+// textReaders has the reader for each format of text that is not a table.
+var textReaders = map[string]func(*draft.Draft, []byte) error{
+	"gml": declared.GML, "graphml": declared.GraphML, "gexf": declared.GEXF,
+	"mtx": declared.MatrixMarket, "pajek": declared.Pajek, "metis": declared.METIS,
+	"stl": mesh.TextSTL, "obj": mesh.OBJ, "ply": mesh.PLY, "off": mesh.OFF,
+}
+
+// parse settles the format, and hands the data to its reader.
+func parse(d *draft.Draft, data []byte) (err error) {
+	byName := formatOfExtension(d.Extension)
+	if d.Format == "" {
+		if d.Format, err = binaryFormat(data, byName); err != nil {
 			return err
 		}
 	}
-	layout := slices.Contains([]string{"edges", "adjacency", "edge-index"}, r.Format) // An array has these too.
+	layout := slices.Contains([]string{"edges", "adjacency", "edge-index"}, d.Format) // An array has these too.
 	switch {
-	case r.Format == "npz", layout && npz.Is(data):
-		return r.npz(data)
-	case r.Format == "npy", layout && npz.IsArray(data):
+	case d.Format == "npz", layout && npz.Is(data):
+		return declared.NPZ(d, data)
+	case d.Format == "npy", layout && npz.IsArray(data):
 		array, err := npz.Parse(data)
 		if err != nil {
 			return err
 		}
-		return r.array(array)
-	case r.Format == "ply" && bytes.HasPrefix(data, []byte("ply")):
-		return r.ply(data)
-	case r.Format == "stl" && isBinarySTL(data):
-		return r.binarySTL(data)
+		return declared.Array(d, array)
+	case d.Format == "ply" && bytes.HasPrefix(data, []byte("ply")):
+		return mesh.PLY(d, data)
+	case d.Format == "stl" && mesh.IsBinarySTL(data):
+		return mesh.BinarySTL(d, data)
 	}
-	if data, err = r.decode(data); err != nil {
+	if data, err = decode(d, data); err != nil {
 		return err
 	}
-	if r.Format == "" {
-		byContent, err := textFormat(data, r.extension)
+	if d.Format == "" {
+		byContent, err := textFormat(data, d.Extension)
 		if err != nil {
 			return err
 		}
-		r.Format = cmp.Or(byContent, byName)
+		d.Format = cmp.Or(byContent, byName)
 	}
-	switch r.Format {
-	case "gml":
-		return r.gml(data)
-	case "graphml":
-		return r.graphML(data)
-	case "mtx":
-		return r.matrixMarket(data)
-	case "stl":
-		return r.textSTL(data)
-	case "obj":
-		return r.obj(data)
-	case "gexf":
-		return r.gexf(data)
-	case "pajek":
-		return r.pajek(data)
-	case "metis":
-		return r.metis(data)
-	case "ply":
-		return r.ply(data)
-	case "off":
-		return r.off(data)
+	if reader, ok := textReaders[d.Format]; ok {
+		return reader(d, data)
 	}
-	return r.tabular(data)
+	return parseTable(d, data)
 }
 
-func (r *reader) weighs() bool { return !r.opts.Unweighted && r.opts.Weight != "none" }
-
-// add lists an edge whose weight is finite.
-func (r *reader) add(i, j int32, w float64) {
-	if w != 0 && !r.weighs() {
-		w = 1
+// parseTable reads a text that has no mark of its format. A METIS file is one of those.
+func parseTable(d *draft.Draft, data []byte) error {
+	d.Options.Format = d.Format
+	if o := d.Options; o.Format+o.Source+o.Target != "" || o.SkipLines > 0 || o.TwoMode {
+		return table.ReadGraph(d, data)
 	}
-	r.edges.Add(i, j, w)
+	if declared.IsMETIS(data) {
+		d.Format = "metis"
+		d.Note("the lines are read as METIS's lists of neighbours; --format edges reads them as an edge list")
+		return declared.METIS(d, data)
+	}
+	err := table.ReadGraph(d, data)
+	if doubt := declared.DoubtMETIS(d, data); doubt != "" && err != nil {
+		return fmt.Errorf("%w; %s", err, doubt)
+	} else if doubt != "" {
+		d.Note("%s", doubt)
+	}
+	return err
 }

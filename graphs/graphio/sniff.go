@@ -2,12 +2,12 @@ package graphio
 
 import (
 	"bytes"
-	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
 	"github.com/graphrf/qgrf/internal/mtx"
 	"github.com/graphrf/qgrf/internal/npz"
 )
@@ -21,32 +21,33 @@ func extensionOf(name string) string {
 	return strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), ".")
 }
 
-// formatOfName returns "" for a table, and for an extension that says nothing.
-func formatOfName(name string) string {
-	if extension := extensionOf(name); slices.Contains([]string{"gml", "graphml", "mtx", "npz", "stl", "obj", "adjlist", "npy", "gexf", "ply", "off"}, extension) {
+// formatOfExtension returns "" for a table, and for an extension that says nothing.
+func formatOfExtension(extension string) string {
+	telling := []string{"gml", "graphml", "mtx", "npz", "stl", "obj", "adjlist", "npy", "gexf", "ply", "off"}
+	if slices.Contains(telling, extension) {
 		return extension
 	}
 	return ""
 }
 
-const resave = "save the graph as an edge list, GML, GraphML or Matrix Market, plain or gzipped"
-
-func errForeign(what, remedy string) error {
-	return fmt.Errorf("this is %s, which cannot be read; %s", what, cmp.Or(remedy, resave))
-}
-
+// foreignMagic has, by their first bytes, the files that cannot be read, with any remedy.
 var foreignMagic = map[string][2]string{
-	"BZh91AY": {"bzip2 data", "unpack it"}, "\xfd7zXZ": {"xz data", "unpack it"}, "\x28\xb5\x2f\xfd": {"zstd data", "unpack it"},
-	"\xd0\xcf\x11\xe0": {"an Excel workbook", "save the sheet as CSV"}, "PAR1\x15": {"a Parquet file"}, "\x89HDF": {"an HDF5 file"}, "MATLAB 5": {"a MATLAB file"},
+	"BZh91AY":          {"bzip2 data", "unpack it"},
+	"\xfd7zXZ":         {"xz data", "unpack it"},
+	"\x28\xb5\x2f\xfd": {"zstd data", "unpack it"},
+	"\xd0\xcf\x11\xe0": {"an Excel workbook", "save the sheet as CSV"},
+	"PAR1\x15":         {"a Parquet file"},
+	"\x89HDF":          {"an HDF5 file"},
+	"MATLAB 5":         {"a MATLAB file"},
 }
 
-var plyStart = lazy(`\Aply[ \t]*\r?\n`)
+var plyStart = draft.Lazy(`\Aply[ \t]*\r?\n`)
 
 // binaryFormat returns "" for text.
 func binaryFormat(data []byte, byName string) (string, error) {
 	for magic, what := range foreignMagic {
 		if bytes.HasPrefix(data, []byte(magic)) {
-			return "", errForeign(what[0], what[1])
+			return "", draft.Foreign(what[0], what[1])
 		}
 	}
 	switch {
@@ -56,7 +57,7 @@ func binaryFormat(data []byte, byName string) (string, error) {
 		return "npy", nil
 	case plyStart().Match(data[:min(len(data), 64)]):
 		return "ply", nil
-	case wholeBinarySTL(data):
+	case mesh.WholeBinarySTL(data):
 		return "stl", nil
 	case byName == "npz" || byName == "npy" || byName == "stl":
 		return byName, nil
@@ -68,24 +69,24 @@ func binaryFormat(data []byte, byName string) (string, error) {
 // would otherwise pass for edge lists.
 var signatures = []struct {
 	format, foreign, remedy string
-	pattern                 pattern
+	pattern                 draft.Pattern
 }{
-	{"graphml", "", "", lazy(`(?s)\A\s*(<[?!].*)?<(\w+:)?graphml[\s>]`)},
-	{"gml", "", "", lazy(`\A(\s|#.*\n|\w+\s+("[^"]*"|[\w.+-]+)\s)*(?i:graph)\s*\[`)},
-	{"stl", "", "", lazy(`(?i)\A\s*solid\b.*\s+facet\s+normal\s`)},
-	{"obj", "", "", lazy(`\A(\s|#.*\n|(mtllib|usemtl|o|g|s)\b.*\n)*(v([ \t]+[-+.\deE]+){3,7}\s+){2}`)},
-	{"gexf", "", "", lazy(`(?s)\A\s*(<[?!].*)?<(\w+:)?gexf[\s>]`)},
-	{"pajek", "", "", lazy(`(?im)^[ \t]*\*[ \t]*vertices\s`)},
+	{"graphml", "", "", draft.Lazy(`(?s)\A\s*(<[?!].*)?<(\w+:)?graphml[\s>]`)},
+	{"gml", "", "", draft.Lazy(`\A(\s|#.*\n|\w+\s+("[^"]*"|[\w.+-]+)\s)*(?i:graph)\s*\[`)},
+	{"stl", "", "", draft.Lazy(`(?i)\A\s*solid\b.*\s+facet\s+normal\s`)},
+	{"obj", "", "", draft.Lazy(`\A(\s|#.*\n|(mtllib|usemtl|o|g|s)\b.*\n)*(v([ \t]+[-+.\deE]+){3,7}\s+){2}`)},
+	{"gexf", "", "", draft.Lazy(`(?s)\A\s*(<[?!].*)?<(\w+:)?gexf[\s>]`)},
+	{"pajek", "", "", draft.Lazy(`(?im)^[ \t]*\*[ \t]*vertices\s`)},
 	{"ply", "", "", plyStart},
-	{"off", "", "", lazy(`\A(\s|#.*\n)*(ST)?C?N?4?n?OFF[ \t]*(\r?\n|#|BINARY|\d+[ \t]+\d+[ \t]+\d+\s)`)},
-	{"adjlist", "", "", lazy(`\A#.*\n# GMT .*\n#`)},
-	{"", "XML or HTML other than GraphML and GEXF", "", lazy(`(?i)\A\s*<(\?xml|!doctype|html)`)},
-	{"", "a UCINET DL file", "Gephi opens it and exports GraphML, as do igraph's Read_DL and write_graphml", lazy(`(?i)\A\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]?\s+\d+\s+(n[rcm]|format|labels|data)|format\s*=)`)},
-	{"", "JSON", "", lazy(`\A\s*(\{\s*"|\[\s*[\[{])`)},
-	{"", "Graphviz DOT", "Graphviz's gv2gml turns it into GML", lazy(`(?i)\A(\s|(#|//).*\n|/\*(?s:.*?)\*/)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[\pL\w.]+)?\s*\{\s*[^'\s}]`)},
-	{"", "a DIMACS graph", "", lazy(`\A(c\b.*\n|\s)*p (edge|col|sp|max|min) \d+ \d+`)},
-	{"", "a GDF graph", "", lazy(`\A\s*nodedef>`)},
-	{"", "a Git LFS pointer and not the data itself", "", lazy(`\Aversion https://git-lfs`)},
+	{"off", "", "", draft.Lazy(`\A(\s|#.*\n)*(ST)?C?N?4?n?OFF[ \t]*(\r?\n|#|BINARY|\d+[ \t]+\d+[ \t]+\d+\s)`)},
+	{"adjlist", "", "", draft.Lazy(`\A#.*\n# GMT .*\n#`)},
+	{"", "XML or HTML other than GraphML and GEXF", "", draft.Lazy(`(?i)\A\s*<(\?xml|!doctype|html)`)},
+	{"", "a UCINET DL file", "Gephi opens it and exports GraphML, as do igraph's Read_DL and write_graphml", draft.Lazy(`(?i)\A\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]?\s+\d+\s+(n[rcm]|format|labels|data)|format\s*=)`)},
+	{"", "JSON", "", draft.Lazy(`\A\s*(\{\s*"|\[\s*[\[{])`)},
+	{"", "Graphviz DOT", "Graphviz's gv2gml turns it into GML", draft.Lazy(`(?i)\A(\s|(#|//).*\n|/\*(?s:.*?)\*/)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[\pL\w.]+)?\s*\{\s*[^'\s}]`)},
+	{"", "a DIMACS graph", "", draft.Lazy(`\A(c\b.*\n|\s)*p (edge|col|sp|max|min) \d+ \d+`)},
+	{"", "a GDF graph", "", draft.Lazy(`\A\s*nodedef>`)},
+	{"", "a Git LFS pointer and not the data itself", "", draft.Lazy(`\Aversion https://git-lfs`)},
 }
 
 // textFormat returns "" for a table.
@@ -95,7 +96,7 @@ func textFormat(data []byte, extension string) (string, error) {
 	}
 	const window = 8 << 10
 	start, body := data[:min(len(data), window)], data
-	for len(body) > 0 && (body[0] == '#' || body[0] == '%' || body[0] == '\n') { // Comments can fill the window.
+	for len(body) > 0 && strings.IndexByte("#%\n", body[0]) >= 0 { // Comments can fill the window.
 		_, body, _ = bytes.Cut(body, []byte{'\n'})
 	}
 	starts := [][]byte{start}
@@ -107,17 +108,17 @@ func textFormat(data []byte, extension string) (string, error) {
 			continue
 		}
 		if s.foreign != "" {
-			return "", errForeign(s.foreign, s.remedy)
+			return "", draft.Foreign(s.foreign, s.remedy)
 		}
 		return s.format, nil
 	}
 	if extension == "lgl" || isLGL(start) {
-		return "", errForeign("an LGL file", "igraph's Read_Lgl and write_ncol turn it into an edge list; if it is one already, use --format edges")
+		return "", draft.Foreign("an LGL file", "igraph's Read_Lgl and write_ncol turn it into an edge list; if it is one already, use --format edges")
 	}
 	return "", nil
 }
 
-var lglLines = lazy(`\A# [^\s,;]+\r?\n((# [^\s,;]+|[^\s,;#]+( [-+.\deE]+)?)\r?\n)+.*\z`)
+var lglLines = draft.Lazy(`\A# [^\s,;]+\r?\n((# [^\s,;]+|[^\s,;#]+( [-+.\deE]+)?)\r?\n)+.*\z`)
 
 // isLGL reports whether each comment is a node, with its neighbours beneath. One comment
 // of one word above pairs of whole numbers is an edge list, unless it is a number too.
@@ -134,5 +135,10 @@ func isLGL(start []byte) bool {
 			names, weights = append(names, first), append(weights, second)
 		}
 	}
-	return !allWhole(weights) || allNumbers(heads) == allNumbers(names) && (len(heads) > 1 || allDiffer(append(names, heads...)))
+	sameKind := all(heads, draft.IsNumber) == all(names, draft.IsNumber)
+	return !all(weights, draft.IsWhole) || sameKind && (len(heads) > 1 || draft.AllDiffer(append(names, heads...)))
+}
+
+func all(words []string, test func(string) bool) bool {
+	return !slices.ContainsFunc(words, func(word string) bool { return !test(word) })
 }

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/internal/input"
 )
 
@@ -34,7 +35,7 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("unknown encoding %q; use an IANA name such as utf-8, utf-16le or windows-1252", name)
 }
 
-var declaredEncoding = lazy(`\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
+var declaredEncoding = draft.Lazy(`\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
 
 // markedEncoding returns the encoding that the bytes themselves show, or "".
 func markedEncoding(data []byte) string {
@@ -66,18 +67,19 @@ func markedEncoding(data []byte) string {
 }
 
 // decode returns the text as UTF-8 whose lines end in \n or \r\n.
-func (r *reader) decode(data []byte) ([]byte, error) {
-	name := r.opts.Encoding
+func decode(d *draft.Draft, data []byte) ([]byte, error) {
+	name := d.Options.Encoding
 	if name == "" {
-		if name = markedEncoding(data); name != "" {
-			r.guess("encoding: " + name)
+		name = markedEncoding(data)
+		if name != "" {
+			d.Guess("encoding: %s", name)
 		}
 	}
 	var err error
 	if name != "" {
 		data, err = decodeAs(data, name)
 	} else if !utf8.Valid(data) {
-		data, err = r.decodeLegacy(data)
+		data, err = decodeLegacy(d, data)
 	}
 	if err != nil {
 		return nil, err
@@ -87,12 +89,13 @@ func (r *reader) decode(data []byte) ([]byte, error) {
 		return nil, input.AtLine(lineOf(data, at), errors.New("there is a NUL byte, so this is a damaged text or a binary file of no known format"))
 	}
 	for at := bytes.IndexByte(data, '\r'); at >= 0 && at < len(data); at++ {
-		if data[at] == '\r' && (at+1 == len(data) || data[at+1] != '\n' && data[at+1] != '\r') {
+		alone := at+1 == len(data) || data[at+1] != '\n' && data[at+1] != '\r'
+		if data[at] == '\r' && alone {
 			data[at] = '\n'
 		}
 	}
 	if len(bytes.TrimSpace(data)) == 0 {
-		return nil, errEmpty
+		return nil, draft.ErrEmpty
 	}
 	return data, nil
 }
@@ -117,14 +120,15 @@ func decodeAs(data []byte, name string) ([]byte, error) {
 
 // decodeLegacy keeps the lines that are UTF-8, since lines in both encodings get
 // pasted together. If the whole is mostly UTF-8, it keeps all that is.
-func (r *reader) decodeLegacy(data []byte) ([]byte, error) {
+func decodeLegacy(d *draft.Draft, data []byte) ([]byte, error) {
 	valid, invalid := 0, 0
 	for rest := data; len(rest) > 0; {
 		c, size := utf8.DecodeRune(rest)
 		if size > 1 {
 			valid++
 		} else if c == utf8.RuneError {
-			if invalid++; invalid == 1 && valid > 0 && !utf8.FullRune(rest) {
+			invalid++
+			if invalid == 1 && valid > 0 && !utf8.FullRune(rest) {
 				return nil, input.AtLine(lineOf(data, len(data)), errors.New("the file is truncated in the middle of a character"))
 			}
 		}
@@ -139,14 +143,15 @@ func (r *reader) decodeLegacy(data []byte) ([]byte, error) {
 		for count++; len(line) > 0; {
 			c, size := utf8.DecodeRune(line)
 			if size == 1 || valid <= invalid {
-				if c, size = charmap.Windows1252.DecodeByte(line[0]), 1; c == utf8.RuneError {
+				c, size = charmap.Windows1252.DecodeByte(line[0]), 1
+				if c == utf8.RuneError {
 					c = rune(line[0]) // Five bytes are unassigned, and must stay distinct.
 				}
 			}
 			text, line = utf8.AppendRune(text, c), line[size:]
 		}
 	}
-	r.guess("encoding: windows-1252")
-	r.note(fmt.Sprintf("lines that are not UTF-8, read as Windows-1252 (--encoding names another): %d", count))
+	d.Guess("encoding: windows-1252")
+	d.Note("lines that are not UTF-8, read as Windows-1252 (--encoding names another): %d", count)
 	return text, nil
 }

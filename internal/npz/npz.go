@@ -142,7 +142,7 @@ func parseHeader(data []byte) (Array, error) {
 	if descr == nil || shape == nil {
 		return Array{}, fmt.Errorf("only real numbers and text can be read, not %s", input.Quote([]byte(header)))
 	}
-	array := Array{kind: descr[2][0], order: binary.LittleEndian, data: data[start+length:], fortran: strings.Contains(header, "'fortran_order': True")}
+	array := Array{kind: descr[2][0], order: binary.LittleEndian, data: data[start+length:], fortran: fortranOrder.MatchString(header)}
 	if array.size, _ = strconv.Atoi(descr[3]); array.kind == 'U' { // The pattern admits only digits.
 		array.size *= 4
 	}
@@ -228,3 +228,6 @@ func writeHeader(w io.Writer, descr, shape string) error {
 	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(header))), header...))
 	return err
 }
+
+// fortranOrder allows any blanks, since the header is a Python literal.
+var fortranOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*True`)

@@ -57,6 +57,12 @@ type Labels struct {
 	Names []string
 	IDs   []int64
 	Base  int
+
+	// Welded leads from the number of a mesh's vertex to that of the earlier vertex
+	// whose node it shares.
+	Welded map[int64]int64
+	// Dropped has the labels of the nodes that a larger graph had and this one lacks.
+	Dropped []string
 }
 
 func (l Labels) id(i int) int64 {
@@ -99,8 +105,21 @@ func (g *Graph) Adjacency() Adjacency { return g.adjacency }
 // Labels returns the graph's labels, to be read only.
 func (g *Graph) Labels() Labels { return g.labels }
 
+// Unwelded returns the label that stands for a welded vertex, and any other unchanged.
+func (l Labels) Unwelded(label string) string {
+	if len(l.Welded) == 0 {
+		return label
+	}
+	vertex, err := strconv.ParseInt(label, 10, 64)
+	if first, welded := l.Welded[vertex]; welded && err == nil {
+		return strconv.FormatInt(first, 10)
+	}
+	return label
+}
+
 // Index returns the node with the given label.
 func (g *Graph) Index(label string) (int, bool) {
+	label = g.labels.Unwelded(label)
 	n := g.adjacency.Len()
 	if g.labels.Names == nil && g.labels.IDs == nil {
 		id, err := strconv.Atoi(label)

@@ -24,6 +24,7 @@ func BindGraph(s Set, o *graphio.Options) {
 	s.StringVar(&o.Target, "target", "", "the `COLUMN` of targets")
 	s.StringVar(&o.Weight, "weight", "", "the `COLUMN` or attribute of weights, or none")
 	s.StringVar(&o.NodeName, "node-name", "", "name the nodes of GML, GraphML, GEXF or Pajek by this `ATTRIBUTE`, not by id")
+	s.BoolVar(&o.TwoMode, "two-mode", false, "read a table as a matrix whose rows and columns are different nodes")
 	s.BoolVar(&o.Sum, "sum", false, "add the weights of a repeated edge, rather than keep the largest")
 	s.BoolVar(&o.Unweighted, "unweighted", false, "set every weight to 1")
 	s.BoolVar(&o.LargestComponent, "largest-component", false, "keep only the largest connected component")

@@ -1,0 +1,52 @@
+// Package readtest has what the tests of the readers share.
+package readtest
+
+import (
+	"flag"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
+)
+
+// Describe lists a graph's edges by label, and then its isolated nodes.
+func Describe(g *graphs.Graph) string {
+	var parts []string
+	for e := range g.Edges() {
+		edge := fmt.Sprintf("%s-%s:%v", g.Label(e.From), g.Label(e.To), e.Weight)
+		parts = append(parts, strings.TrimSuffix(edge, ":1"))
+	}
+	for i := range g.NumNodes() {
+		if g.Degree(i) == 0 {
+			parts = append(parts, g.Label(i))
+		}
+	}
+	return strings.Join(parts, " ")
+}
+
+// Read reads a text as a file called input.
+func Read(text string, opts graphio.Options) (*graphio.Result, error) {
+	return graphio.Read(strings.NewReader(text), "input", opts)
+}
+
+var flagOffer = regexp.MustCompile(`[ ]((?:--[\w-]+ (?:(?:yes|no|semicolon|none|comma|point|edges|adjacency|adjlist|edge-index|metis|\d+|'#')\b'? ?)?)+)`)
+
+// Offered returns the options that result from each remedy in a message.
+func Offered(message string, base graphio.Options) (all []graphio.Options) {
+	for _, m := range flagOffer.FindAllStringSubmatch(message, -1) {
+		o := base
+		flags := flag.NewFlagSet("", flag.ContinueOnError)
+		qgrfflag.BindGraph(flags, &o)
+		qgrfflag.BindTable(flags, "values-", &o)
+		flags.StringVar(&o.Source, "values-node", "", "")
+		flags.StringVar(&o.Weight, "values-columns", "", "")
+		flags.BoolVar(&o.ByRow, "values-by-row", false, "")
+		if flags.Parse(strings.Fields(strings.ReplaceAll(m[1], "'", ""))) == nil {
+			all = append(all, o)
+		}
+	}
+	return all
+}

@@ -1,0 +1,88 @@
+package table
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+)
+
+// strength is how far the cells support a reading.
+type strength int
+
+const (
+	ruledOut strength = iota
+	weak              // offered only if the table is refused
+	possible          // offered in a note
+	usual             // an edge list that passes its checks, which is taken if nothing is likelier
+	likely
+	certain // taken without a word on the others
+)
+
+// reading is one graph that a table could be.
+type reading struct {
+	what     string
+	flags    string // that ask for it
+	strength strength
+	// read fills the draft, or says why the table cannot be read in this way.
+	read func() error
+}
+
+// ReadGraph reads an edge list, a matrix, an edge index or lists of neighbours.
+func ReadGraph(d *draft.Draft, data []byte) error {
+	return (&table{Draft: d, data: data, job: (*table).readGraph}).run()
+}
+
+func (t *table) readGraph() error {
+	switch o := t.Options; {
+	case o.TwoMode:
+		return t.twoMode().read()
+	case o.Format == "adjacency":
+		return t.matrix(true).read()
+	case o.Format == "adjlist":
+		return t.neighbourLists().read()
+	case o.Format == "edge-index":
+		return t.edgeIndex().read()
+	case o.Format == "edges" || o.Source+o.Target != "":
+		return t.edgeList(true).read()
+	}
+	return t.choose(t.edgeList(false), t.matrix(false), t.twoMode(), t.neighbourLists(), t.edgeIndex())
+}
+
+// choose carries out the strongest reading, unless another is as strong. If none is as
+// strong as a usual edge list, the first says what is wrong.
+func (t *table) choose(readings ...reading) error {
+	best := readings[0]
+	for _, r := range readings {
+		if r.strength > max(best.strength, usual) {
+			best = r
+		}
+	}
+	var rivals []remedy
+	var tie error
+	for _, r := range readings {
+		if r.what == best.what || r.strength == ruledOut {
+			continue
+		}
+		other := remedy{r.flags, "reads it as " + r.what}
+		t.remedies = append(t.remedies, other)
+		if r.strength >= possible && best.strength < certain {
+			rivals = append(rivals, other)
+		}
+		if r.strength == best.strength && r.strength > usual {
+			tie = fmt.Errorf("the table could be %s or %s", best.what, r.what)
+		}
+	}
+	if tie != nil {
+		t.suggest(best.flags, "reads it as "+best.what)
+		return tie
+	}
+	if err := best.read(); err != nil {
+		return err
+	}
+	t.doubt("the table is read as "+best.what, rivals...)
+	if last := len(t.Notes) - 1; !strings.Contains(t.Notes[last], "--") { // No rival works.
+		t.Notes = t.Notes[:last]
+	}
+	return nil
+}

@@ -1,0 +1,303 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/store"
+)
+
+// edgeList is the reading with an edge on each row.
+func (t *table) edgeList(forced bool) reading {
+	r := reading{what: "an edge list", flags: "--format edges", strength: usual}
+	p := readPreamble(t.start, t.rows[0].line)
+	// The columns are tried on a draft of their own, whose notes count only if this is chosen.
+	aside := *t
+	aside.Draft = draft.New(t.Options, t.Extension)
+	c, err := aside.layOut(p.header)
+	if err == nil && !forced && !c.named {
+		err = c.checkEnds()
+	}
+	if err != nil {
+		r.strength = weak
+		r.read = func() error {
+			s := t.start.from(t.rows[len(t.rows)-1].line)
+			_ = s.next() && s.next() // An error in the row after the sample is the likelier cause.
+			t.suggest("--format edges", "reads it as an edge list all the same")
+			return cmp.Or(s.err, err)
+		}
+		return r
+	}
+	r.read = func() error {
+		t.Guesses = append(t.Guesses, aside.Guesses...)
+		t.Notes = append(t.Notes, aside.Notes...)
+		pass := &edgePass{table: t, edgeColumns: c, preamble: p, names: draft.NewNamer(len(t.data))}
+		return pass.run()
+	}
+	return r
+}
+
+// maxWaiting is how many edges between small ids are looked up together, so that they miss
+// the cache at once.
+const maxWaiting = 128
+
+// edgePass is the pass over the rows of an edge list.
+type edgePass struct {
+	*table
+	*edgeColumns
+	preamble preamble
+	scan     *scanner
+	names    *draft.Namer
+	numbers  numbers
+
+	waitingIDs     []uint32
+	waitingWeights []float64
+
+	edges, bare, lone int // bare rows have no weight, and lone ones have one end
+	lastBare          bool
+	sum               float64
+}
+
+func (e *edgePass) run() (err error) {
+	top := e.body[0]
+	e.Format = "edges"
+	e.Edges.Directed = e.preamble.directed || slices.Contains(texts(top.cells[min(2, len(top.cells)):]), "Directed")
+	e.scan = e.start.from(top.line)
+	if e.cells != nil {
+		e.scan = e.start.from(e.line + 1)
+	}
+	if e.cells != nil && e.scan.delimiter != blanks && e.Options.Comment == "" {
+		e.scan.admitNames(e.width, e.body)
+	}
+	if e.preamble.rowLike && len(e.preamble.header.cells) == e.width {
+		e.scan.comments++
+	}
+	e.numbers.flags = all(e.column(e.weight), isFlag)
+	if e.weight >= 0 && !isDict(top.at(e.weight)) {
+		if e.numbers.spelling, err = e.spellingOf(*e.scan, func(column int) bool { return column == e.weight }); err != nil {
+			return err
+		}
+	}
+	if err := e.readRows(); err != nil {
+		return err
+	}
+	if err := e.checkWhole(); err != nil {
+		return err
+	}
+	rows := e.edges
+	if e.named {
+		rows = 0
+	}
+	if err := e.setLabels(e.names, rows); err != nil {
+		return err
+	}
+	e.report()
+	return nil
+}
+
+func (e *edgePass) readRows() error {
+	s := e.scan
+	const shortestRow = len("1 2\n")
+	lines := min(bytes.Count(s.lines.Rest, []byte{'\n'}), len(s.lines.Rest)/shortestRow)
+	if err := memory.Check(store.EdgeBytes*float64(lines), fmt.Sprintf("an edge list of %d lines", lines)); err != nil {
+		return err
+	}
+	e.Edges.Reserve(lines + 1)
+	for s.next() {
+		if s.is(e.cells) || e.isTotal() { // Files joined end to end repeat the header.
+			continue
+		}
+		if err := e.readRow(); err != nil {
+			if e.cells != nil && e.edges == 0 {
+				e.suggest(fmt.Sprint("--skip-lines ", s.line), "passes over the row, if it gives the units")
+			}
+			return s.wrap(err)
+		}
+	}
+	e.flush()
+	return e.finish(s)
+}
+
+// isTotal reports whether the present row is the last, and sums the others up.
+func (e *edgePass) isTotal() bool {
+	s := e.scan
+	const padding = 64 // bytes of blank rows that may follow
+	if len(s.lines.Rest) > padding || len(bytes.Trim(s.lines.Rest, " \t\r\n,;")) > 0 {
+		return false
+	}
+	source, target := guessed(string(s.cell(e.source))), guessed(string(s.cell(e.target)))
+	sums := e.edges > 1 && near(guessed(string(s.cell(e.weight))).value, e.sum)
+	open := isMissing(source) || isMissing(target) || len(s.cells) < e.width
+	total := (isTotal(source) || isTotal(target)) && (sums || open)
+	if total {
+		e.Note("line %d, %s, is a total and is skipped", s.line, s.quote())
+	}
+	return total
+}
+
+// checkWhole looks for signs that the file was cut short.
+func (e *edgePass) checkWhole() error {
+	if e.lastBare && e.bare == 1 && e.edges > 2 {
+		return e.scan.wrap(errors.New("only the last row has no weight, so the file seems to be truncated"))
+	}
+	if e.edges < e.preamble.edges && !e.trial {
+		e.suggest(fmt.Sprint("--skip-lines ", e.body[0].line-1), "reads it, if it was cut on purpose")
+		return e.scan.wrap(fmt.Errorf("the file is truncated: its comments declare %d edges and it has %d", e.preamble.edges, e.edges))
+	}
+	return nil
+}
+
+// setLabels checks the names that have been read, and gives them to the draft.
+func (t *table) setLabels(names *draft.Namer, rows int) error {
+	if merged, to := names.MergeWholeNumbers(); merged != nil {
+		t.Edges.Renumber(to)
+		names = merged
+		t.Guess("node ids: whole numbers, some written as floats")
+	}
+	t.Nodes, t.Labels = int(names.Count), names.Labels
+	return t.checkLabels(names.Labels.Names, rows)
+}
+
+func (e *edgePass) readRow() error {
+	s := e.scan
+	source, target := s.cell(e.source), s.cell(e.target)
+	from, smallFrom := e.names.SmallID(source)
+	to, smallTo := e.names.SmallID(target)
+	small := smallFrom && smallTo && !e.preamble.bipartite
+	if !small || len(e.waitingWeights) == maxWaiting {
+		e.flush()
+	}
+	if !small && (e.isGap(e.source) || e.isGap(e.target)) {
+		return e.readLone()
+	}
+	if len(s.cells) > e.width {
+		return fmt.Errorf("the row has %d cells and the table %d columns; quote a cell that holds the delimiter, or use --delimiter", len(s.cells), e.width)
+	}
+	w, err := e.readWeight()
+	if err != nil {
+		e.suggest("--weight none", "ignores all weights")
+		return err
+	}
+	e.edges++
+	e.sum += w
+	if small {
+		e.waitingIDs = append(e.waitingIDs, from, to)
+		e.waitingWeights = append(e.waitingWeights, w)
+		return nil
+	}
+	if e.preamble.bipartite {
+		source, target = append([]byte{'L'}, source...), append([]byte{'R'}, target...)
+	}
+	e.Add(e.names.Node(source), e.names.Node(target), w)
+	return nil
+}
+
+// flush adds the edges that are waiting.
+func (e *edgePass) flush() {
+	if len(e.waitingIDs) == 0 {
+		return
+	}
+	e.names.Queue(e.waitingIDs)
+	for k, w := range e.waitingWeights {
+		e.Add(int32(e.waitingIDs[2*k]), int32(e.waitingIDs[2*k+1]), w)
+	}
+	e.waitingIDs, e.waitingWeights = e.waitingIDs[:0], e.waitingWeights[:0]
+}
+
+// isGap reports whether an end of the present row is missing. NA may be a name, unless the
+// other names are numbers, or it alone has no quotes.
+func (e *edgePass) isGap(end int) bool {
+	name := e.scan.cell(end)
+	if len(name) == 0 || len(name) > len("#N/A") || name[0]-'0' <= 9 {
+		return len(name) == 0
+	}
+	if c, listed := words[strings.ToLower(string(name))]; !listed || !isMissing(c) {
+		return false
+	}
+	unquoted := e.scan.quotes>>end&1 == 0
+	return !slices.ContainsFunc(e.body, func(r row) bool {
+		c := r.at(end)
+		return !isMissing(c) && !isNumber(c) && !(unquoted && r.quoted(end))
+	})
+}
+
+// readLone keeps the one end of a row, which is how a join writes a node with no edges.
+func (e *edgePass) readLone() error {
+	s := e.scan
+	cut := len(s.lines.Rest) == 0 && e.data[len(e.data)-1] != '\n'
+	if !e.named || cut || s.width <= max(e.source, e.target) {
+		e.suggest(fmt.Sprintf("--source %d --target %d", e.source+1, e.target+1), "keeps such a row's node, without an edge")
+		return fmt.Errorf("the row %s lacks a source or a target, so the file may be truncated or need --delimiter", s.quote())
+	}
+	e.lone++
+	for _, end := range []int{e.source, e.target} {
+		if !e.isGap(end) {
+			e.names.Node(s.cell(end))
+		}
+	}
+	return nil
+}
+
+func (e *edgePass) readWeight() (float64, error) {
+	if e.weight < 0 {
+		return 1, nil
+	}
+	word := e.scan.cell(e.weight)
+	e.lastBare = len(word) == 0
+	switch {
+	case e.lastBare && e.cells == nil && e.scan.delimiter == blanks:
+		e.bare++
+		return 1, nil
+	case e.lastBare && e.numbers.flags && e.isMarked():
+		return 0, nil
+	case e.lastBare:
+		return 0, errors.New("the weight is missing")
+	case word[0] == '{':
+		return dictWeight(word, e.Options.Weight)
+	case len(word) == 1 && word[0]-'0' <= 9:
+		return float64(word[0] - '0'), nil
+	}
+	return e.numbers.read(word, "weight")
+}
+
+// isMarked reports whether the weights are marks, so that an empty cell is no edge.
+func (e *edgePass) isMarked() bool {
+	return slices.ContainsFunc(e.body, func(r row) bool { return r.at(e.weight).kind == mark })
+}
+
+// report says how the list was read, and what in it may not be meant.
+func (e *edgePass) report() {
+	weight := "none"
+	if e.weight >= 0 {
+		weight = e.name(e.weight)
+	}
+	e.Guess("source: %s", e.name(e.source))
+	e.Guess("target: %s", e.name(e.target))
+	e.Guess("weight: %s", weight)
+	e.Reading = fmt.Sprintf("an edge list from %s to %s; weight: %s", e.name(e.source), e.name(e.target), weight)
+	e.Reading += e.account(e.width, e.source, e.target, e.weight)
+
+	e.noteUnit(e.numbers)
+	e.NoteCount("rows with no weight, given weight 1", e.bare)
+	e.NoteCount("rows with an end that is missing or NA, which give a node and no edge", e.lone)
+	if e.scan.names > 0 {
+		e.doubt(fmt.Sprintf("rows that start with # and have every column, read as edges: %d", e.scan.names), remedy{"--comment '#'", "skips them"})
+	}
+	if e.preamble.bipartite {
+		e.Note("the graph is declared bipartite, so the first column's nodes are named L1, L2, … and the second's R1, R2, …")
+	}
+	top := e.body[0]
+	countsEdges := top.cells[len(top.cells)-1].text == strconv.Itoa(e.edges-1)
+	if e.cells == nil && e.edges > narrow && countsEdges && top.at(0).value >= float64(e.Nodes-2) {
+		asCounts := remedy{fmt.Sprint("--skip-lines ", top.line), "passes over it"}
+		e.doubt(fmt.Sprintf("line %d is read as an edge, though it could count the nodes and edges", top.line), asCounts)
+	}
+	e.doubtColumns(e.edgeColumns)
+}

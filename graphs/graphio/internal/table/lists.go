@@ -1,0 +1,196 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+)
+
+// neighbourLists is the reading with a node and then its neighbours on each row, as
+// NetworkX's write_adjlist has them. The neighbours may also share one cell.
+func (t *table) neighbourLists() reading {
+	rows := t.rows
+	var h header
+	if k := namedHeader(rows); t.Options.Header == "yes" || t.Options.Header == "" && namesLists(rows, k) {
+		k = max(k, 0)
+		h, rows = header{rows[k]}, rows[k+1:]
+	}
+	r := reading{what: "lists of neighbours", flags: "--format adjlist"}
+	separator := listSeparator(rows)
+	switch {
+	case separator == " ":
+		r.strength = possible
+	case separator != "":
+		r.strength = likely
+	case namedHeader(t.rows) < 0:
+		r.strength = listStrength(rows, t.whole)
+	}
+	r.read = func() error { return t.readLists(h, separator) }
+	return r
+}
+
+var listsName = draft.Lazy(`neighbou?rs?$|^(friends|targets|links|connections|adjacent)$`)
+
+// namesLists reports whether lists have a header. Named is the row that names two ends, or −1.
+func namesLists(rows []row, named int) bool {
+	return named >= 0 || len(rows) > 1 && listsName.Names(rows[0].at(1).text)
+}
+
+// listed returns the names in a cell.
+func listed(word, separator string) []string {
+	if separator == "" {
+		return []string{word}
+	}
+	var names []string
+	for name := range strings.SplitSeq(strings.Trim(word, "[]{}"), separator) {
+		if name := strings.Trim(name, ` '"`); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// listSeparator returns what divides the second of two columns into names, most of which are
+// nodes in other cells. It returns "" if nothing does.
+func listSeparator(rows []row) string {
+	nodes := map[string]bool{}
+	for _, r := range rows {
+		if len(r.cells) > 2 {
+			return ""
+		}
+		nodes[r.at(0).text], nodes[r.at(1).text] = true, true
+	}
+	for _, separator := range []string{";", "|", ",", " "} {
+		balance, divided := 0, false
+		for _, r := range rows {
+			if strings.Contains(r.at(0).text, separator) { // It is part of the names.
+				divided = false
+				break
+			}
+			names := listed(r.at(1).text, separator)
+			for _, name := range names {
+				if len(names) > 1 && nodes[name] {
+					balance++
+					divided = true
+				} else if len(names) > 1 {
+					balance--
+				}
+			}
+		}
+		if divided && balance >= 0 {
+			return separator
+		}
+	}
+	return ""
+}
+
+// listStrength asks whether the rows differ in length as lists do, and whether the nodes that
+// they list have rows of their own, which list them in turn.
+func listStrength(rows []row, whole bool) strength {
+	lists, widths := map[string][]cell{}, map[int]bool{}
+	for _, r := range rows {
+		node := strings.TrimSuffix(r.at(0).text, ":")
+		if _, twice := lists[node]; twice || slices.ContainsFunc(r.cells, isFraction) || slices.Contains(r.cells, cell{}) {
+			return ruledOut
+		}
+		lists[node], widths[len(r.cells)] = r.cells[1:], true
+	}
+	closed, mutual, returned := true, true, 0
+	for node, list := range lists {
+		for _, other := range list[:min(len(list), glance)] {
+			back, known := lists[other.text]
+			closed = closed && (known || !whole && isWhole(other)) && other.text != node
+			if known && slices.ContainsFunc(back, func(c cell) bool { return c.text == node }) {
+				returned++
+			} else if known {
+				mutual = false
+			}
+		}
+		closed = closed && allDiffer(list)
+	}
+	// Rows of 2 or 3 cells are also edges, with or without a weight. Three pairs of nodes that
+	// list each other are more than chance.
+	const pairs = 3
+	mutual = mutual && !(len(widths) == 1 && widths[2]) && returned >= min(2*pairs, len(rows)+1)
+	switch {
+	case closed && len(widths) > 2, closed && mutual && commonWidth(rows) > 3:
+		return likely
+	case mutual, len(widths) > 1 && titleRows(rows) == 0:
+		return possible
+	case len(widths) > 1:
+		return weak
+	}
+	return ruledOut
+}
+
+func (t *table) readLists(h header, separator string) error {
+	t.Format = "adjlist"
+	t.Reading = "lists of neighbours, each after its node" + h.account(0)
+	if separator != "" {
+		t.Note("the cells of column 2 are read as lists, divided by %q", separator)
+	}
+	names := draft.NewNamer(len(t.data))
+	s := t.start.from(h.line + 1)
+	s.line = 0
+	for s.next() {
+		if slices.ContainsFunc(s.cells, func(word []byte) bool { return len(word) == 0 || word[0] == '{' && separator == "" }) {
+			return s.wrap(draft.Foreign("a multiline adjacency list, or one with an empty name", "save it with NetworkX's write_edgelist"))
+		}
+		node := names.Node(bytes.TrimSuffix(s.cells[0], []byte{':'}))
+		for _, word := range s.cells[1:] {
+			for _, name := range listed(string(word), separator) {
+				t.Add(node, names.Node([]byte(name)), 1)
+			}
+		}
+	}
+	return cmp.Or(t.finish(s), t.setLabels(names, 0))
+}
+
+// edgeIndex is the reading with a row of sources, a row of targets, and perhaps one of weights.
+func (t *table) edgeIndex() reading {
+	r := reading{what: "an edge in each column", flags: "--format edge-index", read: t.readIndex}
+	rows := t.rows
+	width := len(rows[0].cells)
+	sameWidth := !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) != width })
+	// Three rows of two are far more often three edges.
+	shaped := len(rows) == 2 || len(rows) == 3 && width != 2 && all(rows[2].cells, isNumber)
+	if !sameWidth || !shaped || !all(rows[0].cells, isWhole) || !all(rows[1].cells, isWhole) {
+		return r
+	}
+	r.strength = possible
+	tooWide := width > narrow || width == narrow && len(rows) == 2 && !isTime(rows[0].at(3))
+	if tooWide && rows[0].line == 1 {
+		r.strength = likely
+	}
+	return r
+}
+
+func (t *table) readIndex() error {
+	t.Format = "edge-index"
+	t.Reading = "an edge in each column, from row 1 to row 2"
+	var rows [][]float64
+	s := t.start.from(0)
+	for s.next() {
+		values := make([]float64, len(s.cells))
+		for k, word := range s.cells {
+			var err error
+			if values[k], err = draft.Point.Finite(word, "entry"); err != nil {
+				return s.wrap(err)
+			}
+		}
+		rows = append(rows, values)
+		if len(rows) > 3 || len(values) != len(rows[0]) {
+			return s.wrap(errors.New("an edge index is 2 rows of one length, or 3 with the weights"))
+		}
+	}
+	if err := t.finish(s); err != nil {
+		return err
+	} else if len(rows) < 2 {
+		return errors.New("the edge index has no row of targets, so the file seems to be truncated")
+	}
+	return t.AddIndexed(len(rows[0]), len(rows), func(edge, part int) float64 { return rows[part][edge] })
+}
