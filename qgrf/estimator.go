@@ -79,18 +79,15 @@ func warningsOf(ctx context.Context, d Drawer) ([]string, error) {
 // pilotNode returns the k-th of some nodes that are spread evenly.
 func pilotNode(k, nodes int) int { return int(random.Below(uint64(k+1)*random.Golden, uint32(nodes))) }
 
-// costOf is at least 1 in both parts, whatever the drawer says.
-func costOf(d Drawer, nodes int) (c Cost) {
+// costOf returns a cost that is at least 1 in both parts, whatever the drawer says.
+func costOf(d Drawer, nodes int, stop rows.Stop) Cost {
+	var c Cost
 	if coster, ok := d.(Coster); ok {
 		c = coster.Cost()
+	} else if checkScratch(d, 0, 1) != nil { // Not even a pilot row fits.
+		c = Cost{Entries: float64(nodes), Work: scratchOf(d) / scratchPerStep}
 	} else {
-		const pilots = 16
-		row := newRow(nodes)
-		for k := range pilots {
-			_ = row.draw(d, random.Ensemble(0, uint64(k)), pilotNode(k, nodes)) // Sampling will report a failure.
-			c.Work += max(float64(row.steps), float64(len(row.deposits.Node))) / pilots
-			c.Entries += float64(len(row.merged().Node)) / pilots
-		}
+		c = pilotCost(d, nodes, stop)
 	}
 	within := func(v, most float64) float64 {
 		if v >= 1 {
@@ -99,4 +96,19 @@ func costOf(d Drawer, nodes int) (c Cost) {
 		return 1
 	}
 	return Cost{within(c.Entries, float64(nodes)), within(c.Work, math.MaxInt32)}
+}
+
+// pilotCost returns the mean cost of a few rows. Long rows vary little, so it ends early
+// after about a tenth of a second's work.
+func pilotCost(d Drawer, nodes int, stop rows.Stop) Cost {
+	const pilots, enoughWork = 16, 1 << 23
+	var sum Cost
+	row := newRow(nodes, stop)
+	count := 0
+	for ; count < pilots && sum.Work < enoughWork; count++ {
+		_ = row.draw(d, random.Ensemble(0, uint64(count)), pilotNode(count, nodes)) // Sampling will report a failure.
+		sum.Work += max(float64(row.steps), float64(len(row.deposits.Node)))
+		sum.Entries += float64(len(row.merged().Node))
+	}
+	return Cost{sum.Entries / float64(count), sum.Work / float64(count)}
 }

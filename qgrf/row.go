@@ -24,8 +24,9 @@ type Row struct {
 	merger   rows.Writer
 }
 
-func newRow(nodes int) *Row {
+func newRow(nodes int, stop rows.Stop) *Row {
 	r := &Row{nodes: nodes}
+	r.merger.Stop = stop
 	r.rng = rand.New(&r.source)
 	return r
 }
@@ -48,6 +49,10 @@ func (r *Row) Add(node int, value float64) {
 	}
 }
 
+// Err returns an error once the context of the sampling has ended. A Drawer whose rows
+// can take long should ask now and then, and return it.
+func (r *Row) Err() error { return r.merger.Stop.Err() }
+
 // Step counts steps, for Features.Steps and the benchmarks' time per step.
 func (r *Row) Step(count int) { r.steps += int64(count) }
 
@@ -55,6 +60,9 @@ func (r *Row) draw(d Drawer, root random.Stream, node int) error {
 	r.node, r.root, r.distinct, r.steps, r.err = node, root, false, 0, nil
 	r.source = root.Child(1<<62 + uint64(node)) // apart from the streams of Walks
 	r.deposits.Resize(0)
+	if err := r.Err(); err != nil {
+		return err
+	}
 	err := d.Draw(r)
 	return cmp.Or(err, r.err)
 }

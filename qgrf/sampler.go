@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
@@ -23,7 +24,7 @@ type Sampler struct {
 	estimator Estimator
 	drawer    Drawer
 	nodes     int
-	cost      func() Cost
+	cost      atomic.Pointer[Cost] // nil until it is first asked for
 	builder   rows.Builder
 	scratch   sync.Pool // of *Row
 }
@@ -41,13 +42,33 @@ func Prepare(ctx context.Context, p Problem, e Estimator) (*Sampler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSampler(p, e, drawer), nil
+	s := newSampler(p, e, drawer)
+	// Cost takes no context, so pilot rows that could be slow are drawn now.
+	const longRow = scratchPerStep << 20
+	if _, known := drawer.(Coster); !known && scratchOf(drawer) > longRow {
+		s.costUntil(ctx.Done())
+		err = ctx.Err()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func newSampler(p Problem, e Estimator, d Drawer) *Sampler {
-	s := &Sampler{problem: p, estimator: e, drawer: d, nodes: p.Graph.NumNodes()}
-	s.cost = sync.OnceValue(func() Cost { return costOf(d, s.nodes) })
-	return s
+	return &Sampler{problem: p, estimator: e, drawer: d, nodes: p.Graph.NumNodes()}
+}
+
+// costUntil returns the cost of a row, and keeps it unless its pilot rows were cut short.
+func (s *Sampler) costUntil(stop rows.Stop) Cost {
+	if known := s.cost.Load(); known != nil {
+		return *known
+	}
+	cost := costOf(s.drawer, s.nodes, stop)
+	if stop.Err() == nil {
+		s.cost.Store(&cost)
+	}
+	return cost
 }
 
 // Problem returns what the sampler estimates.
@@ -62,7 +83,7 @@ func (s *Sampler) Estimator() Estimator { return s.estimator }
 func (s *Sampler) Warnings(ctx context.Context) ([]string, error) { return warningsOf(ctx, s.drawer) }
 
 // Cost returns the mean cost of a row.
-func (s *Sampler) Cost() Cost { return s.cost() }
+func (s *Sampler) Cost() Cost { return s.costUntil(nil) }
 
 // EstimateWork returns the work for each node on one side of an Estimate. That is
 // Cost().Work, unless the estimate keeps shorter factors apart, as Stitched does.
@@ -71,11 +92,11 @@ func (s *Sampler) EstimateWork() float64 {
 		factor, count := f.factors()
 		return float64(count) * factor.EstimateWork()
 	}
-	return s.cost().Work
+	return s.Cost().Work
 }
 
 // RowSize returns Cost().Entries, for choosing how many rows to ask for at once.
-func (s *Sampler) RowSize() float64 { return s.cost().Entries }
+func (s *Sampler) RowSize() float64 { return s.Cost().Entries }
 
 // Features returns Φ for one ensemble. Different ensembles, like different seeds,
 // are independent.
@@ -117,15 +138,23 @@ func scratchOf(d Drawer) float64 {
 	return 0
 }
 
+// checkScratch returns an error if some threads cannot draw at once, beside so many other bytes.
+func checkScratch(d Drawer, beside float64, threads int) error {
+	if err := memory.Check(beside+float64(threads)*scratchOf(d), "sampling, with each thread's scratch space,"); err != nil {
+		return fmt.Errorf("%w: take fewer walks, less work, or fewer threads", err)
+	}
+	return nil
+}
+
 func (s *Sampler) build(ctx context.Context, lo, hi int, fill rows.Filler) (*Features, error) {
-	cost := s.cost()
+	cost := s.costUntil(ctx.Done())
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
 		return nil, fmt.Errorf("%w: keep fewer with --nonzeros, take fewer walks, halt more often, or sample a shard of the rows at a time", err)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
-	if err := memory.Check(bytes+float64(threads)*scratchOf(s.drawer), "sampling, with each thread's scratch space,"); err != nil {
-		return nil, fmt.Errorf("%w: take fewer walks, less work, or fewer threads", err)
+	if err := checkScratch(s.drawer, bytes, threads); err != nil {
+		return nil, err
 	}
 	plan := rows.Plan{Lo: lo, Hi: hi, Cols: s.nodes, RowSize: cost.Entries, PerJob: int(math.Ceil(jobWork / cost.Work)), Threads: s.problem.Threads}
 	m, err := s.builder.Build(ctx, plan, fill)
@@ -139,8 +168,9 @@ func (s *Sampler) oneByOne(root random.Stream, node func(i int) int) rows.Filler
 	return func(w *rows.Writer, lo, hi int) error {
 		row, ok := s.scratch.Get().(*Row)
 		if !ok {
-			row = newRow(s.nodes)
+			row = newRow(s.nodes, nil)
 		}
+		row.merger.Stop = w.Stop
 		defer s.scratch.Put(row)
 		for i := lo; i < hi; i++ {
 			if err := row.draw(s.drawer, root, node(i)); err != nil {

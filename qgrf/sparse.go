@@ -121,11 +121,14 @@ func enoughWork(ctx context.Context, p Problem, size int) (Drawer, error) {
 // squared norm. The error is half the squared distance between two whole rows, plus what cutting adds.
 func pilotError(ctx context.Context, p Problem, d Drawer, size int) (miss, norm float64, err error) {
 	const pilots = 96
+	if err := checkScratch(d, 0, parallel.Workers(p.Threads, pilots)); err != nil {
+		return 0, 0, err
+	}
 	nodes := p.Graph.NumNodes()
 	misses, norms, scratch := make([]float64, pilots), make([]float64, pilots), make([][2]*Row, parallel.Workers(p.Threads, pilots))
 	err = parallel.For(ctx, len(scratch), pilots, func(worker, k int) error {
 		if scratch[worker][0] == nil {
-			scratch[worker] = [2]*Row{newRow(nodes), newRow(nodes)}
+			scratch[worker] = [2]*Row{newRow(nodes, ctx.Done()), newRow(nodes, ctx.Done())}
 		}
 		pair := scratch[worker]
 		for side, row := range pair {

@@ -99,8 +99,9 @@ func (d *stitchedDrawer) scratch() float64 {
 func (d *stitchedDrawer) Draw(row *Row) error {
 	s, ok := d.pool.Get().(*stitching)
 	if !ok {
-		s = &stitching{piece: newRow(row.nodes)}
+		s = &stitching{piece: newRow(row.nodes, nil)}
 	}
+	s.piece.merger.Stop = row.merger.Stop
 	defer d.pool.Put(s)
 	row.deposits.Push(int32(row.node), 1)
 	for range d.degree {

@@ -73,7 +73,7 @@ type thinnedDrawer struct {
 }
 
 func (d thinnedDrawer) Draw(row *Row) error {
-	return d.engine.Row(row.node, float64(d.work), random.Stream(row.source.Uint64()), func(e rows.Entries, arcs int) {
+	return d.engine.Row(row.node, float64(d.work), random.Stream(row.source.Uint64()), row.merger.Stop, func(e rows.Entries, arcs int) {
 		row.extend(e)
 		row.Step(arcs)
 	})

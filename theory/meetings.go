@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
 )
 
@@ -104,14 +103,9 @@ func (m *Model) denseMeetings(ctx context.Context, first []float64, steps int) (
 		x.Set(i, i, a)
 	}
 	for len(all) < steps {
-		if err := ctx.Err(); err != nil {
+		if err := m.stepPairs(ctx, x, half, diagonal); err != nil {
 			return nil, err
 		}
-		mulDense(half, m.u, x)
-		for i := range n {
-			m.u.MulVec(x.RawRowView(i), half.RawRowView(i))
-		}
-		m.subtractDecks(x, diagonal)
 		for i := range diagonal {
 			diagonal[i] = x.At(i, i)
 		}
@@ -120,32 +114,37 @@ func (m *Model) denseMeetings(ctx context.Context, first []float64, steps int) (
 	return all, nil
 }
 
-// mulDense sets dst to u·x.
-func mulDense(dst *mat.Dense, u linalg.Sparse, x *mat.Dense) {
-	dst.Zero()
-	for i := range u.Len() {
-		nodes, entries := u.Row(i)
-		for k, j := range nodes {
-			floats.AddScaled(dst.RawRowView(i), entries[k], x.RawRowView(int(j)))
-		}
+// stepPairs replaces X by U·X·U − S(a), with half as its scratch space.
+func (m *Model) stepPairs(ctx context.Context, x, half *mat.Dense, a []float64) error {
+	n := len(a)
+	err := parallel.Each(ctx, m.problem.Threads, n, func(i int) error {
+		mulDenseRow(half, m.u, x, i)
+		return nil
+	})
+	for i := 0; i < n && err == nil; i++ {
+		m.u.MulVec(x.RawRowView(i), half.RawRowView(i))
+		err = ctx.Err()
 	}
+	for node := 0; node < n && err == nil; node++ {
+		m.subtractDeck(x, node, a[node])
+		err = ctx.Err()
+	}
+	return err
 }
 
-// subtractDecks takes S(a) from x.
-func (m *Model) subtractDecks(x *mat.Dense, a []float64) {
-	for node, meeting := range a {
-		nodes, entries := m.u.Row(node)
-		degree := float64(len(nodes))
-		if degree < 2 || meeting == 0 {
-			continue
-		}
-		weight := meeting / (degree - 1)
-		for k, y := range nodes {
-			row := x.RawRowView(int(y))
-			row[y] -= weight * degree * entries[k] * entries[k]
-			for l, z := range nodes {
-				row[z] += weight * entries[k] * entries[l]
-			}
+// subtractDeck takes one node's part of S(a) from x. Meeting is a at that node.
+func (m *Model) subtractDeck(x *mat.Dense, node int, meeting float64) {
+	nodes, entries := m.u.Row(node)
+	degree := float64(len(nodes))
+	if degree < 2 || meeting == 0 {
+		return
+	}
+	weight := meeting / (degree - 1)
+	for k, y := range nodes {
+		row := x.RawRowView(int(y))
+		row[y] -= weight * degree * entries[k] * entries[k]
+		for l, z := range nodes {
+			row[z] += weight * entries[k] * entries[l]
 		}
 	}
 }

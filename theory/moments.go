@@ -3,7 +3,10 @@ package theory
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/internal/linalg"
 )
 
 // rowMoments are the second moments of one row of Φ, as dense matrices.
@@ -77,4 +80,19 @@ func (m *Model) repelledEntry(ctx context.Context, e Entry) (Entry, error) {
 	e.Coupled = entryOf(left, right, m.walks.Count).Coupled
 	e.Coupled.Total = m.withoutRounding(e.Coupled.Total, e.IID.Total)
 	return e, checkFinite(e.Coupled.Total)
+}
+
+// mulDense sets dst to u·x.
+func mulDense(dst *mat.Dense, u linalg.Sparse, x *mat.Dense) {
+	for i := range u.Len() {
+		mulDenseRow(dst, u, x, i)
+	}
+}
+
+func mulDenseRow(dst *mat.Dense, u linalg.Sparse, x *mat.Dense, i int) {
+	clear(dst.RawRowView(i))
+	nodes, entries := u.Row(i)
+	for k, j := range nodes {
+		floats.AddScaled(dst.RawRowView(i), entries[k], x.RawRowView(int(j)))
+	}
 }

@@ -3,7 +3,6 @@ package study_test
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"flag"
 	"math/rand/v2"
 	"os"
@@ -17,7 +16,6 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/gp"
-	"github.com/graphrf/qgrf/theory"
 )
 
 var splits = flag.Int("splits", 0, "also set gp beside the exact process, on this many random splits of each labelled graph")
@@ -55,38 +53,6 @@ func TestTrafficAndCitations(t *testing.T) {
 	}
 }
 
-// stored is an estimator that has some rows at hand, and leaves the others empty.
-type stored struct {
-	nodes []int
-	rows  *qgrf.Features
-}
-
-func (stored) Name() string { return "stored" }
-
-func (s stored) Prepare(context.Context, qgrf.Problem) (qgrf.Drawer, error) { return s, nil }
-
-func (s stored) Draw(row *qgrf.Row) error {
-	if k := slices.Index(s.nodes, row.Node()); k >= 0 {
-		nodes, values := s.rows.Row(k)
-		for at, x := range nodes {
-			row.Add(int(x), values[at])
-		}
-	}
-	return nil
-}
-
-// exactAt is theory.ExactRows for the labelled nodes alone. No score depends on the
-// others, which on PubMed would take most of the time.
-func exactAt(labelled []int) func(context.Context, qgrf.Problem) (func(context.Context, []int) (*qgrf.Features, error), error) {
-	return func(ctx context.Context, p qgrf.Problem) (func(context.Context, []int) (*qgrf.Features, error), error) {
-		exact, err := theory.ExactRows(ctx, p)
-		return func(ctx context.Context, nodes []int) (*qgrf.Features, error) {
-			needed := slices.DeleteFunc(slices.Clone(nodes), func(i int) bool { return !slices.Contains(labelled, i) })
-			return tu.Must(qgrf.Prepare(ctx, p, stored{needed, tu.Must(exact(ctx, needed))})).RowsAt(ctx, 0, nodes)
-		}, err
-	}
-}
-
 func TestOtherSplits(t *testing.T) {
 	if *splits == 0 {
 		t.Skip("takes minutes: give -splits 10")
@@ -107,7 +73,7 @@ func TestOtherSplits(t *testing.T) {
 					l.Train[i] = k >= held
 				}
 				l.Test, p.Seed = all[:held], split
-				for k, o := range []gp.Options{{}, {Exact: exactAt(all)}} {
+				for k, o := range []gp.Options{{Estimator: qgrf.Thinned{Work: 4000}}, {}} {
 					r := tu.Must(study.Predict(t.Context(), p, l, o))
 					t.Logf("split %d, exact %t: %s scores %.4g", split, k == 1, r.Kernel, *cmp.Or(r.Accuracy, r.RMSE))
 					means[k] += *cmp.Or(r.Accuracy, r.RMSE) / float64(*splits)

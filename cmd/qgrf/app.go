@@ -142,7 +142,7 @@ func nodeIndex(g *graphs.Graph, label string) (int, error) {
 // tellReading says what a table was taken for, and then gives the notes on any file.
 func (a *app) tellReading(path, reading string, notes []string) {
 	if reading != "" {
-		a.tell("read", path+" as "+reading)
+		a.tell("read", path+": "+reading)
 	}
 	a.tell("note", notes...)
 }

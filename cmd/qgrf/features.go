@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/featureio"
@@ -174,7 +175,8 @@ repeated shard is refused, and so is one from another graph or other parameters.
 		if err := checkOutputs(args, path); err != nil {
 			return err
 		}
-		block, err := featureio.Merge(cmd.Context(), args)
+		// Reading can wait on a pipe, which no context ends.
+		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) { return featureio.Merge(cmd.Context(), args) })
 		if err != nil {
 			return err
 		}

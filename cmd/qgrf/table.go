@@ -1,13 +1,19 @@
 package main
 
 import (
+	"bufio"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/sheet"
 	"github.com/graphrf/qgrf/qgrf/apps"
 )
@@ -18,13 +24,13 @@ type nodeTable struct {
 	File    string   `json:"file,omitempty"`
 	Columns []string `json:"columns"`
 	Labels  []string `json:"labels,omitzero"`
-	// Values is by node and then by column. A value that does not exist is nil.
-	Values [][]*float64 `json:"values,omitzero"`
+	// Values is empty, and marks the place where writeJSON puts the values.
+	Values []float64 `json:"values,omitzero"`
 	// SamplingError is nil with the exact kernel.
 	SamplingError *apps.SamplingError `json:"sampling_error"`
 
 	label  func(row int) string
-	value  func(row, column int) *float64
+	value  func(row, column int) *float64 // nil for a value that does not exist
 	words  *textColumn
 	encode func(io.Writer) error // for a file, in place of CSV
 }
@@ -50,9 +56,11 @@ func (t *nodeTable) writeCSV(w io.Writer) error {
 		for i := range t.Nodes {
 			row = append(row[:0], t.label(i))
 			for c := range t.Columns {
-				if row = append(row, ""); t.value(i, c) != nil {
-					row[c+1] = sheet.Number(*t.value(i, c))
+				cell := ""
+				if value := t.value(i, c); value != nil {
+					cell = sheet.Number(*value)
 				}
+				row = append(row, cell)
 			}
 			if t.words != nil {
 				row = slices.Insert(row, t.words.place, t.words.cell(i))
@@ -62,6 +70,57 @@ func (t *nodeTable) writeCSV(w io.Writer) error {
 			}
 		}
 	})
+}
+
+// writeJSON writes the result that holds the table. The values, by node and then by column, are
+// written as they are read, since their text is many times their size.
+func (t *nodeTable) writeJSON(w io.Writer, result any) error {
+	// A label is held as a string, and twice as text, in buffers that grow by doubling.
+	const bytesPerLabel = 160
+	if err := memory.Check(bytesPerLabel*float64(t.Nodes), "the labels in JSON"); err != nil {
+		return fmt.Errorf("%w: write the table to a file with -o", err)
+	}
+	t.Labels = make([]string, t.Nodes)
+	for i := range t.Labels {
+		t.Labels[i] = t.label(i)
+	}
+	t.Values = []float64{}
+	text, err := json.MarshalIndent(result, "", "  ")
+	if err != nil {
+		return err
+	}
+	// No string in JSON has a line break, so this can only be the key.
+	const key = "\n  \"values\": ["
+	before, after, _ := strings.Cut(string(text), key)
+	buffered := bufio.NewWriter(w)
+	fmt.Fprint(buffered, before, key)
+	var line []byte
+	for i := range t.Nodes {
+		line = t.appendJSONRow(line[:0], i)
+		if _, err := buffered.Write(line); err != nil {
+			return err
+		}
+	}
+	fmt.Fprintln(buffered, "\n  "+after)
+	return buffered.Flush()
+}
+
+func (t *nodeTable) appendJSONRow(line []byte, row int) []byte {
+	if row > 0 {
+		line = append(line, ',')
+	}
+	line = append(line, "\n    ["...)
+	for c := range t.Columns {
+		if c > 0 {
+			line = append(line, ", "...)
+		}
+		if value := t.value(row, c); value != nil && math.Abs(*value) <= math.MaxFloat64 {
+			line = strconv.AppendFloat(line, *value, 'g', -1, 64)
+		} else {
+			line = append(line, "null"...)
+		}
+	}
+	return append(line, ']')
 }
 
 // deliver writes the table and the summary. Result holds the table, and is what
@@ -81,16 +140,11 @@ func (a *app) deliver(ctx context.Context, path string, t *nodeTable, result any
 		}
 		summary += fmt.Sprintf("wrote %s\n", path)
 	case a.json:
-		t.Labels, t.Values = []string{}, [][]*float64{}
-		for i := range t.Nodes {
-			t.Labels, t.Values = append(t.Labels, t.label(i)), append(t.Values, nil)
-			for c := range t.Columns {
-				t.Values[i] = append(t.Values[i], t.value(i, c))
-			}
-		}
+		a.clearProgress()
+		return t.writeJSON(atomicfile.Interruptible(ctx, a.stdout), result)
 	default:
 		fmt.Fprint(a.stderr, visible(summary))
-		return t.encode(a.stdout)
+		return t.encode(atomicfile.Interruptible(ctx, a.stdout))
 	}
 	return a.print(result, summary)
 }

@@ -83,6 +83,12 @@ func TestFetch(t *testing.T) {
 				w.Header().Set("Retry-After", time.Now().Add(150*time.Minute).UTC().Format(http.TimeFormat))
 			}
 			w.WriteHeader(http.StatusTooManyRequests)
+		case "/forever/" + d.Upstream:
+			w.Header().Set("Retry-After", "99999999999999999999999")
+			w.WriteHeader(http.StatusServiceUnavailable)
+		case "/later/" + d.Upstream:
+			w.Header().Set("Retry-After", "2147483648")
+			http.Redirect(w, r, "/good/"+d.Upstream, http.StatusFound)
 		case "/broken/" + d.Upstream:
 			w.WriteHeader(http.StatusInternalServerError)
 		default:
@@ -90,7 +96,9 @@ func TestFetch(t *testing.T) {
 		}
 	}))
 	defer server.Close()
-	for base, want := range map[string]string{"good": "", "bucket": "", "busy": "", "closed": "try again in 1h", "dated": "try again in 2h", "copy/": "", "wrong": "SHA-256", "short": "cut short", "broken": "500", "absent": "not found"} {
+	for base, want := range map[string]string{"good": "", "bucket": "", "busy": "", "closed": "try again in 1h", "dated": "try again in 2h", "copy/": "", "wrong": "SHA-256", "short": "cut short",
+		"forever": "again in 876000h", "later": "302 Found; try again in 596523h",
+		"broken": "500", "absent": "not found"} {
 		c := catalog.Catalog{Dir: t.TempDir()}
 		path := filepath.Join(c.Dir, d.Path)
 		tu.Must(0, errors.Join(os.Mkdir(filepath.Dir(path), 0o777), os.WriteFile(path, []byte("damaged"), 0o666)))

@@ -37,18 +37,47 @@ var (
 // busyError is a server's request to come back later.
 type busyError struct {
 	error
-	retryAfter string
+	response *http.Response
 }
 
-// wait reads Retry-After, which RFC 9110 allows as seconds or as a date. Without it the
-// waits double from a second.
-func (b busyError) wait(attempt int) time.Duration {
-	if seconds, err := strconv.ParseUint(b.retryAfter, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	} else if date, err := http.ParseTime(b.retryAfter); err == nil {
-		return time.Until(date)
+// retryAfter reads the header of that name, which RFC 9110 allows as seconds or as a date.
+func retryAfter(response *http.Response) (wait time.Duration, given bool) {
+	const century = 100 * 365 * 24 * 60 * 60 // A Duration holds no more than three.
+	text := response.Header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(text, 10, 64); err == nil || errors.Is(err, strconv.ErrRange) {
+		return time.Duration(min(seconds, century)) * time.Second, true
 	}
-	return time.Second << attempt
+	if date, err := http.ParseTime(text); err == nil {
+		return min(time.Until(date), century*time.Second), true
+	}
+	return 0, false
+}
+
+// pause waits as a server has asked, or returns its refusal if that would take too long.
+func pause(ctx context.Context, wait time.Duration, refusal error) error {
+	if wait > maxWait {
+		return tryLater(refusal, wait)
+	}
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(wait):
+		return nil
+	}
+}
+
+func tryLater(refusal error, wait time.Duration) error {
+	return fmt.Errorf("%w; try again in %v", refusal, max(wait.Round(time.Second), time.Minute))
+}
+
+// beforeRedirect heeds a Retry-After on a redirect, which is the least time to wait before following it.
+func beforeRedirect(next *http.Request, earlier []*http.Request) error {
+	const mostRedirects = 10 // as in net/http
+	if len(earlier) >= mostRedirects {
+		return fmt.Errorf("stopped after %d redirects", mostRedirects)
+	}
+	wait, _ := retryAfter(next.Response)
+	return pause(next.Context(), wait, errors.New(next.Response.Status))
 }
 
 func (d Dataset) matches(data []byte) bool { return fmt.Sprintf("%x", sha256.Sum256(data)) == d.SHA256 }
@@ -98,14 +127,15 @@ func download(ctx context.Context, url string) ([]byte, error) {
 		if !ok {
 			return data, err
 		}
-		wait := busy.wait(attempt)
-		if attempt+1 == attempts || wait > maxWait {
-			return nil, fmt.Errorf("%w; try again in %v", err, max(wait.Round(time.Second), time.Minute))
+		wait, given := retryAfter(busy.response)
+		if !given {
+			wait = time.Second << attempt
 		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(wait):
+		if attempt+1 == attempts {
+			return nil, tryLater(err, wait)
+		}
+		if err := pause(ctx, wait, err); err != nil {
+			return nil, err
 		}
 	}
 }
@@ -115,7 +145,7 @@ func get(ctx context.Context, url string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	response, err := (&http.Client{Timeout: fetchTimeout}).Do(request)
+	response, err := (&http.Client{Timeout: fetchTimeout, CheckRedirect: beforeRedirect}).Do(request)
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +157,7 @@ func get(ctx context.Context, url string) ([]byte, error) {
 	case http.StatusForbidden:
 		return nil, fmt.Errorf("%s: %w", request.URL.Redacted(), errForbidden)
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		return nil, busyError{fmt.Errorf("%s: %s", request.URL.Redacted(), response.Status), response.Header.Get("Retry-After")}
+		return nil, busyError{fmt.Errorf("%s: %s", request.URL.Redacted(), response.Status), response}
 	default:
 		return nil, fmt.Errorf("%s: %s", request.URL.Redacted(), response.Status)
 	}

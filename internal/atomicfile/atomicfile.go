@@ -36,7 +36,7 @@ func WriteBytes(ctx context.Context, path string, data []byte) error {
 // earlier file as it was. A kill can leave a hidden .tmp file too, except on
 // most of Linux's file systems.
 //
-// A file keeps its mode, owner and group, and a link is followed. Another user's file can
+// A file keeps its mode, owner, group and ACL, and a link is followed. Another user's file can
 // only keep its owner if the whole temporary one is copied over it, which is not atomic.
 func Write(ctx context.Context, files ...File) error {
 	var staged []*pending
@@ -100,7 +100,7 @@ type pending struct {
 	file    *os.File
 	target  string // empty for a device or a pipe, which is written in place
 	unnamed bool
-	copied  bool // into the target, since a new file could not have its owner
+	copied  bool // into the target, since a new file could not have its owner or its ACL
 }
 
 func isStream(path string, info fs.FileInfo) bool {
@@ -135,6 +135,10 @@ func create(path string) (*pending, error) {
 	if info != nil {
 		p.copied = !takeOwner(p.file, info)
 		_ = p.file.Chmod(info.Mode().Perm()) // Some file systems have no modes.
+		p.copied = !takeACL(p.file, path) || p.copied
+		if p.copied {
+			_ = p.file.Chmod(0o600) // It is only a store, which no one else may read.
+		}
 	}
 	return p, nil
 }
@@ -151,22 +155,25 @@ func checkWritable(path string, info fs.FileInfo) error {
 	return file.Close()
 }
 
-// follow returns the file that a link leads to, which need not exist yet.
+// follow returns the file that a path leads to, which need not exist yet. Its folder has no
+// links, so it can be cleaned: before that, link/.. is not where it seems to be.
 func follow(path string) (string, error) {
-	for range 255 {
+	const mostLinks = 255 // as in filepath.EvalSymlinks
+	for range mostLinks {
+		folder, name := filepath.Split(path)
+		folder, err := filepath.EvalSymlinks(cmp.Or(folder, "."))
+		if err != nil {
+			return "", err
+		}
+		path = filepath.Join(folder, name)
 		target, err := os.Readlink(path)
 		if err != nil {
 			return path, nil //nolint:nilerr // It is no link.
 		}
+		path = target
 		if !filepath.IsAbs(target) {
-			folder, _ := filepath.Split(path)
-			target = folder + target // Cleaning it would be wrong for .. after a link.
+			path = folder + string(filepath.Separator) + target
 		}
-		folder, name := filepath.Split(target)
-		if folder, err = filepath.EvalSymlinks(cmp.Or(folder, ".")); err != nil {
-			return "", err
-		}
-		path = filepath.Join(folder, name)
 	}
 	return "", errors.New("its links form a loop")
 }
@@ -189,7 +196,7 @@ func (p *pending) commit() error {
 }
 
 func (p *pending) fill(ctx context.Context, write func(io.Writer) error) error {
-	w := bufio.NewWriterSize(interruptible{ctx.Err, p.file}, 1<<20)
+	w := bufio.NewWriterSize(Interruptible(ctx, p.file), 1<<20)
 	if err := write(w); err != nil {
 		return err
 	}
@@ -210,10 +217,14 @@ func (p *pending) close() error {
 
 // discard does nothing after a rename. After a failure it has nothing to add.
 func (p *pending) discard() {
-	if _ = p.file.Close(); p.target != "" {
+	_ = p.file.Close()
+	if p.target != "" {
 		_ = os.Remove(p.file.Name())
 	}
 }
+
+// Interruptible returns a writer that fails once the context has ended.
+func Interruptible(ctx context.Context, w io.Writer) io.Writer { return interruptible{ctx.Err, w} }
 
 type interruptible struct {
 	stopped func() error

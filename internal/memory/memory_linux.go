@@ -1,9 +1,11 @@
 package memory
 
 import (
+	"io/fs"
 	"math"
 	"os"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,23 +20,37 @@ func systemTotal() float64 {
 	if unix.Sysinfo(&info) != nil {
 		return assumed
 	}
-	total := min(float64(info.Totalram)*float64(info.Unit), underLimit(unix.RLIMIT_AS, 0), underLimit(unix.RLIMIT_DATA, 5))
-	groups, _ := os.ReadFile("/proc/self/cgroup") // No file means no limit.
+	const sizeField, dataField = 0, 5 // of /proc/self/statm
+	ram := float64(info.Totalram) * float64(info.Unit)
+	return min(ram, groupLimit(os.DirFS("/")), underLimit(unix.RLIMIT_AS, sizeField), underLimit(unix.RLIMIT_DATA, dataField))
+}
+
+// groupLimit returns the least limit on the process's control groups and on those above them.
+// Version 1 has a tree for each set of controllers, which is mounted under their joined names.
+func groupLimit(system fs.FS) float64 {
+	least := math.Inf(1)
+	groups, _ := fs.ReadFile(system, "proc/self/cgroup") // No file means no limit.
 	for line := range strings.Lines(string(groups)) {
-		root, file := "/sys/fs/cgroup", "memory.max"
-		group, ok := strings.CutPrefix(strings.TrimSpace(line), "0::")
-		if !ok {
-			root, file = "/sys/fs/cgroup/memory", "memory.limit_in_bytes"
-			_, group, ok = strings.Cut(strings.TrimSpace(line), ":memory:")
+		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
+		controllers, group, _ := strings.Cut(line, ":")
+		trees, file := []string{""}, "memory.max"
+		if controllers != "" {
+			trees, file = []string{controllers, "memory"}, "memory.limit_in_bytes"
 		}
-		for dir := path.Join(root, group); ok && strings.HasPrefix(dir, root); dir = path.Dir(dir) {
-			text, _ := os.ReadFile(path.Join(dir, file))
-			if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-				total = min(total, limit)
+		if controllers != "" && !slices.Contains(strings.Split(controllers, ","), "memory") {
+			continue
+		}
+		for _, tree := range trees {
+			root := path.Join("sys/fs/cgroup", tree)
+			for dir := path.Join(root, group); strings.HasPrefix(dir, root); dir = path.Dir(dir) {
+				text, _ := fs.ReadFile(system, path.Join(dir, file))
+				if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
+					least = min(least, limit)
+				}
 			}
 		}
 	}
-	return total
+	return least
 }
 
 // underLimit returns how much heap a limit on addresses leaves room for. The field of

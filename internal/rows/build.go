@@ -47,6 +47,7 @@ func (b *Builder) Build(ctx context.Context, p Plan, fill Filler) (Matrix, error
 			writers[k] = new(Writer)
 		}
 		writers[k].out = out
+		writers[k].Stop = ctx.Done()
 	}
 	err := parallel.For(ctx, len(writers), jobs, func(w, job int) error {
 		from := p.Lo + job*p.PerJob
@@ -56,6 +57,9 @@ func (b *Builder) Build(ctx context.Context, p Plan, fill Filler) (Matrix, error
 		out.Steps += w.Steps
 		*w = Writer{merger: w.merger}
 		b.writers.Put(w)
+	}
+	if err != nil && ctx.Err() != nil {
+		err = ctx.Err()
 	}
 	return out.Matrix, err
 }

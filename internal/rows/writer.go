@@ -1,15 +1,32 @@
 package rows
 
+import "context"
+
 // Writer is one thread's way to write rows: Begin, Add some entries, End. A zero
 // Writer belongs to no matrix, and holds only its last row.
 type Writer struct {
 	Steps int64
+	Stop  Stop
 
 	merger      merger
 	out         *output
 	room        Entries // the chunk that is being filled
 	chunk, used uint32
 	_           [64]byte // Threads must not share a cache line.
+}
+
+// Stop is closed when the rows are no longer wanted. A nil Stop never is.
+type Stop <-chan struct{}
+
+// Err returns context.Canceled once the rows are no longer wanted. A row can take
+// seconds, so its loops ask.
+func (s Stop) Err() error {
+	select {
+	case <-s:
+		return context.Canceled
+	default:
+		return nil
+	}
 }
 
 // Begin starts a row of at most the given number of different nodes.
@@ -21,7 +38,8 @@ func (w *Writer) Begin(most int) {
 }
 
 func (w *Writer) makeRoom(size int) {
-	if w.used = 0; w.out == nil {
+	w.used = 0
+	if w.out == nil {
 		w.room.Resize(size)
 	} else {
 		w.room, w.chunk = w.out.newChunk(size)

@@ -66,13 +66,13 @@ func (e *Engine) Stable() bool {
 
 // Row draws the row of node i with a quota of arcs, and hands it to use, with the
 // number of arcs crossed. Its nodes all differ, and it lasts until use returns.
-func (e *Engine) Row(i int, quota float64, s random.Stream, use func(row rows.Entries, arcs int)) error {
+func (e *Engine) Row(i int, quota float64, s random.Stream, stop rows.Stop, use func(row rows.Entries, arcs int)) error {
 	w, ok := e.workers.Get().(*worker)
 	if !ok {
 		w = &worker{Engine: e}
 	}
 	defer e.workers.Put(w)
-	w.stream, w.quota, w.crossed = s, quota, 0
+	w.stream, w.stop, w.quota, w.crossed = s, stop, quota, 0
 	w.deposits.Resize(0)
 	if e.Degree(i) == 0 {
 		w.deposits.Push(int32(i), e.terms.At(0))

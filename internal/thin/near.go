@@ -105,7 +105,7 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 		heavier := 1 / (particles * ahead)
 		s.thinParticles(mass / heavier)
 		mass = heavier
-		s.leaveFront(mass)
+		s.leaveFront(mass, s.affordsFront(particles))
 		s.moveParticles()
 	}
 	return nil
@@ -144,9 +144,22 @@ func (s *Searcher) thinParticles(chance float64) {
 	s.particles = s.particles[:kept]
 }
 
-// leaveFront crosses the heavy nodes exactly, and turns the rest into particles of the given
-// mass by systematic sampling.
-func (s *Searcher) leaveFront(mass float64) {
+// affordsFront reports whether the flows are uneven, and the whole front can be crossed within
+// a total of arcs. Sampling would hardly ever follow the lightest mass.
+func (s *Searcher) affordsFront(total float64) bool {
+	if s.flow == nil {
+		return false
+	}
+	arcs := s.Crossed
+	for _, x := range s.front.Node {
+		arcs += s.Degree(int(x))
+	}
+	return float64(arcs) <= total
+}
+
+// leaveFront crosses the heavy nodes exactly, or all of them if whole is set. It turns the rest
+// into particles of the given mass by systematic sampling.
+func (s *Searcher) leaveFront(mass float64, whole bool) {
 	owed := random.Unit(s.stream.Uint64())
 	fetch(s.chain, s.Start, s.front.Node)
 	for k, x := range s.front.Node {
@@ -155,7 +168,7 @@ func (s *Searcher) leaveFront(mass float64) {
 		if degree == 0 {
 			continue
 		}
-		if count >= exactShare*float64(degree) {
+		if whole || count >= exactShare*float64(degree) {
 			s.crossExactly(first, degree, s.front.Value[k])
 			continue
 		}

@@ -20,6 +20,7 @@ type worker struct {
 	stream  random.Stream
 	quota   float64 // of arcs, still to spend
 	crossed int
+	stop    rows.Stop
 
 	front    rows.Entries // the mass that is on its way, by node
 	next     rows.Entries // where it goes, arc by arc
@@ -38,10 +39,13 @@ func (w *worker) propagate(i int32) error {
 	w.next.Push(i, 1)
 	w.arrive()
 	if w.spec.Geometric() {
-		for w.push() {
+		for w.push() && w.stop.Err() == nil {
 		}
 	}
 	for step := 0; ; step++ {
+		if err := w.stop.Err(); err != nil {
+			return err
+		}
 		w.deposit(w.terms.At(step))
 		total := w.survey()
 		if total*w.law.Survival(step+1)*w.stepsAhead(step) <= negligible {

@@ -11,6 +11,10 @@ import (
 // maxDeposits is far beyond what a walk reaches, unless its series falls as a power.
 const maxDeposits = 1 << 28
 
+// longRow is the number of deposits, about a millisecond of work, from which a row asks at each
+// step whether it is still wanted.
+const longRow = 1 << 17
+
 // scatter ends a row with particles that no longer merge. About count of them take
 // the step after the given one, and share the front's mass, whose size is total.
 //
@@ -38,6 +42,9 @@ func (w *worker) scatter(step int, count, total float64) error {
 		}
 		if len(w.deposits.Node) > maxDeposits {
 			return fmt.Errorf("a walk went on for over %d steps", step)
+		}
+		if len(w.deposits.Node) > longRow && w.stop.Err() != nil {
+			return w.stop.Err()
 		}
 		alive = min(alive, max(1, int(count+0.5)))
 		w.choose(nodes[:alive])

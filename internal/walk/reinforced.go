@@ -22,7 +22,7 @@ func (w *worker) walkReinforced() {
 		u.count = make([]uint32, len(w.adjacency.Node))
 	}
 	for k, x := range w.walkers {
-		for step, load := 1, 1.0; x.slot < x.end; step++ {
+		for step, load := 1, 1.0; x.slot < x.end && !w.abandoned(); step++ {
 			first, degree := w.arcs(x.node)
 			choice, probability := u.choose(u.count[first:first+degree], random.Unit(x.draw()))
 			arc := first + choice

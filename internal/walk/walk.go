@@ -44,7 +44,7 @@ func (w *worker) walk() {
 			walkers[k].load = 1
 		}
 	}
-	for step := 1; len(walkers) > 0; step++ {
+	for step := 1; len(walkers) > 0 && !w.abandoned(); step++ {
 		if step > 1 && !fetched { // The first step reads the graph in order.
 			fetchAtNodes(w, w.adjacency.Start, walkers)
 			fetchAtNodes(w, w.scales, walkers)
@@ -66,7 +66,7 @@ func (w *worker) walk() {
 			walkers = walkers[:crossLoaded(walkers, w.adjacency.Node, &w.deposits, w.weight(step))]
 		}
 	}
-	if w.rescales {
+	if w.rescales && !w.abandoned() {
 		w.scaleDeposits()
 	}
 }

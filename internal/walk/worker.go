@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"context"
 	"fmt"
 	"math/bits"
 	"math/rand/v2"
@@ -92,12 +93,21 @@ func (w *worker) sample(root random.Stream, lo, hi int) error {
 			return err
 		}
 		w.advance(w)
+		if w.abandoned() {
+			return context.Canceled
+		}
 		lo += len(w.rowEnd) - 1
 		w.mergeRows(len(w.walked.rowEnd))
 		w.batch, w.walked = w.walked, w.batch
 	}
 	w.mergeRows(len(w.walked.rowEnd))
 	return nil
+}
+
+// abandoned reports whether the batch is long, and its rows are no longer wanted. A usual
+// batch is over too soon to be worth asking.
+func (w *worker) abandoned() bool {
+	return len(w.deposits.Node) > 2*batchSteps && w.out.Stop.Err() != nil
 }
 
 // launch fills a batch with the walkers of rows from lo on.

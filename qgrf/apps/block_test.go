@@ -1,12 +1,13 @@
 package apps_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
@@ -71,19 +72,34 @@ func TestBlocksMeetTheirError(t *testing.T) {
 	}
 }
 
-// TestBlocksAreUnbiased would catch an effort that is chosen by the draws that are returned.
+// TestBlocksAreUnbiased would catch an effort that is chosen by the draws that are returned. The
+// estimator makes that bias large: draws that miss its rare value agree, and so look precise.
 func TestBlocksAreUnbiased(t *testing.T) {
-	const seeds = 400
-	p, nodes := problem("ba:300:4", qgrf.Laplacian(3, 2)), every(30, 300)
-	want, mean, single := exactBlock(t, p, nodes, nodes), mat.NewDense(10, 10, nil), 0.0
-	for p.Seed = range uint64(seeds) {
-		k := tu.Must(apps.KernelBlock(t.Context(), p, apps.BlockOptions{Rows: nodes, Precision: apps.Precision{RelMSE: 0.05}})).K
-		single += relativeMiss(k, want) / seeds
-		floats.AddScaled(mean.RawMatrix().Data, 1.0/seeds, k.RawMatrix().Data)
+	p := problem("path:40", qgrf.Laplacian(1, 2))
+	o := apps.BlockOptions{Rows: []int{0}, Precision: apps.Precision{RelMSE: 0.1, Estimator: lottery{}}}
+	var estimates []float64
+	for p.Seed = range uint64(1500) {
+		estimates = append(estimates, tu.Must(apps.KernelBlock(t.Context(), p, o)).K.At(0, 0))
 	}
-	if ratio := relativeMiss(mean, want) / (single / seeds); ratio > 4 {
-		t.Errorf("the mean's error is %.1f times what chance would give", ratio)
+	mean, spread := stat.MeanStdDev(estimates, nil)
+	if miss := (mean - 1) / stat.StdErr(spread, float64(len(estimates))); math.Abs(miss) > 4 {
+		t.Errorf("the mean is %v, which is %.1f standard errors from 1", mean, miss)
 	}
+}
+
+// lottery has rows whose mean is 1 at the node itself, mostly from a rare large value.
+type lottery struct{}
+
+func (lottery) Name() string { return "lottery" }
+
+func (lottery) Prepare(context.Context, qgrf.Problem) (qgrf.Drawer, error) {
+	return qgrf.DrawFunc(func(row *qgrf.Row) error {
+		row.Add(row.Node(), 0.8)
+		if row.Rand().IntN(100) == 0 {
+			row.Add(row.Node(), 20)
+		}
+		return nil
+	}), nil
 }
 
 func TestBlocksOfFarNodes(t *testing.T) {

@@ -27,8 +27,8 @@ type Matches struct {
 	Effort
 }
 
-// matchBytes allows for a Match, and for the candidates that it was chosen from.
-const matchBytes = 48
+// matchBytes allows for a Match, the candidates that it was chosen from, and a table made of it.
+const matchBytes = 96
 
 // Similar returns, for each node in from, the top other nodes by their kernel with it.
 // The precision is for the mean squared relative error of the entries returned.

@@ -27,7 +27,7 @@ const (
 // exactDiagonal returns nil if that would be over the budget.
 func (r *exactRoute) exactDiagonal(ctx context.Context, full spectral.Expansion) ([]float64, error) {
 	n := r.graph.Len()
-	if r.graph.ColumnsCost(n, full) > r.budget() {
+	if r.graph.ColumnsCost(n, full) > r.budget {
 		return nil, nil
 	}
 	nodes := make([]int, n)
@@ -57,7 +57,7 @@ func (r *exactRoute) newProbes(spec kernel.Spec, least int) (p probes, err error
 		tol = rootTolerance
 	}
 	p.root, err = spectral.Root(spec, tol)
-	affordable := r.budget() / 2 / r.graph.ColumnsCost(width, p.root)
+	affordable := r.budget / 2 / r.graph.ColumnsCost(width, p.root)
 	p.blocks = int(min(max(affordable, float64(least)), mostProbes)) &^ 1
 	return p, err
 }

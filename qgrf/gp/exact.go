@@ -53,14 +53,8 @@ const (
 // exactRoute is the process with the kernel itself.
 type exactRoute struct {
 	*process
-	graph *spectral.Graph
-}
-
-func (r *exactRoute) budget() float64 {
-	if r.Thorough {
-		return thoroughFactor * exactBudget
-	}
-	return exactBudget
+	graph  *spectral.Graph
+	budget float64 // exactBudget, or more under Options.Thorough
 }
 
 // specOf returns a candidate kernel, with its gain on the graph.
@@ -213,7 +207,7 @@ func (r *exactRoute) predict(ctx context.Context) (*field, error) {
 	n, known := float64(r.graph.Len()), float64(len(r.nodes))
 	cost := r.graph.ColumnsCost(len(r.nodes), full) + n*known*known/2
 	fits := memory.Check(3*8*n*known, "") == nil && n*known <= 1<<27
-	if fits && (cost <= r.budget() || known <= alwaysFactorised) {
+	if fits && (cost <= r.budget || known <= alwaysFactorised) {
 		return r.byFactor(ctx, spec, full)
 	}
 	return r.byGradients(ctx, spec, full)

@@ -54,7 +54,7 @@ type Posterior struct {
 	// Mean and SD are by column and node. SD is that of a new observation.
 	Mean, SD [][]float64
 	// Samples is 0 if the variances are exact for the process. Otherwise each is the mean
-	// of this many squares, and SDError is the relative standard error of a typical SD.
+	// of this many squares, and SDError bounds the relative standard error of a typical SD.
 	Samples int
 	SDError float64
 	// ScaleError is the relative standard error of a typical node's amplitude. It is 0
@@ -150,7 +150,11 @@ func (pr *process) route(ctx context.Context) (route, error) {
 		return featureRoute{pr}, nil
 	}
 	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph).Adjacency(), kernel.Spec(pr.Kernel), pr.Threads)
-	return &exactRoute{process: pr, graph: graph}, err
+	r := &exactRoute{process: pr, graph: graph, budget: exactBudget}
+	if pr.Thorough {
+		r.budget *= thoroughFactor
+	}
+	return r, err
 }
 
 // field is the posterior of f at every node, for an amplitude of 1.
@@ -188,7 +192,7 @@ func (pr *process) finish(f *field) {
 
 // sdError returns the root mean square of the relative standard errors of the standard
 // deviations. A mean of n normal squares has the relative error √(2/n), and only the
-// variance of f is sampled.
+// variance of f is sampled. Draws that start from random signs vary less, so it is a bound.
 func sdError(variances []float64, ratio float64, samples int) float64 {
 	sum := 0.0
 	for _, v := range variances {

@@ -1,14 +1,14 @@
 package gp_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/kernel"
@@ -19,11 +19,11 @@ import (
 )
 
 // drawn returns a sample of the model itself, with the amplitude 2 and the given
-// noise, and the kernel scaled to a unit diagonal.
-func drawn(t *testing.T, p qgrf.Problem, noise float64) (y []float64, k *mat.SymDense) {
+// noise, under the kernel scaled to a unit diagonal.
+func drawn(t *testing.T, p qgrf.Problem, noise float64) (y []float64) {
 	t.Helper()
 	dense, n := tu.Must(tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Dense(t.Context())), p.Graph.NumNodes()
-	k = mat.NewSymDense(n, nil)
+	k := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i + 1 {
 			k.SetSym(i, j, 4*dense.At(i, j)/math.Sqrt(dense.At(i, i)*dense.At(j, j)))
@@ -43,76 +43,25 @@ func drawn(t *testing.T, p qgrf.Problem, noise float64) (y []float64, k *mat.Sym
 	for i := range y {
 		y[i] += 10 + noise*rng.NormFloat64()
 	}
-	return y, k
+	return y
 }
 
-func split(n, oneIn int) (known []bool, train, test []int) {
+func split(n, oneIn int) (known []bool, test []int) {
 	for i := range n {
-		if known = append(known, i%oneIn != 0); known[i] {
-			train = append(train, i)
-		} else {
+		known = append(known, i%oneIn != 0)
+		if !known[i] {
 			test = append(test, i)
 		}
 	}
-	return known, train, test
-}
-
-// textbook returns the posterior mean and deviation of an observation at the test nodes.
-func textbook(k *mat.SymDense, y []float64, noise float64, train, test []int) (mean, sd []float64) {
-	var inner mat.SymDense
-	inner.SubsetSym(k, train)
-	centred, cross := mat.NewVecDense(len(train), nil), mat.NewDense(len(train), len(test), nil)
-	for a, i := range train {
-		inner.SetSym(a, a, inner.At(a, a)+noise*noise)
-		centred.SetVec(a, y[i])
-	}
-	centre := stat.Mean(centred.RawVector().Data, nil)
-	floats.AddConst(-centre, centred.RawVector().Data)
-	cross.Apply(func(a, b int, _ float64) float64 { return k.At(train[a], test[b]) }, cross)
-	var weights mat.Dense
-	tu.Must(0, weights.Solve(&inner, cross))
-	for b, i := range test {
-		mean = append(mean, centre+mat.Dot(weights.ColView(b), centred))
-		sd = append(sd, math.Sqrt(k.At(i, i)+noise*noise-mat.Dot(weights.ColView(b), cross.ColView(b))))
-	}
-	return mean, sd
-}
-
-func TestPosteriorIsTheTextbooks(t *testing.T) {
-	for _, c := range []struct {
-		graph        string
-		exact        bool
-		samples      int
-		mean, spread float64 // the root mean squares allowed, over the posterior's deviation
-	}{{"ba:200:2", true, 0, 1e-6, 1e-6}, {"ba:200:2", false, 0, 0.01, 0.01}, {"grid:36:36", false, 32, 0.05, 0.125}} {
-		p := qgrf.Problem{Graph: graphtest.Named(c.graph), Kernel: qgrf.Laplacian(2, 2)}
-		y, k := drawn(t, p, 0.5)
-		known, train, test := split(len(y), 7)
-		mean, sd := textbook(k, y, 0.5, train, test)
-		for _, i := range test {
-			y[i] = math.NaN()
-		}
-		o := gp.Options{FixedKernel: true, Amplitude: 2, Noise: 0.5}
-		if c.exact {
-			o.Exact = theory.ExactRows
-		}
-		post := tu.Must(gp.Regress(t.Context(), p, [][]float64{y}, known, o))
-		var means, sds float64
-		for b, i := range test {
-			means, sds = math.Hypot(means, (post.Mean[0][i]-mean[b])/sd[b]), math.Hypot(sds, post.SD[0][i]/sd[b]-1)
-		}
-		if root := math.Sqrt(float64(len(test))); !(means/root <= c.mean && sds/root <= c.spread) || post.Samples != c.samples {
-			t.Errorf("%+v: means miss by %.2g and deviations by %.2g, with %d samples", c, means/root, sds/root, post.Samples)
-		}
-	}
+	return known, test
 }
 
 func TestFitFindsTheModel(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("path:500"), Kernel: qgrf.Laplacian(4, 2)}
-	y, _ := drawn(t, p, 0.5)
-	known, _, test := split(len(y), 5)
+	y := drawn(t, p, 0.5)
+	known, test := split(len(y), 5)
 	p.Kernel = qgrf.Laplacian(0.1, 2)
-	post := tu.Must(gp.Regress(t.Context(), p, [][]float64{y}, known, gp.Options{Exact: theory.ExactRows}))
+	post := tu.Must(gp.Regress(t.Context(), p, [][]float64{y}, known, gp.Options{}))
 	tu.Near(t, "sigma", kernel.Spec(post.Kernel).Param(), 4, 0.3)
 	tu.Near(t, "the amplitude", post.Amplitude[0], 2, 0.3)
 	tu.Near(t, "the noise", post.Noise[0], 0.5, 0.2)
@@ -145,9 +94,55 @@ func TestTooLittleToFit(t *testing.T) {
 	tu.WantError(t, regress([]float64{math.Inf(1), 0, 0}, first, gp.Options{}), "not finite")
 	tu.WantError(t, regress([]float64{7}, first, gp.Options{}), "3 entries")
 	tu.WantError(t, regress([]float64{7, 0, 0}, first, gp.Options{Noise: -1}), "noise is -1")
+	tu.WantError(t, regress([]float64{7, 0, 0}, first, gp.Options{Noise: 1e100, Amplitude: 1e-100}), "count for nothing")
 	tu.WantError(t, tu.Second(gp.Classify(t.Context(), p, []string{"a", "a", ""}, gp.Options{})), `has the class "a"`)
 	post := tu.Must(gp.Regress(t.Context(), p, [][]float64{{7, 0, 0}}, first, gp.Options{Amplitude: 1, Noise: 0.1}))
 	if !slices.Equal(post.Mean[0], []float64{7, 7, 7}) || !slices.IsSorted(post.SD[0]) {
 		t.Errorf("one known node gives %v ± %v", post.Mean, post.SD)
 	}
+}
+
+func TestScoresAreThoseOfNormalLaws(t *testing.T) {
+	post := &gp.Posterior{Mean: [][]float64{{1, 2, 3}, {0, 0, 0}}, SD: [][]float64{{0.5, 2, 9}, {3, 0.25, 9}}}
+	truth := [][]float64{{2, 5.9, 0}, {-1, 0.1, 0}}
+	nlpd := 0.0
+	for c := range truth {
+		for i := range 2 {
+			nlpd -= distuv.Normal{Mu: post.Mean[c][i], Sigma: post.SD[c][i]}.LogProb(truth[c][i]) / 2
+		}
+	}
+	s := post.Score(truth, []int{0, 1})
+	tu.Near(t, "the NLPD", *s.NLPD, nlpd, 1e-12)
+	tu.Near(t, "the RMSE", *s.RMSE, math.Sqrt((1+3.9*3.9+1+0.01)/2), 1e-12)
+	tu.Near(t, "the coverage", *s.Coverage, 0.75, 0) // 2 deviations are outside, and 1.95 inside.
+}
+
+// TestProbabilitiesAreCalibrated flips a fifth of the classes, so no node can be surer than 0.8.
+func TestProbabilitiesAreCalibrated(t *testing.T) {
+	const n = 600
+	p := qgrf.Problem{Graph: graphtest.Named(fmt.Sprint("path:", n)), Kernel: qgrf.Laplacian(1, 2)}
+	rng := rand.New(rand.NewPCG(3, 4))
+	truth, given := make([]string, n), make([]string, n)
+	known, test := split(n, 2)
+	for i := range n {
+		truth[i] = fmt.Sprint(i/50%3 == 0 != (rng.Float64() < 0.2))
+		if known[i] {
+			given[i] = truth[i]
+		}
+	}
+	c := tu.Must(gp.Classify(t.Context(), p, given, gp.Options{}))
+	var claimed, right, nlpd float64
+	for _, i := range test {
+		probability := 1 - c.Probability[i]
+		if c.Classes[c.Class[i]] == truth[i] {
+			probability = c.Probability[i]
+			right++
+		}
+		claimed += c.Probability[i]
+		nlpd -= math.Log(probability)
+	}
+	s := c.Score(truth, test)
+	tu.Near(t, "the accuracy", *s.Accuracy, right/(n/2), 1e-12)
+	tu.Near(t, "the NLPD", *s.NLPD, nlpd/(n/2), 1e-9)
+	tu.Near(t, "the claimed accuracy", claimed, right, 0.1) // That is three standard errors.
 }

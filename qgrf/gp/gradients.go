@@ -136,7 +136,7 @@ func (p *posterior) hasEnough(result *field, spent float64) bool {
 		return false
 	}
 	reached := sdError(result.variance, p.ratio, draws)
-	if spent < p.budget() {
+	if spent < p.budget {
 		return reached <= fineError || draws >= mostDraws
 	}
 	return reached <= enoughError || draws >= enoughDraws

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/store"
 )
 
 // neighbourLists is the reading with a node and then its neighbours on each row, as
@@ -132,6 +134,10 @@ func (t *table) readLists(h header, separator string) error {
 	t.Reading = "lists of neighbours, each after its node" + h.account(0)
 	if separator != "" {
 		t.Note("the cells of column 2 are read as lists, divided by %q", separator)
+	}
+	const usualName = len("123 ")
+	if err := memory.Check(store.EdgeBytes*float64(len(t.data)/usualName), "the lists of neighbours"); err != nil {
+		return err
 	}
 	names := draft.NewNamer(len(t.data))
 	s := t.start.from(h.line + 1)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/memory"
 )
 
 // table is a text whose dialect is settled, with the draft that it is read into.
@@ -64,8 +65,10 @@ func (t *table) doubt(statement string, others ...remedy) {
 
 // offer describes the remedies with which the data can be read.
 func (t *table) offer(data []byte, remedies []remedy) (text string) {
+	const bytesPerByte = 32 // of a graph, at most, for each of its text
+	affordable := memory.Check(bytesPerByte*float64(len(data)), "") == nil
 	for _, r := range remedies {
-		if t.trial || r.flags == "" || strings.Contains(text, r.flags+" ") {
+		if t.trial || !affordable || r.flags == "" || strings.Contains(text, r.flags+" ") {
 			continue
 		}
 		again := &table{Draft: draft.New(withFlags(t.Options, r.flags), t.Extension), data: data, job: t.job, trial: true}
