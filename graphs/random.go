@@ -18,7 +18,8 @@ func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x67726
 func erdosRenyi(n int, p float64, seed uint64) (*Graph, error) {
 	pairs := float64(n) * float64(n-1) / 2
 	return generate(n, pairs*p, func(add adder) {
-		rng, logAbsent := newRand(seed), math.Log1p(-p)
+		rng := newRand(seed)
+		logAbsent := math.Log1p(-p)
 		for i, j := 1, -1; p > 0; {
 			skip := math.Log1p(-rng.Float64()) / logAbsent
 			if skip > pairs {
@@ -69,7 +70,8 @@ func randomRegular(n, d int, seed uint64) (*Graph, error) {
 		return nil, fmt.Errorf("the degree D is %d, and must be below N = %d, with N·D even", d, n)
 	}
 	return generate(n, float64(n)*float64(d)/2, func(add adder) {
-		rng, sparse := newRand(seed), min(d, n-1-d)
+		rng := newRand(seed)
+		sparse := min(d, n-1-d)
 		p := newPairing(n, sparse, rng)
 		for !p.repair(rng) {
 			p = newPairing(n, sparse, rng)
@@ -146,7 +148,8 @@ func (p *pairing) edges(i, j int) int {
 func (p *pairing) repair(rng *rand.Rand) bool {
 	seenFrom := make([]int32, p.n)
 	for s := range p.mate {
-		i, j := s/p.d, int(p.mate[s])/p.d
+		i := s / p.d
+		j := int(p.mate[s]) / p.d
 		suspect := i == j || seenFrom[j] == int32(i+1)
 		if suspect && p.edges(i, j) > 1 && !p.switchAway(s, rng) {
 			return false
@@ -163,7 +166,10 @@ func (p *pairing) switchAway(s int, rng *rand.Rand) bool {
 	for range 1000 {
 		u := rng.IntN(len(p.mate))
 		v := int(p.mate[u])
-		a, b, c, d := s/p.d, t/p.d, u/p.d, v/p.d
+		a := s / p.d
+		b := t / p.d
+		c := u / p.d
+		d := v / p.d
 		if a == c || b == d || (a == b && c == d) || p.edges(a, c) > 0 || p.edges(b, d) > 0 {
 			continue
 		}

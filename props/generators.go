@@ -125,7 +125,8 @@ func Estimators() *rapid.Generator[qgrf.Estimator] {
 // Kernels generates every family of kernel. They shrink towards the paper's.
 func Kernels() *rapid.Generator[qgrf.Kernel] {
 	return rapid.Custom(func(t *rapid.T) qgrf.Kernel {
-		x, order := hundredths(5, 50, 95).Draw(t, "parameter"), 2+rapid.IntRange(-1, 3).Draw(t, "order")
+		x := hundredths(5, 50, 95).Draw(t, "parameter")
+		order := 2 + rapid.IntRange(-1, 3).Draw(t, "order")
 		return rapid.SampledFrom([]qgrf.Kernel{
 			qgrf.Laplacian(x, order), qgrf.Resolvent(x, order), qgrf.Diffusion(2 * x), qgrf.RandomWalk(2/x, order), qgrf.Cosine(0.8 * x),
 			qgrf.PowerSeries([]float64{1, x, -0.3, 0, 0.2, x}[:order+1]...),

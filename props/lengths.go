@@ -39,7 +39,8 @@ func Lengths(ctx context.Context, c Case) error {
 	slices.Sort(marks)
 	marks = slices.Compact(marks)
 	watched := slices.Compact(slices.Sorted(slices.Values([]int{0, min(1, m-1), min(2, m-1), m - 1})))
-	lengths, pairs := make([][]int, len(watched)), map[[2]int]float64{}
+	lengths := make([][]int, len(watched))
+	pairs := map[[2]int]float64{}
 	_, noLaw := model.PairSurvival(1, 1)
 	for ensemble := range c.samples() {
 		all := s.Lengths(uint64(ensemble), 0)

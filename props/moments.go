@@ -157,6 +157,7 @@ func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 // whose fourth moment is at most the sum of theirs plus three times its squared
 // variance.
 func (s *subject) errorNorm(i, j int, gi, gj []float64, variance float64) float64 {
-	groups, all := (s.fourthMoment(i, gj)+s.fourthMoment(j, gi))*math.Pow(s.independentShare(), 3), ones(len(gi))
+	groups := (s.fourthMoment(i, gj) + s.fourthMoment(j, gi)) * math.Pow(s.independentShare(), 3)
+	all := ones(len(gi))
 	return math.Pow(groups+3*variance*variance, 0.25) + s.distanceNorm(i, all)*s.distanceNorm(j, all)
 }

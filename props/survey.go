@@ -58,7 +58,8 @@ func (v *survey) draw(ctx context.Context, nodes []int, share int) error {
 	}
 	jobs := (len(nodes) + rowsPerJob - 1) / rowsPerJob
 	return parallel.Each(ctx, threads, jobs, func(job int) error {
-		lo, hi := job*len(nodes)/jobs, (job+1)*len(nodes)/jobs
+		lo := job * len(nodes) / jobs
+		hi := (job + 1) * len(nodes) / jobs
 		return v.drawSome(ctx, nodes[lo:hi], v.rows[lo:hi])
 	})
 }

@@ -111,7 +111,8 @@ func Routes(ctx context.Context, c Case) error {
 	if err != nil {
 		return applicable(err)
 	}
-	dense, kernel := exactFigures{RelMSE: series.RelMSE}, spectrum.Kernel()
+	dense := exactFigures{RelMSE: series.RelMSE}
+	kernel := spectrum.Kernel()
 	closed, err := spectrum.Moments(ctx, walks)
 	if err != nil {
 		return err

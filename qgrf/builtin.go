@@ -102,7 +102,8 @@ func (s Settings) Estimator() (e Estimator, err error) {
 	case walks && s.Work != 0:
 		return nil, errors.New("work is a quota in place of walks; give one or the other")
 	case s.Work != 0:
-		e, err = Thinned{s.Work}, Thinned{s.Work}.Validate()
+		e = Thinned{s.Work}
+		err = Thinned{s.Work}.Validate()
 	case walks || s.Nonzeros == 0 || s.Stitch != 0:
 		e, err = s.Walks, s.Walks.Validate()
 	}
@@ -120,7 +121,8 @@ func (s Settings) Estimator() (e Estimator, err error) {
 // SettingsOf undoes Settings.Estimator, if e is one that it can return.
 func SettingsOf(e Estimator) (s Settings, builtIn bool) {
 	if sparse, ok := e.(Sparse); ok {
-		if s.Nonzeros, e = sparse.Nonzeros, sparse.Of; e == nil {
+		s.Nonzeros, e = sparse.Nonzeros, sparse.Of
+		if e == nil {
 			return s, true
 		}
 	}

@@ -35,7 +35,8 @@ func NewQuantile(permutation []int) (Quantile, error) {
 	}
 	words := make([]string, len(permutation))
 	for j, bin := range permutation {
-		if words[j] = strconv.Itoa(bin); !slices.Contains(permutation, j) {
+		words[j] = strconv.Itoa(bin)
+		if !slices.Contains(permutation, j) {
 			return Quantile{}, fmt.Errorf("the permutation lacks %d; it must have each of 0 to %d once", j, len(permutation)-1)
 		}
 	}

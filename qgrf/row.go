@@ -84,7 +84,8 @@ func (r *Row) merged() *rows.Entries {
 }
 
 func (r *Row) writeTo(w *rows.Writer) {
-	if w.Steps += r.steps; r.distinct {
+	w.Steps += r.steps
+	if r.distinct {
 		w.Begin(len(r.deposits.Node))
 		w.Copy(&r.deposits)
 	} else {

@@ -78,10 +78,13 @@ func (d sparseDrawer) Draw(row *Row) error {
 	}
 	for k, v := range e.Value {
 		if size := math.Abs(v); size <= tau {
-			if owed += size; owed <= tau || small == 0 {
+			owed += size
+			if owed <= tau || small == 0 {
 				continue
 			}
-			v, owed, small = math.Copysign(tau, v), owed-tau, small-1
+			v = math.Copysign(tau, v)
+			owed -= tau
+			small--
 		}
 		e.Node[kept], e.Value[kept] = e.Node[k], v
 		kept++
@@ -137,7 +140,8 @@ func pilotError(ctx context.Context, p Problem, d Drawer, size int) (miss, norm 
 				return err
 			}
 			values := row.merged().Value
-			misses[k], norms[k] = misses[k]+linalg.CutError(values, float64(size))/2, norms[k]+floats.Dot(values, values)/2
+			misses[k] += linalg.CutError(values, float64(size)) / 2
+			norms[k] += floats.Dot(values, values) / 2
 		}
 		floats.Scale(-1, pair[1].deposits.Value)
 		pair[0].extend(pair[1].deposits)

@@ -85,7 +85,8 @@ func (d *stitchedDrawer) Warnings(ctx context.Context) ([]string, error) {
 }
 
 func (d *stitchedDrawer) Cost() Cost {
-	piece, total := d.factor.Cost(), Cost{Entries: 1}
+	piece := d.factor.Cost()
+	total := Cost{Entries: 1}
 	for range d.degree {
 		total = Cost{Entries: math.Min(total.Entries*piece.Entries, float64(d.factor.nodes)), Work: total.Work + total.Entries*piece.Work}
 	}

@@ -45,7 +45,8 @@ func (m *Model) seriesBias(ctx context.Context, i int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	c, gamma := m.coefficients(r.depth), hankel(powers(m.u, i, r.depth), i)
+	c := m.coefficients(r.depth)
+	gamma := hankel(powers(m.u, i, r.depth), i)
 	bias := (trace-inner(c.random, gamma))/float64(m.walks.Count) + inner(c.change, gamma)
 	if m.repulsion != nil {
 		change, err := m.repelledChange(ctx, i, 0)

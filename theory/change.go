@@ -34,14 +34,18 @@ func (m *Model) sumChange(w *mat.Dense, values []float64) error {
 	if m.dependence.slow {
 		growth = m.boost(2)
 	}
-	rows, band := min(terms(min(m.rho*m.rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1)))), terms(m.rho)
+	rows := min(terms(min(m.rho*m.rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1))))
+	band := terms(m.rho)
 	if n := float64(len(values)); rows*band > 4e7 || rows*n*(band+n) > 2e10 {
 		return errTooDeep()
 	}
-	last, n := int(rows), len(values)
-	powers, x := mat.NewDense(int(band), n, nil), mat.NewVecDense(int(band), nil)
+	last := int(rows)
+	n := len(values)
+	powers := mat.NewDense(int(band), n, nil)
+	x := mat.NewVecDense(int(band), nil)
 	powers.Apply(func(d, k int, _ float64) float64 { return math.Pow(values[k], float64(d)) }, powers)
-	left, right := mat.NewDense(last, n, nil), mat.NewDense(last, n, nil)
+	left := mat.NewDense(last, n, nil)
+	right := mat.NewDense(last, n, nil)
 	var s mat.VecDense
 	for a := 1; a <= last; a++ {
 		for d := range x.Len() {
@@ -61,7 +65,8 @@ func (m *Model) sumChange(w *mat.Dense, values []float64) error {
 		c = min(max(m.dependence.excess(last, last)/before, 0), m.boost(2))
 	}
 	w.Apply(func(k, l int, _ float64) float64 {
-		z, end := c*values[k]*values[l], left.At(last-1, k)*right.At(last-1, l)+left.At(last-1, l)*right.At(last-1, k)
+		z := c * values[k] * values[l]
+		end := left.At(last-1, k)*right.At(last-1, l) + left.At(last-1, l)*right.At(last-1, k)
 		return half.At(k, l) + half.At(l, k) + end*z/(1-z)
 	}, w)
 	return checkFinite(w.RawMatrix().Data...)
@@ -82,7 +87,8 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 		return nil, err
 	}
 	// The variance changes by ⟨Δᵢ, Mⱼ + Δⱼ/2⟩ and its transpose.
-	changes, moments := mat.NewDense(n, n*n, nil), mat.NewDense(n, n*n, nil)
+	changes := mat.NewDense(n, n*n, nil)
+	moments := mat.NewDense(n, n*n, nil)
 	for i := range n {
 		row := f.node(i)
 		changes.SetRow(i, row.change.RawMatrix().Data)
@@ -92,7 +98,8 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	var x mat.Dense
 	x.Mul(changes, moments.T())
 	component, _ := m.graph.Components()
-	worst, most := [2]int{}, math.Inf(-1)
+	worst := [2]int{}
+	most := math.Inf(-1)
 	for i := range n {
 		for j := range i + 1 {
 			if rise := x.At(i, j) + x.At(j, i); component[i] == component[j] && m.graph.Degree(i) > 0 && rise > most {

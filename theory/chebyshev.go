@@ -34,7 +34,9 @@ func (c chebyshev) Apply(ctx context.Context, dst, x []float64) error {
 	if err := c.checkLengths(dst, x); err != nil {
 		return err
 	}
-	now, before, product := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
+	now := slices.Clone(x)
+	before := make([]float64, len(x))
+	product := make([]float64, len(x))
 	floats.ScaleTo(dst, c.coefficients[0], now)
 	for k, coefficient := range c.coefficients[1:] {
 		if err := ctx.Err(); err != nil {
@@ -61,7 +63,8 @@ func (e *Exact) roughRoot(tol float64) (chebyshev, error) {
 		c := e.expand(root, degree)
 		for tail, last := 0.0, degree; last >= 0; last-- {
 			// On a branch point the terms fall as k⁻², and it has to be content with less.
-			if tail += math.Abs(c[last]); tail > tol*c[0] && last < degree*3/4 || e.spec.BranchesAtMinusOne() && degree == 1<<12 {
+			tail += math.Abs(c[last])
+			if tail > tol*c[0] && last < degree*3/4 || e.spec.BranchesAtMinusOne() && degree == 1<<12 {
 				return chebyshev{e, c[:last+1]}, nil
 			} else if tail > tol*c[0] {
 				break

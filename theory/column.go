@@ -22,7 +22,8 @@ type reach struct {
 func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, limit int) (reach, error) {
 	n := m.u.Len()
 	r := reach{size: make([]float64, n)}
-	power, spare := unitVector(n, j), make([]float64, n)
+	power := unitVector(n, j)
+	spare := make([]float64, n)
 	f, least := m.spec.Series(limit+1), 0.0
 	tol /= float64(m.walks.Count)
 	e := newEnvelope(m.spec, m.rhoAbs*math.Sqrt(m.dependence.growth))
@@ -30,11 +31,13 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 		if err := ctx.Err(); err != nil {
 			return r, err
 		}
-		if e.next(); m.dependence.stretch(e.n) > limit {
+		e.next()
+		if m.dependence.stretch(e.n) > limit {
 			return r, fmt.Errorf("%w: the power series needs over %d terms", ErrTooLarge, limit)
 		}
 		m.absU.MulVec(spare, power)
-		if power, spare = spare, power; e.n > m.walks.ExactHops {
+		power, spare = spare, power
+		if e.n > m.walks.ExactHops {
 			floats.AddScaled(r.size, math.Abs(f[0]*f[e.n]), power)
 			least = math.Inf(1)
 			for _, i := range rows {
@@ -81,7 +84,8 @@ func (m *Model) coefficients(depth int) coefficients {
 	c := coefficients{square(), square(), square()}
 	for s := range f {
 		for t := range f {
-			if c.mean.Set(s, t, f[s]*f[t]); s > hops && t > hops {
+			c.mean.Set(s, t, f[s]*f[t])
+			if s > hops && t > hops {
 				c.random.Set(s, t, f[s]*f[t])
 			}
 		}
@@ -103,7 +107,8 @@ func inner(a, b *mat.Dense) float64 { return floats.Dot(a.RawMatrix().Data, b.Ra
 // are the rows of p. Then ⟨A, Σ X(s,t)·uₛ·uₜᵀ⟩ = ⟨X, Y⟩ for a symmetric X.
 func selfAgainstPowers(w selfWeights, p *mat.Dense) *mat.Dense {
 	terms, n := p.Dims()
-	z, product := mat.NewDense(terms, n, nil), make([]float64, n)
+	z := mat.NewDense(terms, n, nil)
+	product := make([]float64, n)
 	for s := range terms {
 		for d := range terms - s {
 			floats.AddScaled(z.RawRowView(s), w.scale[d], floats.MulTo(product, w.vector[d], p.RawRowView(s+d)))

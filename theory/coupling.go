@@ -75,7 +75,8 @@ func newDependence(walks qgrf.Walks, law kernel.Lengths) (dependence, error) {
 func classDependence(pairs []pairClass) dependence {
 	d := dependence{growth: 1, flat: always, pairs: pairs, none: len(pairs) == 0, negative: true}
 	for _, class := range pairs {
-		d.growth, d.negative = max(d.growth, 1+class.excess), d.negative && class.excess*class.share < 0
+		d.growth = max(d.growth, 1+class.excess)
+		d.negative = d.negative && class.excess*class.share < 0
 	}
 	// X is then a falling function of min(a,b), which is minus a sum of squares.
 	d.semidefinite = d.negative
@@ -152,7 +153,8 @@ func ceilingDependence(law kernel.Lengths, m float64) dependence {
 
 // givenDependence is that of a user's law.
 func givenDependence(law PairLaw, p float64, m int) dependence {
-	q, pairs := 1-p, 1-1/float64(m)
+	q := 1 - p
+	pairs := 1 - 1/float64(m)
 	limit := int(min(max(math.Log(1e-280)/math.Log1p(-p), 8), 1<<30)) // of a + b
 	given := func(a, b int) float64 {
 		r := min(max(law.PairSurvival(p, m, a, b), 0), math.Pow(q, float64(b))) / math.Pow(q, float64(a+b))

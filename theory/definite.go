@@ -57,9 +57,13 @@ func (t Terms) shape(term Term) (shape, error) {
 	case term == J:
 		s.power, s.beta = 1, [2]float64{1, 0}
 	case term == F && t.lengthZero:
-		s.poles, s.alpha, s.beta = 2, [2]float64{2, 0}, [2]float64{1, 1}
+		s.poles = 2
+		s.alpha = [2]float64{2, 0}
+		s.beta = [2]float64{1, 1}
 	case term == F:
-		s.poles, s.alpha, s.beta = 2, [2]float64{1, 1}, [2]float64{0, 2}
+		s.poles = 2
+		s.alpha = [2]float64{1, 1}
+		s.beta = [2]float64{0, 2}
 	case term != E:
 		return s, fmt.Errorf("the term is %q, and must be E, F or J", term)
 	}
@@ -68,7 +72,8 @@ func (t Terms) shape(term Term) (shape, error) {
 
 // leading returns how many of the aᵢ are non-negative. After them none is positive.
 func (s shape) leading() float64 {
-	rise, fall := s.c*(s.alpha[0]+s.alpha[1]*s.c), s.beta[0]+s.beta[1]*s.c
+	rise := s.c * (s.alpha[0] + s.alpha[1]*s.c)
+	fall := s.beta[0] + s.beta[1]*s.c
 	switch {
 	case rise >= fall:
 		return math.Inf(1)
@@ -80,7 +85,8 @@ func (s shape) leading() float64 {
 
 // distinct returns one index for each distinct non-zero eigenvalue, in order.
 func (t Terms) distinct() []int {
-	sorted, order := slices.Clone(t.values), make([]int, len(t.values))
+	sorted := slices.Clone(t.values)
+	order := make([]int, len(t.values))
 	floats.Argsort(sorted, order)
 	gap := 1e-9 * floats.Norm(sorted, math.Inf(1))
 	var kept []int
@@ -204,7 +210,8 @@ func denseOperator(m *mat.SymDense) linalg.Operator {
 // semidefinite and far smaller. The eigenvalue is the greatest of the Schur
 // complement orthogonal to g, in which the large term never has to cancel.
 func (t Terms) smallEigenvalueOfJ(ctx context.Context) (float64, error) {
-	n, delta := len(t.values), 1-t.c
+	n := len(t.values)
+	delta := 1 - t.c
 	weight := func(lambda float64) float64 { return lambda / ((1 - lambda) * (1 - lambda)) }
 	p := denseOperator(t.fill(func(lambda, mu float64) float64 {
 		return delta * delta * weight(lambda) * weight(mu) * lambda * mu / (1 - t.c*lambda*mu)

@@ -91,7 +91,9 @@ func (m *Model) seriesEntry(ctx context.Context, i, j int) (Entry, error) {
 		return Entry{}, err
 	}
 	pj := powers(m.u, j, r.depth)
-	c, gamma, self := m.coefficients(r.depth), hankel(pj, i), selfAgainstPowers(wi, pj)
+	c := m.coefficients(r.depth)
+	gamma := hankel(pj, i)
+	self := selfAgainstPowers(wi, pj)
 	self.Add(self, selfAgainstPowers(wj, powers(m.u, i, r.depth)))
 	// The product of X at i and X′ at j is ⟨X, Γ·X′·Γ⟩.
 	var random, change mat.Dense
@@ -114,7 +116,8 @@ func (m *Model) seriesEntry(ctx context.Context, i, j int) (Entry, error) {
 	e.Coupled = e.IID
 	e.Coupled.SameDifferent += one * (inner(c.change, self) - 2*inner(c.random, &change) + changeMean)
 	e.Coupled.DifferentDifferent = inner(c.change, &change) + pairs*changeMean
-	if e.addUp(); lone && e.Coupled.Total < 1e-5*e.Coupled.SameSame {
+	e.addUp()
+	if lone && e.Coupled.Total < 1e-5*e.Coupled.SameSame {
 		e.Coupled.Total = m.loneEdgeVariance(c, gamma)
 	}
 	return e, checkFinite(e.IID.Total, e.Coupled.Total)

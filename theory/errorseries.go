@@ -27,7 +27,8 @@ func (m *Model) newErrorSeries(ctx context.Context) (*errorSeries, error) {
 	lead := math.Pow(m.spec.Series(hops + 2)[hops+1]*math.Pow(m.rho, float64(hops+1)), 2)
 	e := newEnvelope(m.spec, m.rho*math.Sqrt(m.dependence.growth))
 	for e.n < 2*hops+2 || e.tail() > 1e-15*lead/walks {
-		if e.next(); m.dependence.stretch(e.n) > maxDepth {
+		e.next()
+		if m.dependence.stretch(e.n) > maxDepth {
 			return nil, errTooDeep()
 		}
 	}
@@ -58,7 +59,8 @@ func (s *errorSeries) sumPairs(f []float64) {
 		later := scratch[:len(f)-2*a]
 		floats.ScaleTo(later, 2*f[a], f[a:len(f)-a])
 		later[0] /= 2
-		if floats.Add(s.kernel[2*a:], later); a > hops {
+		floats.Add(s.kernel[2*a:], later)
+		if a > hops {
 			floats.AddScaled(s.iid[2*a:], -1/float64(s.walks.Count), later)
 			s.dependence.addRow(s.change[2*a:], later, a-hops)
 		}

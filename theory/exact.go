@@ -100,7 +100,8 @@ func (e *Exact) applySeries(ctx context.Context, dst, term []float64) error {
 		}
 		quiet++
 		for i, v := range term {
-			if size[i] += math.Abs(v); tol <= 0 || math.Abs(v) > max(tol*size[i], floor) {
+			size[i] += math.Abs(v)
+			if tol <= 0 || math.Abs(v) > max(tol*size[i], floor) {
 				quiet = 0
 			}
 		}

@@ -69,7 +69,8 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 		return Floor{}, err
 	}
 	sampled, err := e.Rows(ctx, budget/2, 0, func(k, _ int, row []float64) error {
-		floors[k], norms[k] = RowFloor(row, float64(entries)), floats.Dot(row, row)
+		floors[k] = RowFloor(row, float64(entries))
+		norms[k] = floats.Dot(row, row)
 		err := root.Apply(ctx, row, row)
 		kernels[k] = floats.Dot(row, row)
 		return err
@@ -79,7 +80,8 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	}
 	count := cmp.Or(sampled, n)
 	floors, norms = floors[:count], norms[:count]
-	floor, norm := stat.Mean(floors, nil), stat.Mean(norms, nil)
+	floor := stat.Mean(floors, nil)
+	norm := stat.Mean(norms, nil)
 	// The error of K is 2⟨K,T⟩ + ‖T‖², where T is semidefinite with a trace of at least N·floor.
 	least := max(0, min(e.spec.At(-e.rho), e.spec.At(e.rho)))
 	if e.spec.Family() == kernel.Polynomial { // It may vanish between the ends of the spectrum.

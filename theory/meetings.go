@@ -34,7 +34,8 @@ const (
 
 // pairsInDecks returns how many ordered pairs share a deck, when some walkers are dealt decks of one size.
 func pairsInDecks(walkers, size int) float64 {
-	full, left := walkers/size, walkers%size
+	full := walkers / size
+	left := walkers % size
 	return float64(full)*float64(size)*float64(size-1) + float64(left)*float64(left-1)
 }
 

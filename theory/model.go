@@ -62,8 +62,10 @@ func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads in
 		return nil, err
 	}
 	// D^(−1/2)·|W|·D^(−1/2) is similar to a stochastic matrix, so its radius is 1.
-	if o.absU = o.u; g.NumEdges() > 0 {
-		o.rho, o.rhoAbs = o.spec.Gain(), o.spec.Gain()
+	o.absU = o.u
+	if g.NumEdges() > 0 {
+		o.rho = o.spec.Gain()
+		o.rhoAbs = o.spec.Gain()
 	}
 	if !g.Signed() {
 		return o, nil

@@ -59,7 +59,8 @@ func (m *Model) rowMoments(ctx context.Context, i int, others []int) (row rowMom
 	}
 	spare.Add(self, self.T())
 
-	p, c := powers(m.u, i, r.depth), m.coefficients(r.depth)
+	p := powers(m.u, i, r.depth)
+	c := m.coefficients(r.depth)
 	row.mean, row.one = new(mat.Dense), new(mat.Dense)
 	row.mean.Product(p.T(), c.mean, p)
 	row.one.Product(p.T(), c.random, p)

@@ -44,14 +44,16 @@ func (p *precise) less(a, b, c *big.Float) *big.Float {
 
 // kernel returns k(λμ) at each two points, as a lower triangle.
 func (p *precise) kernel() [][]*big.Float {
-	one, c := p.number(1), p.number(p.c)
+	one := p.number(1)
+	c := p.number(p.c)
 	alpha := p.less(p.number(p.alpha[0]), p.number(-p.alpha[1]), c)
 	beta := p.less(p.number(p.beta[0]), p.number(-p.beta[1]), c)
 	k := make([][]*big.Float, len(p.points))
 	for a, lambda := range p.points {
 		for _, mu := range p.points[:a+1] {
 			z := p.number(0).Mul(lambda, mu)
-			entry, pole := p.less(alpha, beta, z), p.less(one, c, z)
+			entry := p.less(alpha, beta, z)
+			pole := p.less(one, c, z)
 			if p.poles == 2 {
 				pole.Mul(pole, pole)
 			}
@@ -63,7 +65,8 @@ func (p *precise) kernel() [][]*big.Float {
 
 // witness divides the vector y by w, and evaluates the form from the definition.
 func (p *precise) witness(y []*big.Float) *Witness {
-	k, one := p.kernel(), p.number(1)
+	k := p.kernel()
+	one := p.number(1)
 	w := &Witness{Index: p.index[:len(y)], Form: p.number(0)}
 	norm := p.number(0)
 	for a := range y {
@@ -106,7 +109,8 @@ func (p *precise) annihilator() *Witness {
 // factorise computes k = L·D·Lᵀ. It returns the witness that the first negative
 // pivot gives, or nil if k is positive definite.
 func (p *precise) factorise(ctx context.Context) (*Witness, error) {
-	k, product := p.kernel(), p.number(0)
+	k := p.kernel()
+	product := p.number(0)
 	lower := make([][]*big.Float, len(k))
 	for a, row := range k {
 		if err := ctx.Err(); err != nil {

@@ -40,7 +40,8 @@ func stratifiedDependence(law kernel.Lengths, m float64) dependence {
 	return dependence{
 		growth: 1,
 		excess: func(a, b int) float64 {
-			early, late := m*survival(min(a, b)), m*survival(max(a, b))
+			early := m * survival(min(a, b))
+			late := m * survival(max(a, b))
 			if early <= 1 {
 				return 1/m - 1 // No two walkers get this far.
 			}
@@ -83,7 +84,8 @@ func mirroredDependence(law kernel.Lengths, paired float64) dependence {
 
 // quantileDependence has pairs whose u lie in the bins j and to[j].
 func quantileDependence(to []int, law kernel.Lengths, paired float64) dependence {
-	survival, bins := survivals(law), float64(len(to))
+	survival := survivals(law)
+	bins := float64(len(to))
 	within := func(x float64, bin int) float64 { return min(max(x*bins-float64(bin), 0), 1) }
 	return dependence{
 		growth: 1,

@@ -242,7 +242,8 @@ func (s *errorSeries) combine(parts []sums, plan errorPlan) RelMSE {
 			saving[k] = (part.coupled - (1-r.Saving())*part.iid) / max(total.iid/count, 1e-300)
 		}
 		r.SavingStdErr = stat.StdErr(stat.StdDev(saving, nil), count)
-		r.IIDStdErr, r.CoupledStdErr = stat.StdErr(stat.StdDev(iid, nil), count), stat.StdErr(stat.StdDev(coupled, nil), count)
+		r.IIDStdErr = stat.StdErr(stat.StdDev(iid, nil), count)
+		r.CoupledStdErr = stat.StdErr(stat.StdDev(coupled, nil), count)
 	}
 
 	// The Frobenius norms of K and E, and of what was left out of each.

@@ -18,7 +18,9 @@ func (e *Exact) Root(ctx context.Context, dst, x []float64) error {
 	if err := e.checkLengths(dst, x); err != nil {
 		return err
 	}
-	power, spare, f := slices.Clone(x), make([]float64, len(x)), kernel.NewSequence(e.spec.Series)
+	power := slices.Clone(x)
+	spare := make([]float64, len(x))
+	f := kernel.NewSequence(e.spec.Series)
 	clear(dst)
 	limit, largest := int(min(1<<22, 1+1e11/float64(len(e.u.Val)+4*len(x)))), 0.0
 	for k := 0; k <= e.spec.Degree(); k++ {

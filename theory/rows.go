@@ -35,7 +35,8 @@ func ExactRows(ctx context.Context, p qgrf.Problem) (func(ctx context.Context, n
 		if err := cmp.Or(e.checkNodes(nodes...), checkVectors(4*len(nodes), n)); err != nil {
 			return nil, err
 		}
-		jobs, found := (len(nodes)+width-1)/width, make([]rows.Entries, len(nodes))
+		jobs := (len(nodes) + width - 1) / width
+		found := make([]rows.Entries, len(nodes))
 		blocks := make([]*block, parallel.Workers(p.Threads, jobs))
 		err := parallel.For(ctx, len(blocks), jobs, func(worker, job int) error {
 			if blocks[worker] == nil {
@@ -53,7 +54,8 @@ func ExactRows(ctx context.Context, p qgrf.Problem) (func(ctx context.Context, n
 		if err != nil {
 			return nil, err
 		}
-		all, start := rows.Entries{}, []int{0}
+		all := rows.Entries{}
+		start := []int{0}
 		for _, row := range found {
 			all.Node, all.Value = append(all.Node, row.Node...), append(all.Value, row.Value...)
 			start = append(start, len(all.Node))

@@ -61,7 +61,8 @@ func (m *Model) sumColumns(ctx context.Context, bound []float64, depth int, size
 	}
 	b := newBlock(n)
 	for spent := 0.0; n > 0; spent += width * cost {
-		if rest = bound[n-1]; rest <= tol*(size+math.Abs(total)) || spent > selfBudget {
+		rest = bound[n-1]
+		if rest <= tol*(size+math.Abs(total)) || spent > selfBudget {
 			return total, rest, nil
 		}
 		if err := ctx.Err(); err != nil {

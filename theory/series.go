@@ -35,7 +35,8 @@ func errTooDeep() error {
 // of each later one to the one before. For the cosine they are those of the
 // envelope ωⁿ/n!.
 func kernelRatio(k kernel.Spec) (first float64, ratio func(n float64) float64) {
-	x, d := k.Param(), float64(k.Order())
+	x := k.Param()
+	d := float64(k.Order())
 	switch k.Family() {
 	case kernel.Laplacian:
 		first = math.Pow(1+x*x, -d)
@@ -153,15 +154,18 @@ func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (se
 			return w, err
 		}
 		for d := range w.vector {
-			w.scale[d], w.vector[d] = float64(min(d+1, 2)), make([]float64, len(r))
+			w.scale[d] = float64(min(d+1, 2))
+			w.vector[d] = make([]float64, len(r))
 		}
 	}
-	f, scratch := m.spec.Series(layers+depth+1), make([]float64, len(r))
+	f := m.spec.Series(layers + depth + 1)
+	scratch := make([]float64, len(r))
 	for s := 1; s <= layers; s++ {
 		if err := ctx.Err(); err != nil {
 			return w, err
 		}
-		switch m.stepLoad(r, scratch, s); {
+		m.stepLoad(r, scratch, s)
+		switch {
 		case s <= m.walks.ExactHops:
 		case m.spec.Geometric():
 			floats.Add(w.vector[0], r)

@@ -70,7 +70,8 @@ func (s *Spectrum) closedForm(m *Model) (*closedForm, error) {
 		return nil, err
 	}
 	n := s.u.Len()
-	q, shifted := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	q := mat.NewDense(n, n, nil)
+	shifted := mat.NewDense(n, n, nil)
 	for x := range n {
 		cols, vals := s.u.Row(x)
 		mass := floats.Norm(vals, 1)

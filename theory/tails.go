@@ -77,7 +77,8 @@ func (m *Model) loadGrowth(ctx context.Context) ([]logMoments, error) {
 			}
 			return probability
 		})
-		moment, spare := slices.Repeat([]float64{1}, n), make([]float64, n)
+		moment := slices.Repeat([]float64{1}, n)
+		spare := make([]float64, n)
 		for s := range growth {
 			if err := ctx.Err(); err != nil {
 				return nil, err
@@ -105,7 +106,8 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 		for k := range load {
 			load[k] += factors[k] + float64(k+1)*math.Log(m.spec.Gain()) + float64(k)*math.Log(m.boost(s))
 			if term := load[k] + float64(k+1)*weight; s > m.walks.ExactHops {
-				if peak[k] = max(peak[k], term); term > peak[k]-30 {
+				peak[k] = max(peak[k], term)
+				if term > peak[k]-30 {
 					quiet = 0
 				}
 			}
@@ -117,7 +119,8 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 		if m.spec.Family() == kernel.Polynomial { // Large terms can follow small ones.
 			quiet = 0
 		}
-		if loads, weights = append(loads, load), append(weights, weight); s > 1<<18 || peak[orders-1] > 1e4 {
+		loads, weights = append(loads, load), append(weights, weight)
+		if s > 1<<18 || peak[orders-1] > 1e4 {
 			return nil, nil
 		}
 	}

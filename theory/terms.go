@@ -59,8 +59,10 @@ func (t Terms) WithLengthZero() Terms {
 
 // at returns an entry of a term. D − C is formed by algebra, not by subtraction.
 func (t Terms) at(term Term, lambda, mu float64) float64 {
-	z, green := lambda*mu, 1/((1-lambda)*(1-mu))
-	independent, change := z*green, (t.c-1)*z*green/(1-t.c*z)
+	z := lambda * mu
+	green := 1 / ((1 - lambda) * (1 - mu))
+	independent := z * green
+	change := (t.c - 1) * z * green / (1 - t.c*z)
 	if t.lengthZero {
 		independent = green
 	}

@@ -23,7 +23,8 @@ func (t truncated) Apply(ctx context.Context, dst, x []float64) error {
 	if err := t.checkLengths(dst, x); err != nil {
 		return err
 	}
-	last, spare := len(t.series)-1, make([]float64, len(x))
+	last := len(t.series) - 1
+	spare := make([]float64, len(x))
 	for range 2 {
 		x = slices.Clone(x)
 		floats.ScaleTo(dst, t.series[last], x)

@@ -120,7 +120,8 @@ func (m *Model) sampleEntries() (entries [][2]int) {
 	for m.graph.Degree(root) == 0 {
 		root++
 	}
-	seen, level := map[int]bool{root: true}, []int{root}
+	seen := map[int]bool{root: true}
+	level := []int{root}
 	for distance := 0; len(level) > 0 && distance <= 32 && len(seen) < 1e5; distance++ {
 		if distance&(distance-1) == 0 {
 			entries = append(entries, [2]int{root, level[0]})

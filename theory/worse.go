@@ -101,14 +101,17 @@ func (m *Model) changeColumn(p, change, omega *mat.Dense, layers int) []float64 
 	var w mat.Dense
 	w.Mul(change, p)
 	// Row d of diagonal is the diagonal of Uᵈ·Σ Δ(s,t)·uₛ·uₜᵀ, doubled for d > 0.
-	diagonal, product := mat.NewDense(terms, n, nil), make([]float64, n)
+	diagonal := mat.NewDense(terms, n, nil)
+	product := make([]float64, n)
 	for d := range terms {
 		for s := range terms - d {
 			floats.AddScaled(diagonal.RawRowView(d), float64(min(d+1, 2)), floats.MulTo(product, p.RawRowView(s+d), w.RawRowView(s)))
 		}
 	}
 	// Horner's rule in Q gives Σ_d w_d·diagonal[d] for every start i at once.
-	f, x, y := m.spec.Series(layers+terms), make([]float64, n), mat.NewVecDense(n, nil)
+	f := m.spec.Series(layers + terms)
+	x := make([]float64, n)
+	y := mat.NewVecDense(n, nil)
 	for s := layers; s >= 1; s-- {
 		if s == layers || !m.spec.Geometric() {
 			y.MulVec(diagonal.T(), mat.NewVecDense(terms, f[s:s+terms]))

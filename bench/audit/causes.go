@@ -87,7 +87,8 @@ func (a *Audit) usualFaults(unreached int) (best *fit) {
 	if best == nil || best.faults() > 1 {
 		try(map[Target][]float64{Features: a.kernel, Kernel: a.root}[a.of], fit{cut: noCut, mistaken: true})
 	}
-	cut, square := mat.NewDense(a.n, a.n, nil), new(mat.Dense)
+	cut := mat.NewDense(a.n, a.n, nil)
+	square := new(mat.Dense)
 	for k, power := range powers(a.u) {
 		floats.AddScaled(cut.RawMatrix().Data, a.f.At(k), power)
 		if k == maxCut || floats.Distance(cut.RawMatrix().Data, a.root, 2) < negligible*floats.Norm(a.root, 2) {

@@ -59,7 +59,8 @@ func (a *Audit) control(ctx context.Context) error {
 		var squares, worst float64
 		for r := range runs {
 			c := runs[r].all()[k]
-			squares, worst = squares+math.Pow(c.Spread(), 2), max(worst, runs[r].excess(c))
+			squares += math.Pow(c.Spread(), 2)
+			worst = max(worst, runs[r].excess(c))
 		}
 		m.LeastSpread = math.Sqrt(squares / float64(len(runs)))
 		excess := a.excess(m)

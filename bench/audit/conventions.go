@@ -29,7 +29,8 @@ func inverse(radius float64, order int, normalised bool) qgrf.Kernel {
 // conventions returns the usual readings of the claimed kernel's parameter. Some may be out of range.
 func (s *search) conventions() (list []convention) {
 	spec := kernel.Spec(s.problem.Kernel)
-	x, d := spec.Param(), spec.Order()
+	x := spec.Param()
+	d := spec.Order()
 	add := func(k qgrf.Kernel, why string) { list = append(list, convention{k, why}) }
 
 	const undivided = "which is also what a load gives that is not divided by 1-p at each step"

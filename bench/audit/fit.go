@@ -128,7 +128,8 @@ func (a *Audit) fitFactor(totals byHop, f *fit) {
 // judge fits a guess's factor, if that is free, and reports whether the guess then agrees
 // with the mean: at each hop distance, both in total and entry by entry.
 func (a *Audit) judge(guess []float64, f *fit) bool {
-	totals, noises := a.totals(guess), a.noises()
+	totals := a.totals(guess)
+	noises := a.noises()
 	if f.scaled {
 		a.fitFactor(totals, f)
 	}

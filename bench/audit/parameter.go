@@ -156,7 +156,8 @@ func (s *search) fitFreely(normalised, diagonal bool) candidate {
 	}
 	centre, best := 0.0, at(0)
 	for round, span := 0, widest; round < rounds; round++ {
-		step, from := span/points, centre-span
+		step := span / points
+		from := centre - span
 		for k := range 2*points + 1 {
 			if c := at(from + float64(k)*step); c.cost < best.cost {
 				centre, best = from+float64(k)*step, c

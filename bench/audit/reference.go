@@ -67,7 +67,8 @@ func givenReference(mean *mat.Dense, class []uint8, of Target) *reference {
 }
 
 func newReference(ctx context.Context, p qgrf.Problem, of Target) (r *reference, err error) {
-	n, spec := p.Graph.NumNodes(), kernel.Spec(p.Kernel)
+	n := p.Graph.NumNodes()
+	spec := kernel.Spec(p.Kernel)
 	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Series)}
 	for i := range n {
 		hops(p.Graph, i, r.class[i*n:][:n])
@@ -99,7 +100,8 @@ func seriesOf(spec kernel.Spec, of Target, terms int) []float64 {
 
 // exactMean returns f(U) or the kernel, by rows.
 func exactMean(ctx context.Context, p qgrf.Problem, of Target) ([]float64, error) {
-	n, spec := p.Graph.NumNodes(), kernel.Spec(p.Kernel)
+	n := p.Graph.NumNodes()
+	spec := kernel.Spec(p.Kernel)
 	// Near its branch point the root's terms fall too slowly to be summed.
 	const late = 500
 	f := spec.Series(late + 1)

@@ -43,7 +43,9 @@ var name = regexp.MustCompile(`^Leaderboard/graph=(.*)/kernel=(.*)/method=(.*?)(
 
 // read gives a method a standing only if it has a result on every graph.
 func read(src io.Reader) (standings []report.Standing, err error) {
-	values, graphs, pairs := map[cell][]float64{}, []string{}, [][2]string{}
+	values := map[cell][]float64{}
+	graphs := []string{}
+	pairs := [][2]string{}
 	reader := benchfmt.NewReader(src, "results")
 	for reader.Scan() {
 		result, ok := reader.Result().(*benchfmt.Result)

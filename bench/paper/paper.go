@@ -245,7 +245,8 @@ func (r *run) repeat(ctx context.Context, problem qgrf.Problem, walks qgrf.Walks
 	}
 	var values []float64
 	for _, o := range outcomes {
-		if row.Unlinked += o.unlinked; !math.IsNaN(o.value) {
+		row.Unlinked += o.unlinked
+		if !math.IsNaN(o.value) {
 			values = append(values, o.value)
 		}
 	}
@@ -253,7 +254,8 @@ func (r *run) repeat(ctx context.Context, problem qgrf.Problem, walks qgrf.Walks
 		return errors.New("no trial linked a test node to a training node")
 	}
 	mean, deviation := stat.MeanStdDev(values, nil)
-	if row.Mean, row.Trials = mean, len(values); len(values) > 1 {
+	row.Mean, row.Trials = mean, len(values)
+	if len(values) > 1 {
 		row.StdErr = new(stat.StdErr(deviation, float64(len(values))))
 	}
 	return nil

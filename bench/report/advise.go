@@ -20,7 +20,8 @@ func Advise(name string, a *study.Advice) Page {
 	for _, c := range slices.CompactFunc(choices, func(a, b study.Choice) bool { return a.Parameters == b.Parameters }) {
 		p, walks := "-", "-"
 		if c.Walks > 0 {
-			p, walks = halt(c.Halt), fmt.Sprint(c.Walks)
+			p = halt(c.Halt)
+			walks = fmt.Sprint(c.Walks)
 		}
 		s.Table = append(s.Table, []string{c.Estimator, p, walks, fmt.Sprintf("%.4g", c.Work), figureOf(study.Cost{RelMSE: c.RelMSE}), source(c.RelMSE)})
 	}

@@ -179,13 +179,15 @@ func Sweep(m *study.Map) []Section {
 	for _, row := range m.Rows {
 		cells := []string{fmt.Sprint(row.Halt)}
 		for k, share := range row.Saving {
-			if cells = append(cells, percent(share)); share != nil {
+			cells = append(cells, percent(share))
+			if share != nil {
 				saving.add(fmt.Sprintf("%s = %v", m.Parameter, m.Values[k]), point{row.Halt, 100 * *share, 0})
 			} else if !walkmat.Converges(row.RhoLoad[k]) {
 				cells[k+1] = "inf"
 			}
 		}
-		if grid.Table = append(grid.Table, append(cells, optional("%.3g", row.Edge))); row.Edge != nil {
+		grid.Table = append(grid.Table, append(cells, optional("%.3g", row.Edge)))
+		if row.Edge != nil {
 			edge.add("edge", point{row.Halt, *row.Edge, 0})
 		}
 	}
@@ -200,7 +202,8 @@ func Sweep(m *study.Map) []Section {
 	byOffset := &chart{x: "offset", y: "saving in squared error, %"}
 	offsets := Section{Title: fmt.Sprintf("Saving over the offset, in groups of %d", m.Group), Table: [][]string{{"offset", "c", "saving"}}}
 	for _, p := range m.Offsets {
-		if offsets.Table = append(offsets.Table, []string{fmt.Sprintf("%.4g", p.Offset), fmt.Sprintf("%.4g", p.C), percent(p.Saving)}); p.Saving != nil {
+		offsets.Table = append(offsets.Table, []string{fmt.Sprintf("%.4g", p.Offset), fmt.Sprintf("%.4g", p.C), percent(p.Saving)})
+		if p.Saving != nil {
 			byOffset.add("saving", point{p.Offset, 100 * *p.Saving, 0})
 		}
 	}

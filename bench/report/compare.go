@@ -94,7 +94,8 @@ func costChart(costs []study.Cost) *chart {
 	least, most := math.Inf(1), 0.0
 	for _, cost := range costs {
 		if e := cost.RelMSE.Best(); cost.Walks > 0 && e > 0 {
-			least, most = min(least, e), max(most, e)
+			least = min(least, e)
+			most = max(most, e)
 		}
 	}
 	for _, cost := range costs {
@@ -118,7 +119,8 @@ func findings(costs []study.Cost) (lines []string) {
 		if cost.Walks == 0 {
 			continue
 		}
-		if estimators++; cost.BeatenBy != "" {
+		estimators++
+		if cost.BeatenBy != "" {
 			beaten++
 		}
 		if cost.BreakEven != nil {

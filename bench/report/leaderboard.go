@@ -35,7 +35,8 @@ func Leaderboard(standings []Standing) Section {
 		dots := series{name: method, style: k - 1, marked: true}
 		for _, s := range standings {
 			if at := slices.Index(kernels, s.Kernel); s.Method == method {
-				if row[1+at] = strconv.FormatFloat(s.Gain, 'g', 3, 64); s.Gain > maxGain {
+				row[1+at] = strconv.FormatFloat(s.Gain, 'g', 3, 64)
+				if s.Gain > maxGain {
 					row[1+at] = "over 1e6"
 				}
 				if s.OverFloor > 0 {

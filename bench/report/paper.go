@@ -27,7 +27,8 @@ func Experiment(r *paper.Result) Section {
 		for hi = lo + 1; hi < len(r.Rows) && r.Rows[hi].Estimator != first.Estimator; {
 			hi++
 		}
-		header, cells := []string{"graph", "N", "walks"}, []string{first.Graph, fmt.Sprint(first.Nodes), fmt.Sprint(first.Walks)}
+		header := []string{"graph", "N", "walks"}
+		cells := []string{first.Graph, fmt.Sprint(first.Nodes), fmt.Sprint(first.Walks)}
 		var printed, unlinked []string
 		for _, row := range r.Rows[lo:hi] {
 			header, cells = append(header, row.Estimator), append(cells, measured(row))
@@ -43,7 +44,8 @@ func Experiment(r *paper.Result) Section {
 			header, cells = append(header, "unlinked"), append(cells, strings.Join(unlinked, " / "))
 		}
 		if lo == 0 {
-			s.Table, s.Notes = [][]string{header}, []string{fmt.Sprintf("Each figure is a mean ± its standard error, over %d trials.", first.Trials)}
+			s.Table = [][]string{header}
+			s.Notes = []string{fmt.Sprintf("Each figure is a mean ± its standard error, over %d trials.", first.Trials)}
 		}
 		s.Table = append(s.Table, cells)
 	}
@@ -204,7 +206,8 @@ func Lengths(ctx context.Context, seed uint64) (Section, error) {
 				partners[pair[0]] = append(partners[pair[0]], float64(pair[1]))
 			}
 		}
-		exact, sampled := series{style: style, line: true}, series{name: fmt.Sprint("p = ", p), style: style, marked: true}
+		exact := series{style: style, line: true}
+		sampled := series{name: fmt.Sprint("p = ", p), style: style, marked: true}
 		for a, lengths := range partners {
 			mean, deviation := stat.MeanStdDev(lengths, nil)
 			exact.points = append(exact.points, point{float64(a), law.ConditionalMean(a), 0})

@@ -92,10 +92,12 @@ func (c *chart) plot(legend *plot.Legend) *plot.Plot {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = plain(c.title), c.x, c.y
 	p.Title.TextStyle.Font = sans(11)
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{232}, color.Gray{232}
+	grid.Horizontal.Color = color.Gray{232}
+	grid.Vertical.Color = color.Gray{232}
 	p.Add(grid)
 	for _, s := range c.series {
-		kept, ink := c.drawable(s.points), color.Color(color.Black)
+		kept := c.drawable(s.points)
+		ink := color.Color(color.Black)
 		if len(kept) == 0 {
 			continue
 		}
@@ -158,7 +160,8 @@ func roundTicks(lo, hi float64) plot.ConstantTicks {
 }
 
 func setAxis(a *plot.Axis, logarithmic bool) {
-	if a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(9); a.Min > a.Max { // There are no points.
+	a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(9)
+	if a.Min > a.Max { // There are no points.
 		a.Min, a.Max = 1, 10
 	}
 	if !logarithmic {
@@ -167,8 +170,11 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 		}
 		return
 	}
-	a.Min, a.Max, a.Scale = a.Min/1.1, a.Max*1.1, plot.LogScale{}
-	decades, factors := math.Log10(a.Max)-math.Log10(a.Min), []float64{1}
+	a.Min /= 1.1
+	a.Max *= 1.1
+	a.Scale = plot.LogScale{}
+	decades := math.Log10(a.Max) - math.Log10(a.Min)
+	factors := []float64{1}
 	if decades < 1 {
 		factors = []float64{1, 1.5, 2, 3, 5, 7}
 	} else if decades < 2.5 {
@@ -188,7 +194,9 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 // figure draws up to four charts across, with the first one's legend at the right.
 func figure(name, caption string, charts ...*chart) Figure {
 	const legendWidth = 130
-	across, width, height := min(len(charts), 4), vg.Length(420), vg.Length(290)
+	across := min(len(charts), 4)
+	width := vg.Length(420)
+	height := vg.Length(290)
 	if across > 1 {
 		width, height = 620/vg.Length(max(across, 3)), 165
 	}

@@ -48,10 +48,14 @@ func valueSection(names []string, r *study.Prediction) Section {
 	s, post, l := Section{Title: "Held-out nodes"}, r.Posterior, r.Labels
 	every := (len(l.Test) + maxPoints - 1) / maxPoints
 	for c, truth := range l.Values[:min(len(l.Values), len(names), 6)] {
-		dots, lo, hi := series{name: "node", style: 2, marked: true}, math.Inf(1), math.Inf(-1)
+		dots := series{name: "node", style: 2, marked: true}
+		lo := math.Inf(1)
+		hi := math.Inf(-1)
 		for k := 0; k < len(l.Test); k += every {
 			i := l.Test[k]
-			dots.points, lo, hi = append(dots.points, point{truth[i], post.Mean[c][i], 1.96 * post.SD[c][i]}), min(lo, truth[i]), max(hi, truth[i])
+			dots.points = append(dots.points, point{truth[i], post.Mean[c][i], 1.96 * post.SD[c][i]})
+			lo = min(lo, truth[i])
+			hi = max(hi, truth[i])
 		}
 		caption := fmt.Sprintf("Predicted against true %s, with 95%% intervals, for %d of the %d nodes.", names[c], len(dots.points), len(l.Test))
 		s.Figures = append(s.Figures, figure(fmt.Sprint("predicted-", c+1), caption, &chart{x: "true", y: "predicted", series: []series{dots, diagonal(lo, hi)}}))
@@ -71,9 +75,12 @@ func classSection(r *study.Prediction) Section {
 	tallies := map[string][2]float64{}
 	for _, i := range l.Test {
 		bin, tally := &bins[min(int(10*c.Probability[i]), 9)], tallies[l.Classes[i]]
-		bin.count, bin.probability, tally[0] = bin.count+1, bin.probability+c.Probability[i], tally[0]+1
+		bin.count++
+		bin.probability += c.Probability[i]
+		tally[0]++
 		if c.Classes[c.Class[i]] == l.Classes[i] {
-			bin.right, tally[1] = bin.right+1, tally[1]+1
+			bin.right++
+			tally[1]++
 		}
 		tallies[l.Classes[i]] = tally
 	}

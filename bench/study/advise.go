@@ -127,7 +127,8 @@ func (a *adviser) choose(ctx context.Context) error {
 	for k, pick := range picks {
 		confirmed := new(true) // What was found by sampling was confirmed then.
 		if pick.Walks > 0 {
-			if confirmed = nil; a.Trials != 0 {
+			confirmed = nil
+			if a.Trials != 0 {
 				measured, err := a.MeasureEstimators(ctx, a.Trials, pick.Use)
 				if err != nil {
 					return err
@@ -136,7 +137,8 @@ func (a *adviser) choose(ctx context.Context) error {
 				confirmed = confirms(measured[0], a.Target)
 			}
 		}
-		if a.Recommended = *pick; k == 0 {
+		a.Recommended = *pick
+		if k == 0 {
 			a.Best, a.Confirmed = *pick, confirmed
 		}
 	}
@@ -167,7 +169,8 @@ func (a *adviser) searchSeries(ctx context.Context) (err error) {
 	for k := range orders {
 		orders[k] = k
 	}
-	if a.SeriesOrder = first(orders, a.exact.Truncated); err == nil {
+	a.SeriesOrder = first(orders, a.exact.Truncated)
+	if err == nil {
 		a.ChebyshevDegree = first([]int{1, 2, 4, 8, 16, 32, 64, 128, 256}, a.exact.Chebyshev)
 	}
 	return err

@@ -54,7 +54,8 @@ func (a *adviser) try(ctx context.Context, s qgrf.Settings) (c Choice, reaches b
 		return c, false, err
 	}
 	var accuracy Accuracy
-	if accuracy.setMeasured(measured[0]); accuracy.Measured == nil {
+	accuracy.setMeasured(measured[0])
+	if accuracy.Measured == nil {
 		a.Notes = append(a.Notes, fmt.Sprintf("%s could not be measured: %s", s.Flags(), accuracy.Reason))
 		return c, false, nil
 	}
@@ -71,7 +72,8 @@ func (a *adviser) least(ctx context.Context, first int, limit float64, settings 
 		if err != nil || c.Work == 0 {
 			return best, err
 		}
-		if seen(c); reaches {
+		seen(c)
+		if reaches {
 			hi, best = size, c
 		} else {
 			lo = size
@@ -120,7 +122,8 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 			a.Entries.RelMSE = c.RelMSE
 		}
 	})
-	if a.Entries.Needed = best.Nonzeros; best.Work > 0 {
+	a.Entries.Needed = best.Nonzeros
+	if best.Work > 0 {
 		a.Beyond = append(a.Beyond, best)
 	}
 	if best.Nonzeros != a.Nonzeros && a.Entries.RelMSE.Measured != nil {

@@ -61,7 +61,8 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	if c.moments, err = theory.Analyse(ctx, p, e); err != nil {
 		return nil, err
 	}
-	if c.baseline, c.walks = e.(qgrf.Walks); c.walks {
+	c.baseline, c.walks = e.(qgrf.Walks)
+	if c.walks {
 		c.baseline, c.model = c.baseline.Independent(), c.moments.(*theory.Model)
 	} else if err := c.matchBaseline(ctx); err != nil {
 		return nil, err
@@ -115,7 +116,8 @@ func (c *checker) verdict(ctx context.Context) error {
 		return nil
 	}
 	verdict, err := c.model.Verdict(ctx)
-	if c.Verdict, c.Reason = verdict.Outcome, verdict.Reason; verdict.Worse != nil {
+	c.Verdict, c.Reason = verdict.Outcome, verdict.Reason
+	if verdict.Worse != nil {
 		e := verdict.Worse
 		c.Worse = &Entry{c.problem.Graph.Label(e.I), c.problem.Graph.Label(e.J), e.Kernel, number(e.IID.Total), number(e.Coupled.Total)}
 	}
@@ -190,7 +192,8 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 	case c.Verdict == theory.Equal:
 		c.Saving = new(0.0)
 	case c.FiniteVariance && number(ratio+stdErr) != nil:
-		if c.Saving = new(1 - ratio); stdErr > 0 {
+		c.Saving = new(1 - ratio)
+		if stdErr > 0 {
 			c.SavingStdErr = &stdErr
 		}
 	case c.FiniteVariance:
@@ -201,7 +204,8 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 func (c *checker) setCeiling(ctx context.Context) error {
 	r, err := c.model.Ceiling(ctx, theory.Thorough)
 	if err == nil {
-		if c.Ceiling = number(r.Saving()); r.Sampled > 0 {
+		c.Ceiling = number(r.Saving())
+		if r.Sampled > 0 {
 			c.CeilingStdErr = number(r.SavingStdErr)
 		}
 	}

@@ -211,7 +211,8 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 }
 
 func (c *Cost) setErrorTime() {
-	if c.ErrorTime = number(c.RelMSE.Best() * c.Seconds()); c.RelMSE.BestStdErr() > 0 {
+	c.ErrorTime = number(c.RelMSE.Best() * c.Seconds())
+	if c.RelMSE.BestStdErr() > 0 {
 		c.ErrorTimeStdErr = number(c.RelMSE.BestStdErr() * c.Seconds())
 	}
 }
@@ -220,7 +221,8 @@ func (c *Cost) setErrorTime() {
 func (c *Cost) time(ctx context.Context, setup func() (qgrf.Operator, error)) error {
 	var op qgrf.Operator
 	var errSetup, errApply error
-	if c.Setup, errSetup = fastest(func() (err error) { op, err = setup(); return err }); errSetup == nil {
+	c.Setup, errSetup = fastest(func() (err error) { op, err = setup(); return err })
+	if errSetup == nil {
 		n, _ := op.Dims()
 		x, y := make([]float64, n), make([]float64, n)
 		for i := range x {
@@ -233,7 +235,8 @@ func (c *Cost) time(ctx context.Context, setup func() (qgrf.Operator, error)) er
 
 // fastest repeats work at least twice, and for 20 ms.
 func fastest(work func() error) (float64, error) {
-	least, began := math.Inf(1), time.Now()
+	least := math.Inf(1)
+	began := time.Now()
 	for runs := 0; runs < 2 || time.Since(began) < 20*time.Millisecond; runs++ {
 		start := time.Now()
 		if err := work(); err != nil {

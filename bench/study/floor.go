@@ -37,7 +37,8 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 		return nil, err
 	}
 	var mu sync.Mutex
-	byRow, draws := map[int][]rowErrors{}, min(max(8, 4000/g.nodes), 200)
+	byRow := map[int][]rowErrors{}
+	draws := min(max(8, 4000/g.nodes), 200)
 	sampled, err := g.exact.Rows(ctx, budget, g.problem.Seed, func(k, node int, row []float64) (err error) {
 		errs := make([]rowErrors, len(samplers))
 		for s := 0; err == nil && s < len(samplers); s++ {
@@ -79,13 +80,16 @@ func measureRow(ctx context.Context, s *qgrf.Sampler, node int, exact []float64,
 		nodes, values := f.Row(0)
 		unseen := r.norm
 		for at, x := range nodes {
-			misses[k], unseen = misses[k]+(values[at]-exact[x])*(values[at]-exact[x]), unseen-exact[x]*exact[x]
+			misses[k] += (values[at] - exact[x]) * (values[at] - exact[x])
+			unseen -= exact[x] * exact[x]
 		}
-		misses[k], r.entries = misses[k]+max(unseen, 0), r.entries+float64(len(nodes))/float64(draws)
+		misses[k] += max(unseen, 0)
+		r.entries += float64(len(nodes)) / float64(draws)
 	}
 	r.miss, r.variance = stat.MeanVariance(misses, nil)
 	settings, _ := qgrf.SettingsOf(s.Estimator())
-	r.variance, r.floor = r.variance/float64(draws), theory.RowFloor(exact, max(r.entries, float64(settings.Nonzeros), 1e-3))
+	r.variance /= float64(draws)
+	r.floor = theory.RowFloor(exact, max(r.entries, float64(settings.Nonzeros), 1e-3))
 	return r, nil
 }
 

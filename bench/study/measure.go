@@ -82,7 +82,8 @@ func (g *Gauge) probes() int {
 
 // autoTrials spends about two billion operations on one estimator.
 func (g *Gauge) autoTrials(s *qgrf.Sampler) int {
-	n, steps := float64(g.nodes), s.EstimateWork()
+	n := float64(g.nodes)
+	steps := s.EstimateWork()
 	work := 20*n*(steps+s.RowSize()) + float64(g.probes())*2*n*s.RowSize()
 	if g.dense == nil {
 		work += float64(g.probes()) * 30 * (2*float64(g.problem.Graph.NumEdges()) + 4*n)
@@ -99,7 +100,8 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 	if g.nodes > 1<<16 { // One trial fills the cores, and several would fill the memory.
 		threads = 1
 	}
-	squares, norms := mat.NewDense(len(draws)+1, trials, nil), make([]float64, trials)
+	squares := mat.NewDense(len(draws)+1, trials, nil)
+	norms := make([]float64, trials)
 	err := parallel.Each(ctx, threads, trials, func(trial int) error {
 		z, kz, err := g.testVectors(ctx, trial)
 		if err != nil {
@@ -134,7 +136,8 @@ func (g *Gauge) testVectors(ctx context.Context, trial int) (z, kz *mat.Dense, e
 		return nil, g.dense, nil
 	}
 	rng := rand.New(rand.NewPCG(g.problem.Seed, 1<<63|uint64(trial)))
-	z, kz = mat.NewDense(g.probes(), g.nodes, nil), mat.NewDense(g.probes(), g.nodes, nil)
+	z = mat.NewDense(g.probes(), g.nodes, nil)
+	kz = mat.NewDense(g.probes(), g.nodes, nil)
 	for r := 0; r < g.probes() && err == nil; r++ {
 		for i := range g.nodes {
 			z.Set(r, i, float64(int64(rng.Uint64())>>63|1))

@@ -38,7 +38,8 @@ type Measurement struct {
 // with the measurement. If the run cannot tell, it returns nil and the reason. A
 // true value is said to disagree in under 1 run in 10,000.
 func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) {
-	slack, root := rounding+1e-9*exact, math.Sqrt(float64(m.Trials))
+	slack := rounding + 1e-9*exact
+	root := math.Sqrt(float64(m.Trials))
 	if exact+10*stdErr+slack < m.AtLeast {
 		return new(false), ""
 	}
@@ -57,7 +58,8 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	}
 	spread := math.Hypot(m.StdErr, stdErr)
 	grown := min(max(exact/max(m.Mean, rounding), 1), 2) // The spread is in proportion to the true mean.
-	above, below := limit*spread+slack, (limit+m.skewness*(2*limit*limit+1)/(6*root))*spread*grown+slack
+	above := limit*spread + slack
+	below := (limit+m.skewness*(2*limit*limit+1)/(6*root))*spread*grown + slack
 	if m.Mean-exact > above || exact-m.Mean > below {
 		return new(false), ""
 	}
@@ -97,7 +99,8 @@ func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
 
 // summarise is the part that rests on the trials' mean being near normal.
 func summarise(squares, norms []float64, nodes int, t tails) Measurement {
-	n, norm := float64(len(squares)), stat.Mean(norms, nil)
+	n := float64(len(squares))
+	norm := stat.Mean(norms, nil)
 	m := Measurement{Mean: stat.Mean(squares, nil) / norm, Trials: len(squares)}
 	floats.AddScaled(squares, -m.Mean, norms) // The residuals of a ratio of means.
 	deviation, seen := stat.StdDev(squares, nil), 0.0
@@ -108,7 +111,8 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 		seen = stat.Skew(squares, nil)
 		m.skewness = max(seen, t.skewness, 2*deviation/(m.Mean*norm), 4/math.Sqrt(float64(nodes)))
 	}
-	if m.Doubt = t.doubt(n); m.Doubt == "" && (!t.known && seen-3*math.Sqrt(6/n) > 0.2*math.Sqrt(n) || math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)) {
+	m.Doubt = t.doubt(n)
+	if m.Doubt == "" && (!t.known && seen-3*math.Sqrt(6/n) > 0.2*math.Sqrt(n) || math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)) {
 		m.Doubt = "a few trials carry most of the error, so its tails are too heavy for this run to measure"
 	}
 	return m
@@ -187,6 +191,7 @@ func (g *Gauge) thinnedTails(ctx context.Context, work int) (t tails, err error)
 	if law.Late() < 1e-9 { // The lengths fall as a power.
 		t.skewness, t.remedy = math.Inf(1), "the exact kernel"
 	}
-	t.infinite, t.known = len(warnings) > 0, work == 0 || float64(work) >= law.Mean()
+	t.infinite = len(warnings) > 0
+	t.known = work == 0 || float64(work) >= law.Mean()
 	return t, cmp.Or(errWarnings, errLaw)
 }

@@ -44,7 +44,8 @@ func main() {
 	own.StringVar(&job.Catalog.Dir, "data", "", "the `DIR` of public data on the workers")
 	own.Uint64Var(&job.Catalog.Seed, "graph-seed", 1, "the `SEED` of a generated graph")
 	own.IntVar(&job.Threads, "threads", 0, "use at most `N` threads for each shard (default all)")
-	seed, showVersion := own.Uint64("seed", 1, "the `SEED` of the walks"), own.Bool("version", false, "print the version")
+	seed := own.Uint64("seed", 1, "the `SEED` of the walks")
+	showVersion := own.Bool("version", false, "print the version")
 	shared := own.Bool("shared-output", false, "the workers' containers have the folder of a local --output mounted")
 	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	estimator.BindKernel(own)
@@ -65,7 +66,8 @@ func main() {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	choice, err := estimator.Choice(func(name string) bool { return given[name] }, *seed, job.Threads)
-	if job.Parameters = featureio.ParametersFor(choice.Problem, choice.Estimator); flag.NArg() > 0 {
+	job.Parameters = featureio.ParametersFor(choice.Problem, choice.Estimator)
+	if flag.NArg() > 0 {
 		err = errors.Join(err, fmt.Errorf("unexpected argument %q; the graph is named by --graph", flag.Arg(0)))
 	}
 	where := launch{*runners.Runner, *jobopts.Endpoint, *jobopts.EnvironmentType, *jobopts.WorkerBinary}

@@ -23,7 +23,8 @@ Chebyshev series and a sparse solver. The estimator that the flags describe join
 Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
-	estimator, trials := estimatorFlags(cmd), trialsFlag(cmd, ", also where it is exact")
+	estimator := estimatorFlags(cmd)
+	trials := trialsFlag(cmd, ", also where it is exact")
 	estimator.SideBySide = true
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
 	plot := cmd.Flags().String("plot", "", "also write an SVG plot to `FILE`")

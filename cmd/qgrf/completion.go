@@ -18,7 +18,8 @@ func datasetNames() (names []string) {
 // completes files only if it is offered nothing else.
 func addCompletions(root *cobra.Command) {
 	flagValues := qgrfflag.Values()
-	flagValues["method"], flagValues["start"] = []string{"fresh", "reuse", "direct"}, []string{"spectral", "random"}
+	flagValues["method"] = []string{"fresh", "reuse", "direct"}
+	flagValues["start"] = []string{"spectral", "random"}
 	for _, cmd := range root.Commands() {
 		for name, values := range flagValues {
 			// It is an error for a command that lacks the flag, which is fine.

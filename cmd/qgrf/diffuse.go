@@ -77,7 +77,8 @@ func (a *app) initialHeat(ctx context.Context, g *graphs.Graph, flags *nodeFlags
 
 func (a *app) solveHeat(ctx context.Context, c qgrfflag.Choice, d apps.Diffusion, exact bool, u [][]float64) (*apps.SamplingError, error) {
 	var steps int
-	if c.Problem.Kernel, steps = d.Step(); exact {
+	c.Problem.Kernel, steps = d.Step()
+	if exact {
 		kernel, err := exactKernel(ctx, c.Problem)
 		if err != nil {
 			return nil, err
@@ -89,7 +90,8 @@ func (a *app) solveHeat(ctx context.Context, c qgrfflag.Choice, d apps.Diffusion
 		want = append(want, slices.Clone(column))
 	}
 	warnings, err := apps.DiffuseWith(ctx, c.Problem, c.Estimator, d, u)
-	if a.tell("warning", warnings...); err != nil {
+	a.tell("warning", warnings...)
+	if err != nil {
 		return nil, err
 	}
 	return a.samplingError(ctx, c.Problem, func(kernel *theory.Exact) (apps.SamplingError, error) {

@@ -32,7 +32,8 @@ rows are, in that order. Unless a flag chooses the estimator, it is then the def
 if that reaches --error on their block of the kernel, and otherwise --work to match.`,
 		Example: "  qgrf features karate -o phi.npz --walks 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n  qgrf features grid:100:100 -o part2.npz --shard 2/2",
 	}
-	output, estimator := outputFlag(cmd), estimatorFlags(cmd)
+	output := outputFlag(cmd)
+	estimator := estimatorFlags(cmd)
 	shardText := cmd.Flags().String("shard", "", "write only the K-th of N blocks of rows: `K/N`, with K from 1")
 	nodes := cmd.Flags().String("nodes", "", "write only the rows of the nodes in this `FILE`")
 	precision := errorFlag(cmd, 1e-3, "with --nodes, the relative mean squared error `E` of their block of the kernel")

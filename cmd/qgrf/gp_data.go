@@ -29,14 +29,16 @@ func (a *app) gpData(ctx context.Context, f *gpFlags, loaded *graphio.Result, sh
 		err = usage(errors.New("--values FILE or --attribute NAME is required, unless the graph is a mesh"))
 	default:
 		d.Values = &graphio.Values{Names: []string{"nx", "ny", "nz"}}
-		if d.Columns, d.Known = apps.Normals(loaded.Normals); !shareGiven && f.test == "" {
+		d.Columns, d.Known = apps.Normals(loaded.Normals)
+		if !shareGiven && f.test == "" {
 			f.share = 0.05
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	if d.train = d.Known; f.share > 0 {
+	d.train = d.Known
+	if f.share > 0 {
 		d.train, d.test, err = apps.HoldOut(d.Known, f.share, a.seed)
 	} else if f.test != "" {
 		err = a.addTest(ctx, f, loaded.Graph, d)
@@ -56,7 +58,8 @@ func (a *app) addTest(ctx context.Context, f *gpFlags, g *graphs.Graph, d *gpDat
 	}
 	from := make([]int, len(d.Columns))
 	for c := range from {
-		if from[c] = c; slices.Equal(slices.Sorted(slices.Values(d.Names)), slices.Sorted(slices.Values(test.Names))) && d.Names[c] != test.Names[c] {
+		from[c] = c
+		if slices.Equal(slices.Sorted(slices.Values(d.Names)), slices.Sorted(slices.Values(test.Names))) && d.Names[c] != test.Names[c] {
 			from[c] = slices.Index(test.Names, d.Names[c])
 		}
 	}
@@ -67,7 +70,8 @@ func (a *app) addTest(ctx context.Context, f *gpFlags, g *graphs.Graph, d *gpDat
 		} else if d.train[i] && f.values != "" {
 			return fmt.Errorf("node %q is in both %s and %s, so its score would mean nothing", g.Label(i), f.values, f.test)
 		}
-		if d.train[i], d.test = false, append(d.test, i); d.Classes != nil {
+		d.train[i], d.test = false, append(d.test, i)
+		if d.Classes != nil {
 			d.Classes[i] = test.Classes[i]
 		}
 		for c, column := range d.Columns {

@@ -41,7 +41,8 @@ func (a *app) info() *cobra.Command {
 				Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
 			}
 			for i := range info.Nodes {
-				if info.MaxDegree = max(info.MaxDegree, g.Degree(i)); g.Degree(i) == 0 {
+				info.MaxDegree = max(info.MaxDegree, g.Degree(i))
+				if g.Degree(i) == 0 {
 					info.Isolated++
 				}
 			}

@@ -61,7 +61,8 @@ normals, of which 5% are held out.`,
 		case loaded.Normals == nil:
 			return usage(errors.New("--values FILE is required, unless the graph is a mesh"))
 		default:
-			if values.Columns, values.Known = apps.Normals(loaded.Normals); !cmd.Flags().Changed("holdout") {
+			values.Columns, values.Known = apps.Normals(loaded.Normals)
+			if !cmd.Flags().Changed("holdout") {
 				*share = 0.05
 			}
 		}

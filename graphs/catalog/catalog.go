@@ -78,7 +78,8 @@ func (c Catalog) Named(name string) (*graphio.Result, error) {
 	}
 	var names []string
 	for _, d := range Datasets() {
-		if names = append(names, d.Name); d.Name != name {
+		names = append(names, d.Name)
+		if d.Name != name {
 			continue
 		}
 		if path := c.Find(d); path != "" {

@@ -61,7 +61,9 @@ func ReadUpTo(r io.Reader, size, limit int64) ([]byte, error) {
 		for count := 0; n < len(buffer) && err == nil; n += count {
 			count, err = r.Read(buffer[n:])
 		}
-		switch pieces, total = append(pieces, buffer[:n]), total+int64(n); {
+		pieces = append(pieces, buffer[:n])
+		total += int64(n)
+		switch {
 		case err == nil || total > limit:
 		case !errors.Is(err, io.EOF):
 			return nil, err
@@ -89,7 +91,8 @@ func (l *Lines) Next() ([]byte, error) {
 	} else {
 		l.Rest = nil
 	}
-	if l.Number++; len(line) > MaxLine {
+	l.Number++
+	if len(line) > MaxLine {
 		return nil, l.Wrap(ErrLongLine)
 	}
 	return line, nil
@@ -103,7 +106,8 @@ func (l *Lines) Words(dst [][]byte, comment byte) ([][]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if dst = Split(dst[:0], line); len(dst) > 0 && dst[0][0] != comment {
+		dst = Split(dst[:0], line)
+		if len(dst) > 0 && dst[0][0] != comment {
 			return dst, nil
 		}
 	}

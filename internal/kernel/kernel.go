@@ -109,7 +109,8 @@ func (k Spec) Validate() error {
 	case Resolvent:
 		ok, allowed = x > 0 && x < 1, "in (0, 1)"
 	case Diffusion:
-		ok, allowed = x > 0 && x <= maxTime, fmt.Sprintf("in (0, %d]", maxTime)
+		ok = x > 0 && x <= maxTime
+		allowed = fmt.Sprintf("in (0, %d]", maxTime)
 	case RandomWalk:
 		ok, allowed = x >= 2 && x <= 1e6, "in [2, 1e6]"
 	case Cosine:
@@ -161,7 +162,9 @@ func (k Spec) Matrix(ctx context.Context, a store.Adjacency, threads int) (linal
 
 // At returns the kernel, from its definition, at an eigenvalue of U.
 func (k Spec) At(lambda float64) float64 {
-	x, d, laplacian := k.param, float64(k.order), 1-lambda/k.Gain()
+	x := k.param
+	d := float64(k.order)
+	laplacian := 1 - lambda/k.Gain()
 	switch k.family {
 	case Laplacian:
 		return math.Pow(1+x*x*laplacian, -d)

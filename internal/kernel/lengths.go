@@ -71,7 +71,8 @@ func (k Spec) MatchedLengths(rate float64, hops int) (Lengths, error) {
 		s[0] = 1
 		for a := 1; a < len(s); a++ {
 			// A term that is lost to underflow is never walked to.
-			if s[a] = min(math.Exp(s[a]-start[1]), s[a-1]); !(s[a] > 1e-300) {
+			s[a] = min(math.Exp(s[a]-start[1]), s[a-1])
+			if !(s[a] > 1e-300) {
 				s[a] = 0
 			}
 		}

@@ -116,7 +116,8 @@ func (k Spec) KernelSeries(n int) []float64 {
 	if k.family != Polynomial {
 		return k.Power(2).Series(n)
 	}
-	f, square := k.givenTerms(), make([]float64, n)
+	f := k.givenTerms()
+	square := make([]float64, n)
 	for a := range f {
 		for b := 0; b < len(f) && a+b < n; b++ {
 			square[a+b] += f[a] * f[b]

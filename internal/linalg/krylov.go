@@ -30,7 +30,8 @@ func Extremes(ctx context.Context, op Operator, start []float64, steps int, sett
 		a := floats.Dot(next, v)
 		floats.AddScaled(next, -a, v)
 		b := floats.Norm(next, 2)
-		alpha, size = append(alpha, a), max(size, math.Abs(a), b)
+		alpha = append(alpha, a)
+		size = max(size, math.Abs(a), b)
 		if last := b <= 1e-13*size || len(alpha) >= steps; last || len(alpha) == check {
 			ritz, err := tridiagonal(alpha, beta)
 			if err != nil {
@@ -55,7 +56,8 @@ func BothSettled(old, now [2]float64) bool {
 
 // Noise returns a fixed vector that has a part along any given direction.
 func Noise(n int) []float64 {
-	rng, v := rand.New(rand.NewPCG(1, 2)), make([]float64, n)
+	rng := rand.New(rand.NewPCG(1, 2))
+	v := make([]float64, n)
 	for i := range v {
 		v[i] = rng.NormFloat64()
 	}
@@ -84,7 +86,8 @@ func Radius(ctx context.Context, s Sparse) (float64, error) {
 // whose eigenvalues are below 1. It returns x and the norm of the residual,
 // which is at most tol·‖b‖.
 func SolveShifted(ctx context.Context, a Operator, b []float64, tol float64) ([]float64, float64, error) {
-	x, size := make([]float64, len(b)), floats.Norm(b, 2)
+	x := make([]float64, len(b))
+	size := floats.Norm(b, 2)
 	if size == 0 {
 		return x, 0, nil
 	}

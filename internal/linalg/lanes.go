@@ -34,7 +34,8 @@ func recurPortable(start []uint32, col []int32, val, dst, x, extra []float64, fa
 				sum[k] += float64(val[arc] * v)
 			}
 		}
-		out, more := (*Lanes)(dst[i*Width:]), (*Lanes)(extra[i*Width:])
+		out := (*Lanes)(dst[i*Width:])
+		more := (*Lanes)(extra[i*Width:])
 		for k := range out {
 			out[k] = float64(factors[0]*sum[k]) + float64(factors[1]*out[k]) + float64(factors[2]*more[k])
 		}
@@ -43,7 +44,8 @@ func recurPortable(start []uint32, col []int32, val, dst, x, extra []float64, fa
 
 func combinePortable(dst, src []float64, keep, add *Lanes, byRow []float64) {
 	for y, weight := range byRow {
-		out, in := (*Lanes)(dst[y*Width:]), (*Lanes)(src[y*Width:])
+		out := (*Lanes)(dst[y*Width:])
+		in := (*Lanes)(src[y*Width:])
 		for k := range out {
 			out[k] = float64(keep[k]*out[k]) + float64(add[k]*(weight*in[k]))
 		}
@@ -52,7 +54,8 @@ func combinePortable(dst, src []float64, keep, add *Lanes, byRow []float64) {
 
 func addDotsPortable(sums *Lanes, a, b, byRow []float64) {
 	for y, weight := range byRow {
-		left, right := (*Lanes)(a[y*Width:]), (*Lanes)(b[y*Width:])
+		left := (*Lanes)(a[y*Width:])
+		right := (*Lanes)(b[y*Width:])
 		for k := range sums {
 			sums[k] += float64(weight * left[k] * right[k])
 		}

@@ -18,7 +18,8 @@ func Threshold(values []float64, size float64) float64 {
 	for tau, above := math.Inf(1), -1; ; {
 		count, rest := 0, 0.0
 		for _, v := range values {
-			if v = math.Abs(v); v > tau {
+			v = math.Abs(v)
+			if v > tau {
 				count++
 			} else {
 				rest += v
@@ -36,7 +37,8 @@ func Threshold(values []float64, size float64) float64 {
 func CutError(values []float64, size float64) (sum float64) {
 	tau := Threshold(values, size)
 	for _, v := range values {
-		if v = math.Abs(v); v > 0 {
+		v = math.Abs(v)
+		if v > 0 {
 			sum += v * max(0, tau-v)
 		}
 	}

@@ -49,7 +49,8 @@ func Parse(data []byte) (*File, error) {
 		switch text := strings.TrimSpace(string(line)); {
 		case text == "":
 		case banner:
-			if banner, err = false, f.banner(text); err != nil {
+			banner, err = false, f.banner(text)
+			if err != nil {
 				return nil, f.lines.Wrap(err)
 			}
 		case text[0] == '%':
@@ -71,7 +72,9 @@ func (f *File) banner(text string) error {
 			return fmt.Errorf("the banner says %s, and only %s can be read", input.Quote([]byte(words[k+1])), strings.Join(allowed, " or "))
 		}
 	}
-	f.Array, f.pattern, f.Symmetric = words[2] == "array", words[3] == "pattern", words[4] == "symmetric"
+	f.Array = words[2] == "array"
+	f.pattern = words[3] == "pattern"
+	f.Symmetric = words[4] == "symmetric"
 	if f.Array && f.pattern {
 		return errors.New("an array cannot be a pattern")
 	}
@@ -98,11 +101,13 @@ func (f *File) size(words []string) error {
 	}
 	entries := int64(f.Entries)
 	if rows := int64(f.Rows); f.Array {
-		if entries = rows * int64(f.Cols); f.Symmetric {
+		entries = rows * int64(f.Cols)
+		if f.Symmetric {
 			entries = rows * (rows + 1) / 2
 		}
 	}
-	if f.Entries = int(entries); entries > int64(len(f.lines.Rest)+1)/2 {
+	f.Entries = int(entries)
+	if entries > int64(len(f.lines.Rest)+1)/2 {
 		return fmt.Errorf("the file is truncated: it declares %d entries, and only %d bytes follow", entries, len(f.lines.Rest))
 	}
 	return nil
@@ -135,8 +140,10 @@ func (f *File) Each(visit func(i, j int, v float64) error) error {
 		if err != nil {
 			return f.lines.Wrap(err)
 		}
-		if i++; i == f.Rows { // An array goes down its columns.
-			if i, j = 0, j+1; f.Symmetric {
+		i++
+		if i == f.Rows { // An array goes down its columns.
+			i, j = 0, j+1
+			if f.Symmetric {
 				i = j
 			}
 		}

@@ -138,12 +138,14 @@ func parseHeader(data []byte) (Array, error) {
 		return Array{}, errors.New("its header is truncated")
 	}
 	header := string(data[start : start+length])
-	descr, shape := descrPattern.FindStringSubmatch(header), shapePattern.FindStringSubmatch(header)
+	descr := descrPattern.FindStringSubmatch(header)
+	shape := shapePattern.FindStringSubmatch(header)
 	if descr == nil || shape == nil {
 		return Array{}, fmt.Errorf("only real numbers and text can be read, not %s", input.Quote([]byte(header)))
 	}
 	array := Array{kind: descr[2][0], order: binary.LittleEndian, data: data[start+length:], fortran: fortranOrder.MatchString(header)}
-	if array.size, _ = strconv.Atoi(descr[3]); array.kind == 'U' { // The pattern admits only digits.
+	array.size, _ = strconv.Atoi(descr[3])
+	if array.kind == 'U' { // The pattern admits only digits.
 		array.size *= 4
 	}
 	if descr[1] == ">" {
@@ -174,7 +176,8 @@ func (a Array) At(k int) float64 {
 	if a.fortran {
 		flat := 0
 		for _, n := range slices.Backward(a.Shape) {
-			flat, k = flat*n+k%n, k/n
+			flat = flat*n + k%n
+			k /= n
 		}
 		k = flat
 	}

@@ -19,7 +19,9 @@ type Sparse struct {
 
 // Sparse reads the layout, the shape and the values.
 func (a *Archive) Sparse() (*Sparse, error) {
-	layout, shape, values := a.Text("format"), a.Ints("shape"), a.Array("data")
+	layout := a.Text("format")
+	shape := a.Ints("shape")
+	values := a.Array("data")
 	if a.Err != nil {
 		return nil, a.Err
 	}
@@ -65,7 +67,10 @@ func (m *Sparse) Each(visit func(i, j int, v float64)) (err error) {
 }
 
 func eachCompressed(a *Archive, values Array, n int, visit func(i, j, k int)) bool {
-	start, index, height, width := a.Ints("indptr"), a.Ints("indices"), 1, 1
+	start := a.Ints("indptr")
+	index := a.Ints("indices")
+	height := 1
+	width := 1
 	if len(values.Shape) == 3 && values.Len() > 0 {
 		height, width = values.Shape[1], values.Shape[2]
 	}
@@ -87,7 +92,8 @@ func eachCoordinate(a *Archive, values Array, visit func(i, j, k int)) bool {
 		both := a.Ints("coords")
 		rows, cols = both[:len(both)/2], both[len(both)/2:]
 	} else {
-		rows, cols = a.Ints("row"), a.Ints("col")
+		rows = a.Ints("row")
+		cols = a.Ints("col")
 	}
 	if len(rows) != values.Len() || len(cols) != values.Len() {
 		return false

@@ -51,7 +51,8 @@ func NewColumns(m Source) *Columns {
 	for k := 2; k < len(c.Start); k++ {
 		c.Start[k] += c.Start[k-1]
 	}
-	c.Row, c.Value = memory.Make[int32](total), memory.Make[float64](total)
+	c.Row = memory.Make[int32](total)
+	c.Value = memory.Make[float64](total)
 	for i := range count {
 		nodes, values := m.Row(i)
 		for k, x := range nodes {
@@ -70,7 +71,8 @@ func (c *Columns) claim(node int32) int32 {
 		return place
 	}
 	c.Nodes, c.Start = append(c.Nodes, node), append(c.Start, 0)
-	if place = int32(len(c.Nodes)); c.byNode != nil {
+	place = int32(len(c.Nodes))
+	if c.byNode != nil {
 		c.byNode[node] = place
 	} else {
 		c.places[node] = place
@@ -109,7 +111,8 @@ func (c *Columns) AddProducts(dst []float64, nodes []int32, values []float64) {
 func Product(ctx context.Context, a, b Source, threads int) (*mat.Dense, error) {
 	height, _ := a.Dims()
 	width, _ := b.Dims()
-	columns, product := NewColumns(b), mat.NewDense(height, width, nil)
+	columns := NewColumns(b)
+	product := mat.NewDense(height, width, nil)
 	return product, parallel.Each(ctx, threads, height, func(i int) error {
 		nodes, values := a.Row(i)
 		columns.AddProducts(product.RawRowView(i), nodes, values)

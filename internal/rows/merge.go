@@ -15,7 +15,8 @@ type Entries struct {
 
 // Resize does not keep the contents.
 func (e *Entries) Resize(n int) {
-	e.Node, e.Value = memory.Grow(e.Node[:0], n), memory.Grow(e.Value[:0], n)
+	e.Node = memory.Grow(e.Node[:0], n)
+	e.Value = memory.Grow(e.Value[:0], n)
 }
 
 // Push appends an entry.
@@ -29,7 +30,8 @@ func (e *Entries) Extend(n int) ([]int32, []float64) {
 	if hi := lo + n; hi <= cap(e.Node) && hi <= cap(e.Value) {
 		e.Node, e.Value = e.Node[:hi], e.Value[:hi]
 	} else {
-		e.Node, e.Value = memory.Grow(e.Node, hi), memory.Grow(e.Value, hi)
+		e.Node = memory.Grow(e.Node, hi)
+		e.Value = memory.Grow(e.Value, hi)
 	}
 	return e.Node[lo:], e.Value[lo:]
 }
@@ -83,7 +85,9 @@ func (m *merger) grow(most int) {
 	size := bits.Len(uint(most))
 	size = 1 << max(size+1, min(size+5, 11), min(size+3, 15))
 	if size > len(m.table) || m.base >= 1<<31 {
-		m.table, m.mask, m.base = make([]uint32, size), uint32(size-1), 1
+		m.table = make([]uint32, size)
+		m.mask = uint32(size - 1)
+		m.base = 1
 	}
 }
 

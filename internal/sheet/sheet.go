@@ -41,7 +41,8 @@ func Write(w io.Writer, header []string, rows iter.Seq[[]string]) error {
 			if k > 0 {
 				line = append(line, ',')
 			}
-			if cell = Escape(cell); strings.ContainsAny(cell, ",\"\r\n;\t|#%'{/") {
+			cell = Escape(cell)
+			if strings.ContainsAny(cell, ",\"\r\n;\t|#%'{/") {
 				cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 			}
 			line = append(line, cell...)

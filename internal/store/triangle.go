@@ -28,7 +28,8 @@ func claim[T int32 | uint32](rows, next []uint32, keys []T, weights []float64) {
 		rows[k] = next[row]
 		next[row]++
 	}
-	if prefetch.Each(keys, &rows[0], 4, len(rows)); weights != nil {
+	prefetch.Each(keys, &rows[0], 4, len(rows))
+	if weights != nil {
 		prefetch.Each(weights, &rows[0], 4, len(rows))
 	}
 }
@@ -99,7 +100,8 @@ func (t *triangle) merge(sum, addUp bool) (c mergeCounts) {
 	var used uint32
 	for i := range len(t.start) - 1 {
 		row = t.sorted(row[:0], t.start[i], t.start[i+1])
-		if t.start[i] = used; addUp {
+		t.start[i] = used
+		if addUp {
 			row = t.addUp(row, &c)
 		}
 		for lo, hi := 0, 0; lo < len(row); lo = hi {
@@ -194,7 +196,8 @@ func (t *triangle) mirror() Adjacency {
 			for t.start[owner+1] <= e {
 				owner++
 			}
-			if a.Node[place] = owner; a.Weight != nil {
+			a.Node[place] = owner
+			if a.Weight != nil {
 				a.Weight[place] = t.weight[e]
 			}
 			e++
@@ -202,7 +205,8 @@ func (t *triangle) mirror() Adjacency {
 	}
 	for i := range n {
 		for e := t.start[i]; e < t.start[i+1]; e++ {
-			if a.Node[next[i]] = int32(t.key[e]); a.Weight != nil {
+			a.Node[next[i]] = int32(t.key[e])
+			if a.Weight != nil {
 				a.Weight[next[i]] = t.weight[e]
 			}
 			next[i]++

@@ -136,7 +136,8 @@ func Unbiased(t testing.TB, what string, want mat.Matrix, draws int, draw func(k
 	rounding := 1e-9 * float64(draws) * mat.Norm(want, 1)
 	for at, sum := range sums {
 		if near := math.Abs(sum) <= max(6*math.Sqrt(squares[at]), 30*largest)+rounding; !near {
-			i, j := at/columns, at%columns
+			i := at / columns
+			j := at % columns
 			t.Errorf("%s: the mean of entry (%d, %d) is %.6g, want %.6g", what, i, j, want.At(i, j)+sum/float64(draws), want.At(i, j))
 			return
 		}

@@ -113,7 +113,8 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 
 // arriveAll deposits the exact mass and the particles where they stand after a step.
 func (s *Searcher) arriveAll(step int, mass float64) {
-	now, later := s.terms.At(step), s.terms.At(step+1)
+	now := s.terms.At(step)
+	later := s.terms.At(step + 1)
 	stand := func(x, group int32, amount float64) {
 		at := &s.slots[x]
 		if at.last == 0 {

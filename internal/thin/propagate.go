@@ -75,7 +75,9 @@ func (w *worker) deposit(weight float64) {
 // survey looks up the arcs of the front, and returns the size of the mass that leaves it.
 func (w *worker) survey() (total float64) {
 	n := len(w.front.Node)
-	w.first, w.degree, w.leaving = memory.Grow(w.first[:0], n), memory.Grow(w.degree[:0], n), memory.Grow(w.leaving[:0], n)
+	w.first = memory.Grow(w.first[:0], n)
+	w.degree = memory.Grow(w.degree[:0], n)
+	w.leaving = memory.Grow(w.leaving[:0], n)
 	fetch(w.chain, w.Start, w.front.Node)
 	for k, x := range w.front.Node {
 		first, degree := w.chain.arcs(x)
@@ -91,7 +93,8 @@ func (w *worker) crossAll(k int, mass float64) {
 	first, degree := w.first[k], w.degree[k]
 	nodes, values := w.next.Extend(int(degree))
 	heads := w.Node[first:][:len(nodes)]
-	if w.crossed += len(nodes); w.flow == nil {
+	w.crossed += len(nodes)
+	if w.flow == nil {
 		share := mass / float64(degree)
 		for j, y := range heads {
 			nodes[j], values[j] = y, share
@@ -130,7 +133,8 @@ func (w *worker) push() bool {
 	if total*w.stepsAhead(0) <= negligible {
 		return false
 	}
-	density, first := w.quota/w.stepsAhead(0)/total, w.terms.At(0)
+	density := w.quota / w.stepsAhead(0) / total
+	first := w.terms.At(0)
 	w.next.Resize(0)
 	w.fetchWhole(density)
 	for k, x := range w.front.Node {
@@ -142,7 +146,8 @@ func (w *worker) push() bool {
 		}
 	}
 	spent := w.crossed - before
-	if w.quota -= float64(spent); spent > 0 {
+	w.quota -= float64(spent)
+	if spent > 0 {
 		w.arrive()
 	}
 	return 4*spent > len(w.front.Node) // A round looks at every node that waits.
@@ -170,7 +175,8 @@ func (w *worker) crowded(density float64) bool {
 	var filled, all float64
 	for k, leaving := range w.leaving {
 		count := leaving * density
-		filled, all = filled+count*min(max(count-1, 0)/float64(w.degree[k]), 1), all+count
+		filled += count * min(max(count-1, 0)/float64(w.degree[k]), 1)
+		all += count
 	}
 	return filled > all/2
 }
@@ -181,7 +187,8 @@ func (w *worker) crowded(density float64) bool {
 func (w *worker) thin(density float64) {
 	w.next.Resize(0)
 	w.fetchWhole(density)
-	owed, size := random.Unit(w.stream.Uint64()), 1/density
+	owed := random.Unit(w.stream.Uint64())
+	size := 1 / density
 	for k, leaving := range w.leaving {
 		first, degree, count := w.first[k], w.degree[k], leaving*density
 		if count >= float64(degree) {
@@ -189,8 +196,10 @@ func (w *worker) thin(density float64) {
 			w.crossAll(k, w.front.Value[k])
 			continue
 		}
-		w.quota, owed = w.quota-count, owed+count
-		whole, mass := int(owed), math.Copysign(size, w.front.Value[k])
+		w.quota -= count
+		owed += count
+		whole := int(owed)
+		mass := math.Copysign(size, w.front.Value[k])
 		if count >= 1 { // The node is sure of a particle, so its mass need not be rounded.
 			mass *= count / float64(whole)
 		}

@@ -29,15 +29,18 @@ func (w *worker) scatter(step int, count, total float64) error {
 	}
 	alive := max(1, int(count+0.5))
 	w.deal(alive, total)
-	survival, terms := w.law.Table(step+1), w.terms.Upto(step+1)
+	survival := w.law.Table(step + 1)
+	terms := w.terms.Upto(step + 1)
 	for perShare := count / survival[step+1]; ; {
 		step++
 		nodes, values := w.deposits.Extend(alive)
 		w.cross(nodes, values, terms[step]*total/(float64(alive)*min(count, 1)))
 		if step+1 >= min(len(survival), len(terms)) {
-			survival, terms = w.law.Table(step+1), w.terms.Upto(step+1)
+			survival = w.law.Table(step + 1)
+			terms = w.terms.Upto(step + 1)
 		}
-		if count = perShare * survival[step+1]; count < luck {
+		count = perShare * survival[step+1]
+		if count < luck {
 			return nil
 		}
 		if len(w.deposits.Node) > maxDeposits {
@@ -55,13 +58,15 @@ func (w *worker) scatter(step int, count, total float64) error {
 // them by a stride near the golden ratio from a random place, so that each is a
 // fair draw and those in front are spread evenly too.
 func (w *worker) deal(count int, total float64) {
-	w.arcs, w.loads = memory.Grow(w.arcs[:0], count), memory.Grow(w.loads[:0], count)
+	w.arcs = memory.Grow(w.arcs[:0], count)
+	w.loads = memory.Grow(w.loads[:0], count)
 	stride := int(float64(count)/math.Phi + 0.5)
 	for gcd(stride, count) != 1 {
 		stride++
 	}
 	at, dealt := int(random.Below(w.stream.Uint64(), uint32(count))), 0
-	owed, density := random.Unit(w.stream.Uint64()), float64(count)/total
+	owed := random.Unit(w.stream.Uint64())
+	density := float64(count) / total
 	for k, leaving := range w.leaving {
 		owed += leaving * density
 		whole := min(int(owed), count) - dealt
@@ -71,10 +76,13 @@ func (w *worker) deal(count int, total float64) {
 		if whole == 0 {
 			continue
 		}
-		start, gap := random.Unit(w.stream.Uint64()), 1/float64(whole)
+		start := random.Unit(w.stream.Uint64())
+		gap := 1 / float64(whole)
 		for j := range whole {
-			w.arcs[at], w.loads[at] = w.pick(w.first[k], w.degree[k], (start+float64(j))*gap), math.Copysign(1, w.front.Value[k])
-			if at += stride; at >= count {
+			w.arcs[at] = w.pick(w.first[k], w.degree[k], (start+float64(j))*gap)
+			w.loads[at] = math.Copysign(1, w.front.Value[k])
+			at += stride
+			if at >= count {
 				at -= count
 			}
 		}
@@ -94,7 +102,8 @@ func (w *worker) cross(nodes []int32, values []float64, weight float64) {
 	arcs, heads := w.arcs[:len(nodes)], w.Node
 	values = values[:len(arcs)]
 	fetch(w.chain, heads, arcs)
-	if w.crossed += len(arcs); w.flow == nil {
+	w.crossed += len(arcs)
+	if w.flow == nil {
 		for k, arc := range arcs {
 			nodes[k], values[k] = heads[arc], weight
 		}
@@ -122,6 +131,7 @@ func (w *worker) choose(nodes []int32) {
 	}
 	for k, x := range nodes {
 		first, degree := w.chain.arcs(x)
-		arcs[k], w.loads[k] = w.pick(first, degree, random.Unit(w.stream.Uint64())), w.loads[k]*w.outflow(first, degree)
+		arcs[k] = w.pick(first, degree, random.Unit(w.stream.Uint64()))
+		w.loads[k] *= w.outflow(first, degree)
 	}
 }

@@ -72,7 +72,8 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		return nil, fmt.Errorf("%d walks with halting probability %.3g take about %.3g steps from each node, and the memory limit is %d: halt more often or take fewer walks",
 			p.Walks, s.lengthsLaw.Typical(), steps, maxNodeSteps)
 	}
-	if s.coupling = p.Coupling(s.lengthsLaw.Typical()); s.coupling.Custom == nil {
+	s.coupling = p.Coupling(s.lengthsLaw.Typical())
+	if s.coupling.Custom == nil {
 		s.law = newLengthLaw(s.coupling, s.lengthsLaw)
 	}
 	switch {
@@ -122,7 +123,8 @@ func (s *Engine) Fill(out *rows.Writer, root random.Stream, lo, hi int) error {
 	w := s.borrowWorker()
 	w.out = out
 	err := w.sample(root, lo, hi)
-	if w.out = nil; err == nil { // After a failure it can hold rows that are not merged.
+	w.out = nil
+	if err == nil { // After a failure it can hold rows that are not merged.
 		s.workers.Put(w)
 	}
 	return err

@@ -39,7 +39,8 @@ func (w *worker) expand(i int32) {
 func (w *worker) spread(dst *rows.Entries, from rows.Entries, factor float64) {
 	for k, x := range from.Node {
 		first, degree := w.arcs(x)
-		scale, value := w.scale(x), factor*from.Value[k]
+		scale := w.scale(x)
+		value := factor * from.Value[k]
 		for arc := first; arc < first+degree; arc++ {
 			dst.Push(w.adjacency.Node[arc], value*w.entry(scale, arc))
 		}
@@ -101,7 +102,8 @@ func meanBall(ctx context.Context, a store.Adjacency, hops int) (float64, error)
 }
 
 func fillWarning(a store.Adjacency, hops int, ball float64) string {
-	filled, size := ball*float64(a.Len()), float64(a.Len()+len(a.Node))
+	filled := ball * float64(a.Len())
+	size := float64(a.Len() + len(a.Node))
 	if filled <= max(fillWarn*size, fillWarnEntries) {
 		return ""
 	}

@@ -32,7 +32,8 @@ func (g *inverse) init(p float64) {
 }
 
 func (g *inverse) initFor(law kernel.Lengths) {
-	if g.law = law; !law.Matched() {
+	g.law = law
+	if !law.Matched() {
 		g.init(law.Typical())
 		return
 	}

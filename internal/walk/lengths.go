@@ -90,7 +90,8 @@ func (l *lengthLaw) pairs(dst []int, s random.Stream) random.Stream {
 	if l.neverTogether && l.bothHalt == 0 { // The paper's case: exactly one walks.
 		for ; len(dst) >= 2; dst = dst[2:] {
 			s += random.Gamma
-			r, pair := s.Value(), (*[2]int)(dst)
+			r := s.Value()
+			pair := (*[2]int)(dst)
 			pair[r&1], pair[r&1^1] = 0, 1+l.alone.at(r)
 		}
 		return s
@@ -109,7 +110,8 @@ func (l *lengthLaw) pairs(dst []int, s random.Stream) random.Stream {
 			more *= int(random.Bit(s.Value() >= l.bothHalt))
 		}
 		first := more * int(r&1)
-		dst[k], dst[k+1] = short+first, short+more-first
+		dst[k] = short + first
+		dst[k+1] = short + more - first
 	}
 	return s
 }
@@ -123,7 +125,8 @@ func (l *lengthLaw) stepByStep(dst []int, scratch []int32, s random.Stream) rand
 	length := 0
 	for ; len(alive) > 1; length++ {
 		s += random.Gamma
-		t, kept := s.Value(), uint32(0)
+		t := s.Value()
+		kept := uint32(0)
 		for _, k := range alive {
 			dst[k], alive[kept] = length, k
 			kept += random.Bit(t+uint64(k)*l.delta >= l.halt)
@@ -140,7 +143,8 @@ func (l *lengthLaw) stepByStep(dst []int, scratch []int32, s random.Stream) rand
 // systematic starts the sample anywhere on the circle, so that each walker by
 // itself has the geometric law.
 func (l *lengthLaw) systematic(dst []int, s random.Stream) {
-	r, gap := s.Uint64(), math.MaxUint64/uint64(len(dst))
+	r := s.Uint64()
+	gap := math.MaxUint64 / uint64(len(dst))
 	for k := range dst {
 		dst[k] = l.alone.at(r)
 		r += gap
@@ -155,7 +159,9 @@ func (l *lengthLaw) withMemory(dst []int, scratch []int32, s random.Stream) rand
 	}
 	length := 0
 	for ; len(alive) > 1; length++ {
-		t, halt, kept := s.Uint64(), random.Word(law.Halt(length+1)), uint32(0)
+		t := s.Uint64()
+		halt := random.Word(law.Halt(length + 1))
+		kept := uint32(0)
 		for _, k := range alive {
 			dst[k], alive[kept] = length, k
 			kept += random.Bit(t+uint64(k)*l.delta >= halt)
@@ -175,7 +181,8 @@ func (l *lengthLaw) byQuantiles(dst []int, s random.Stream) random.Stream {
 		if bins := uint64(len(l.Bins)); bins > 0 {
 			partner, _ = bits.Div64(uint64(l.Bins[random.Below(r, uint32(bins))]), s.Uint64(), bins)
 		}
-		dst[0], dst[1] = l.alone.at(r), l.alone.at(partner)
+		dst[0] = l.alone.at(r)
+		dst[1] = l.alone.at(partner)
 	}
 	return s
 }

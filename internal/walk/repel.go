@@ -69,7 +69,8 @@ func (w *worker) chooseDistinct(walkers []walker, group []uint64) {
 func (w *worker) chooseSystematic(walkers []walker, group []uint64) {
 	first, degree := w.arcs(int32(group[0] >> 32))
 	cumulative := w.cumulative[first : first+degree-1]
-	point, gap := walkers[uint32(group[0])].draw(), ^uint64(0)/uint64(len(group))
+	point := walkers[uint32(group[0])].draw()
+	gap := ^uint64(0) / uint64(len(group))
 	for _, key := range group {
 		choice, _ := slices.BinarySearch(cumulative, random.Unit(point))
 		walkers[uint32(key)].arc = first + uint32(choice)

@@ -120,7 +120,8 @@ func (t *tables) addWeighted(cfg Params) {
 		var stack []uint32
 		for x := int32(lo); x < int32(hi); x++ {
 			first, degree := t.arcs(x)
-			share, stack = memory.Grow(share, int(degree)), memory.Grow(stack, int(degree))
+			share = memory.Grow(share, int(degree))
+			stack = memory.Grow(stack, int(degree))
 			from, mass := t.scale(x), 0.0
 			for k := range share {
 				share[k] = math.Abs(t.entry(from, first+uint32(k)))
@@ -129,7 +130,8 @@ func (t *tables) addWeighted(cfg Params) {
 			t.mass[x] = mass
 			for k := range share {
 				// Where every entry has underflowed, the load is 0 on any arc.
-				if share[k] /= mass; mass == 0 {
+				share[k] /= mass
+				if mass == 0 {
 					share[k] = 1 / float64(degree)
 				}
 			}
@@ -148,7 +150,8 @@ func fillAlias(cells []aliasCell, first uint32, share []float64, stack []uint32)
 	small, large := 0, len(share)
 	for k := range share {
 		cells[k] = aliasCell{other: first + uint32(k)}
-		if share[k] *= float64(len(share)); share[k] < 1 {
+		share[k] *= float64(len(share))
+		if share[k] < 1 {
 			stack[small] = uint32(k)
 			small++
 		} else {
@@ -159,7 +162,8 @@ func fillAlias(cells []aliasCell, first uint32, share []float64, stack []uint32)
 	for small > 0 && large < len(share) {
 		poor, rich := stack[small-1], stack[large]
 		cells[poor] = aliasCell{uint32(random.Word(max(0, share[poor])) >> 32), first + rich}
-		if share[rich] -= 1 - share[poor]; share[rich] < 1 {
+		share[rich] -= 1 - share[poor]
+		if share[rich] < 1 {
 			stack[small-1] = rich
 			large++
 		} else {

@@ -43,8 +43,10 @@ func (s *Engine) reachWarning() []string {
 	first := 0
 	for k, f := range s.Kernel.Series(600) {
 		term := math.Abs(f) * math.Pow(s.Kernel.Gain(), float64(k))
-		if total += term; k > s.hops && float64(s.Walks)*s.lengthsLaw.Survival(k-s.hops) < 0.01 {
-			missed, first = missed+term, cmp.Or(first, k)
+		total += term
+		if k > s.hops && float64(s.Walks)*s.lengthsLaw.Survival(k-s.hops) < 0.01 {
+			missed += term
+			first = cmp.Or(first, k)
 		}
 	}
 	if missed <= total/10 || len(s.adjacency.Node) == 0 {

@@ -141,7 +141,8 @@ func (w *worker) limitLengths() error {
 	for k, length := range w.lengths {
 		steps := min(length, w.longest, maxDrawnSteps)
 		steps += w.hops * int(random.Bit(steps > 0))
-		if total += int64(steps); length < 0 || steps < 0 || total >= maxDrawnSteps {
+		total += int64(steps)
+		if length < 0 || steps < 0 || total >= maxDrawnSteps {
 			return fmt.Errorf("coupling %v drew the length %d; a node's lengths must be at least 0 and sum to less than %d",
 				w.coupling.Name, length, maxDrawnSteps)
 		}
@@ -180,7 +181,8 @@ func (w *worker) mergeRows(count int) {
 			w.expand(i)
 		}
 		out.Begin(min(1+len(w.exact.terms.Node)+int(hi-lo), w.nodes))
-		if out.Seed(i, w.exact.series[0]); w.hops > 0 {
+		out.Seed(i, w.exact.series[0])
+		if w.hops > 0 {
 			out.Add(&w.exact.terms, 0, uint32(len(w.exact.terms.Node)), 1)
 		}
 		out.Add(&b.deposits, lo, hi, scale)

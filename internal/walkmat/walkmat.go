@@ -67,7 +67,8 @@ func NewLoad(u linalg.Sparse, weighted bool) Load {
 	l := Load{R: make([]float64, u.Len())}
 	for i := range l.R {
 		_, vals := u.Row(i)
-		if l.R[i] = math.Sqrt(float64(len(vals))); weighted {
+		l.R[i] = math.Sqrt(float64(len(vals)))
+		if weighted {
 			l.R[i] = math.Sqrt(floats.Norm(vals, 1))
 		}
 	}

@@ -65,7 +65,8 @@ func (e *exactBlock) plan(relative float64) (err error) {
 	whole := e.graph.ColumnsCost(len(e.sources), e.terms)
 	count := float64(len(e.sources))
 	local := count * e.graph.NewBall().ColumnCost(e.sources[0], len(e.terms), whole/count)
-	e.cost, e.local = min(whole, local), local < whole
+	e.cost = min(whole, local)
+	e.local = local < whole
 	return nil
 }
 

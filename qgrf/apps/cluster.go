@@ -56,11 +56,14 @@ func Cluster(ctx context.Context, k qgrf.Operator, start []int, iterations int) 
 // cluster c is K(i,i) − 2·(K·z)(i) + zᵀK·z, where z is the cluster's indicator
 // over its size, and the first term is the same for all.
 func nearest(ctx context.Context, k qgrf.Operator, cluster []int) ([]int, error) {
-	next, z := slices.Clone(cluster), make([]float64, len(cluster))
-	best, counts := slices.Repeat([]float64{math.Inf(1)}, len(cluster)), sizes(cluster)
+	next := slices.Clone(cluster)
+	z := make([]float64, len(cluster))
+	best := slices.Repeat([]float64{math.Inf(1)}, len(cluster))
+	counts := sizes(cluster)
 	for c, size := range counts {
 		for i := range z {
-			if z[i] = 0; cluster[i] == c {
+			z[i] = 0
+			if cluster[i] == c {
 				z[i] = 1 / float64(size)
 			}
 		}
@@ -134,15 +137,20 @@ func Agree[A, B comparable](a []A, b []B) (Agreement, error) {
 		a A
 		b B
 	}
-	inA, inB, inBoth := map[A]float64{}, map[B]float64{}, map[cell]float64{}
+	inA := map[A]float64{}
+	inB := map[B]float64{}
+	inBoth := map[cell]float64{}
 	var pairsA, pairsB, pairsBoth float64
 	for i := range a { // A node pairs with those before it in its cluster.
-		pairsA, pairsB, pairsBoth = pairsA+inA[a[i]], pairsB+inB[b[i]], pairsBoth+inBoth[cell{a[i], b[i]}]
+		pairsA += inA[a[i]]
+		pairsB += inB[b[i]]
+		pairsBoth += inBoth[cell{a[i], b[i]}]
 		inA[a[i]]++
 		inB[b[i]]++
 		inBoth[cell{a[i], b[i]}]++
 	}
-	wrong, all := pairsA+pairsB-2*pairsBoth, float64(len(a))*float64(len(a)-1)/2
+	wrong := pairsA + pairsB - 2*pairsBoth
+	all := float64(len(a)) * float64(len(a)-1) / 2
 	if wrong == 0 {
 		return Agreement{0, 1}, nil
 	}

@@ -100,7 +100,8 @@ func RegressError(ctx context.Context, exact qgrf.Operator, got *Prediction, kno
 	for c, column := range want.Columns {
 		mean, miss, size := knownMean(column, known), 0.0, 0.0
 		for _, i := range nodes {
-			miss, size = math.Hypot(miss, got.Columns[c][i]-column[i]), math.Hypot(size, max(math.Abs(column[i]-mean), 1e-3*math.Abs(mean)))
+			miss = math.Hypot(miss, got.Columns[c][i]-column[i])
+			size = math.Hypot(size, max(math.Abs(column[i]-mean), 1e-3*math.Abs(mean)))
 		}
 		if e := relative(miss, size, measure); *e.Relative > *worst.Relative {
 			worst = e

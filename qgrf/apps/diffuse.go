@@ -73,7 +73,8 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 		return nil, err
 	}
 	// The features of two Euler steps are an estimate of one.
-	if p.Kernel = d.euler(2); d.Method == Direct {
+	p.Kernel = d.euler(2)
+	if d.Method == Direct {
 		p.Kernel = qgrf.Diffusion(d.Time)
 	}
 	sampler, err := qgrf.Prepare(ctx, p, e)

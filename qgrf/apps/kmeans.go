@@ -67,7 +67,8 @@ func closest(point []float64, centres [][]float64) (index int, distance float64)
 // spreadCentres is the seeding of k-means++, for points on the unit sphere. It returns fewer
 // centres if the context ends.
 func spreadCentres(ctx context.Context, points [][]float64, k int, rng *rand.Rand) (centres [][]float64) {
-	distance, sums := slices.Repeat([]float64{4}, len(points)), make([]float64, len(points))
+	distance := slices.Repeat([]float64{4}, len(points))
+	sums := make([]float64, len(points))
 	for len(centres) < k && ctx.Err() == nil {
 		floats.CumSum(sums, distance)
 		pick, _ := slices.BinarySearch(sums, rng.Float64()*sums[len(sums)-1])

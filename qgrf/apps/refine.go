@@ -186,7 +186,8 @@ func (r *refiner) pilot(ensembles uint64) (settled bool, err error) {
 	if relMSE <= target/safetyMargin {
 		return true, nil
 	}
-	growth, room := max(2*relMSE/target, leastGrowth), r.room()
+	growth := max(2*relMSE/target, leastGrowth)
+	room := r.room()
 	if math.IsNaN(relMSE) { // There may be nothing to find.
 		growth, room = mostGrowth, room*blindShare
 	}

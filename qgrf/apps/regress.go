@@ -125,13 +125,17 @@ func (p *Prediction) Score(truth [][]float64, nodes []int) (s Score) {
 		var dot, got, want float64
 		for c, column := range p.Columns {
 			x, y := column[i], truth[c][i]
-			dot, got, want, s.RMSE = dot+x*y, math.Hypot(got, x), math.Hypot(want, y), s.RMSE+(x-y)*(x-y)
+			dot += x * y
+			got = math.Hypot(got, x)
+			want = math.Hypot(want, y)
+			s.RMSE += (x - y) * (x - y)
 		}
 		s.Angular += 1 - dot/max(got*want, math.SmallestNonzeroFloat64)
 		s.Nodes++
 	}
 	count := float64(max(s.Nodes, 1))
-	s.RMSE, s.Angular = math.Sqrt(s.RMSE/count), s.Angular/count
+	s.RMSE = math.Sqrt(s.RMSE / count)
+	s.Angular /= count
 	return s
 }
 
@@ -145,7 +149,8 @@ func (p *Prediction) ScoreAll(truth [][]float64, nodes []int, known []bool) Scor
 func (p *Prediction) Filled(known []bool) *Prediction {
 	filled := new(Prediction)
 	for _, column := range p.Columns {
-		mean, all := knownMean(column, known), slices.Clone(column)
+		mean := knownMean(column, known)
+		all := slices.Clone(column)
 		for _, i := range p.Unlinked {
 			all[i] = mean
 		}

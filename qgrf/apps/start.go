@@ -95,7 +95,9 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 	basis.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, basis)
 	scratch := [2][]float64{make([]float64, n), make([]float64, n)}
 	var rotation, points mat.Dense
-	rounds, cut, last := int(min(100, max(3, startBudget/(filterDegree*float64(count)*float64(len(s.Val)+count*n))))), 0.0, math.Inf(-1)
+	rounds := int(min(100, max(3, startBudget/(filterDegree*float64(count)*float64(len(s.Val)+count*n)))))
+	cut := 0.0
+	last := math.Inf(-1)
 	for range rounds {
 		projected := mat.NewSymDense(count, nil)
 		for r := range count {
@@ -134,7 +136,8 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 func filter(s linalg.Sparse, v []float64, scratch [2][]float64, cut float64) {
 	previous, product := scratch[0], scratch[1]
 	clear(previous)
-	centre, factor := (cut-1)/2, 2/(cut+1)
+	centre := (cut - 1) / 2
+	factor := 2 / (cut + 1)
 	for degree := range filterDegree {
 		s.MulVec(product, v)
 		scale := factor * float64(min(degree+1, 2))

@@ -117,7 +117,8 @@ func (b *Block) count(piece *qgrf.Features) {
 	b.sizes = slices.Grow(b.sizes, rows)
 	for i := range rows {
 		nodes, _ := piece.Row(i)
-		b.sizes, b.NonZeros = append(b.sizes, int32(len(nodes))), b.NonZeros+len(nodes)
+		b.sizes = append(b.sizes, int32(len(nodes)))
+		b.NonZeros += len(nodes)
 	}
 	b.Steps += piece.Steps()
 }

@@ -87,7 +87,9 @@ func (m *rows) decodeText(data []byte) error {
 	if f.Rows > f.Entries+maxEmptyRows {
 		return fmt.Errorf("it is damaged: it declares %d rows and only %d entries", f.Rows, f.Entries)
 	}
-	m.shape, m.nodes, m.values = [2]int{f.Rows, f.Cols}, make([]int32, 0, f.Entries), make([]float64, 0, f.Entries)
+	m.shape = [2]int{f.Rows, f.Cols}
+	m.nodes = make([]int32, 0, f.Entries)
+	m.values = make([]float64, 0, f.Entries)
 	err = f.Each(func(i, j int, v float64) error {
 		if i < len(m.start)-1 {
 			return errors.New("the rows are out of order")
@@ -118,7 +120,8 @@ func (m *rows) decodeArchive(data []byte) error {
 	}
 	copy(m.shape[:], a.Ints("shape"))
 	m.start = a.Ints("indptr")
-	nodes, values := a.Array("indices"), a.Array("data")
+	nodes := a.Array("indices")
+	values := a.Array("data")
 	m.nodes, m.values = make([]int32, nodes.Len()), make([]float64, values.Len())
 	for k := range m.nodes {
 		m.nodes[k] = int32(max(-1, min(nodes.At(k), math.MaxInt32)))

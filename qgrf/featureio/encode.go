@@ -109,7 +109,8 @@ func (b *Block) encodeArchive(ctx context.Context, z *zip.Writer, header []byte)
 }
 
 func (b *Block) writeStarts(w io.Writer) error {
-	buf, start := make([]byte, 8), uint64(0)
+	buf := make([]byte, 8)
+	start := uint64(0)
 	_, err := w.Write(buf)
 	for i := 0; err == nil && i < len(b.sizes); i++ {
 		start += uint64(b.sizes[i])

@@ -61,7 +61,9 @@ func Merge(ctx context.Context, paths []string) (*Block, error) {
 	b.Header.Version, b.Header.Shard = formatVersion, Shard{1, 1}
 	var labels []string
 	for k := 1; k <= total; k++ {
-		labels, b.sizes, b.NonZeros = append(labels, parts[k].labels...), append(b.sizes, parts[k].sizes...), b.NonZeros+parts[k].NonZeros
+		labels = append(labels, parts[k].labels...)
+		b.sizes = append(b.sizes, parts[k].sizes...)
+		b.NonZeros += parts[k].NonZeros
 		parts[k].labels, parts[k].sizes = nil, nil
 	}
 	b.label = func(node int) string { return labels[node] }

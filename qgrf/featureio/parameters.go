@@ -38,11 +38,18 @@ func ParametersFor(problem qgrf.Problem, e qgrf.Estimator) Parameters {
 		return p
 	}
 	w := s.Walks
-	if p.Work, p.Stitch, p.Nonzeros = s.Work, s.Stitch, s.Nonzeros; w.Coupling == nil && s.Work+s.Nonzeros > 0 {
+	p.Work, p.Stitch, p.Nonzeros = s.Work, s.Stitch, s.Nonzeros
+	if w.Coupling == nil && s.Work+s.Nonzeros > 0 {
 		return p
 	}
-	p.Halt, p.Walks, p.Coupling, p.Transition, p.Repel, p.ExactHops = w.Halt, w.Count, fmt.Sprint(w.Coupling), w.Transition.String(), w.Repel, w.ExactHops
-	if p.AutoHalt = w.AutoHalt; w.AutoHalt {
+	p.Halt = w.Halt
+	p.Walks = w.Count
+	p.Coupling = fmt.Sprint(w.Coupling)
+	p.Transition = w.Transition.String()
+	p.Repel = w.Repel
+	p.ExactHops = w.ExactHops
+	p.AutoHalt = w.AutoHalt
+	if w.AutoHalt {
 		p.Halt = 0
 	}
 	return p

@@ -146,7 +146,8 @@ func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*li
 // matricesOf returns a group's block of each expansion. On a large graph it takes the ball
 // around the group for the whole. No walk between its nodes strays further than half the terms.
 func (r *exactRoute) matricesOf(ctx context.Context, g group, expansions []spectral.Expansion, terms int) ([]*mat.SymDense, error) {
-	a, nodes := r.graph.Whole(), r.nodesAt(g.places)
+	a := r.graph.Whole()
+	nodes := r.nodesAt(g.places)
 	if most := max(ballNodes, ballPerPatch*g.spanned); a.Len() > max(wholeNodes, 2*most) {
 		a = r.graph.NewBall().Around(nodes, terms/2, most)
 		for k := range nodes {

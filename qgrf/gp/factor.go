@@ -39,7 +39,8 @@ func (f *factor) whiten(b *mat.Dense) {
 }
 
 func (r *exactRoute) newFactor(ctx context.Context, full spectral.Expansion) (*factor, error) {
-	n, known := r.graph.Len(), len(r.nodes)
+	n := r.graph.Len()
+	known := len(r.nodes)
 	f := &factor{w: mat.NewDense(n, known, nil)}
 	err := spectral.EachBlock(ctx, r.graph.Whole(), spectral.Blocks(known), func(w *spectral.Worker, job int) error {
 		x, some := w.Units(r.nodes, job)

@@ -173,7 +173,8 @@ func (p *posterior) tolerances(block int, draw float64) *lanes {
 
 // whiteDraws returns a block with signs in the lanes of the draws.
 func (p *posterior) whiteDraws(w *spectral.Worker, rng *rand.Rand, block int) []float64 {
-	z, means := signs(w, rng), p.meanLanes(block)
+	z := signs(w, rng)
+	means := p.meanLanes(block)
 	for i := range p.scales {
 		clear(z[i*width:][:means])
 	}
@@ -198,7 +199,9 @@ func (pr *process) observed(place, block, lane int, rng *rand.Rand) float64 {
 //
 // where z is white and ε is noise. The second right-hand side has the covariance c·((I − U)ᵈ + H).
 func (p *posterior) byPrecision(ctx context.Context, w *spectral.Worker, block int) (s solved, err error) {
-	c, gain, order := p.spec.At(0), p.spec.Gain(), p.spec.Order()
+	c := p.spec.At(0)
+	gain := p.spec.Gain()
+	order := p.spec.Order()
 	halfPower, err := spectral.Of(p.spec, func(u float64) float64 { return math.Sqrt(c * math.Pow(1-u, float64(order))) }, 1e-2*math.Pow(1-gain, float64(order)/2))
 	if err != nil {
 		return s, err
@@ -218,7 +221,8 @@ func (p *posterior) byPrecision(ctx context.Context, w *spectral.Worker, block i
 			b[i*width+lane] += weight * p.observed(place, block, lane, rng)
 		}
 	}
-	spare, one := w.Input(), linalg.EveryLane(1)
+	spare := w.Input()
+	one := linalg.EveryLane(1)
 	g.multiply = func(_ context.Context, dst, x []float64) error {
 		from := x
 		for left := order; left > 0; left-- { // The last product must land in dst.

@@ -112,7 +112,8 @@ func (f *fit) fitVariances(o Options, columns float64, few bool) {
 	for _, p := range f.parts {
 		spread += floats.Sum(p.energy) / count
 	}
-	signal, noise := o.Amplitude*o.Amplitude, o.Noise*o.Noise
+	signal := o.Amplitude * o.Amplitude
+	noise := o.Noise * o.Noise
 
 	// at gives the two variances for a share, which is what the noise is to the signal or to the values.
 	var at func(share float64) (signal, noise float64)
@@ -133,7 +134,8 @@ func (f *fit) fitVariances(o Options, columns float64, few bool) {
 		}
 	}
 	if few {
-		leastPower, mostPower = math.Log10(defaultRatio), math.Log10(defaultRatio)
+		leastPower = math.Log10(defaultRatio)
+		mostPower = math.Log10(defaultRatio)
 	}
 
 	const powerStep = 0.02 // 2% in a standard deviation

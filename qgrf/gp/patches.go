@@ -42,7 +42,8 @@ func (pr *process) patches(count, size int) (groups []group) {
 		if len(patch.places) < size {
 			continue
 		}
-		groups, patch = append(groups, patch), group{}
+		groups = append(groups, patch)
+		patch = group{}
 		if len(groups) == count {
 			return groups
 		}

@@ -32,7 +32,8 @@ func (p *Posterior) Score(truth [][]float64, nodes []int) Score {
 	for _, i := range nodes {
 		for c, mean := range p.Mean {
 			miss, sd := truth[c][i]-mean[i], p.SD[c][i]
-			if squares += miss * miss; sd > 0 || miss != 0 { // A constant column has no density.
+			squares += miss * miss
+			if sd > 0 || miss != 0 { // A constant column has no density.
 				nlpd += math.Log(2*math.Pi*sd*sd)/2 + miss*miss/(2*sd*sd)
 			}
 		}
@@ -64,7 +65,8 @@ func (c *Classification) Score(truth []string, nodes []int) Score {
 			nlpd = math.Inf(1)
 			continue
 		}
-		if nlpd -= math.Log(c.Probabilities(i)[k]); k == c.Class[i] {
+		nlpd -= math.Log(c.Probabilities(i)[k])
+		if k == c.Class[i] {
 			right++
 		}
 	}

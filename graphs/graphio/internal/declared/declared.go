@@ -110,7 +110,8 @@ func (d *collector) close() error {
 		if place <= 0 {
 			return input.AtLine(-place, fmt.Errorf("an edge uses the undeclared node %s", input.Quote([]byte(d.names.Labels.Of(node)))))
 		}
-		to[node], labels[place-1] = int32(place-1), d.names.Labels.Of(node)
+		to[node] = int32(place - 1)
+		labels[place-1] = d.names.Labels.Of(node)
 	}
 	d.Edges.Renumber(to)
 	for name, values := range d.Attributes {

@@ -51,7 +51,8 @@ func (g *gexfReader) above(levels int) *xmlElement {
 }
 
 func (g *gexfReader) start(t xml.StartElement, line int) (err error) {
-	if g.open = append(g.open, xmlElement{StartElement: t, line: line}); len(g.open) > maxNesting {
+	g.open = append(g.open, xmlElement{StartElement: t, line: line})
+	if len(g.open) > maxNesting {
 		return errNesting
 	}
 	e, text := g.above(0), func(name string) string { return string(attribute(t, name)) }
@@ -83,7 +84,8 @@ func (g *gexfReader) start(t xml.StartElement, line int) (err error) {
 	case "parent":
 		g.parents++
 	case "attvalue":
-		owner, id := g.above(2), cmp.Or(text("for"), text("id"))
+		owner := g.above(2)
+		id := cmp.Or(text("for"), text("id"))
 		if value := attribute(t, "value"); value != nil {
 			g.set(owner, cmp.Or(g.titles[[2]string{owner.Name.Local, id}], id), value)
 		}
@@ -99,7 +101,8 @@ func (g *gexfReader) setDefaults(e *xmlElement) {
 }
 
 func (g *gexfReader) text(value []byte) {
-	if value = draft.Trim(value); g.above(0).Name.Local != "default" || len(value) == 0 {
+	value = draft.Trim(value)
+	if g.above(0).Name.Local != "default" || len(value) == 0 {
 		return
 	}
 	class := string(attribute(g.above(2).StartElement, "class"))
@@ -111,7 +114,8 @@ func (g *gexfReader) text(value []byte) {
 
 func (g *gexfReader) end() error {
 	e := *g.above(0)
-	if g.open = g.open[:len(g.open)-1]; e.Name.Local != "edge" {
+	g.open = g.open[:len(g.open)-1]
+	if e.Name.Local != "edge" {
 		return nil
 	}
 	if e.several {

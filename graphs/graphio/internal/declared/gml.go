@@ -52,7 +52,8 @@ func (s *gmlScanner) token() ([]byte, error) {
 	case len(text) == 0:
 		return nil, nil
 	case text[0] == '"':
-		if end += bytes.IndexByte(text[1:], '"'); end == 0 {
+		end += bytes.IndexByte(text[1:], '"')
+		if end == 0 {
 			return nil, errGMLEnd
 		}
 		s.line, s.text = s.line+bytes.Count(text[:end], []byte{'\n'}), text[end+1:]
@@ -69,7 +70,8 @@ func (s *gmlScanner) token() ([]byte, error) {
 // list calls visit for each key up to the end of the present list. The value is
 // nil for a list, which visit must then read.
 func (s *gmlScanner) list(visit func(key string, value []byte) error) error {
-	if s.depth++; s.depth > maxNesting {
+	s.depth++
+	if s.depth > maxNesting {
 		return errNesting
 	}
 	for {

@@ -50,7 +50,8 @@ func GraphML(r *draft.Draft, data []byte) error {
 }
 
 func (g *graphMLReader) start(t xml.StartElement, line int) (err error) {
-	if g.open = append(g.open, graphMLElement{xmlElement: xmlElement{StartElement: t, line: line}}); len(g.open) > maxNesting {
+	g.open = append(g.open, graphMLElement{xmlElement: xmlElement{StartElement: t, line: line}})
+	if len(g.open) > maxNesting {
 		return errNesting
 	}
 	e := &g.open[len(g.open)-1]
@@ -60,7 +61,8 @@ func (g *graphMLReader) start(t xml.StartElement, line int) (err error) {
 		g.keys[e.attr("id")] = &graphMLKey{name: cmp.Or(e.attr("attr.name"), e.attr("id")), domain: cmp.Or(e.attr("for"), "all")}
 	case name == "graph":
 		if len(g.open) <= 2 {
-			if g.graphs++; g.graphs > 1 {
+			g.graphs++
+			if g.graphs > 1 {
 				return errors.New("the file holds more than one graph")
 			}
 		}
@@ -103,12 +105,14 @@ func (g *graphMLReader) end() error {
 	case g.opaque != depth:
 		return nil
 	}
-	if g.opaque = 0; depth == 1 {
+	g.opaque = 0
+	if depth == 1 {
 		return nil
 	}
 	parent := &g.open[depth-2]
 	if key := g.keys[parent.attr("id")]; e.Name.Local == "default" && parent.Name.Local == "key" && key != nil {
-		if key.fallback = draft.Trim(e.text); len(g.defaults) < maxAttributes || key.name == "weight" && len(g.defaults) < 2*maxAttributes {
+		key.fallback = draft.Trim(e.text)
+		if len(g.defaults) < maxAttributes || key.name == "weight" && len(g.defaults) < 2*maxAttributes {
 			g.defaults = append(g.defaults, key)
 		}
 	} else if name := e.attr("key"); e.Name.Local == "data" {

@@ -44,7 +44,8 @@ func MatrixMarket(r *draft.Draft, data []byte) error {
 	if err := declareMatrix(r, f.Rows, f.Cols, f.Entries); err != nil {
 		return err
 	}
-	if r.Labels.Base, r.Edges.Directed = 1, !f.Symmetric; !f.Array {
+	r.Labels.Base, r.Edges.Directed = 1, !f.Symmetric
+	if !f.Array {
 		r.Edges.Reserve(f.Entries)
 	}
 	return f.Each(func(i, j int, v float64) error {

@@ -75,13 +75,17 @@ func eachMETIS(data []byte, visit func(i, j int32, w float64)) (int, error) {
 	if err != nil || len(words) < 2 || len(words) > 4 || slices.Min(header[:]) < 0 || max(n, header[3]) > min(len(data), store.MaxNodes) || !slices.Contains([]int{0, 1, 10, 11, 100, 101, 110, 111}, code) {
 		return 0, lines.Wrap(errNotMETIS)
 	}
-	skip, stride, node, arcs := code/100+code/10%10*max(header[3], 1), 1+code%10, 0, 0
+	skip := code/100 + code/10%10*max(header[3], 1)
+	stride := 1 + code%10
+	node := 0
+	arcs := 0
 	for len(lines.Rest) > 0 {
 		line, err := lines.Next()
 		if err != nil {
 			return 0, err
 		}
-		if words = input.Split(words[:0], line); len(words) > 0 && words[0][0] == '%' || len(words) == 0 && node == n {
+		words = input.Split(words[:0], line)
+		if len(words) > 0 && words[0][0] == '%' || len(words) == 0 && node == n {
 			continue
 		}
 		if node == n || len(words) < skip || (len(words)-skip)%stride != 0 {

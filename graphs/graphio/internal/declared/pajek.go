@@ -130,7 +130,8 @@ func (p *pajekReader) open(words [][]byte, size int) (err error) {
 
 func (p *pajekReader) vertex(number, rest []byte) error {
 	i, err := nodeNumber(number, p.Nodes)
-	if rest = draft.Trim(rest); err != nil || len(rest) == 0 {
+	rest = draft.Trim(rest)
+	if err != nil || len(rest) == 0 {
 		return err
 	}
 	label := rest
@@ -209,7 +210,8 @@ func (p *pajekReader) matrix(words [][]byte) error {
 
 // name calls the nodes by their labels, as NetworkX does, if those tell them apart.
 func (p *pajekReader) name() error {
-	if p.Labels.Base = 1; p.names == nil {
+	p.Labels.Base = 1
+	if p.names == nil {
 		return nil
 	}
 	p.names = append(p.names, make([]string, p.Nodes-len(p.names))...)

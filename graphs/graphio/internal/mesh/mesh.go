@@ -145,7 +145,8 @@ func (m *mesh) area(corners []int32) (sum r3.Vec) {
 	origin := m.points[corners[0]]
 	for k, node := range corners {
 		next := corners[(k+1)%len(corners)]
-		from, to := r3.Sub(m.points[node], origin), r3.Sub(m.points[next], origin)
+		from := r3.Sub(m.points[node], origin)
+		to := r3.Sub(m.points[next], origin)
 		sum = r3.Add(sum, r3.Cross(from, to))
 	}
 	return sum

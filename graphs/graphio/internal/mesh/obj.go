@@ -11,7 +11,8 @@ import (
 
 // OBJ reads a Wavefront mesh. It names a node by the number of its first vertex, from 1.
 func OBJ(r *draft.Draft, data []byte) error {
-	o, lines := newMesh(r, 1), input.Lines{Rest: data}
+	o := newMesh(r, 1)
+	lines := input.Lines{Rest: data}
 	var words, more [][]byte
 	for {
 		var err error

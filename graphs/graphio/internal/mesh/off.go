@@ -15,7 +15,8 @@ var offKeyword = draft.Lazy(`\A(?:ST)?C?N?(4?n?)OFF`)
 
 // OFF reads Geomview's Object File Format. Colours and normals after a vertex or a face are ignored.
 func OFF(r *draft.Draft, data []byte) error {
-	o, lines := newMesh(r, 0), input.Lines{Rest: data}
+	o := newMesh(r, 0)
+	lines := input.Lines{Rest: data}
 	words, err := lines.Words(nil, '#')
 	if err != nil || len(words) == 0 {
 		return cmp.Or(err, draft.ErrEmpty)
@@ -24,7 +25,8 @@ func OFF(r *draft.Draft, data []byte) error {
 		if len(m[1]) > 0 || len(words) > 1 && string(words[1]) == "BINARY" {
 			return draft.Foreign("a binary OFF mesh, or one that states its dimension", "save it as plain OFF, PLY or OBJ")
 		}
-		if words = append(input.Split(nil, words[0][len(m[0]):]), words[1:]...); len(words) == 0 || words[0][0] == '#' {
+		words = append(input.Split(nil, words[0][len(m[0]):]), words[1:]...)
+		if len(words) == 0 || words[0][0] == '#' {
 			words, err = lines.Words(nil, '#')
 		}
 	}

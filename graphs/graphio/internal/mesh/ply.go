@@ -160,11 +160,13 @@ func (p *plyReader) header(data []byte) error {
 			ok = formatted
 		case len(words) == 3 && words[0] == "element":
 			count, err := strconv.Atoi(words[2])
-			p.elements, ok = append(p.elements, plyElement{name: strings.ToLower(words[1]), count: count}), err == nil && count >= 0
+			p.elements = append(p.elements, plyElement{name: strings.ToLower(words[1]), count: count})
+			ok = err == nil && count >= 0
 		case len(words) > 0 && words[0] == "property":
 			ok = p.property(words[1:])
 		case len(words) > 0 && words[0] == "end_header":
-			if p.rest, ok = lines.Rest, formatted; ok {
+			p.rest, ok = lines.Rest, formatted
+			if ok {
 				return nil
 			}
 		}
@@ -201,7 +203,8 @@ func (p *plyReader) number(t plyType) (float64, error) {
 			end = len(p.rest)
 		}
 		word := p.rest[:end]
-		if p.rest = p.rest[end:]; end == 0 {
+		p.rest = p.rest[end:]
+		if end == 0 {
 			return 0, errPLYEnd
 		} else if v, ok := draft.Point.Parse(word); ok {
 			return v, nil

@@ -71,7 +71,8 @@ func (t *table) layOut(comment row) (*edgeColumns, error) {
 // relationInMiddle reports whether the second of three columns holds words that are in
 // neither of the others, as the relation of a triple does, and whether those two share a name.
 func (c *edgeColumns) relationInMiddle() (relation, shared bool) {
-	firsts, thirds := c.column(0), c.column(2)
+	firsts := c.column(0)
+	thirds := c.column(2)
 	for _, r := range c.body {
 		middle := r.at(1)
 		if len(r.cells) < 3 || isNumber(middle) || isDict(r.at(2)) || slices.Contains(firsts, middle) || slices.Contains(thirds, middle) {

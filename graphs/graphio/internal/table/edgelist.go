@@ -167,7 +167,8 @@ func (t *table) setLabels(names *draft.Namer, rows int) error {
 
 func (e *edgePass) readRow() error {
 	s := e.scan
-	source, target := s.cell(e.source), s.cell(e.target)
+	source := s.cell(e.source)
+	target := s.cell(e.target)
 	from, smallFrom := e.names.SmallID(source)
 	to, smallTo := e.names.SmallID(target)
 	small := smallFrom && smallTo && !e.preamble.bipartite

@@ -50,7 +50,8 @@ func (t *table) readMatrix(f *frame, twoMode bool) (err error) {
 			return s.wrap(fmt.Errorf("the row has %d cells, which is more than the matrix has columns", len(s.cells)))
 		}
 		for k, column := range f.columns {
-			word, j := s.cell(column), f.shape.place(i, k)
+			word := s.cell(column)
+			j := f.shape.place(i, k)
 			if len(word) == 0 || string(word) == "0" || j == i {
 				continue
 			}

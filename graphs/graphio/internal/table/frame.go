@@ -226,7 +226,8 @@ func (f *frame) inOrder(from int) {
 
 // fitShape finds the shape that gives each row its width.
 func (f *frame) fitShape(delimiter byte) bool {
-	n, margins := len(f.columns), f.body[0].width-f.first()-len(f.columns)
+	n := len(f.columns)
+	margins := f.body[0].width - f.first() - len(f.columns)
 	for k, s := range shapes {
 		gapped := k == len(shapes)-1
 		fits := !gapped || delimiter == blanks && f.cells != nil && !isNumber(f.at(f.columns[0]))
@@ -294,7 +295,8 @@ func simpleEdges(rows []row, from int) bool {
 	seen := map[[2]string]bool{}
 	isEnd := func(c cell) bool { return isText(c) || isWhole(c) }
 	for _, r := range rows {
-		a, b := r.at(from), r.at(from+1)
+		a := r.at(from)
+		b := r.at(from + 1)
 		key := [2]string{min(a.text, b.text), max(a.text, b.text)}
 		weighed := r.width == from+2 || r.width == from+3 && r.at(from+2).value != 0
 		if !weighed || a == b || seen[key] || !isEnd(a) || !isEnd(b) {

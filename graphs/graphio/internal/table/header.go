@@ -155,7 +155,8 @@ func looksLikeHeader(rows []row) bool {
 		}
 	}
 	// Names such as gene_a and gene_b, or u and v above longer names.
-	a, b := draft.Fold(top.at(0).text), draft.Fold(top.at(1).text)
+	a := draft.Fold(top.at(0).text)
+	b := draft.Fold(top.at(1).text)
 	last := len(a) - 1
 	if a == "" || len(a) != len(b) || a[:last] != b[:last] || !slices.Contains([]string{"12", "ab", "uv", "ij", "xy"}, a[last:]+b[last:]) {
 		return false

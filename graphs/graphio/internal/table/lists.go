@@ -93,7 +93,8 @@ func listSeparator(rows []row) string {
 // listStrength asks whether the rows differ in length as lists do, and whether the nodes that
 // they list have rows of their own, which list them in turn.
 func listStrength(rows []row, whole bool) strength {
-	lists, widths := map[string][]cell{}, map[int]bool{}
+	lists := map[string][]cell{}
+	widths := map[int]bool{}
 	for _, r := range rows {
 		node := strings.TrimSuffix(r.at(0).text, ":")
 		if _, twice := lists[node]; twice || slices.ContainsFunc(r.cells, isFraction) || slices.Contains(r.cells, cell{}) {

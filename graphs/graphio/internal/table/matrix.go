@@ -105,7 +105,8 @@ func (t *table) byName(f *frame, forced bool) bool {
 	}
 
 	// Names that match are proof, while a few numbers may match by chance.
-	mostMatch, wide := 2*len(matched) > len(f.rows), len(matched) > narrow
+	mostMatch := 2*len(matched) > len(f.rows)
+	wide := len(matched) > narrow
 	complete := f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
 	switch {
 	case numbered && f.cornerIsEntry(block) && (t.Options.Header == "" || !forced && !wide):
@@ -179,7 +180,8 @@ func (f *frame) match(matched []int) (rowless, columnless []string) {
 // cornerIsEntry reports whether numbers on the top and the left are more likely the first row
 // and column of a symmetric matrix than its labels.
 func (f *frame) cornerIsEntry(block [][]cell) bool {
-	corner, labels := f.at(0), f.pick(f.columns)
+	corner := f.at(0)
+	labels := f.pick(f.columns)
 	if isText(corner) || f.madeCorner {
 		return false
 	}
@@ -227,7 +229,8 @@ func (t *table) byPlace(f *frame, forced bool) {
 		f.inOrder(max(0, min(1, f.rows[len(f.rows)-1].width-f.rows[0].width)))
 		fits = f.fitShape(t.start.delimiter) && strings.Contains(f.shape.name, "triangle")
 	}
-	rowLabels, columnLabels := column(f.rows, 0), f.pick(f.columns)
+	rowLabels := column(f.rows, 0)
+	columnLabels := f.pick(f.columns)
 	headless := f.cells != nil && commonWidth(f.body) > len(f.cells)
 	lopsided := f.shape.name != "" && f.left && f.cells != nil // Labels on both sides of a triangle match.
 	if !fits || headless || lopsided || f.overflows() || !f.hasLabels() {
@@ -245,7 +248,8 @@ func (t *table) byPlace(f *frame, forced bool) {
 		f.names = texts(columnLabels)
 	}
 
-	n, mirrored := len(f.columns), symmetric(block)
+	n := len(f.columns)
+	mirrored := symmetric(block)
 	// Every edge list has a source, a target and no gaps, so a gap or a word speaks for a matrix.
 	worded := share(cells, isNumber) < 0.5
 	f.strength = possible
@@ -284,7 +288,8 @@ func (t *table) twoMode() reading {
 			f.columns = f.columns[:last]
 		}
 		f.inOrder(0)
-		rowLabels, columnLabels := column(f.rows, 0), f.pick(f.columns)
+		rowLabels := column(f.rows, 0)
+		columnLabels := f.pick(f.columns)
 		cells := slices.Concat(f.block()...)
 		uneven := slices.ContainsFunc(f.rows, func(r row) bool { return r.width != f.rows[0].width })
 		aligned := len(cells) > 0 && (f.cells == nil || f.width == f.rows[0].width || uneven && f.width > f.rows[0].width)

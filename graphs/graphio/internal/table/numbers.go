@@ -22,7 +22,8 @@ type numbers struct {
 func (n *numbers) read(word []byte, what string) (float64, error) {
 	c := cell{kind: number}
 	var plain bool
-	if c.value, plain = n.spelling.Parse(word); !plain {
+	c.value, plain = n.spelling.Parse(word)
+	if !plain {
 		c = typed(string(word), n.spelling)
 	}
 	counts := isQuantity(c) || n.flags && isFlag(c) && !isMissing(c)

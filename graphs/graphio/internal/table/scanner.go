@@ -194,7 +194,8 @@ func (s *scanner) splitQuoted(text []byte) error {
 			var err error
 			if cell, i, err = s.doubleQuoted(text, start, false); err != nil {
 				var again error
-				if cell, i, again = s.doubleQuoted(text, start, true); again != nil {
+				cell, i, again = s.doubleQuoted(text, start, true)
+				if again != nil {
 					return err
 				}
 			}
