@@ -1,6 +1,8 @@
 // Package bench holds the Go benchmarks, and what it takes to run them on an
 // estimator of your own.
 //
+// Start with [Estimators], which runs some estimators side by side inside a benchmark of yours.
+//
 // Names are key=value pairs, so benchstat can set estimators side by side:
 //
 //	go test -run '^$' -bench Features -count 10 ./bench > out.txt

@@ -1,6 +1,9 @@
 // Package graphs provides the immutable sparse graph that the rest of qgrf
 // works on, and generators for it.
 //
+// Start with [New] or [NewLabelled] for edges of your own, [Generate] for a synthetic graph, or
+// [Karate] for a small real one.
+//
 // A graph is simple and undirected. Its weights are finite and non-zero, and
 // may be negative. Nodes are numbered from 0, and each has a label. Package
 // graphio reads graphs from files, and package catalog finds them by name.

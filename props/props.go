@@ -1,6 +1,9 @@
 // Package props turns the claims about graph random features into checks that
 // run on any graph and any coupling, with rapid generators for both.
 //
+// Start with [CaseOf], which takes a problem and an estimator. [Check] then returns an error
+// unless every property holds, and [Run] reports on each.
+//
 // It is opinionated about statistics. No check assumes that anything is normal:
 // each rests on an inequality that holds for tails as heavy as the estimator's.
 // One comparison raises a false alarm with probability at most [FalseAlarm], so

@@ -1,6 +1,10 @@
 // Package qgrf estimates graph kernels with random features, after Reid,
 // Choromanski and Weller, "Quasi-Monte Carlo Graph Random Features" (2023).
 //
+// Start with a [Problem], which is a graph, a [Kernel] such as [Laplacian], and a seed. Choose an
+// [Estimator], such as [DefaultWalks] or [Thinned]. [Prepare] joins them into a [Sampler], and
+// [Sampler.Estimate] draws an estimate of the kernel.
+//
 // A [Kernel] is K = f(U)², where U is a weighted adjacency matrix and
 // f(U) = Σ fₖ·Uᵏ. An [Estimator] draws sparse rows φ(i) whose mean is row i of
 // f(U). A [Sampler] stacks them into the [Features] Φ, and two independent

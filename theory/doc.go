@@ -2,6 +2,9 @@
 // estimate, and the exact variance of the estimates. It never walks, and shares
 // only parameters with the sampler, so that their agreement is evidence.
 //
+// Start with [ModelOf], and ask it for [Model.RelMSE] or a [Model.Verdict]. [NewExact] gives the
+// kernel itself.
+//
 // A [Model] answers for one graph and one estimator, by sparse power series. A
 // [Spectrum] answers by a dense eigendecomposition, and the two routes check
 // each other. [Pair] has the laws of two coupled walk lengths, [Terms] the

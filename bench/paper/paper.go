@@ -1,6 +1,8 @@
 // Package paper reproduces the four experiments of "Quasi-Monte Carlo Graph
 // Random Features".
 //
+// Start with [Run], which hands over a [Result] as each of the [Experiments] finishes.
+//
 // As in the paper, an estimate is ΦΦᵀ from one ensemble, and graphs are taken
 // unweighted. Every figure has a standard error and stands beside the printed
 // one. Nothing is tuned to match; [Result.Settings] states what the paper leaves

@@ -1,6 +1,9 @@
 // Package report presents the results of packages study and paper, as text for a
 // terminal or as one self-contained HTML page with SVG figures.
 //
+// [Check], [Compare], [Advise], [Audit] and [Process] each make a [Page], which has [Page.Text] and
+// [Page.WriteHTML].
+//
 // Everything that came from a user, such as a label or a file name, stays text.
 package report
 

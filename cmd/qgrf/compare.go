@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
+	"github.com/graphrf/qgrf/theory"
 )
 
 func (a *app) compare() *cobra.Command {
@@ -20,7 +22,8 @@ func (a *app) compare() *cobra.Command {
 		Short: "Error, time and memory of each estimator, and of doing without",
 		Long: `Compare the estimators over a range of walks with the identity, Taylor and
 Chebyshev series and a sparse solver. The estimator that the flags describe joins the list.
-Run nothing else meanwhile, or the times will mislead.`,
+Without --halt, walks halt with probability 0.5, or by --halt auto where the variance would
+then be infinite. Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
 	estimator := estimatorFlags(cmd)
@@ -41,6 +44,11 @@ Run nothing else meanwhile, or the times will mislead.`,
 		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
 			*walks = []int{choice.Walks.Count}
 		}
+		if !cmd.Flags().Changed("halt") {
+			if err := a.haltFinitely(cmd.Context(), &choice); err != nil {
+				return err
+			}
+		}
 		lineup, err := study.Rivals(choice.Walks, choice.Estimator, *walks)
 		if err != nil {
 			return usage(err)
@@ -57,6 +65,22 @@ Run nothing else meanwhile, or the times will mislead.`,
 		return atomicfile.WriteBytes(cmd.Context(), *plot, page.Sections[0].Figures[0].SVG)
 	}
 	return a.graphCommand(cmd)
+}
+
+// haltFinitely turns to --halt auto if the variance is infinite at the default halting probability.
+func (a *app) haltFinitely(ctx context.Context, c *qgrfflag.Choice) error {
+	model, err := theory.ModelOf(ctx, c.Problem, c.Walks.Independent())
+	if err != nil || model.FiniteVariance() { // Comparing will say what is wrong with any other walks.
+		return ctx.Err()
+	}
+	a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, so they are compared with --halt auto, "+
+		"which matches their lengths to the kernel", c.Walks.Halt))
+	c.Walks.AutoHalt = true
+	if c.Settings.Walks.Count > 0 {
+		c.Settings.Walks.AutoHalt = true
+	}
+	c.Estimator, err = c.Settings.Estimator()
+	return err
 }
 
 func (a *app) advise() *cobra.Command {

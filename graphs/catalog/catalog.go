@@ -1,6 +1,9 @@
 // Package catalog finds a graph by name: a file, a generator, or one of the
 // public data sets that the paper uses. Only karate is built in. The others are
 // fetched from fixed commits of their repositories, and checked by SHA-256.
+//
+// Start with [Catalog.Load], which the zero [Catalog] can do. [Datasets] lists the public data,
+// and [Catalog.Fetch] downloads it.
 package catalog
 
 import (

@@ -1,5 +1,8 @@
 // Package graphio reads graphs, meshes and node values as other tools save them.
 //
+// Start with [ReadFile] for a graph, [ReadValues] for numbers at its nodes, and [ReadNodes] for a
+// list of them. The zero [Options] suit most files.
+//
 // It is opinionated in that a silent misread is the worst outcome. What it has to
 // guess, it reports in Result.Guesses, and Options override every guess. What it
 // changes, it reports in Result.Notes. What it cannot settle is an error that

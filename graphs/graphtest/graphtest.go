@@ -1,5 +1,7 @@
 // Package graphtest makes small graphs for tests. Its functions panic on a mistake,
 // so that they fit in a table of cases.
+//
+// [Named] takes a name such as karate or grid:3:4, and [FromTriples] takes weighted edges.
 package graphtest
 
 import "github.com/graphrf/qgrf/graphs"

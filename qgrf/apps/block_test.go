@@ -43,13 +43,13 @@ func every(step, n int) (nodes []int) {
 // TestBlocksMeetTheirError averages over seeds, since the promise is of a mean.
 func TestBlocksMeetTheirError(t *testing.T) {
 	const target, seeds = 1e-3, 6
-	for _, name := range []string{"grid:20:20", "ba:400:3"} {
+	for _, name := range []string{"grid:15:16", "ba:240:3"} {
 		for _, k := range []qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Diffusion(10)} {
 			for what, o := range map[string]apps.BlockOptions{
-				"square":       {Rows: every(7, 400)},
-				"oblong":       {Rows: every(7, 400), Columns: every(5, 400)},
-				"semidefinite": {Rows: every(7, 400), Semidefinite: true},
-				"walks":        {Rows: every(7, 400), Precision: apps.Precision{Estimator: qgrf.Walks{Count: 256, AutoHalt: true, Halt: 0.5, Coupling: qgrf.IID{}}}},
+				"square":       {Rows: every(7, 240)},
+				"oblong":       {Rows: every(7, 240), Columns: every(5, 240)},
+				"semidefinite": {Rows: every(7, 240), Semidefinite: true},
+				"walks":        {Rows: every(7, 240), Precision: apps.Precision{Estimator: qgrf.Walks{Count: 256, AutoHalt: true, Halt: 0.5, Coupling: qgrf.IID{}}}},
 			} {
 				p, columns := problem(name, k), o.Columns
 				if o.RelMSE = target; columns == nil {

@@ -1,6 +1,9 @@
 // Package featureio writes features to files, whole or in shards, and reads them
 // back bit for bit.
 //
+// Start with [SampleWith] and [Block.WriteFile] to write, and [ReadFile] to read. [StreamWith]
+// and [Merge] do the same in shards.
+//
 // A file is Matrix Market or a SciPy archive, by its extension, and carries a
 // [Header] that says how it was made. The labels of its rows are in a CSV file
 // beside it. docs/formats.md has the layouts.

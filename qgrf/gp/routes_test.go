@@ -40,7 +40,7 @@ func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Po
 func TestEveryExactPathIsTheTextbooks(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Laplacian(3, 1), qgrf.Laplacian(1.5, 3), qgrf.Diffusion(4), qgrf.Resolvent(0.8, 2)} {
 		for _, raw := range []bool{false, true} {
-			m := newModel("ba:240:2", k, oneIn(3))
+			m := newModel("ba:270:2", k, oneIn(3))
 			o := m.given()
 			o.RawDiagonal = raw
 			if !raw {

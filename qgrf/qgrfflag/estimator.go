@@ -1,6 +1,9 @@
 // Package qgrfflag defines the flags that choose a kernel, an estimator and how to
 // read a graph. The commands and the property suite share them, and so can a
 // program of your own.
+//
+// Start with [New], define its flags with [Estimator.BindKernel] and [Estimator.BindWalks], and
+// read them with [Estimator.Choice]. [BindGraph] defines those for reading a graph.
 package qgrfflag
 
 import (
