@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"testing"
 	"time"
 
@@ -93,11 +92,17 @@ func blockMethods(b *testing.B, p qgrf.Problem, nodes []int) {
 		b.ReportMetric(solver/each, "x-solver")
 		b.ReportMetric(chebyshev/each, "x-chebyshev")
 	}
-	b.Run("method=features", func(b *testing.B) {
-		run(b, func() *mat.Dense {
-			return tu.Must(apps.KernelBlock(ctx, p, apps.BlockOptions{Rows: nodes, Precision: apps.Precision{RelMSE: target}})).K
+	for _, route := range []apps.Route{apps.Cheapest, apps.Sampled} {
+		b.Run("method="+string(route), func(b *testing.B) {
+			o := apps.BlockOptions{Rows: nodes, Precision: apps.Precision{RelMSE: target, Route: route}}
+			var block *apps.Block
+			run(b, func() *mat.Dense {
+				block = tu.Must(apps.KernelBlock(ctx, p, o))
+				return block.K
+			})
+			b.Log("the route is", block.Route)
 		})
-	})
+	}
 	b.Run("method=push", func(b *testing.B) {
 		e := pushed{0.1}
 		block := func() *mat.Dense {
@@ -128,15 +133,27 @@ func BenchmarkProcess(b *testing.B) {
 					test = append(test, i)
 				}
 			}
-			var s gp.Score
+			processRoutes(b, p, y, known, test)
+		})
+	}
+}
+
+// processRoutes has the default, the features, and the exact process with the parameters that suit the field.
+func processRoutes(b *testing.B, p qgrf.Problem, y []float64, known []bool, test []int) {
+	p.Kernel = sigma(20)
+	for _, route := range []struct {
+		name    string
+		options gp.Options
+	}{{"exact", gp.Options{}}, {"features", gp.Options{Estimator: qgrf.Thinned{Work: 512}}}, {"told", gp.Options{FixedKernel: true, Noise: 0.1}}} {
+		b.Run("route="+route.name, func(b *testing.B) {
+			var post *gp.Posterior
 			for b.Loop() {
-				s = tu.Must(gp.Regress(b.Context(), p, [][]float64{y}, known, gp.Options{})).Score([][]float64{y}, test)
+				post = tu.Must(gp.Regress(b.Context(), p, [][]float64{y}, known, route.options))
 			}
-			var m runtime.MemStats
-			runtime.ReadMemStats(&m)
-			b.ReportMetric(float64(m.Sys), "peak-B")
-			b.ReportMetric(*s.RMSE, "rmse")
-			b.ReportMetric(*s.Coverage, "coverage")
+			score := post.Score([][]float64{y}, test)
+			b.ReportMetric(*score.RMSE, "rmse")
+			b.ReportMetric(*score.Coverage, "coverage")
+			b.ReportMetric(post.Noise[0], "noise")
 		})
 	}
 }

@@ -93,17 +93,31 @@ func (d sparseDrawer) Draw(row *Row) error {
 	return nil
 }
 
-// enoughWork doubles the work until four times as much would hardly lower the error
-// of rows cut to the given size, or until that error is under 1e-5 of their squared
-// norm. The noise of small entries is lost in the cutting, so that comes soon unless
-// the cut is slight.
+const (
+	// The first work is enough to fill each entry several times over, and to send some
+	// particles the whole way. With fewer, the pilot itself is too noisy.
+	workPerEntry, leastParticles = 8, 6
+	// hardlyLower is the gain from four times the work that is not worth it. BenchmarkFloor
+	// then ends within 1.09 of the floor.
+	hardlyLower = 1.06
+	// negligibleError is the share of a row's squared norm below which no more work is spent.
+	negligibleError = 1e-5
+	// mostDoublings bounds the time that choosing can take.
+	mostDoublings = 11
+	// pilotRows give the error to within about a tenth.
+	pilotRows = 96
+)
+
+// enoughWork doubles the work until four times as much would hardly lower the error of rows
+// cut to the given size, or until that error is negligible. The noise of small entries is
+// lost in the cutting, so that comes soon unless the cut is slight.
 func enoughWork(ctx context.Context, p Problem, size int) (Drawer, error) {
-	first, err := Thinned{min(8*size, maxWork)}.Prepare(ctx, p)
+	first, err := Thinned{min(workPerEntry*size, maxWork)}.Prepare(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	d := first.(thinnedDrawer)
-	d.work = min(max(d.work, int(6*d.engine.MeanLength())), maxWork) // With fewer particles the pilot itself is too noisy.
+	d.work = min(max(d.work, int(leastParticles*d.engine.MeanLength())), maxWork)
 	var ladder []float64
 	for ; ; d.work *= 2 {
 		miss, norm, err := pilotError(ctx, p, d, size)
@@ -111,10 +125,10 @@ func enoughWork(ctx context.Context, p Problem, size int) (Drawer, error) {
 		switch rung := len(ladder) - 1; {
 		case err != nil:
 			return nil, err
-		case rung >= 2 && ladder[rung-2] <= 1.06*miss:
+		case rung >= 2 && ladder[rung-2] <= hardlyLower*miss:
 			d.work /= 4
 			return d, nil
-		case miss <= 1e-5*norm || rung == 11 || 2*d.work > maxWork:
+		case miss <= negligibleError*norm || rung == mostDoublings || 2*d.work > maxWork:
 			return d, nil
 		}
 	}
@@ -123,13 +137,12 @@ func enoughWork(ctx context.Context, p Problem, size int) (Drawer, error) {
 // pilotError estimates the squared error of some rows cut to the given size, and their
 // squared norm. The error is half the squared distance between two whole rows, plus what cutting adds.
 func pilotError(ctx context.Context, p Problem, d Drawer, size int) (miss, norm float64, err error) {
-	const pilots = 96
-	if err := checkScratch(d, 0, parallel.Workers(p.Threads, pilots)); err != nil {
+	if err := checkScratch(d, 0, parallel.Workers(p.Threads, pilotRows)); err != nil {
 		return 0, 0, err
 	}
 	nodes := p.Graph.NumNodes()
-	misses, norms, scratch := make([]float64, pilots), make([]float64, pilots), make([][2]*Row, parallel.Workers(p.Threads, pilots))
-	err = parallel.For(ctx, len(scratch), pilots, func(worker, k int) error {
+	misses, norms, scratch := make([]float64, pilotRows), make([]float64, pilotRows), make([][2]*Row, parallel.Workers(p.Threads, pilotRows))
+	err = parallel.For(ctx, len(scratch), pilotRows, func(worker, k int) error {
 		if scratch[worker][0] == nil {
 			scratch[worker] = [2]*Row{newRow(nodes, ctx.Done()), newRow(nodes, ctx.Done())}
 		}

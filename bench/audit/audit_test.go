@@ -196,7 +196,7 @@ func (c cut) Draw(row *qgrf.Row) error {
 
 func TestFaultsAreNamed(t *testing.T) {
 	walks := qgrf.DefaultWalks().Independent()
-	for name, sigmas := range map[string][]float64{"karate": {0.1, 0.7}, "regular:20:3": {0.1}, "grid:4:5": {0.7}} {
+	for name, sigmas := range map[string][]float64{"karate": {0.1, 0.7}, "regular:20:3": {0.1}, "grid:4:8": {0.7}} {
 		for _, sigma := range sigmas {
 			for _, of := range []audit.Target{audit.Features, audit.Kernel} {
 				p := on(name, qgrf.Laplacian(sigma, 2))

@@ -231,5 +231,15 @@ func TestWarningsHaveTheirFigures(t *testing.T) {
 	tu.WantError(t, warnings("karate", func(c *setup.Setup) { c.Kernel = qgrf.Diffusion(20) }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 10 steps")
 	beyond = distuv.Poisson{Lambda: 10}.Survival(10)
 	tu.WantError(t, warnings("karate", func(c *setup.Setup) { c.Kernel, c.ExactHops = qgrf.Diffusion(20), 1 }), fmt.Sprintf("%.0f%% of", 100*beyond), "of 11 steps")
+	// The terms of a series are weighed by the gain, which is the radius of raw weights.
+	tu.WantError(t, warnings("complete:3", func(c *setup.Setup) {
+		c.Kernel = qgrf.PowerSeries(1024, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1).WithRawWeights()
+	}), "50% of")
+	if text := warnings("complete:1100", func(c *setup.Setup) { c.ExactHops = 2 }).Error(); text != "" { // It has no room to fill in.
+		t.Error(text)
+	}
+	tooDense := setup.Paper()
+	tooDense.ExactHops = 2
+	tu.WantError(t, tu.Second(qgrf.Prepare(t.Context(), tooDense.On(graphtest.Named("star:10000")), tooDense.Walks)), "about 1e+08 entries")
 	tu.WantError(t, warnings("star:2000", func(c *setup.Setup) { c.ExactHops = 2 }), "about 4e+06 entries, 667 times")
 }

@@ -57,7 +57,7 @@ func TestExactRouteIsTheDenseKernel(t *testing.T) {
 
 // TestSimilarCountsDrawsThatWereZero has so few walks that most draws miss most nodes.
 func TestSimilarCountsDrawsThatWereZero(t *testing.T) {
-	p := problem("star:12", qgrf.Laplacian(1, 2))
+	p := problem("star:12", qgrf.Laplacian(0.4, 2))
 	want := tu.Kernel(p.Graph, p.Kernel).At(0, 1)
 	walks := qgrf.Walks{Count: 2, Halt: 0.5, Coupling: qgrf.IID{}}
 	var values, errors []float64

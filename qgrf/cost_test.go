@@ -1,0 +1,113 @@
+package qgrf
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/memory"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+)
+
+func onRegular() Problem {
+	return Problem{Graph: graphtest.Named("regular:400:6"), Kernel: Laplacian(1, 2)}
+}
+
+// TestCostsAreWhatIsSpent counts the steps and the entries of real features.
+func TestCostsAreWhatIsSpent(t *testing.T) {
+	for _, e := range []Estimator{Thinned{Work: 100}, Sparse{Nonzeros: 5, Of: Thinned{Work: 100}}, Stitched{2, Sparse{Nonzeros: 3, Of: Thinned{Work: 50}}}} {
+		s := tu.Must(Prepare(t.Context(), onRegular(), e))
+		f := tu.Must(s.Features(t.Context(), 0))
+		entries, steps := float64(f.NNZ())/400, float64(f.Steps())/400
+		// A cost is from above: stitching does not know how many entries will merge.
+		if c := s.Cost(); c.Entries < 0.9*entries || c.Entries > 1.5*entries || c.Work < 0.9*steps || c.Work > 1.5*steps {
+			t.Errorf("%s costs %+v, and has %v entries and %v steps a row", e.Name(), c, entries, steps)
+		}
+	}
+}
+
+// TestScratchCoversALongRow measures what one row allocates, garbage included.
+func TestScratchCoversALongRow(t *testing.T) {
+	long := Walks{Count: 2000, Halt: 0.01, Coupling: IID{}}
+	for _, e := range []Estimator{long, Stitched{2, Walks{Count: 400, Halt: 0.3, Coupling: IID{}}}} {
+		s := tu.Must(Prepare(t.Context(), onRegular(), e))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		tu.Must(s.RowsAt(t.Context(), 0, []int{0}))
+		runtime.ReadMemStats(&after)
+		if ratio := scratchOf(s.drawer) / float64(after.TotalAlloc-before.TotalAlloc); ratio < 0.5 || ratio > 30 {
+			t.Errorf("%s is allowed %.2g times what it allocates", e.Name(), ratio)
+		}
+	}
+}
+
+func TestProductTooLargeSaysItsSize(t *testing.T) {
+	const factors = 1 << 30
+	s := tu.Must(Prepare(t.Context(), onRegular(), Sparse{Nonzeros: 4, Of: Thinned{Work: 100}}))
+	// Each entry takes 12 bytes, and so does each row.
+	tu.WantError(t, tu.Second(s.Product(t.Context(), 0, factors)), memory.Format(factors*400*(4+1)*12))
+}
+
+func TestPilotsMeasureTheErrorOfCutRows(t *testing.T) {
+	const size = 10
+	p := Problem{Graph: graphtest.Named("cycle:60"), Kernel: Laplacian(4, 2)}
+	e := Sparse{Nonzeros: size, Of: Thinned{Work: 60}}
+	exact, s := tu.Features(p.Graph, p.Kernel), tu.Must(Prepare(t.Context(), p, e))
+	want := 0.0
+	for ensemble := range uint64(20) {
+		var miss mat.Dense
+		miss.Sub(tu.Must(s.Features(t.Context(), ensemble)), exact)
+		want += math.Pow(mat.Norm(&miss, 2), 2) / (20 * 60)
+	}
+	miss, _, err := pilotError(t.Context(), p, tu.Must(e.Of.Prepare(t.Context(), p)), size)
+	tu.Near(t, "the error of a row", tu.Must(miss, err)/pilotRows, want, 0.15)
+}
+
+// TestWorkStopsWhenTheErrorIsNegligible has rows that fit whole, so that only the work limits them.
+func TestWorkStopsWhenTheErrorIsNegligible(t *testing.T) {
+	p := Problem{Graph: graphs.Karate(), Kernel: Laplacian(1, 2)}
+	d := tu.Must(enoughWork(t.Context(), p, 34)).(thinnedDrawer)
+	for work, enough := range map[int]bool{d.work: true, d.work / 2: false} {
+		d.work = work
+		if miss, norm, _ := pilotError(t.Context(), p, d, 34); (miss <= negligibleError*norm) != enough {
+			t.Errorf("the work %d has the relative error %.2g", work, miss/norm)
+		}
+	}
+}
+
+func TestStitchedRowsAreUnbiased(t *testing.T) {
+	p := Problem{Graph: graphtest.Named("kite"), Kernel: Laplacian(1, 2)}
+	s := tu.Must(Prepare(t.Context(), p, Stitched{3, Walks{Count: 4, Halt: 0.4, Coupling: IID{}}}))
+	tu.Unbiased(t, "three factors", tu.Features(p.Graph, p.Kernel), 2000, func(k uint64) mat.Matrix { return tu.Must(s.Features(t.Context(), k)) })
+}
+
+func TestListedEstimatorsGrowWithTheWalks(t *testing.T) {
+	all := Estimators(DefaultWalks())
+	if got := fmt.Sprint(all[len(all)-2].Name(), all[len(all)-1].Name()); got != "work256nonzeros16" {
+		t.Errorf("beside 8 walks there are %s", got)
+	}
+	tu.WantError(t, tu.Second(NewQuantile([]int{0, 0, 1})), "each of 0 to 2")
+}
+
+// TestLongRowsHeedTheirContext cancels from within the first row.
+func TestLongRowsHeedTheirContext(t *testing.T) {
+	for _, e := range []Estimator{Walks{Count: 1000, Halt: 0.001, Coupling: IID{}}, Thinned{Work: 1 << 16}} {
+		ctx, cancel := context.WithCancel(t.Context())
+		row := newRow(400, ctx.Done())
+		inner := tu.Must(e.Prepare(ctx, onRegular()))
+		err := row.draw(DrawFunc(func(row *Row) error {
+			cancel()
+			return inner.Draw(row)
+		}), 1, 0)
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("a row of %s ends with %v", e.Name(), err)
+		}
+	}
+}
