@@ -170,7 +170,9 @@ func (p *pairing) switchAway(s int, rng *rand.Rand) bool {
 		b := t / p.d
 		c := u / p.d
 		d := v / p.d
-		if a == c || b == d || (a == b && c == d) || p.edges(a, c) > 0 || p.edges(b, d) > 0 {
+		loop := a == c || b == d
+		twice := a == b && c == d
+		if loop || twice || p.edges(a, c) > 0 || p.edges(b, d) > 0 {
 			continue
 		}
 		p.tally(s, t, -1)

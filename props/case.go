@@ -81,6 +81,9 @@ func (c Case) model(ctx context.Context) (qgrf.Walks, *theory.Model, error) {
 	return walks, model, err
 }
 
+// longestMessage is the most bytes of edges that a failure lists, about a screenful.
+const longestMessage = 2000
+
 // GoString shows a case as rapid reports it, with the edges of a small graph.
 func (c Case) GoString() string {
 	if c.Graph == nil {
@@ -88,7 +91,7 @@ func (c Case) GoString() string {
 	}
 	var edges strings.Builder
 	for e := range c.Graph.Edges() {
-		if edges.Len() > 2000 {
+		if edges.Len() > longestMessage {
 			edges.WriteString(" …")
 			break
 		}

@@ -90,6 +90,9 @@ func addPairShares(sums map[[2]int]float64, lengths, marks []int) {
 	}
 }
 
+// tailLengths mean lengths leave out e⁻⁶⁰ of a geometric law.
+const tailLengths = 60
+
 func checkPair(who string, first, second []int, p, offset float64, marks []int) error {
 	law, err := theory.NewPair(p, offset)
 	if err != nil {
@@ -120,7 +123,7 @@ func checkPair(who string, first, second []int, p, offset float64, marks []int) 
 			}
 		}
 		mean, variance := law.ConditionalMean(a-1), 0.0
-		for b := range a + int(60/p) {
+		for b := range a + int(tailLengths/p) {
 			variance += law.Conditional(b, a-1) * math.Pow(float64(b)-mean, 2)
 		}
 		errs = append(errs, checkMean(fmt.Sprintf("%s E[second length | first = %d]", who, a-1), partners, mean, variance))

@@ -144,7 +144,8 @@ func (s *subject) independentShare() float64 {
 	if _, quantile := s.walks.Coupling.(qgrf.Quantile); quantile || (s.walks.Coupling == qgrf.Mirrored{}) {
 		o.Group, ok = 2, true
 	}
-	if !ok || s.walks.Repel || (s.walks.AutoHalt && s.walks.Coupling == qgrf.Ensemble{}) {
+	matchedEnsemble := s.walks.AutoHalt && s.walks.Coupling == qgrf.Ensemble{}
+	if !ok || s.walks.Repel || matchedEnsemble {
 		return 1
 	}
 	return float64(min(o.Group, s.walks.Count)) / float64(s.walks.Count)

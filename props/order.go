@@ -9,7 +9,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/theory"
 )
 
 // Loewner checks that a coupling which theory calls semidefinite, as it does every one
@@ -49,8 +48,8 @@ func Ceiling(ctx context.Context, c Case) error {
 	if walks.Repel {
 		return errRepels
 	}
-	own, errOwn := model.RelMSE(ctx, 10*theory.Quick)
-	best, errBest := model.Ceiling(ctx, 10*theory.Quick)
+	own, errOwn := model.RelMSE(ctx, theoryBudget)
+	best, errBest := model.Ceiling(ctx, theoryBudget)
 	if err := cmp.Or(errOwn, errBest); err != nil {
 		return applicable(err)
 	}
@@ -77,7 +76,8 @@ func BestPairs(ctx context.Context, c Case) error {
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
 		pairs = o.Group <= 2 && (!walks.AutoHalt || walks.Coupling != qgrf.Ensemble{})
 	}
-	if !pairs && walks.Count > 2 || c.Graph.Signed() || kernel.Spec(c.Problem().Kernel).HasNegativeTerms() {
+	signed := c.Graph.Signed() || kernel.Spec(c.Problem().Kernel).HasNegativeTerms()
+	if signed || !pairs && walks.Count > 2 {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}
 	own, err := figuresOf(ctx, model, c.entries())
@@ -90,7 +90,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	}
 	best, err := figuresOf(ctx, model, c.entries())
 	for k := 0; err == nil && k < len(best.entries); k++ {
-		if e := own.entries[k]; best.entries[k].Coupled.Total > e.Coupled.Total+e.Bound+1e-7*e.IID.Total {
+		if e := own.entries[k]; best.entries[k].Coupled.Total > e.Coupled.Total+e.Bound+agreement*e.IID.Total {
 			err = fmt.Errorf("entry (%d, %d) has the variance %.10g, and %.10g with mirrored pairs", e.I, e.J, e.Coupled.Total, best.entries[k].Coupled.Total)
 		}
 	}

@@ -20,8 +20,11 @@ type exactFigures struct {
 	entries []theory.Entry
 }
 
+// theoryBudget is the effort for one exact error. Beyond it the error is estimated.
+const theoryBudget = 10 * theory.Quick
+
 func figuresOf(ctx context.Context, model *theory.Model, entries [][2]int) (f exactFigures, err error) {
-	f.RelMSE, err = model.RelMSE(ctx, 10*theory.Quick)
+	f.RelMSE, err = model.RelMSE(ctx, theoryBudget)
 	for k := 0; err == nil && k < len(entries); k++ {
 		var e theory.Entry
 		e, err = model.Entry(ctx, entries[k][0], entries[k][1])
@@ -30,12 +33,16 @@ func figuresOf(ctx context.Context, model *theory.Model, entries [][2]int) (f ex
 	return f, applicable(err)
 }
 
+// agreement is the relative difference allowed between two routes to a variance. Each sums its
+// series to more digits than that.
+const agreement = 1e-7
+
 // agree compares two calculations of the same figures. The floor is the
 // rounding, relative to the total error.
 func (f exactFigures) agree(g exactFigures, floor float64) error {
 	var errs []error
 	compare := func(what string, a, b, slack float64) {
-		if near := math.Abs(a-b) <= 1e-7*math.Abs(b)+slack; !near {
+		if near := math.Abs(a-b) <= agreement*math.Abs(b)+slack; !near {
 			errs = append(errs, fmt.Errorf("%s is %.12g one way and %.12g the other", what, a, b))
 		}
 	}
@@ -85,7 +92,7 @@ func NoWorse(ctx context.Context, c Case) error {
 	}
 	var errs []error
 	compare := func(what string, iid, coupled float64) {
-		if coupled > iid*(1+1e-7) || v.Outcome == theory.Equal && coupled < iid*(1-1e-7) {
+		if coupled > iid*(1+agreement) || v.Outcome == theory.Equal && coupled < iid*(1-agreement) {
 			errs = append(errs, fmt.Errorf("the verdict is %s, but %s goes from %.10g to %.10g", v.Outcome, what, iid, coupled))
 		}
 	}

@@ -70,7 +70,8 @@ func Estimators(w Walks) (all []Estimator) {
 	}
 	for _, c := range couplings {
 		// Above p = 1/3 an ensemble is a pair or a single walker.
-		if c.parse == nil && (c.example != Ensemble{} || w.Halt <= 1.0/3 && !w.AutoHalt) {
+		redundant := c.example == Ensemble{} && (w.Halt > 1.0/3 || w.AutoHalt)
+		if c.parse == nil && !redundant {
 			walks(c.example, false, 0)
 		}
 	}

@@ -32,7 +32,8 @@ func NewFeatures(columns int, start []int, nodes []int32, values []float64) (*Fe
 		sorted = append(sorted[:0], nodes[start[i]:start[i+1]]...)
 		slices.Sort(sorted)
 		for k, node := range sorted {
-			if node < 0 || int(node) >= columns || k > 0 && node == sorted[k-1] {
+			repeated := k > 0 && node == sorted[k-1]
+			if node < 0 || int(node) >= columns || repeated {
 				return nil, fmt.Errorf("row %d has column %d twice, or outside [0, %d)", i, node, columns)
 			}
 		}

@@ -23,6 +23,9 @@ func (m *Model) changeWeights(values []float64) (*mat.Dense, error) {
 	return w, nil
 }
 
+// With mostWeights and mostOperations, a change in covariance may take 320 MB of weights, and some tens of seconds.
+const mostWeights, mostOperations = 4e7, 2e10
+
 // sumChange writes the sum as Σₐ (λμ)ᵃ·(Sₐ(λ) + Sₐ(μ)), where Sₐ sums row a of X from
 // the diagonal on, with half of that. Rows stop mattering, or else come near
 // overflow; from there the last row's trend is summed in closed form.
@@ -36,7 +39,7 @@ func (m *Model) sumChange(w *mat.Dense, values []float64) error {
 	}
 	rows := min(terms(min(m.rho*m.rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1))))
 	band := terms(m.rho)
-	if n := float64(len(values)); rows*band > 4e7 || rows*n*(band+n) > 2e10 {
+	if n := float64(len(values)); rows*band > mostWeights || rows*n*(band+n) > mostOperations {
 		return errTooDeep()
 	}
 	last := int(rows)

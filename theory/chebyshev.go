@@ -64,7 +64,9 @@ func (e *Exact) roughRoot(tol float64) (chebyshev, error) {
 		for tail, last := 0.0, degree; last >= 0; last-- {
 			// On a branch point the terms fall as k⁻², and it has to be content with less.
 			tail += math.Abs(c[last])
-			if tail > tol*c[0] && last < degree*3/4 || e.spec.BranchesAtMinusOne() && degree == 1<<12 {
+			resolved := tail > tol*c[0] && last < degree*3/4
+			hopeless := e.spec.BranchesAtMinusOne() && degree == 1<<12 // Its terms fall only as a power.
+			if resolved || hopeless {
 				return chebyshev{e, c[:last+1]}, nil
 			} else if tail > tol*c[0] {
 				break

@@ -180,12 +180,15 @@ func (t Terms) decide(ctx context.Context, s shape, points []int) (d Definitenes
 	return d, nil
 }
 
+// lanczosSteps settle the ends of a spectrum. A matrix no larger than that is factorised instead.
+const lanczosSteps = 200
+
 // extremes returns the least and greatest eigenvalues, with rounding noise
 // set to zero. These matrices have low numerical rank, so Lanczos is quick.
 func extremes(ctx context.Context, m *mat.SymDense) (least, greatest float64, err error) {
 	var ends [2]float64
-	if n := m.SymmetricDim(); n > 200 {
-		ends, err = linalg.Extremes(ctx, denseOperator(m), linalg.Noise(n), 200, linalg.BothSettled)
+	if n := m.SymmetricDim(); n > lanczosSteps {
+		ends, err = linalg.Extremes(ctx, denseOperator(m), linalg.Noise(n), lanczosSteps, linalg.BothSettled)
 	} else {
 		values, err := linalg.Eigen(m, nil)
 		if err != nil {
@@ -228,6 +231,6 @@ func (t Terms) smallEigenvalueOfJ(ctx context.Context) (float64, error) {
 		p(dst, floats.AddScaledTo(projected, x, -floats.Dot(g, x), g))
 		floats.AddScaled(dst, floats.Dot(pg, projected)/pivot, pg)
 		floats.AddScaled(dst, -floats.Dot(g, dst), g)
-	}, linalg.Noise(n), 200, linalg.BothSettled)
+	}, linalg.Noise(n), lanczosSteps, linalg.BothSettled)
 	return ends[1], err
 }

@@ -32,12 +32,16 @@ type Floor struct {
 	RelMSE float64
 }
 
+// floorTolerance is the error of the exact rows. A floor is reported to three digits, and to no less
+// than 1e-14 of their squared norm.
+const floorTolerance = 1e-9
+
 // Rows calls visit with rows of f(U), accurate to about 1e-9 of f(ρ(U)). It takes all
 // of them if the budget, in the units of Thorough, allows. Otherwise it takes from 8
 // to 256 at random, and returns how many. Visit is called from many goroutines, with
 // the count of the row among those taken.
 func (e *Exact) Rows(ctx context.Context, budget float64, seed uint64, visit func(k, node int, row []float64) error) (sampled int, err error) {
-	root, err := e.roughRoot(1e-9)
+	root, err := e.roughRoot(floorTolerance)
 	if err != nil {
 		return 0, err
 	}
@@ -64,7 +68,7 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	}
 	n := e.u.Len()
 	floors, norms, kernels := make([]float64, n), make([]float64, n), make([]float64, n)
-	root, err := e.roughRoot(1e-9)
+	root, err := e.roughRoot(floorTolerance)
 	if err != nil {
 		return Floor{}, err
 	}

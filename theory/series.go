@@ -108,7 +108,9 @@ func (m *Model) layers(target float64) (int, error) {
 		if !m.spec.Entire() {
 			q = max(q, m.RhoLoad())
 		}
-		if s > m.walks.ExactHops && (f[s+1] == 0 || m.boost(s+1) == 0 || s > m.spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target) {
+		ended := f[s+1] == 0 || m.boost(s+1) == 0
+		tailIsSmall := s > m.spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target
+		if s > m.walks.ExactHops && (ended || tailIsSmall) {
 			return s, nil
 		}
 	}

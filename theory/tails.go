@@ -92,6 +92,10 @@ func (m *Model) loadGrowth(ctx context.Context) ([]logMoments, error) {
 	return growth, nil
 }
 
+// logSpent is how far the logarithm of a term must fall below the peak before the rest is ignored:
+// e⁻³⁰ is 1e-13.
+const logSpent = 30
+
 // loadMoments returns the moments of the load at each step that deposits, with the
 // logarithm of that step's |fₛ|, until they no longer matter. If they always do, it
 // returns nil.
@@ -107,7 +111,7 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 			load[k] += factors[k] + float64(k+1)*math.Log(m.spec.Gain()) + float64(k)*math.Log(m.boost(s))
 			if term := load[k] + float64(k+1)*weight; s > m.walks.ExactHops {
 				peak[k] = max(peak[k], term)
-				if term > peak[k]-30 {
+				if term > peak[k]-logSpent {
 					quiet = 0
 				}
 			}

@@ -110,6 +110,10 @@ func (m *Model) verdictOn(ctx context.Context, suspects [][2]int, obstacle strin
 	return Verdict{Outcome: Holds, Reason: obstacle + ", so no theorem applies, but the exact variance of every entry is no higher than with iid walkers"}, nil
 }
 
+// The search for a worse entry stops at farthestTried hops, or at mostSeen nodes, so that it stays
+// quick on any graph.
+const farthestTried, mostSeen = 32, 1e5
+
 // sampleEntries returns a few entries at growing distances, where a coupling
 // with c > 1 fails if it fails badly. Other couplings give no such lead.
 func (m *Model) sampleEntries() (entries [][2]int) {
@@ -122,7 +126,7 @@ func (m *Model) sampleEntries() (entries [][2]int) {
 	}
 	seen := map[int]bool{root: true}
 	level := []int{root}
-	for distance := 0; len(level) > 0 && distance <= 32 && len(seen) < 1e5; distance++ {
+	for distance := 0; len(level) > 0 && distance <= farthestTried && len(seen) < mostSeen; distance++ {
 		if distance&(distance-1) == 0 {
 			entries = append(entries, [2]int{root, level[0]})
 		}

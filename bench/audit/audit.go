@@ -138,6 +138,9 @@ func checkShape(rows, columns, nodes int) error {
 	return nil
 }
 
+// symmetryTolerance allows for samples that have passed through float32.
+const symmetryTolerance = 1e-6
+
 // Add takes one sample, in the graph's order of nodes. It is an error if that is not
 // N × N, or has an entry that is not finite. The audit is then as it was.
 func (a *Audit) Add(sample mat.Matrix) error {
@@ -155,7 +158,7 @@ func (a *Audit) Add(sample mat.Matrix) error {
 	if (len(a.kept)+1)*len(x) <= keptEntries {
 		a.kept = append(a.kept, slices.Clone(x))
 	}
-	a.asymmetric = a.asymmetric || !mat.EqualApprox(dense, dense.T(), 1e-6)
+	a.asymmetric = a.asymmetric || !mat.EqualApprox(dense, dense.T(), symmetryTolerance)
 	if a.of == Features && a.count%2 == 1 {
 		a.kernelMiss.Add(a.pairError(x))
 	}

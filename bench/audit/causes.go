@@ -128,9 +128,13 @@ func (a *Audit) describe(r *Report, f fit) {
 	}
 }
 
+// unexplained is the most that an explanation may leave, as a share of the factor's distance from
+// 1.
+const unexplained = 0.1
+
 // missingFactor names a factor whose absence would explain the one found, if there is one.
 func (a *Audit) missingFactor(found float64) string {
-	explains := func(factor float64) bool { return math.Abs(found*factor-1) < 0.1*min(math.Abs(factor-1), 1) }
+	explains := func(factor float64) bool { return math.Abs(found*factor-1) < unexplained*min(math.Abs(factor-1), 1) }
 	settings, _ := qgrf.SettingsOf(a.claimed)
 	for _, power := range []float64{1, 2} {
 		if first := a.firstTerm(power); explains(first) {

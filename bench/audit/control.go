@@ -21,6 +21,10 @@ const (
 	firstControl = 1 << 48
 )
 
+// mostForThreads is the size of graph up to which a dense matrix, of 2 MB, is cheap enough for each
+// thread to hold several.
+const mostForThreads = 500
+
 // control weakens each test by what the controls show.
 func (a *Audit) control(ctx context.Context) error {
 	n := float64(a.n)
@@ -30,7 +34,7 @@ func (a *Audit) control(ctx context.Context) error {
 	}
 	runs := make([]tests, int(min(max(controlBudget/work/float64(a.count), leastControls), mostControls)))
 	threads := a.problem.Threads
-	if a.n > 500 { // Each thread holds dense matrices.
+	if a.n > mostForThreads { // Each thread holds dense matrices.
 		threads = 1
 	}
 	err := parallel.Each(ctx, threads, len(runs), func(k int) error {

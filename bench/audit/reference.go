@@ -161,6 +161,10 @@ func powers(u *qgrf.Matrix) iter.Seq2[int, []float64] {
 	}
 }
 
+// mostCondition keeps the split into orders from magnifying the rounding of float32 samples beyond a
+// per cent.
+const mostCondition = 1e5
+
 // findDuals sets up least squares on the series' terms, with each hop distance weighted
 // by its own size. It takes fewer terms if the graph cannot tell more apart.
 func (r *reference) findDuals(series []float64, n int) {
@@ -203,7 +207,7 @@ func (r *reference) findDuals(series []float64, n int) {
 		}
 		var cholesky mat.Cholesky
 		var inverse mat.SymDense
-		if !cholesky.Factorize(gram) || !(cholesky.Cond() < 1e5) || cholesky.InverseTo(&inverse) != nil {
+		if !cholesky.Factorize(gram) || !(cholesky.Cond() < mostCondition) || cholesky.InverseTo(&inverse) != nil {
 			continue
 		}
 		for k := range basis {

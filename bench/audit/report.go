@@ -223,6 +223,9 @@ func (a *Audit) biases(r *Report, cut int) (worst float64) {
 	return worst
 }
 
+// sureArrivals is an expected count that is never 0 by chance: the probability is e⁻⁵⁰.
+const sureArrivals = 50
+
 // unreached returns the first hop distance that no sample has, though the claimed walks
 // should have reached it often, or 0.
 func (a *Audit) unreached() int {
@@ -235,7 +238,9 @@ func (a *Audit) unreached() int {
 	due := a.geodesics(a.problem.Graph, w.Count, func(steps int) float64 { return math.Pow(1-w.Halt, float64(steps)) })
 	share := func(h int) float64 { return a.reached[max(h, 0)] / (due[max(h, 0)] * float64(a.count)) }
 	// A sampler that halts more than it claims is not taken to be cut.
-	if trend := min(share(h-1)/share(h-2), 1); trend >= 0.5 && due[h]*float64(a.count)*min(share(h-1), 1)*trend >= 50 {
+	trend := min(share(h-1)/share(h-2), 1)
+	expected := due[h] * float64(a.count) * min(share(h-1), 1) * trend
+	if trend >= 0.5 && expected >= sureArrivals {
 		return h
 	}
 	return 0

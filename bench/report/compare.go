@@ -62,9 +62,14 @@ func missing(costs []study.Cost) (notes []string) {
 
 var digits = regexp.MustCompile(`\d+$`)
 
+// hasWalks reports whether a row is that of an estimator with a number of walks.
+func hasWalks(cost study.Cost) bool {
+	return cost.Walks > 0 && (cost.Parameters == nil || cost.Parameters.Walks > 0)
+}
+
 // family names the series of a plot that a row belongs to.
 func family(cost study.Cost) string {
-	if cost.Parameters != nil && cost.Parameters.Walks > 0 || cost.Parameters == nil && cost.Walks > 0 {
+	if hasWalks(cost) {
 		return cost.Method
 	}
 	return digits.ReplaceAllString(strings.Replace(cost.Method, "identity", "series", 1), "")
@@ -72,7 +77,7 @@ func family(cost study.Cost) string {
 
 func costRow(cost study.Cost) []string {
 	walks, floor, even := "-", "-", "-"
-	if cost.Walks > 0 && (cost.Parameters == nil || cost.Parameters.Walks > 0) {
+	if hasWalks(cost) {
 		walks = fmt.Sprint(cost.Walks)
 	}
 	if cost.Floor != nil {
@@ -129,7 +134,8 @@ func findings(costs []study.Cost) (lines []string) {
 		if cost.ErrorTime != nil && (best == nil || *cost.ErrorTime < *best.ErrorTime) {
 			best = cost
 		}
-		if cost.Floor != nil && cost.Floor.Ratio != nil && (nearest == nil || *cost.Floor.Ratio < *nearest.Floor.Ratio) {
+		measured := cost.Floor != nil && cost.Floor.Ratio != nil
+		if measured && (nearest == nil || *cost.Floor.Ratio < *nearest.Floor.Ratio) {
 			nearest = cost
 		}
 	}

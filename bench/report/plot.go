@@ -75,7 +75,8 @@ func (c *chart) drawable(all points) (kept points) {
 		if math.IsNaN(p.bar) {
 			p.bar = 0
 		}
-		if plotter.CheckFloats(p.x, p.y, p.bar) == nil && (!c.logX || p.x > 0) && (!c.logY || p.y > 0) {
+		onAxes := (!c.logX || p.x > 0) && (!c.logY || p.y > 0)
+		if onAxes && plotter.CheckFloats(p.x, p.y, p.bar) == nil {
 			kept = append(kept, p)
 		}
 	}

@@ -28,7 +28,9 @@ func Halts(k qgrf.Kernel) []float64 {
 	for _, share := range []float64{1, 0.7, 1.3, 0.45, 0.2, 0.05} {
 		// Two digits are enough, and easier to type.
 		p, _ := strconv.ParseFloat(strconv.FormatFloat(share*law.Typical(), 'g', 2, 64), 64)
-		if p < 0.09 || p < 0.4 && share >= 0.7 && !slices.Contains(halts, p) {
+		belowFixed := p < 0.9*slices.Min(halts)
+		nearMatched := p < 0.4 && share >= 0.7 && !slices.Contains(halts, p) // The fixed ones are too far apart there.
+		if belowFixed || nearMatched {
 			long = append(long, p)
 		}
 	}

@@ -33,6 +33,10 @@ type EntriesAdvice struct {
 	LeastRelMSE float64  `json:"least_rel_mse"`
 }
 
+// searchSteps, about a tenth of a second, are spent on each candidate. The winner is confirmed
+// afterwards.
+const searchSteps = 4e6
+
 // try measures an estimator. It reaches the target if it does by three standard errors.
 // If that cannot be measured, a note says why and the choice has no work.
 func (a *adviser) try(ctx context.Context, s qgrf.Settings) (c Choice, reaches bool, err error) {
@@ -48,7 +52,8 @@ func (a *adviser) try(ctx context.Context, s qgrf.Settings) (c Choice, reaches b
 		a.Notes = append(a.Notes, fmt.Sprintf("%s and beyond was not tried, as it would take too long to measure", s.Flags()))
 		return c, false, nil
 	}
-	trials := int(min(max(4e6/(sampler.Cost().Work*float64(a.nodes)), 8), float64(a.autoTrials(sampler)), 200))
+	affordable := searchSteps / (sampler.Cost().Work * float64(a.nodes))
+	trials := int(min(max(affordable, leastTrials), float64(a.autoTrials(sampler)), mostDraws))
 	measured, err := a.MeasureSamplers(ctx, trials, sampler)
 	if err != nil {
 		return c, false, err

@@ -31,12 +31,17 @@ func baselines() []baseline {
 	return append(list, baseline{solver, 5, func(e *theory.Exact) qgrf.Operator { return e }})
 }
 
+// asGoodAsExact is ten digits. A series that has them needs no longer one beside it.
+const asGoodAsExact = 1e-20
+
 // Baselines returns the costs of the identity, truncated Taylor and Chebyshev series,
 // and the sparse solver.
 func (g *Gauge) Baselines(ctx context.Context) (costs []Cost, err error) {
 	p := g.problem
 	for _, b := range baselines() {
-		if last := len(costs) - 1; strings.HasPrefix(b.name, "cheb") && strings.HasPrefix(costs[last].Method, "cheb") && costs[last].RelMSE.Best() < 1e-20 {
+		last := len(costs) - 1
+		higherDegree := strings.HasPrefix(b.name, "cheb") && strings.HasPrefix(costs[last].Method, "cheb")
+		if higherDegree && costs[last].RelMSE.Best() < asGoodAsExact {
 			continue // A longer one would add only rounding.
 		}
 		cost := Cost{Method: b.name, Unbiased: b.name == solver}

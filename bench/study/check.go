@@ -227,7 +227,12 @@ func (c *checker) addPair(ctx context.Context, i, j int) error {
 	}
 	if baseline == nil {
 		pair.Kernel, err = c.kernelEntry(ctx, i, j)
-	} else if pair.Kernel, pair.VarianceIID = baseline.Kernel, number(baseline.IID.Total); baseline.Bound > 1e-6*baseline.Coupled.Total {
+	} else {
+		pair.Kernel = baseline.Kernel
+		pair.VarianceIID = number(baseline.IID.Total)
+	}
+	const shownDigits = 1e-6 // A smaller share would not show in the report.
+	if baseline != nil && baseline.Bound > shownDigits*baseline.Coupled.Total {
 		c.Notes = append(c.Notes, fmt.Sprintf("%s may be up to %.2g larger: the graph is too large to sum every term", what, baseline.Bound))
 	}
 	c.Pairs = append(c.Pairs, pair)

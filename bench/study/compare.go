@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
@@ -159,7 +160,7 @@ func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Esti
 		if err == nil {
 			cost.Bytes = 8 * gauge.nodes
 			for _, f := range estimate.Factors() {
-				cost.Bytes += 12 * (f.NNZ() + gauge.nodes)
+				cost.Bytes += rows.EntryBytes * (f.NNZ() + gauge.nodes)
 			}
 		}
 		return estimate, err

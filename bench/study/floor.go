@@ -30,6 +30,9 @@ type FloorRatio struct {
 // rowErrors is what the draws of one row give.
 type rowErrors struct{ entries, miss, variance, floor, norm float64 }
 
+// mostDraws of each row measure its error to about a tenth.
+const mostDraws = 200
+
 // FloorRatios measures each sampler's features on the same rows. The budget, in the
 // units of theory.Thorough, is for finding those rows exactly.
 func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qgrf.Sampler) ([]FloorRatio, error) {
@@ -38,7 +41,7 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 	}
 	var mu sync.Mutex
 	byRow := map[int][]rowErrors{}
-	draws := min(max(8, 4000/g.nodes), 200)
+	draws := min(max(leastTrials, rowsMeasured/g.nodes), mostDraws)
 	sampled, err := g.exact.Rows(ctx, budget, g.problem.Seed, func(k, node int, row []float64) (err error) {
 		errs := make([]rowErrors, len(samplers))
 		for s := 0; err == nil && s < len(samplers); s++ {
@@ -93,6 +96,9 @@ func measureRow(ctx context.Context, s *qgrf.Sampler, node int, exact []float64,
 	return r, nil
 }
 
+// roundedFloor is the relative floor that the rounding of the exact rows could make by itself.
+const roundedFloor = 1e-14
+
 func newFloorRatio(rows []rowErrors, sampled int, t tails) FloorRatio {
 	var sum rowErrors
 	for _, r := range rows {
@@ -100,9 +106,9 @@ func newFloorRatio(rows []rowErrors, sampled int, t tails) FloorRatio {
 	}
 	f := FloorRatio{Entries: sum.entries / float64(len(rows)), Floor: sum.floor / sum.norm, Rows: sampled}
 	switch ratio := sum.miss / sum.floor; {
-	case t.infinite || t.skewness > 0.3:
+	case t.infinite || t.skewness > doubtedSkew:
 		f.Reason = "the tails of the error are too heavy to measure"
-	case f.Floor < 1e-14:
+	case f.Floor < roundedFloor:
 		f.Reason = "rows of this size could be exact, to within rounding"
 	default:
 		if sampled > 0 { // The rows' own spread has the draws' in it.

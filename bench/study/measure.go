@@ -73,22 +73,33 @@ func NewGaugeFor(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 	return gauge, err
 }
 
+// rowsMeasured is about how many rows a measurement averages over, which evens out their noise to a
+// few per cent.
+const rowsMeasured = 4000
+
+// leastTrials is the fewest that give a usable standard error.
+const leastTrials = 8
+
 func (g *Gauge) probes() int {
 	if g.dense != nil {
 		return g.nodes
 	}
-	return 1 + 4000/g.nodes
+	return 1 + rowsMeasured/g.nodes
 }
+
+// These are rough costs in nanoseconds, which only decide how many trials are run: of a step of a
+// walk, of the solver for each arc, and of all the trials.
+const stepTime, solveTime, trialsTime = 20, 30, 2e9
 
 // autoTrials spends about two billion operations on one estimator.
 func (g *Gauge) autoTrials(s *qgrf.Sampler) int {
 	n := float64(g.nodes)
 	steps := s.EstimateWork()
-	work := 20*n*(steps+s.RowSize()) + float64(g.probes())*2*n*s.RowSize()
+	work := stepTime*n*(steps+s.RowSize()) + float64(g.probes())*2*n*s.RowSize()
 	if g.dense == nil {
-		work += float64(g.probes()) * 30 * (2*float64(g.problem.Graph.NumEdges()) + 4*n)
+		work += float64(g.probes()) * solveTime * (2*float64(g.problem.Graph.NumEdges()) + 4*n)
 	}
-	return int(min(max(2e9/work, 8), maxAutoTrials))
+	return int(min(max(trialsTime/work, leastTrials), maxAutoTrials))
 }
 
 // measure returns the error of each kind of estimate over the given trials.

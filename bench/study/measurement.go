@@ -34,27 +34,42 @@ type Measurement struct {
 	skewness float64 // of a trial, from above
 }
 
+const (
+	// exactDigits is the relative error of an exact value, from where its series ends.
+	exactDigits = 1e-9
+	// testAlarm is the level of each test. A judgement makes several, and together they stay within falseAlarm.
+	testAlarm = falseAlarm / 10
+	// sureErrors standard errors are beyond chance at that level, even for an error known from 8 samples.
+	sureErrors = 10
+	// leastDegrees is the degrees of freedom of an estimated exact value, which has at least 16 samples.
+	leastDegrees = 15
+	// The mean of n trials has the skewness of one over √n. Theory calls a run too short above
+	// doubtedSkew. The trials' own skewness is noisy, so they get the wider testableSkew. Where
+	// theory knows nothing they understate it, so they get the narrower seenSkew.
+	doubtedSkew, testableSkew, seenSkew = 0.3, 0.35, 0.2
+)
+
 // Judge reports whether an exact value, itself known to a standard error, agrees
 // with the measurement. If the run cannot tell, it returns nil and the reason. A
 // true value is said to disagree in under 1 run in 10,000.
 func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) {
-	slack := rounding + 1e-9*exact
+	slack := rounding + exactDigits*exact
 	root := math.Sqrt(float64(m.Trials))
-	if exact+10*stdErr+slack < m.AtLeast {
+	if exact+sureErrors*stdErr+slack < m.AtLeast {
 		return new(false), ""
 	}
 	if m.Doubt != "" {
 		return nil, m.Doubt
 	}
 	tooFew := fmt.Sprintf("%d trials are too few to test it; take more --trials", m.Trials)
-	if m.Trials < 2 || m.skewness > 0.35*root {
+	if m.Trials < 2 || m.skewness > testableSkew*root {
 		return nil, tooFew
 	}
 	// A run that lacks the large values is low and also looks precise. The first
 	// term of Cornish and Fisher's expansion widens that side.
-	limit := distuv.StudentsT{Sigma: 1, Nu: float64(m.Trials - 1)}.Quantile(1 - falseAlarm/10)
+	limit := distuv.StudentsT{Sigma: 1, Nu: float64(m.Trials - 1)}.Quantile(1 - testAlarm)
 	if stdErr > m.StdErr/3 { // The exact value's own error may come from only 16 samples.
-		limit = max(limit, distuv.StudentsT{Sigma: 1, Nu: 15}.Quantile(1-falseAlarm/10))
+		limit = max(limit, distuv.StudentsT{Sigma: 1, Nu: leastDegrees}.Quantile(1-testAlarm))
 	}
 	spread := math.Hypot(m.StdErr, stdErr)
 	grown := min(max(exact/max(m.Mean, rounding), 1), 2) // The spread is in proportion to the true mean.
@@ -90,7 +105,8 @@ func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
 	atLeast := 0.0
 	if n := float64(len(norms)); n >= 8 { // With fewer, the norm itself is too little known.
 		norm, deviation := stat.MeanStdDev(norms, nil)
-		atLeast = evidence.LowerBound(squares[:min(len(squares), mostBets)], falseAlarm/10) / (norm + 10*stat.StdErr(deviation, n))
+		mostNorm := norm + sureErrors*stat.StdErr(deviation, n)
+		atLeast = evidence.LowerBound(squares[:min(len(squares), mostBets)], testAlarm) / mostNorm
 	}
 	m := summarise(squares, norms, nodes, t)
 	m.AtLeast = atLeast
@@ -112,7 +128,10 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 		m.skewness = max(seen, t.skewness, 2*deviation/(m.Mean*norm), 4/math.Sqrt(float64(nodes)))
 	}
 	m.Doubt = t.doubt(n)
-	if m.Doubt == "" && (!t.known && seen-3*math.Sqrt(6/n) > 0.2*math.Sqrt(n) || math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)) {
+	skewError := math.Sqrt(6 / n) // of the skewness of normal samples
+	looksHeavy := !t.known && seen-3*skewError > seenSkew*math.Sqrt(n)
+	overflowed := math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)
+	if m.Doubt == "" && (looksHeavy || overflowed) {
 		m.Doubt = "a few trials carry most of the error, so its tails are too heavy for this run to measure"
 	}
 	return m
@@ -124,7 +143,7 @@ func (t tails) doubt(trials float64) string {
 		return "the variance is infinite, so a measured error only grows with the trials"
 	case math.IsInf(t.skewness, 1):
 		return "rare long walks carry the error, and its tails are too heavy for any run to measure: use " + t.remedy + ", or a milder kernel"
-	case t.skewness > 0.3*math.Sqrt(max(trials, 100)):
+	case t.skewness > doubtedSkew*math.Sqrt(max(trials, 100)):
 		return fmt.Sprintf("rare walks carry the error, and it would take some %.0g trials to see them: use %s", 20*t.skewness*t.skewness, t.remedy)
 	}
 	return ""

@@ -49,7 +49,8 @@ func (l launch) plan(output string, shared bool) (binary string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if l.inContainers() && (runtime.GOOS != "linux" || runtime.GOARCH != "amd64" || !isStatic(self)) {
+	otherSystem := runtime.GOOS != "linux" || runtime.GOARCH != "amd64"
+	if l.inContainers() && (otherSystem || !isStatic(self)) {
 		return "", errors.New("containers need a static Linux binary, which this is not: in cmd/qgrf-beam, run " +
 			"`CGO_ENABLED=0 GOOS=linux GOARCH=amd64 go build -o worker .`, and name that with --worker_binary")
 	}

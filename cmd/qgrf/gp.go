@@ -117,7 +117,8 @@ func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *gr
 		class := func(i int) string { return c.Classes[c.Class[i]] }
 		result.nodeTable = newNodeTable(g, []string{d.Names[0] + "_probability"}, [][]float64{c.Probability})
 		result.words = &textColumn{d.Names[0], 1, class}
-		for i := 0; (f.output == "" || f.output == "-") && a.json && i < g.NumNodes(); i++ {
+		inJSON := a.json && (f.output == "" || f.output == "-")
+		for i := 0; inJSON && i < g.NumNodes(); i++ {
 			result.Classes = append(result.Classes, class(i))
 		}
 	} else {

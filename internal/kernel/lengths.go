@@ -24,6 +24,10 @@ func GeometricLengths(p float64) Lengths { return Lengths{halt: p} }
 // maxMatched is the longest reach of a series that a law is matched to.
 const maxMatched = 1 << 22
 
+// logNegligible is how far the logarithm of a term must fall below the greatest before it hardly
+// matters: e⁻¹² is 6e-6.
+const logNegligible = 12
+
 // MatchedLengths returns the law for walks whose root mean square load grows by the
 // given factor a step, before any division by the chance of getting there.
 //
@@ -56,7 +60,7 @@ func (k Spec) MatchedLengths(rate float64, hops int) (Lengths, error) {
 		known = 64 + k.Degree()
 	}
 	start := terms(known)
-	for last := start[len(start)-1]; last > slices.Max(start[1:])-12; last = start[len(start)-1] {
+	for last := start[len(start)-1]; last > slices.Max(start[1:])-logNegligible; last = start[len(start)-1] {
 		if len(start) > maxMatched {
 			return l, fmt.Errorf("kernel %v reaches over %d steps, which is too far to walk; use the sparse solver", k, maxMatched)
 		}

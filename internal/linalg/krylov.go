@@ -10,6 +10,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// settledShare is the relative change that rounding alone makes in a Lanczos step, some hundreds of
+// ulps.
+const settledShare = 1e-13
+
 // Extremes returns the least and greatest eigenvalues of a symmetric operator
 // by at most the given number of Lanczos steps from start, which it overwrites.
 // It stops once settled(old, new) holds. Both values lie inside the spectrum.
@@ -32,7 +36,7 @@ func Extremes(ctx context.Context, op Operator, start []float64, steps int, sett
 		b := floats.Norm(next, 2)
 		alpha = append(alpha, a)
 		size = max(size, math.Abs(a), b)
-		if last := b <= 1e-13*size || len(alpha) >= steps; last || len(alpha) == check {
+		if last := b <= settledShare*size || len(alpha) >= steps; last || len(alpha) == check {
 			ritz, err := tridiagonal(alpha, beta)
 			if err != nil {
 				return old, err
@@ -51,7 +55,7 @@ func Extremes(ctx context.Context, op Operator, start []float64, steps int, sett
 
 // BothSettled is the test for Extremes when both ends matter.
 func BothSettled(old, now [2]float64) bool {
-	return max(math.Abs(now[0]-old[0]), math.Abs(now[1]-old[1])) <= 1e-13*max(-now[0], now[1])
+	return max(math.Abs(now[0]-old[0]), math.Abs(now[1]-old[1])) <= settledShare*max(-now[0], now[1])
 }
 
 // Noise returns a fixed vector that has a part along any given direction.
@@ -71,14 +75,16 @@ func Radius(ctx context.Context, s Sparse) (float64, error) {
 	if len(s.Val) == 0 {
 		return 0, nil
 	}
-	steps := min(max(300, 2e9/(len(s.Val)+8*s.Len())), 20000)
+	// About two seconds of products. A long path needs thousands, and the most keeps the small matrix cheap.
+	const budget, leastSteps, mostSteps = 2e9, 300, 20000
+	steps := min(max(leastSteps, budget/(len(s.Val)+8*s.Len())), mostSteps)
 	if floats.Min(s.Val) < 0 {
 		ends, err := Extremes(ctx, s.MulVec, Noise(s.Len()), steps, BothSettled)
 		return max(-ends[0], ends[1]), err
 	}
 	// The radius of a non-negative matrix belongs to a non-negative vector.
 	ends, err := Extremes(ctx, s.MulVec, slices.Repeat([]float64{1}, s.Len()), steps,
-		func(old, now [2]float64) bool { return now[1]-old[1] <= 1e-13*now[1] })
+		func(old, now [2]float64) bool { return now[1]-old[1] <= settledShare*now[1] })
 	return ends[1], err
 }
 

@@ -91,7 +91,8 @@ func (f *File) size(words []string) error {
 	}
 	for k, word := range words {
 		size, err := strconv.Atoi(word)
-		if err != nil || size < 0 || k < 2 && size > math.MaxInt32 {
+		tooWide := k < 2 && size > math.MaxInt32
+		if err != nil || size < 0 || tooWide {
 			return fmt.Errorf("the size %s is not a whole number from 0 to the limit of %d", input.Quote([]byte(word)), math.MaxInt32)
 		}
 		*sizes[k] = size

@@ -38,9 +38,8 @@ func (w *worker) propagate(i int32) error {
 	w.next.Resize(0)
 	w.next.Push(i, 1)
 	w.arrive()
-	if w.spec.Geometric() {
-		for w.push() && w.stop.Err() == nil {
-		}
+	for more := w.spec.Geometric(); more && w.stop.Err() == nil; {
+		more = w.push()
 	}
 	for step := 0; ; step++ {
 		if err := w.stop.Err(); err != nil {

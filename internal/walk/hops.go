@@ -65,7 +65,9 @@ func meanBall(ctx context.Context, a store.Adjacency, hops int) (float64, error)
 	if hops == 1 {
 		return size / n, nil
 	}
-	samples := min(a.Len(), 16+a.Len()/64, 256)
+	// A search can cover the graph, so there are few: the answer decides only a warning and a size.
+	const leastSamples, nodesPerSample, mostSamples = 16, 64, 256
+	samples := min(a.Len(), leastSamples+a.Len()/nodesPerSample, mostSamples)
 	seenBy, total := make([]uint16, a.Len()), 0
 	var queue []int32
 	for k := range samples {

@@ -58,7 +58,8 @@ func (u *edgeUses) choose(count []uint32, t float64) (choice uint32, probability
 		if c > least {
 			odds = math.Exp(-float64(c - least))
 		}
-		u.odds, total = append(u.odds, odds), total+odds
+		u.odds = append(u.odds, odds)
+		total += odds
 	}
 	sum := 0.0
 	for k, odds := range u.odds {

@@ -36,20 +36,28 @@ func (s *Engine) Warnings(ctx context.Context) ([]string, error) {
 	return warnings, err
 }
 
+const (
+	// reachTerms covers the series of the longest diffusion, whose terms peak at half its time.
+	reachTerms = 600
+	// A step is rare if under this share of the rows has a walk that reaches it. The warning is
+	// given when such steps hold more than mostMissed of the series.
+	rareStep, mostMissed = 0.01, 0.1
+)
+
 // reachWarning is for a series that converges everywhere. Its variance is finite,
 // but can sit in walks too long for any run to see.
 func (s *Engine) reachWarning() []string {
 	var total, missed float64
 	first := 0
-	for k, f := range s.Kernel.Series(600) {
+	for k, f := range s.Kernel.Series(reachTerms) {
 		term := math.Abs(f) * math.Pow(s.Kernel.Gain(), float64(k))
 		total += term
-		if k > s.hops && float64(s.Walks)*s.lengthsLaw.Survival(k-s.hops) < 0.01 {
+		if k > s.hops && float64(s.Walks)*s.lengthsLaw.Survival(k-s.hops) < rareStep {
 			missed += term
 			first = cmp.Or(first, k)
 		}
 	}
-	if missed <= total/10 || len(s.adjacency.Node) == 0 {
+	if missed <= mostMissed*total || len(s.adjacency.Node) == 0 {
 		return nil
 	}
 	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, which under 1 row in 100 has, so the features will mostly fall far short: use --halt auto", 100*missed/total, first)}

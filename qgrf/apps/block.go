@@ -72,9 +72,12 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 	return exact.run(ctx)
 }
 
+// leastRowDraws, over all of a side's rows, know their spread to about a fifth.
+const leastRowDraws = 48
+
 // replicatesFor returns how many draws a block needs at least. A small one has few entries
 // over which to judge its error, so it needs more.
-func replicatesFor(side int) int { return max(2, 48/side) }
+func replicatesFor(side int) int { return max(2, leastRowDraws/side) }
 
 func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*Block, error) {
 	j := job{rows: len(b.Rows) + len(b.Columns), replicates: replicatesFor(min(len(b.Rows), len(b.Columns))), repeatable: !b.Semidefinite, rival: rival}

@@ -160,7 +160,7 @@ func (e *exactBlock) column(ctx context.Context, ball *spectral.Ball, source int
 		if !ownEntries || size == 0 && ball.Closed() {
 			return math.Inf(1)
 		}
-		return size * min(math.Sqrt(e.RelMSE)/exactMargin, 1e-8)
+		return size * min(math.Sqrt(e.RelMSE)/exactMargin, fineAccuracy*10)
 	}
 	column, bound, err := ball.Column(ctx, e.series, e.sources[source], e.tolerance, need)
 	if err != nil {

@@ -78,6 +78,10 @@ func ClusterError(ctx context.Context, estimate, exact qgrf.Operator, start []in
 	return relative(1-agreement.AdjustedRand, 1, measure), err
 }
 
+// solverRounding is the share of the largest weight below which a solver's answer has few true
+// digits.
+const solverRounding = 1e-11
+
 // RegressError compares a result of Regress with that of the exact kernel, on the
 // nodes that both predict. It takes the worst column.
 func RegressError(ctx context.Context, exact qgrf.Operator, got *Prediction, known []bool) (SamplingError, error) {
@@ -88,7 +92,7 @@ func RegressError(ctx context.Context, exact qgrf.Operator, got *Prediction, kno
 	}
 	// A solver's rounding is relative to the largest weight.
 	var nodes []int
-	for least, i := 1e-11*floats.Norm(weights, math.Inf(1)), 0; i < len(known); i++ {
+	for least, i := solverRounding*floats.Norm(weights, math.Inf(1)), 0; i < len(known); i++ {
 		if !known[i] && math.Abs(weights[i]) > least && got.linked(i) {
 			nodes = append(nodes, i)
 		}

@@ -36,8 +36,11 @@ type Precision struct {
 	Route Route
 }
 
+// leastRelMSE is twelve digits, about all that a sum of many float64 terms keeps.
+const leastRelMSE = 1e-24
+
 func (p Precision) validate() error {
-	if !(p.RelMSE >= 1e-24) || math.IsInf(p.RelMSE, 0) {
+	if !(p.RelMSE >= leastRelMSE) || math.IsInf(p.RelMSE, 0) {
 		return fmt.Errorf("the error to reach is %v, and must be finite and at least 1e-24", p.RelMSE)
 	}
 	if !slices.Contains([]Route{"", Sampled, Exact, Cheapest}, p.Route) {
@@ -211,13 +214,16 @@ func (r *refiner) pilot(ensembles uint64) (settled bool, err error) {
 	return false, err
 }
 
+// With firstArcs and firstWalks, the first pilot can cross the arcs of a usual node, and send a few particles the whole way.
+const firstArcs, firstWalks = 32, 4
+
 // firstWork is enough for a few particles, below which a pilot is too noisy to go by.
 func firstWork(k qgrf.Kernel) int {
 	law, err := kernel.Spec(k).MatchedLengths(kernel.Spec(k).Gain(), 0)
 	if err != nil {
 		return 1 // Prepare will say why.
 	}
-	return 32 + int(4*law.Mean())
+	return firstArcs + int(firstWalks*law.Mean())
 }
 
 func checkNodes(p qgrf.Problem, nodes []int) error {

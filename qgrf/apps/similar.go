@@ -96,18 +96,21 @@ func (s *search) leading(matches []Match) []Match {
 	return slices.Clone(matches[:min(s.top, len(matches))])
 }
 
+// roundingError is the relative spread that draws which are all the same can show.
+const roundingError = 1e-14
+
 // floorErrors gives each match at least the median error of those that have one. An entry can
 // look exact only because no draw happened to add to it.
 func floorErrors(matches []Match) {
 	var seen []float64
 	for _, m := range matches {
-		if m.StdErr > 1e-14*math.Abs(m.Kernel) {
+		if m.StdErr > roundingError*math.Abs(m.Kernel) {
 			seen = append(seen, m.StdErr)
 		}
 	}
 	slices.Sort(seen)
 	for k := range matches {
-		if len(seen) > 0 && matches[k].StdErr <= 1e-14*math.Abs(matches[k].Kernel) {
+		if len(seen) > 0 && matches[k].StdErr <= roundingError*math.Abs(matches[k].Kernel) {
 			matches[k].StdErr = seen[len(seen)/2]
 		}
 	}

@@ -107,7 +107,9 @@ func (s *search) runPilots(ctx context.Context, searcher *thin.Searcher, pilots 
 // sampledList raises the effort until a node's list is well within the target. The spread of a
 // round hardly depends on its mean, so the last pilot can be the answer.
 func (s *search) sampledList(ctx context.Context, searcher *thin.Searcher, from int, mayGiveUp bool) ([]Match, error) {
-	particles := firstParticles * min(max(math.Sqrt(1e-4/s.want.RelMSE), 0.1), 10)
+	const usualError, mostFactor = 1e-4, 10.0 // Later rounds correct the first guess, so it stays near the usual one.
+	factor := math.Sqrt(usualError / s.want.RelMSE)
+	particles := firstParticles * min(max(factor, 1/mostFactor), mostFactor)
 	if s.problem.Graph.Weighted() && !s.want.mayBeExact() {
 		particles = max(particles, weightedWork/float64(len(s.from)))
 	}
@@ -122,7 +124,9 @@ func (s *search) sampledList(ctx context.Context, searcher *thin.Searcher, from 
 		if relMSE <= s.want.RelMSE/listMargin && !short {
 			return list, nil
 		}
-		growth := min(max(math.Pow(1.2*listMargin*relMSE/s.want.RelMSE, errorPower), leastGrowth), mostGrowth)
+		const overshoot = 1.2 // Falling just short would cost a whole round.
+		excess := overshoot * listMargin * relMSE / s.want.RelMSE
+		growth := min(max(math.Pow(excess, errorPower), leastGrowth), mostGrowth)
 		if short {
 			growth = mostGrowth
 		}

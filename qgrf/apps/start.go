@@ -95,7 +95,9 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 	basis.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, basis)
 	scratch := [2][]float64{make([]float64, n), make([]float64, n)}
 	var rotation, points mat.Dense
-	rounds := int(min(100, max(3, startBudget/(filterDegree*float64(count)*float64(len(s.Val)+count*n)))))
+	const leastRounds, mostRounds = 3, 100 // It is only a start, so it need not converge.
+	roundCost := filterDegree * float64(count) * float64(len(s.Val)+count*n)
+	rounds := int(min(mostRounds, max(leastRounds, startBudget/roundCost)))
 	cut := 0.0
 	last := math.Inf(-1)
 	for range rounds {

@@ -16,7 +16,7 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-func oneIn(n int) func(int) bool { return func(i int) bool { return i%n == 1 } }
+func aThird(i int) bool { return i%3 == 1 }
 
 func allBut(n int) func(int) bool { return func(i int) bool { return i%n != 1 } }
 
@@ -40,7 +40,7 @@ func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Po
 func TestEveryExactPathIsTheTextbooks(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Laplacian(3, 1), qgrf.Laplacian(1.5, 3), qgrf.Diffusion(4), qgrf.Resolvent(0.8, 2)} {
 		for _, raw := range []bool{false, true} {
-			m := newModel("ba:270:2", k, oneIn(3))
+			m := newModel("ba:270:2", k, aThird)
 			o := m.given()
 			o.RawDiagonal = raw
 			if !raw {
@@ -66,7 +66,7 @@ func TestEveryExactPathIsTheTextbooks(t *testing.T) {
 func TestSampledDiagonal(t *testing.T) {
 	unshrunk := math.Sqrt(2.0/(leastProbes*width)) / 2 // the error of the root of a mean of squares
 	for graph, most := range map[string]float64{"cycle:400": unshrunk / 3, "ba:400:1": unshrunk * 2 / 3} {
-		m := newModel(graph, qgrf.Laplacian(3, 2), oneIn(3))
+		m := newModel(graph, qgrf.Laplacian(3, 2), aThird)
 		r := tu.Must((&process{Problem: m.Problem}).route(t.Context())).(*exactRoute)
 		r.budget = 0
 		diagonal, stated, err := r.sampledDiagonal(t.Context(), kernel.Spec(m.Kernel))
@@ -83,7 +83,7 @@ func TestSampledDiagonal(t *testing.T) {
 
 // TestFeaturesAreTheirOwnTextbook takes ΦΦᵀ for the kernel, with few known nodes and with many.
 func TestFeaturesAreTheirOwnTextbook(t *testing.T) {
-	for graph, known := range map[string]func(int) bool{"ba:150:2": oneIn(3), "cycle:1200": allBut(7)} {
+	for graph, known := range map[string]func(int) bool{"ba:150:2": aThird, "cycle:1200": allBut(7)} {
 		m := &model{Problem: qgrf.Problem{Graph: graphtest.Named(graph), Kernel: qgrf.Laplacian(2, 2)}, amplitude: 2, noise: 0.3}
 		sampler := tu.Must(qgrf.Prepare(t.Context(), m.Problem, qgrf.Thinned{Work: 30}))
 		phi := mat.DenseCopyOf(tu.Must(sampler.Features(t.Context(), 0)))
@@ -101,7 +101,7 @@ func TestFeaturesAreTheirOwnTextbook(t *testing.T) {
 }
 
 func TestFeatureErrorAndItsWarning(t *testing.T) {
-	m := newModel("cycle:200", qgrf.Laplacian(2, 2), oneIn(3))
+	m := newModel("cycle:200", qgrf.Laplacian(2, 2), aThird)
 	sampler := tu.Must(qgrf.Prepare(t.Context(), m.Problem, qgrf.Thinned{Work: 20}))
 	exact := tu.Features(m.Graph, m.Kernel)
 	var miss mat.Dense

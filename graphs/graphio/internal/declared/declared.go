@@ -87,16 +87,21 @@ func (d *collector) passOver(name string, value []byte) {
 }
 
 // edge adds an edge. Its weight is nil if it has none.
-func (d *collector) edge(source, target, weight []byte, line int) (err error) {
+func (d *collector) edge(source, target, weight []byte, line int) error {
 	if source == nil || target == nil {
 		return errors.New("an edge lacks its source or its target")
 	}
-	w := 1.0
 	if weight == nil {
 		d.plain++
-	} else if d.weighted++; slices.Contains(weight, ',') {
+		d.Add(d.use(source, line), d.use(target, line), 1)
+		return nil
+	}
+	d.weighted++
+	if slices.Contains(weight, ',') {
 		return fmt.Errorf("the weight %s has a comma; the format allows only a decimal point", input.Quote(weight))
-	} else if w, err = draft.Point.Finite(draft.Trim(weight), "weight"); err != nil {
+	}
+	w, err := draft.Point.Finite(draft.Trim(weight), "weight")
+	if err != nil {
 		return fmt.Errorf("%w; --weight picks another attribute, or none", err)
 	}
 	d.Add(d.use(source, line), d.use(target, line), w)

@@ -85,7 +85,9 @@ func eachMETIS(data []byte, visit func(i, j int32, w float64)) (int, error) {
 			return 0, err
 		}
 		words = input.Split(words[:0], line)
-		if len(words) > 0 && words[0][0] == '%' || len(words) == 0 && node == n {
+		comment := len(words) > 0 && words[0][0] == '%'
+		afterLast := len(words) == 0 && node == n
+		if comment || afterLast {
 			continue
 		}
 		if node == n || len(words) < skip || (len(words)-skip)%stride != 0 {

@@ -114,7 +114,11 @@ func (p *plyReader) body(vertices, others bool) (long int, err error) {
 	byLines := p.order == nil && p.lineForEach()
 	for _, e := range p.elements {
 		use := e
-		if vertex := e.name == "vertex"; vertex && !vertices || !vertex && !others {
+		wanted := others
+		if e.name == "vertex" {
+			wanted = vertices
+		}
+		if !wanted {
 			use.name = ""
 		}
 		for k := 0; k < e.count && len(e.properties) > 0; k++ {

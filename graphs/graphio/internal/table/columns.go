@@ -86,7 +86,8 @@ func (c *edgeColumns) relationInMiddle() (relation, shared bool) {
 // startsWithIndex reports whether the first column only numbers the edges.
 func (c *edgeColumns) startsWithIndex() bool {
 	corner, counts := c.at(0).text, countUp(c.column(0))
-	if c.cells != nil && (corner == "" || counts && indexName.Names(corner)) {
+	namedSo := corner == "" || counts && indexName.Names(corner)
+	if c.cells != nil && namedSo {
 		return c.width > 2
 	}
 	namesFollow := share(c.column(1), isNumber) == 0 && share(c.column(2), isQuantity)+share(c.column(2), isDict) == 0

@@ -112,9 +112,10 @@ func inSingleQuotes(text []byte) (found bool) {
 	for line := range bytes.Lines(text[:min(len(text), sniffed)]) {
 		whole := line[len(line)-1] == '\n' || len(text) <= sniffed
 		line, _, _ = bytes.Cut(draft.Trim(line), []byte{'{'})
+		worded := bytes.ContainsFunc(line, func(r rune) bool { return r == '\'' || unicode.IsLetter(r) })
 		if singleQuoted().Match(line) {
 			found = true
-		} else if whole && bytes.ContainsFunc(line, func(r rune) bool { return r == '\'' || unicode.IsLetter(r) }) && line[0] != '#' {
+		} else if whole && worded && line[0] != '#' {
 			return false
 		}
 	}

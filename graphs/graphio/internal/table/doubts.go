@@ -24,7 +24,8 @@ func (c *edgeColumns) checkEnds() error {
 	for _, end := range []int{c.source, c.target} {
 		varies := slices.ContainsFunc(c.column(end), func(x cell) bool { return x.value != c.body[0].at(end).value })
 		inMatrix := moreFlags && (varies && len(others) > 1 || isWords(end))
-		if isFlags(end) && inMatrix || isWords(end) && repeats && varies {
+		yesOrNo := isWords(end) && repeats && varies
+		if yesOrNo || isFlags(end) && inMatrix {
 			return fmt.Errorf("%s holds truth values or marks, and not the names of nodes", c.name(end))
 		}
 	}

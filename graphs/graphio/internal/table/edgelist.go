@@ -29,7 +29,9 @@ func (t *table) edgeList(forced bool) reading {
 		r.strength = weak
 		r.read = func() error {
 			s := t.start.from(t.rows[len(t.rows)-1].line)
-			_ = s.next() && s.next() // An error in the row after the sample is the likelier cause.
+			for range 2 { // An error in the row after the sample is the likelier cause.
+				s.next()
+			}
 			t.suggest("--format edges", "reads it as an edge list all the same")
 			return cmp.Or(s.err, err)
 		}
@@ -225,7 +227,8 @@ func (e *edgePass) isGap(end int) bool {
 	unquoted := e.scan.quotes>>end&1 == 0
 	return !slices.ContainsFunc(e.body, func(r row) bool {
 		c := r.at(end)
-		return !isMissing(c) && !isNumber(c) && !(unquoted && r.quoted(end))
+		setApart := unquoted && r.quoted(end)
+		return !isMissing(c) && !isNumber(c) && !setApart
 	})
 }
 

@@ -35,7 +35,8 @@ func (t *table) readMatrix(f *frame, twoMode bool) (err error) {
 	var rowLabels []string
 	for s.next() {
 		i, isNode := nodeOfLine[s.line]
-		if beyondSample := s.line > f.body[len(f.body)-1].line; !isNode && !(beyondSample && len(s.cells) > 0) {
+		beyondSample := s.line > f.body[len(f.body)-1].line && len(s.cells) > 0
+		if !isNode && !beyondSample {
 			continue
 		}
 		if !isNode && totalName().Match(s.cell(f.first()-1)) {

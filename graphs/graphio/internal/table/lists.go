@@ -118,7 +118,8 @@ func listStrength(rows []row, whole bool) strength {
 	// Rows of 2 or 3 cells are also edges, with or without a weight. Three pairs of nodes that
 	// list each other are more than chance.
 	const pairs = 3
-	mutual = mutual && !(len(widths) == 1 && widths[2]) && returned >= min(2*pairs, len(rows)+1)
+	allPairs := len(widths) == 1 && widths[2]
+	mutual = mutual && !allPairs && returned >= min(2*pairs, len(rows)+1)
 	switch {
 	case closed && len(widths) > 2, closed && mutual && commonWidth(rows) > 3:
 		return likely

@@ -25,6 +25,7 @@ func (c *nodeColumns) column(k int) []cell { return column(c.body, k) }
 
 var (
 	nodeName   = draft.Lazy(`^((node|vertex|vertice)(id|label|name)?|id|label|name)s?$`)
+	nodeWord   = draft.Lazy(`^(node|vertex|vertice)(id|label|name)?s?$`)
 	keyName    = draft.Lazy(`(id|name)s?$`)
 	unnamedKey = draft.Lazy(`^(|unnamed0|index)$`)
 )
@@ -177,28 +178,33 @@ func (t *table) guessNodeColumn(f finder, c *nodeColumns, taken []int, alone boo
 	}
 	isKey := func(k int) bool { return share(c.column(k), f.isNode) == 1 && allDiffer(c.column(k)) }
 	hasIndex := c.startsWithIndex() && (c.width > 2 || alone)
+	// The score's whole part ranks the evidence, and the share of nodes in the column adds to it.
 	score := func(k int) float64 {
-		name, found := c.at(k).text, share(c.column(k), f.isNode)
-		switch folded := draft.Fold(name); {
+		cells, name := c.column(k), c.at(k).text
+		found := share(cells, f.isNode)
+		first := k == candidates[0]
+		headedIndex := hasIndex && c.cells != nil
+		switch {
 		case found == 0:
 			return 0
-		case nodeName.Names(name) && !keyName.Names(name) && !strings.HasPrefix(folded, "label"), strings.HasPrefix(folded, "node") && nodeName.Names(name):
+		case nodeWord.Names(name):
 			return 4 + found
-		case keyName.Names(name) && allDiffer(c.column(k)), share(c.column(k), isNumber) == 0:
+		case keyName.Names(name) && allDiffer(cells), share(cells, isNumber) == 0:
 			return 3 + found
-		case k == candidates[0] && !(hasIndex && c.cells != nil) && allDiffer(c.column(k)):
+		case first && !headedIndex && allDiffer(cells):
 			return 1 + 2*found
 		case isKey(k) && (k > 0 || !hasIndex):
 			return 2.5
-		case k == candidates[0]:
+		case first:
 			return 1 + found
 		}
 		return 0
 	}
 	c.node = slices.MaxFunc(candidates, func(a, b int) int { return cmp.Compare(score(a), score(b)) })
 	for _, k := range candidates {
-		unnamed := hasIndex && (k == 0 || c.node == 0) && !nodeName.Names(c.at(c.node).text)
-		if k != c.node && isKey(k) && (unnamed || nodeName.Names(c.at(k).text) && !nodeName.Names(c.at(c.node).text)) {
+		besideIndex := hasIndex && (k == 0 || c.node == 0)
+		rival := k != c.node && (besideIndex || nodeName.Names(c.at(k).text))
+		if rival && isKey(k) && !nodeName.Names(c.at(c.node).text) {
 			t.doubt("the nodes are taken from "+c.name(c.node), remedy{fmt.Sprint("--node ", k+1), "takes them from " + c.name(k)})
 			return
 		}
@@ -230,7 +236,8 @@ func (t *table) byRow(f finder) (c *nodeColumns, labels []string, err error) {
 	top, rest := t.rows[0], t.rows[1:]
 	textAbove := isWord(top.at(0)) && share(column(rest, 0), isQuantity) == 1
 	spare := count == len(labels)+1 && isWord(top.at(0)) && !slices.Contains(column(rest, 0), top.at(0))
-	if t.Options.Header == "yes" || t.Options.Header == "" && (textAbove || spare) {
+	looksHeaded := t.Options.Header == "" && (textAbove || spare)
+	if t.Options.Header == "yes" || looksHeaded {
 		c.header, c.body = header{top}, rest
 		c.width = len(top.cells)
 		count--

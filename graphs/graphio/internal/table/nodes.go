@@ -128,7 +128,8 @@ func (t *table) wholeLines(f finder) (names []cell, ok bool) {
 	for number, line := range bytes.Split(t.data, []byte{'\n'}) {
 		name := cell{text: string(draft.Trim(line))}
 		isNode := f.isNode(name)
-		if number < t.Options.SkipLines || name.text == "" || !isNode && name.text[0] == '#' {
+		comment := !isNode && strings.HasPrefix(name.text, "#")
+		if number < t.Options.SkipLines || name.text == "" || comment {
 			continue
 		}
 		isHeading := heading && (t.Options.Header == "yes" || !isNode && nodeName.Names(name.text))
@@ -176,7 +177,8 @@ func inBrackets(data []byte) (names []cell) {
 func (t *table) readNodes(f finder) (nodes []int, err error) {
 	names := t.rows[0].cells
 	isSlip := func(c cell) bool { return !f.isNode(c) && f.nearest(c.text) != "" }
-	if len(t.rows) == 1 && t.Options.Source == "" && (share(names, f.isNode) > 0.5 || slices.ContainsFunc(names, isSlip)) {
+	oneLine := len(t.rows) == 1 && t.Options.Source == ""
+	if oneLine && (share(names, f.isNode) > 0.5 || slices.ContainsFunc(names, isSlip)) {
 		t.Reading = "nodes side by side"
 		return f.all(names)
 	}
@@ -187,7 +189,8 @@ func (t *table) readNodes(f finder) (nodes []int, err error) {
 		return isText(r.at(1)) && strings.Contains(f.nearest(strings.Join(texts(r.cells), " ")), " ")
 	})
 	overhangs := f.isNode(t.rows[0].at(0)) && t.rows[0].width != last.width
-	if t.start.delimiter == blanks && t.Options.Delimiter == "" && (uneven || misspelt || overhangs) {
+	wholeLines := uneven || misspelt || overhangs
+	if wholeLines && t.start.delimiter == blanks && t.Options.Delimiter == "" {
 		t.start.delimiter = '\t'
 		t.begin(t.start)
 	}

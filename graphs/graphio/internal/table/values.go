@@ -107,7 +107,8 @@ func (v *valuesPass) run() (err error) {
 func (v *valuesPass) checkNamed() error {
 	labels := v.column(v.node)
 	named := nodeName.Names(v.at(v.node).text) || allDiffer(labels) && share(labels, v.finder.isNode) > 0.5
-	if v.Options.ByRow || v.Options.Source != "" || named && v.width > 1 {
+	told := v.Options.ByRow || v.Options.Source != ""
+	if told || named && v.width > 1 {
 		return nil
 	}
 	count := 0
@@ -130,7 +131,9 @@ func (v *valuesPass) chooseColumns() (err error) {
 	candidates := v.chosen
 	if candidates == nil {
 		index := -1
-		if v.width > 1 && (v.startsWithIndex() || v.cells != nil && (v.at(0).text == "" || indexName.Names(v.at(0).text) && countUp(v.column(0)))) {
+		corner := v.at(0).text
+		namedIndex := v.cells != nil && (corner == "" || indexName.Names(corner) && countUp(v.column(0)))
+		if v.width > 1 && (v.startsWithIndex() || namedIndex) {
 			index = 0
 		}
 		candidates = unused(v.width, v.node, index)
@@ -145,11 +148,11 @@ func (v *valuesPass) chooseColumns() (err error) {
 		v.wanted = Classes
 	}
 	for _, k := range candidates {
-		if v.Options.Weight != "" {
-			break
-		} else if isNumeric(k) || len(candidates) == 1 || v.wanted == Classes && !isUnfilled(k) {
+		switch {
+		case v.Options.Weight != "":
+		case isNumeric(k), len(candidates) == 1, v.wanted == Classes && !isUnfilled(k):
 			v.chosen = append(v.chosen, k)
-		} else {
+		default:
 			v.Note("%s holds no numbers, and is ignored", v.name(k))
 		}
 	}

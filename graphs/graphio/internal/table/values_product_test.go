@@ -135,9 +135,10 @@ func TestNodeListCrossProduct(t *testing.T) {
 			rows = append(rows, row)
 		}
 		text := s.text(rows, false)
-		if layout == "one line" {
+		switch layout {
+		case "one line":
 			text = s.text([][]string{names}, false)
-		} else if layout == "brackets" {
+		case "brackets":
 			text = "[" + strings.Join(names, ", ") + "]\n"
 		}
 		read := func(o graphio.Options) (bool, []string, error) {

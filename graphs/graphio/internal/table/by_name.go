@@ -1,0 +1,152 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/internal/input"
+)
+
+// byName fits a frame whose rows and columns have the same labels, in any order. It reports
+// whether they have.
+func (t *table) byName(f *frame, forced bool) bool {
+	hasRow := setOf(column(f.rows, 0))
+	matched := slices.DeleteFunc(slices.Clone(f.columns), func(k int) bool { return !hasRow[f.at(k).text] })
+	if !f.left || !f.sharesLabels(matched, forced) {
+		return false
+	}
+	numbered := all(f.pick(matched), isNumber)
+	rowless, columnless := f.match(matched)
+	regular := f.fitShape(t.start.delimiter)
+	block := f.block()
+	// A few cells of text are faults in a matrix, and more are a sign of another table.
+	if cells := slices.Concat(block...); share(cells, isText) > 0.25 || all(cells, isMissing) || !t.whole {
+		return true
+	}
+
+	// In a staircase the first node has only a column and the last only a row, or the reverse.
+	last := f.rows[len(f.rows)-1]
+	down := slices.Equal(rowless, f.names[:1]) && slices.Equal(columnless, []string{last.at(0).text})
+	up := slices.Equal(columnless, []string{f.rows[0].at(0).text}) && slices.Equal(rowless, f.names[len(f.columns)-1:len(f.columns)])
+	stairs := (down || up) && !numbered && isTriangle(block)
+	first := f.rows[0]
+	switch {
+	case !allDiffer(column(f.rows, 0)) || !draft.AllDiffer(f.names):
+		f.flaw = errors.New("two rows or two columns of the matrix have the same label")
+	case stairs, forced && columnless != nil:
+	case columnless != nil:
+		f.flaw = fmt.Errorf("the row %s has no column in the matrix", quote(columnless[0]))
+		f.remedy = remedy{"--format adjacency", "reads each label as a node, with a row or a column or both"}
+	case rowless != nil:
+		f.flaw = input.AtLine(last.line, fmt.Errorf("the matrix is truncated: the column %s has no row", quote(rowless[0])))
+	case !regular && len(f.rows) > 2 && last.width < first.width && f.rows[len(f.rows)-2].width == first.width:
+		f.flaw = input.AtLine(last.line, errors.New("only the last row is short, so the file seems to be truncated"))
+	}
+
+	// Names that match are proof, while a few numbers may match by chance.
+	mostMatch := 2*len(matched) > len(f.rows)
+	wide := len(matched) > narrow
+	complete := f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
+	switch {
+	case numbered && f.cornerIsEntry(block) && (t.Options.Header == "" || !forced && !wide):
+		f.strength = possible
+	case !numbered && mostMatch, complete && wide, complete && symmetric(block) && !simpleEdges(f.rows, 1):
+		f.strength = certain
+	case complete && (regular || !f.madeCorner), wide && mostMatch:
+		f.strength = likely
+	default:
+		f.strength = weak
+	}
+	return true
+}
+
+// sharesLabels reports whether the columns whose labels head rows too can be those of a matrix.
+func (f *frame) sharesLabels(matched []int, forced bool) bool {
+	labels := f.pick(matched)
+	numbered := all(labels, isNumber)
+	tooFew := len(matched) < 2 && (!forced || numbered)
+	if tooFew || !areLabels(labels) || f.overflows() {
+		return false
+	}
+	if numbered && isNumber(f.at(0)) {
+		return len(matched) == len(f.columns) && len(matched) == len(f.rows)
+	}
+	// With no corner, the header is shorter than a row, unless the rows are a triangle.
+	reaches := slices.ContainsFunc(f.rows, func(r row) bool { return r.width >= f.width })
+	return !f.madeCorner || reaches || !numbered && matched[0] == 1
+}
+
+// match leaves out totals and attributes, and finds the node of each row. It returns the labels
+// that are left with only a column, and those with only a row.
+func (f *frame) match(matched []int) (rowless, columnless []string) {
+	everyColumn := f.columns
+	f.columns = matched
+	if lastLabel := f.rows[len(f.rows)-1].at(0); isTotal(lastLabel) && lastLabel == f.at(matched[len(matched)-1]) {
+		f.dropMargins()
+	}
+	hasColumn := setOf(f.pick(f.columns))
+	isMargin := func(label cell) bool { return !hasColumn[label.text] && (isTotal(label) || label.text == "") }
+	f.rows = slices.DeleteFunc(slices.Clone(f.rows), func(r row) bool { return isMargin(r.at(0)) })
+	for _, r := range f.rows {
+		if !hasColumn[r.at(0).text] {
+			columnless = append(columnless, r.at(0).text)
+		}
+	}
+	// A column with no row says something about the nodes, unless it looks like the entries.
+	low, high := valueRange(f.rows, f.columns)
+	f.columns = slices.DeleteFunc(everyColumn, func(k int) bool {
+		if label := f.at(k); hasColumn[label.text] || isMargin(label) || slices.ContainsFunc(column(f.rows, k), isText) {
+			return !hasColumn[label.text]
+		}
+		least, most := valueRange(f.rows, []int{k})
+		isNode := columnless != nil || k > matched[0] && least >= low && most <= high
+		if isNode {
+			rowless = append(rowless, f.at(k).text)
+		}
+		return !isNode
+	})
+	f.names = append(texts(f.pick(f.columns)), columnless...)
+	node := map[string]int{}
+	for i, name := range f.names {
+		node[name] = i
+	}
+	for _, r := range f.rows {
+		f.rowNodes = append(f.rowNodes, node[r.at(0).text])
+	}
+	return rowless, columnless
+}
+
+// cornerIsEntry reports whether numbers on the top and the left are more likely the first row
+// and column of a symmetric matrix than its labels.
+func (f *frame) cornerIsEntry(block [][]cell) bool {
+	corner := f.at(0)
+	labels := f.pick(f.columns)
+	if isText(corner) || f.madeCorner {
+		return false
+	}
+	onDiagonal := true
+	for i, cells := range block {
+		onDiagonal = onDiagonal && (f.rowNodes[i] >= len(cells) || cells[f.rowNodes[i]] == corner)
+	}
+	return !isMissing(corner) || onDiagonal && !countUp(labels)
+}
+
+func setOf(cells []cell) map[string]bool {
+	set := make(map[string]bool, len(cells))
+	for _, c := range cells {
+		set[c.text] = true
+	}
+	return set
+}
+
+func valueRange(rows []row, columns []int) (low, high float64) {
+	for _, r := range rows[:min(len(rows), glance)] {
+		for _, c := range r.pick(columns) {
+			low = min(low, c.value)
+			high = max(high, c.value)
+		}
+	}
+	return low, high
+}
