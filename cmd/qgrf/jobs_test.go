@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/csv"
+	"encoding/json"
 	"os"
 	"strconv"
 	"strings"
@@ -60,6 +61,22 @@ func TestJobs(t *testing.T) {
 	} {
 		if got := invoke(t.Context(), "", line); got.status != want.status || !strings.Contains(got.stdout, want.stdout) || !strings.Contains(got.stderr, want.stderr) {
 			t.Errorf("qgrf %s: got %+v, want %+v", line, got, want)
+		}
+	}
+}
+
+func TestRoutes(t *testing.T) {
+	const values = "0,1\n5,2\n33,4\n"
+	for line, want := range map[string]string{
+		"similar karate --from 0 --from 1 --top 1":            `"route": "exact"`,
+		"similar karate --from 0 --from 1 --top 1 --work 200": `"route": "sampled"`,
+		"similar karate --from 7 --from 1 --top 1 --exact":    "\"7\",\n    \"1\"",
+		"gp karate --values -":                                `"route": "exact"`,
+		"gp karate --values - --work 200":                     `"route": "sampled"`,
+		"gp karate --values - --work 200 --exact":             `"route": "exact"`,
+	} {
+		if got := succeed(t, values, line+" --json"); !strings.Contains(got, want) || !json.Valid([]byte(got)) {
+			t.Errorf("%s prints %s", line, got)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -97,5 +98,34 @@ func TestSciPy(t *testing.T) {
 	}
 	if len(paths) != 36 || len(named) != 6 || len(grids) != 14 {
 		t.Errorf("Python wrote %d, %d and %d files", len(paths), len(named), len(grids))
+	}
+}
+
+// TestDocumentedRecipe runs the docs' ridge regression on two planted communities, and sets
+// its error beside that with NumPy's own dense kernel.
+func TestDocumentedRecipe(t *testing.T) {
+	python, page := needPython(t), string(tu.Must(os.ReadFile(tu.FromRoot("docs/applications.md"))))
+	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindStringSubmatch(page)[1]
+	setup := tu.Must(filepath.Abs("testdata/communities.py"))
+	t.Chdir(t.TempDir())
+	runPython := func(args ...string) string {
+		output, err := exec.CommandContext(t.Context(), python, args...).CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v: %s", err, output)
+		}
+		return strings.TrimSpace(string(output))
+	}
+	rmse := func() float64 {
+		const score = "\nprint(np.sqrt(np.mean((prediction - np.loadtxt('y_test.txt')) ** 2)))"
+		return tu.Must(strconv.ParseFloat(runPython("-c", recipe+score), 64))
+	}
+	for _, sigma := range []string{"1", "3", "10"} {
+		runPython(setup, sigma)
+		want := rmse()
+		succeed(t, "", "kernel graph.txt --nodes train.txt -o K.npy --sigma "+sigma)
+		succeed(t, "", "kernel graph.txt --nodes test.txt --against train.txt -o K_test.npy --sigma "+sigma)
+		got := rmse()
+		t.Logf("at sigma %s the RMSE is %.6f, and %.6f with the dense kernel", sigma, got, want)
+		tu.Near(t, "the RMSE", got, want, 0.02)
 	}
 }

@@ -129,3 +129,47 @@ func TestIndefiniteBlockWarns(t *testing.T) {
 		t.Errorf("the warnings are %q, want %q", b.Warnings, want)
 	}
 }
+
+// TestCheapestBlockOfALargeGraph is past the size at which a block is exact without a look at sampling.
+func TestCheapestBlockOfALargeGraph(t *testing.T) {
+	p := problem("ba:30000:5", qgrf.Laplacian(3, 2))
+	o := apps.BlockOptions{Rows: every(30, 30000), Columns: every(90, 30000), Precision: apps.Precision{RelMSE: 1e-7, Route: apps.Cheapest}}
+	fine := tu.Must(apps.KernelBlock(t.Context(), p, o))
+	solved := make([]float64, 30000)
+	solved[0] = 1
+	tu.Must(0, tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Apply(t.Context(), solved, solved))
+	want := pick(mat.NewDense(len(solved), 1, solved), o.Rows, []int{0})
+	if miss := relativeMiss(mat.DenseCopyOf(fine.K.ColView(0)), want); fine.Route != apps.Exact || miss > *fine.RelMSE || *fine.RelMSE > 1e-7 {
+		t.Errorf("the %s route has the error %.2g, said to be %.2g", fine.Route, miss, *fine.RelMSE)
+	}
+	o.RelMSE = 1e-2
+	rough := tu.Must(apps.KernelBlock(t.Context(), p, o))
+	if miss := relativeMiss(rough.K, fine.K); rough.Route != apps.Sampled || miss > 1e-2 || miss > 2**rough.RelMSE {
+		t.Errorf("the %s route has the error %.2g, said to be %.2g", rough.Route, miss, *rough.RelMSE)
+	}
+}
+
+// TestRowsEstimatorServesOneDraw checks the error of the single product that its user will have.
+func TestRowsEstimatorServesOneDraw(t *testing.T) {
+	const target = 1e-2
+	p, nodes := problem("ba:300:3", qgrf.Laplacian(3, 2)), every(30, 300)
+	effort := tu.Must(apps.RowsEstimator(t.Context(), p, nodes, target, qgrf.DefaultWalks()))
+	s, want := tu.Must(qgrf.Prepare(t.Context(), p, effort.Estimator)), exactBlock(t, p, nodes, nodes)
+	miss := 0.0
+	for trial := range uint64(20) {
+		var got mat.Dense
+		got.Mul(tu.Must(s.RowsAt(t.Context(), 2*trial, nodes)), tu.Must(s.RowsAt(t.Context(), 2*trial+1, nodes)).T())
+		miss += relativeMiss(&got, want) / 20
+	}
+	tu.Near(t, "the error", miss, *effort.RelMSE, 0.4)
+	if miss > target {
+		t.Errorf("%s has the error %.2g", effort.Estimator.Name(), miss)
+	}
+}
+
+func TestResultsTooLargeAreRefused(t *testing.T) {
+	p, want := problem("star:400000", qgrf.Laplacian(1, 2)), apps.Precision{RelMSE: 1e-3}
+	nodes := every(1, 400000)
+	tu.WantError(t, tu.Second(apps.KernelBlock(t.Context(), p, apps.BlockOptions{Rows: nodes, Precision: want})), "6.4 TB")
+	tu.WantError(t, tu.Second(apps.Similar(t.Context(), p, nodes, 400000, want)), "15.4 TB")
+}

@@ -39,6 +39,7 @@ var files = readtest.Files{
 				`<edge source="a" target="b"><data key="w"> 0.5 </data></edge><edge source="b" target="c"/></graph>`),
 		},
 		"1-2:5 2-3": {
+			"3 2 111 2\n9 8 8 2 5\n9 8 8 1 5 3 1\n9 8 8 2 1\n",
 			"%%MatrixMarket matrix coordinate real general\n3 3 4\n1 2 2\n1 2 3\n2 1 4\n3 2 1\n",
 			"3 2 1\n2 5\n1 5 3 1\n2 1\n",
 		},

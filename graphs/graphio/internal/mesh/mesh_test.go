@@ -2,6 +2,7 @@ package mesh_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/graphrf/qgrf/graphs/graphio"
@@ -32,6 +33,8 @@ var files = readtest.Files{
 		},
 	},
 	Refused: map[string]string{
+		"OFF\n3 1 0\n" + triangle + "4 0 1 2\n": `line 6: a face declares "4" vertices and has 3`,
+		binarySTL([][3][3]float32{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 0, 0}, {1, 0, 0}, {float32(math.Inf(1)), 1, 0}}}): "triangle 2:",
 		"OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n":                                                                               "line 5: the file is truncated",
 		"OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 3\n":                                                                      "line 6: the vertex 3 is not among",
 		"ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\nend_header\n0 0\n":                  "the file is a cloud of points",

@@ -151,6 +151,7 @@ var files = readtest.Files{
 		"a-b a-c:2 b-c:3 b-d:5 c-d:6": {
 			",a,b,c\nb,1,,\nc,2,3,\nd,0,5,6\n",
 		},
+		"1.5-2 3-4 5-6 7-8": {"1.5 2\n3 4\n5 6\n7 8\n"},
 		"a-b c": {
 			"from,to\na,b\nc,\n",
 			"from,to,weight\na,b,x\nb,c,\n",

@@ -31,6 +31,8 @@ func TestOptions(t *testing.T) {
 		{"a b:c\n", "a b-c", graphio.Options{Delimiter: ":"}},
 		{"a\tb\t1,234\n", "a-b:1.234", graphio.Options{Decimal: "comma"}},
 		{"a\tb\t1,234\n", "a-b:1234", graphio.Options{Decimal: "point"}},
+		{"from\tto\tweight\tnote\na\tb\t2\t#1\nb\tc\t3 #\tx\n", "a-b:2 b-c:3", graphio.Options{Delimiter: "space", Weight: "3"}},
+		{"p q r\na b\t#c\n", "a-#c", graphio.Options{Source: "p", Target: "r", Comment: "#", Delimiter: "space"}},
 		{"%a b\n", "%a-b", graphio.Options{Comment: "none"}},
 		{"3 1\n1 2\n", "1-2", graphio.Options{SkipLines: 1}},
 		{"\xe0 \xe1\n", "а-б", graphio.Options{Encoding: "windows-1251"}},
@@ -59,6 +61,7 @@ func TestDoubtsAreNoted(t *testing.T) {
 		"from,to,weight\n1,2,\n":                           "starts empty",
 		"0 1 0\n1 0 1\n0 1 0\n":                            "--format edges",
 		"a,b,true\nb,c,false\nc,d,true\nd,a,true\n":        "--weight 3 keeps only",
+		"a b c\nd e f\ng h i\nj k l\n":                     "--source 1 --target 3 takes it for an end",
 		"US,NA\nNA,EU\n":                                   `"NA" is read as a node`,
 		"1.5 2.5\n2.5 3.5\n3.5 1.5\n":                      "may be measurements: 3",
 		"a b 1700000000\nb c 1700000000000\n":              "Unix time; --weight none",
@@ -103,9 +106,10 @@ func TestNodesKeepTheirOrder(t *testing.T) {
 
 func TestReadingIsOneLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"1 2\n2 3\n3 4\n4 5\n":                       "an edge list from column 1 to column 2; weight: none; no header",
+		"1 2\n2 3\n3 4\n4 5\n":               "an edge list from column 1 to column 2; weight: none; no header",
 		"\nTo,From,note,weight\n1,2,new,3\n": `an edge list from column 2 ("From") to column 1 ("To"); weight: column 4 ("weight"); header on line 2; ignored: column 3 ("note")`,
-		",a,b\na,0,1\nb,0,0\n":             "an adjacency matrix; labels in column 1; header on line 1",
+		"p q\n1 2\n2 3\n3 1\n4 1\n":          `an edge list from column 1 ("p") to column 2 ("q"); weight: none; header on line 1`,
+		",a,b\na,0,1\nb,0,0\n":               "an adjacency matrix; labels in column 1; header on line 1",
 	} {
 		if r := tu.Must(readtest.Read(text, graphio.Options{})); r.Reading != want || strings.Contains(strings.Join(r.Notes, ""), "--") {
 			t.Errorf("%q is read as %q, with the notes %q", text, r.Reading, r.Notes)
