@@ -13,6 +13,7 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
+	"github.com/graphrf/qgrf/theory"
 )
 
 // routeKernels has every family.

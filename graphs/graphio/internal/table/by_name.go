@@ -9,6 +9,9 @@ import (
 	"github.com/graphrf/qgrf/internal/input"
 )
 
+// faultShare is the most cells of text that are faults in a matrix. More are a sign of another table.
+const faultShare = 0.25
+
 // byName fits a frame whose rows and columns have the same labels, in any order. It reports
 // whether they have.
 func (t *table) byName(f *frame, forced bool) bool {
@@ -21,8 +24,7 @@ func (t *table) byName(f *frame, forced bool) bool {
 	rowless, columnless := f.match(matched)
 	regular := f.fitShape(t.start.delimiter)
 	block := f.block()
-	// A few cells of text are faults in a matrix, and more are a sign of another table.
-	if cells := slices.Concat(block...); share(cells, isText) > 0.25 || all(cells, isMissing) || !t.whole {
+	if cells := slices.Concat(block...); share(cells, isText) > faultShare || all(cells, isMissing) || !t.whole {
 		return true
 	}
 
@@ -50,6 +52,8 @@ func (t *table) byName(f *frame, forced bool) bool {
 	wide := len(matched) > narrow
 	complete := f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
 	switch {
+	case areLetters(slices.Concat(block...)), len(f.rows) > len(setOf(column(f.rows, 0)))+1:
+		f.strength = weak
 	case numbered && f.cornerIsEntry(block) && (t.Options.Header == "" || !forced && !wide):
 		f.strength = possible
 	case !numbered && mostMatch, complete && wide, complete && symmetric(block) && !simpleEdges(f.rows, 1):

@@ -65,7 +65,7 @@ func (f *frame) placeStrength(block [][]cell, told bool) strength {
 	n, cells := len(f.columns), slices.Concat(block...)
 	firsts, tops := column(f.rows, 0), f.pick(f.columns)
 	mirrored := symmetric(block)
-	worded := share(cells, isNumber) < 0.5 // No edge list has mostly truth values, marks or percentages.
+	worded := isWorded(cells)
 	headed, bare := f.cells != nil, f.cells == nil && !f.left
 	numberedTop := headed && all(tops, isNumber) && !told
 	numberedLeft := f.left && !headed && all(firsts, isNumber)
@@ -73,7 +73,7 @@ func (f *frame) placeStrength(block [][]cell, told bool) strength {
 
 	// In these, what is taken for labels is more likely entries, or the reverse.
 	switch {
-	case n < 2,
+	case n < 2, areLetters(cells),
 		slices.ContainsFunc(tops, isNumber) && slices.ContainsFunc(tops, isText),
 		f.left && isTotal(tops[n-1]),
 		f.left && headed && !isText(f.at(0)) && !isEmpty(f.at(0)),

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 )
@@ -91,6 +92,9 @@ func isDict(c cell) bool     { return strings.HasPrefix(c.text, "{") }
 
 // isWord reports whether a cell holds something, and that is not a number.
 func isWord(c cell) bool { return !isMissing(c) && !isQuantity(c) }
+
+// isLetter reports whether a cell is one letter. That may be a name, even if it is x, y or n.
+func isLetter(c cell) bool { return len(c.text) == 1 && unicode.IsLetter(rune(c.text[0])) }
 
 // isFlag reports whether a cell says no more than yes or no.
 func isFlag(c cell) bool { return !isText(c) && (c.value == 0 || c.value == 1) }

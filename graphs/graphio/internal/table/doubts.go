@@ -16,20 +16,34 @@ import (
 
 // checkEnds refuses ends that only say yes or no, as the cells of a matrix do.
 func (c *edgeColumns) checkEnds() error {
-	isFlags := func(k int) bool { return all(c.column(k), isFlag) }
-	isWords := func(k int) bool { return isFlags(k) && share(c.column(k), isNumber) == 0 }
 	others := unused(min(c.width, glance), c.source, c.target)
-	moreFlags := len(others) > 0 && isFlags(others[0])
-	repeats := !allDiffer(c.column(c.target))
 	for _, end := range []int{c.source, c.target} {
-		varies := slices.ContainsFunc(c.column(end), func(x cell) bool { return x.value != c.body[0].at(end).value })
-		inMatrix := moreFlags && (varies && len(others) > 1 || isWords(end))
-		yesOrNo := isWords(end) && repeats && varies
-		if yesOrNo || isFlags(end) && inMatrix {
+		cells := c.column(end)
+		// Single letters and the ids 0 and 1 are names too, unless other columns spell the same.
+		spelledOut := all(cells, func(x cell) bool { return isTruth(x) && len(x.text) > 1 })
+		inMatrix := len(others) > 1 && len(cells) > 2 && slices.ContainsFunc(others, func(k int) bool {
+			return saysYesOrNo(slices.Concat(cells, c.column(k))) && len(setOf(c.column(k))) > 1
+		})
+		kinds := len(setOf(cells))
+		twoWords := spelledOut && len(cells) > 2 && kinds <= 2
+		if twoWords || inMatrix && kinds > 1 {
 			return fmt.Errorf("%s holds truth values or marks, and not the names of nodes", c.name(end))
 		}
 	}
 	return nil
+}
+
+// saysYesOrNo reports whether nearly all the cells are one spelling of yes or one of no. One
+// spoilt cell must not hide what the rest are.
+func saysYesOrNo(cells []cell) bool {
+	const nearlyAll = 0.85
+	spellings := map[float64]string{}
+	return share(cells, func(x cell) bool {
+		if isFlag(x) && !isMissing(x) {
+			spellings[x.value] = cmp.Or(spellings[x.value], x.text)
+		}
+		return !isMissing(x) && spellings[x.value] == x.text
+	}) >= nearlyAll
 }
 
 // isTime reports whether a cell is a Unix time from 1980 to 2096, in seconds or milliseconds.

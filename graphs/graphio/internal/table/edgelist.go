@@ -26,7 +26,7 @@ func (t *table) edgeList(forced bool) reading {
 		err = c.checkEnds()
 	}
 	if err != nil {
-		r.strength = weak
+		r.strength = ruledOut
 		r.read = func() error {
 			s := t.start.from(t.rows[len(t.rows)-1].line)
 			for range 2 { // An error in the row after the sample is the likelier cause.
@@ -117,7 +117,8 @@ func (e *edgePass) readRows() error {
 			continue
 		}
 		if err := e.readRow(); err != nil {
-			if e.cells != nil && e.edges == 0 {
+			hasNumber := slices.ContainsFunc(s.cells, func(word []byte) bool { return draft.IsNumber(string(word)) })
+			if e.cells != nil && e.edges == 0 && !hasNumber {
 				e.suggest(fmt.Sprint("--skip-lines ", s.line), "passes over the row, if it gives the units")
 			}
 			return s.wrap(err)
@@ -137,7 +138,7 @@ func (e *edgePass) isTotal() bool {
 	source, target := guessed(string(s.cell(e.source))), guessed(string(s.cell(e.target)))
 	sums := e.edges > 1 && near(guessed(string(s.cell(e.weight))).value, e.sum)
 	open := isMissing(source) || isMissing(target) || len(s.cells) < e.width
-	total := (isTotal(source) || isTotal(target)) && (sums || open)
+	total := isTotal(source) && sums || open && (isTotal(source) || isTotal(target))
 	if total {
 		e.Note("line %d, %s, is a total and is skipped", s.line, s.quote())
 	}

@@ -191,7 +191,7 @@ func (f *frame) fitShape(delimiter byte) bool {
 func (f *frame) takesLiberties() bool {
 	block := f.block()
 	labelled := f.left && f.cells != nil && (isText(f.rows[0].at(0)) || !f.madeCorner && !isNumber(f.at(0)))
-	worded := share(slices.Concat(block...), isNumber) < 0.5
+	worded := isWorded(slices.Concat(block...))
 	if labelled || worded || len(f.columns) > narrow || slices.ContainsFunc(f.body, func(r row) bool { return len(r.cells) > narrow }) {
 		return false
 	}
@@ -205,10 +205,20 @@ func (f *frame) takesLiberties() bool {
 	return len(f.rows) < len(f.body) || f.first()+len(f.columns) != len(f.body[0].cells)
 }
 
+// isWorded reports whether entries are mostly truth values, marks or percentages, which no
+// edge list has for its ends.
+func isWorded(entries []cell) bool { return share(entries, isNumber) < 0.5 && !areLetters(entries) }
+
+// areLetters reports whether entries such as x, y and n are more likely the names of nodes.
+func areLetters(entries []cell) bool {
+	const enough = 9 // Fewer can spell yes and no by chance.
+	return slices.ContainsFunc(entries, isLetter) && (len(entries) < enough || !saysYesOrNo(entries))
+}
+
 // areLabels reports whether cells can name nodes: they differ, and are not measurements, and
 // not all truth values, marks or signs for nothing.
 func areLabels(cells []cell) bool {
-	named := slices.ContainsFunc(cells, func(c cell) bool { return isText(c) || isNumber(c) || len(c.text) == 1 && c.kind != missing })
+	named := slices.ContainsFunc(cells, func(c cell) bool { return isText(c) || isNumber(c) || isLetter(c) })
 	measured := slices.ContainsFunc(cells, func(c cell) bool { return c.unit == "%" }) || share(cells, isFraction) > 0.5
 	gaps := slices.ContainsFunc(cells, isMissing) && share(cells, isText) <= 0.5
 	return named && !gaps && !measured && allDiffer(cells) && !slices.ContainsFunc(cells, isEmpty)
@@ -235,7 +245,7 @@ func symmetric(block [][]cell) bool {
 // loop, repeat or zero, between names or whole numbers.
 func simpleEdges(rows []row, from int) bool {
 	seen := map[[2]string]bool{}
-	isEnd := func(c cell) bool { return isText(c) || isWhole(c) }
+	isEnd := func(c cell) bool { return isText(c) || isWhole(c) || isLetter(c) }
 	for _, r := range rows {
 		a := r.at(from)
 		b := r.at(from + 1)

@@ -38,6 +38,9 @@ func (t *table) twoMode() reading {
 // fitRectangle reports whether a frame has entries under a header of their width, of any number of rows.
 func (t *table) fitRectangle(f *frame) bool {
 	f.takeAll()
+	if f.left && f.cells != nil { // A column of text says something about the rows.
+		f.columns = slices.DeleteFunc(f.columns, func(k int) bool { return share(column(f.rows, k), isText) > 0.5 })
+	}
 	if t.whole {
 		f.dropMargins()
 	} else if last := len(f.columns) - 1; last > 0 && isTotal(f.at(f.columns[last])) {
@@ -45,7 +48,7 @@ func (t *table) fitRectangle(f *frame) bool {
 	}
 	f.inOrder(0)
 	cells := slices.Concat(f.block()...)
-	if len(cells) == 0 || slices.ContainsFunc(cells, isText) || !f.hasLabels() {
+	if len(cells) == 0 || share(cells, isText) > faultShare || f.overflows() || !f.hasLabels() {
 		return false
 	}
 	uneven := slices.ContainsFunc(f.rows, func(r row) bool { return r.width != f.rows[0].width })
@@ -57,18 +60,20 @@ func (f *frame) twoModeStrength(textLeft bool) strength {
 	hasColumn := setOf(f.pick(f.columns))
 	overlap := slices.ContainsFunc(f.rows, func(r row) bool { return hasColumn[r.at(0).text] })
 	indexedEdges := simpleEdges(f.rows, 1)
-	if len(f.columns) < 2 || overlap {
+	textEnds := isText(f.rows[0].at(1)) && len(f.columns) <= narrow // The first two columns may be an edge's.
+	if len(f.columns) < 2 || overlap || textEnds || f.skipsRows() {
 		return weak
 	}
 	if !textLeft && (indexedEdges || simpleEdges(f.rows, 0)) {
 		return weak
 	}
 	block := f.block()
-	sparse := len(f.columns) > 2 && slices.ContainsFunc(f.rows, func(r row) bool { return r.at(1).value == 0 })
-	tabular := isEmpty(f.at(0)) || sparse || all(slices.Concat(block...), isFlag)
+	entries := slices.Concat(block...)
+	sparse := len(f.columns) > 2 && slices.ContainsFunc(f.rows, func(r row) bool { return r.at(1).value == 0 && !isWord(r.at(1)) })
+	tabular := isEmpty(f.at(0)) || sparse || len(f.rows) > 1 && saysYesOrNo(entries)
 	// A symmetric square may be an adjacency matrix whose two sides spell their labels differently.
 	square := len(f.rows) == len(f.columns) && symmetric(block)
-	if textLeft && tabular && !square && !f.unnamedColumns() && !indexedEdges {
+	if textLeft && tabular && !areLetters(entries) && !square && !f.unnamedColumns() && !indexedEdges {
 		return likely
 	}
 	return possible
