@@ -40,5 +40,9 @@ func reportPrecisely(b *testing.B, value float64, unit string) {
 	if procs := runtime.GOMAXPROCS(0); procs > 1 {
 		name += fmt.Sprint("-", procs)
 	}
-	precise = append(precise, &benchfmt.Result{Name: benchfmt.Name(name), Iters: b.N, Values: []benchfmt.Value{{Value: value, Unit: unit}}})
+	precise = append(precise, &benchfmt.Result{
+		Name:   benchfmt.Name(name),
+		Iters:  b.N,
+		Values: []benchfmt.Value{{Value: value, Unit: unit}},
+	})
 }

@@ -179,7 +179,11 @@ const generatedSamples = 2000
 
 // CasesOf generates cases from their parts, with any seed. It shrinks the kernel where
 // that is needed to make ρ(Q) at most 0.5. Each case takes 2000 samples, so that many can run.
-func CasesOf(graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) *rapid.Generator[Case] {
+func CasesOf(
+	graph *rapid.Generator[*graphs.Graph],
+	kernels *rapid.Generator[qgrf.Kernel],
+	walks *rapid.Generator[qgrf.Walks],
+) *rapid.Generator[Case] {
 	return rapid.Custom(func(t *rapid.T) Case {
 		p := qgrf.Problem{Graph: graph.Draw(t, "graph"), Kernel: kernels.Draw(t, "kernel"), Seed: rapid.Uint64().Draw(t, "seed")}
 		w := walks.Draw(t, "walks")

@@ -114,7 +114,9 @@ func checkPair(who string, first, second []int, p, offset float64, marks []int) 
 		b := marks[(k+1)%len(marks)]
 		for _, at := range [][2]int{{a, a}, {a, b}} {
 			share(fmt.Sprintf("Pr(lengths ≥ %v)", at), law.Survival(at[0], at[1]), func(x, y int) bool { return x >= at[0] && y >= at[1] })
-			share(fmt.Sprintf("Pr(lengths + 1 = %v)", at), law.Joint(at[0]-1, at[1]-1), func(x, y int) bool { return x+1 == at[0] && y+1 == at[1] })
+			share(fmt.Sprintf("Pr(lengths + 1 = %v)", at), law.Joint(at[0]-1, at[1]-1), func(x, y int) bool {
+				return x+1 == at[0] && y+1 == at[1]
+			})
 		}
 		var partners []float64
 		for k, length := range first {

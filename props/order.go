@@ -57,7 +57,8 @@ func Ceiling(ctx context.Context, c Case) error {
 		return fmt.Errorf("%w: on a graph this large both are estimates", ErrNotApplicable)
 	}
 	if under := own.Coupled >= best.Coupled-own.Bound-best.Bound-1e-9*own.IID; !under || best.Coupled > best.IID*(1+1e-9) {
-		return fmt.Errorf("the error is %.10g, and %.10g with iid walkers, but %.10g at the ceiling", own.Coupled, own.IID, best.Coupled)
+		return fmt.Errorf("the error is %.10g, and %.10g with iid walkers, but %.10g at the ceiling",
+			own.Coupled, own.IID, best.Coupled)
 	}
 	return nil
 }
@@ -91,7 +92,8 @@ func BestPairs(ctx context.Context, c Case) error {
 	best, err := figuresOf(ctx, model, c.entries())
 	for k := 0; err == nil && k < len(best.entries); k++ {
 		if e := own.entries[k]; best.entries[k].Coupled.Total > e.Coupled.Total+e.Bound+agreement*e.IID.Total {
-			err = fmt.Errorf("entry (%d, %d) has the variance %.10g, and %.10g with mirrored pairs", e.I, e.J, e.Coupled.Total, best.entries[k].Coupled.Total)
+			err = fmt.Errorf("entry (%d, %d) has the variance %.10g, and %.10g with mirrored pairs",
+				e.I, e.J, e.Coupled.Total, best.entries[k].Coupled.Total)
 		}
 	}
 	return err

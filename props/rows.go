@@ -97,7 +97,12 @@ func (s *subject) drawRows(ctx context.Context, ensemble uint64, nodes []int, ob
 
 // drawForeignRows is drawRows for a Case.Sampler. That promises only independent
 // ensembles, so each row gets its own.
-func (s *subject) drawForeignRows(ctx context.Context, ensemble uint64, nodes []int, observe func(k int, nodes []int32, values []float64)) error {
+func (s *subject) drawForeignRows(
+	ctx context.Context,
+	ensemble uint64,
+	nodes []int,
+	observe func(k int, nodes []int32, values []float64),
+) error {
 	n := s.u.Len()
 	for k, node := range nodes {
 		visited, values, err := s.Sampler.Row(ctx, ensemble*uint64(n)+uint64(node), node)

@@ -96,7 +96,13 @@ func (v *survey) newRow(ctx context.Context, node int) (*rowSurvey, error) {
 		return nil, err
 	}
 	n := len(mean)
-	r := &rowSurvey{node: node, mean: mean, weight: make([]float64, n), entries: make([]evidence.Sum, n), direction: make([]float64, n)}
+	r := &rowSurvey{
+		node:      node,
+		mean:      mean,
+		weight:    make([]float64, n),
+		entries:   make([]evidence.Sum, n),
+		direction: make([]float64, n),
+	}
 	adjacency := (*store.Graph)(v.Graph).Adjacency()
 	own := adjacency.Strength(node)
 	for j := range mean {

@@ -79,7 +79,8 @@ func searchForBias(ctx context.Context, c Case) (Power, error) {
 		}
 	}
 	if seen := search.power.Kernel; seen.Whole > loosestWhole || seen.WorstRow > loosestRow {
-		return search.power, fmt.Errorf("%w: the samples would show only %v. Raise Case.Samples, or use longer walks or a milder kernel", ErrCannotTell, seen)
+		return search.power, fmt.Errorf("%w: the samples would show only %v. "+
+			"Raise Case.Samples, or use longer walks or a milder kernel", ErrCannotTell, seen)
 	}
 	return search.power, nil
 }

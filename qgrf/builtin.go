@@ -149,7 +149,8 @@ func (s Settings) Flags() string {
 		if w.AutoHalt {
 			halt = "auto"
 		}
-		flags = append(flags, fmt.Sprintf("--coupling %v --transition %v --exact-hops %d --halt %s --walks %d", w.Coupling, w.Transition, w.ExactHops, halt, w.Count))
+		flags = append(flags, fmt.Sprintf("--coupling %v --transition %v --exact-hops %d --halt %s --walks %d",
+			w.Coupling, w.Transition, w.ExactHops, halt, w.Count))
 		if w.Repel {
 			flags = append(flags, "--repel")
 		}

@@ -122,7 +122,8 @@ func parseOffset(args string) (Coupling, error) {
 		c.Group, err = strconv.Atoi(group)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("coupling %q: the form is offset:DELTA:GROUP, with DELTA in [0, 1] and a whole GROUP of at least 1", "offset:"+args)
+		return nil, fmt.Errorf("coupling %q: the form is offset:DELTA:GROUP, with DELTA in [0, 1] and a whole GROUP of at least 1",
+			"offset:"+args)
 	}
 	if err := c.validate(); err != nil {
 		return nil, err

@@ -38,7 +38,15 @@ func DefaultConfig() Config {
 // Deprecated: Make the [Problem] and the [Walks] directly.
 func (c Config) Split(g *graphs.Graph) (Problem, Walks) {
 	return Problem{Graph: g, Kernel: c.Kernel, Seed: c.Seed, Threads: c.Threads},
-		Walks{Halt: c.Halt, Count: c.Walks, Coupling: c.Coupling, Transition: c.Transition, Repel: c.Repel, ExactHops: c.ExactHops, AutoHalt: c.AutoHalt}
+		Walks{
+			Halt:       c.Halt,
+			Count:      c.Walks,
+			Coupling:   c.Coupling,
+			Transition: c.Transition,
+			Repel:      c.Repel,
+			ExactHops:  c.ExactHops,
+			AutoHalt:   c.AutoHalt,
+		}
 }
 
 // Config undoes Config.Split.

@@ -150,13 +150,21 @@ func (s *Sampler) build(ctx context.Context, lo, hi int, fill rows.Filler) (*Fea
 	cost := s.costUntil(ctx.Done())
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
-		return nil, fmt.Errorf("%w: keep fewer with --nonzeros, take fewer walks, halt more often, or sample a shard of the rows at a time", err)
+		return nil, fmt.Errorf("%w: keep fewer with --nonzeros, take fewer walks, halt more often, "+
+			"or sample a shard of the rows at a time", err)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
 	if err := checkScratch(s.drawer, bytes, threads); err != nil {
 		return nil, err
 	}
-	plan := rows.Plan{Lo: lo, Hi: hi, Cols: s.nodes, RowSize: cost.Entries, PerJob: int(math.Ceil(jobWork / cost.Work)), Threads: s.problem.Threads}
+	plan := rows.Plan{
+		Lo:      lo,
+		Hi:      hi,
+		Cols:    s.nodes,
+		RowSize: cost.Entries,
+		PerJob:  int(math.Ceil(jobWork / cost.Work)),
+		Threads: s.problem.Threads,
+	}
 	m, err := s.builder.Build(ctx, plan, fill)
 	if err != nil {
 		return nil, err

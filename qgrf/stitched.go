@@ -88,7 +88,10 @@ func (d *stitchedDrawer) Cost() Cost {
 	piece := d.factor.Cost()
 	total := Cost{Entries: 1}
 	for range d.degree {
-		total = Cost{Entries: math.Min(total.Entries*piece.Entries, float64(d.factor.nodes)), Work: total.Work + total.Entries*piece.Work}
+		total = Cost{
+			Entries: math.Min(total.Entries*piece.Entries, float64(d.factor.nodes)),
+			Work:    total.Work + total.Entries*piece.Work,
+		}
 	}
 	return total
 }

@@ -83,7 +83,9 @@ func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {
 	if d.engine.Stable() {
 		return nil, nil
 	}
-	return []string{"the variance is infinite with any work, and with --halt auto, because the kernel's series barely converges on this graph once signs are dropped: move the kernel's parameter from the end of its range"}, nil
+	return []string{"the variance is infinite with any work, and with --halt auto, " +
+		"because the kernel's series barely converges on this graph once signs are dropped: " +
+		"move the kernel's parameter from the end of its range"}, nil
 }
 
 // scratch allows for a row that ends, exact, before its quota is spent.

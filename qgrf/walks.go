@@ -61,7 +61,8 @@ func (w Walks) Validate() error {
 	case w.Transition < Uniform || w.Transition > Reinforced:
 		return fmt.Errorf("the transition is %d, and must be Uniform, Weighted or Reinforced", int(w.Transition))
 	case w.Repel && w.Transition == Reinforced:
-		return errors.New("repelling walkers move together and reinforced ones in turn: use uniform or weighted transitions with repel")
+		return errors.New("repelling walkers move together and reinforced ones in turn: " +
+			"use uniform or weighted transitions with repel")
 	case w.ExactHops < 0 || w.ExactHops > maxExactHops:
 		return fmt.Errorf("the number of exact hops is %d, and must be from 0 to %d", w.ExactHops, maxExactHops)
 	}

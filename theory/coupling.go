@@ -134,7 +134,14 @@ func matchedOffsetDependence(delta float64, group int, share func(apart int) flo
 		offset := float64(apart) * delta
 		negative = negative && math.Abs(offset-math.Round(offset)) >= most*(1-most)
 	}
-	return dependence{excess: func(a, b int) float64 { return byStep.At(min(a, b)) }, flat: always, growth: 1, slow: !negative, negative: negative, semidefinite: negative}
+	return dependence{
+		excess:       func(a, b int) float64 { return byStep.At(min(a, b)) },
+		flat:         always,
+		growth:       1,
+		slow:         !negative,
+		negative:     negative,
+		semidefinite: negative,
+	}
 }
 
 // ceilingDependence is that of walkers whose number at each step is certain. No

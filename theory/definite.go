@@ -170,7 +170,8 @@ func (t Terms) decide(ctx context.Context, s shape, points []int) (d Definitenes
 		d.Reason = fmt.Sprintf("by a factorisation with %d bits", p.bits)
 		if d.Witness == nil && len(points) > maxFactorised {
 			d.Decided = false
-			d.Reason = fmt.Sprintf("U has %d distinct non-zero eigenvalues, and extended precision is limited to %d", len(points), maxFactorised)
+			d.Reason = fmt.Sprintf("U has %d distinct non-zero eigenvalues, and extended precision is limited to %d",
+				len(points), maxFactorised)
 		}
 		d.NegativeSemidefinite = d.Decided && d.Witness == nil
 	}

@@ -40,7 +40,12 @@ const floorTolerance = 1e-9
 // of them if the budget, in the units of Thorough, allows. Otherwise it takes from 8
 // to 256 at random, and returns how many. Visit is called from many goroutines, with
 // the count of the row among those taken.
-func (e *Exact) Rows(ctx context.Context, budget float64, seed uint64, visit func(k, node int, row []float64) error) (sampled int, err error) {
+func (e *Exact) Rows(
+	ctx context.Context,
+	budget float64,
+	seed uint64,
+	visit func(k, node int, row []float64) error,
+) (sampled int, err error) {
 	root, err := e.roughRoot(floorTolerance)
 	if err != nil {
 		return 0, err

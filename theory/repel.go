@@ -111,7 +111,8 @@ const maxRepelledEntries = 100
 // repellingVerdict is Verdict for walkers that repel.
 func (m *Model) repellingVerdict(ctx context.Context) (Verdict, error) {
 	if m.repellingIsProved() {
-		const reason = "no weight is negative, so repelling lowers the covariance of every row, and no entry's variance can rise, whatever the kernel"
+		const reason = "no weight is negative, so repelling lowers the covariance of every row, " +
+			"and no entry's variance can rise, whatever the kernel"
 		return Verdict{Outcome: Guaranteed, Reason: reason}, nil
 	}
 	var obstacles []string

@@ -207,7 +207,8 @@ func (m *Model) repelledChange(ctx context.Context, i, depth int) (*mat.Dense, e
 	}
 	products, _ := s.products()
 	if n > MaxSpectrum || products*float64(n)*m.productCost() > selfBudget {
-		return nil, fmt.Errorf("%w: for repelling walks it takes a dense covariance, from %.0f sparse products a column", ErrTooLarge, products)
+		return nil, fmt.Errorf("%w: for repelling walks it takes a dense covariance, from %.0f sparse products a column",
+			ErrTooLarge, products)
 	}
 	first := make([]float64, n)
 	first[i] = m.firstMeetings()[i]

@@ -28,7 +28,8 @@ import (
 const maxDepth = 1 << 13
 
 func errTooDeep() error {
-	return fmt.Errorf("%w: the power series needs over %d terms, because the spectral radius is close to its limit", ErrTooLarge, maxDepth)
+	return fmt.Errorf("%w: the power series needs over %d terms, because the spectral radius is close to its limit",
+		ErrTooLarge, maxDepth)
 }
 
 // kernelRatio returns the first coefficient of K as a series in U, and the ratio

@@ -15,7 +15,8 @@ import (
 // spectralForm returns an error unless the spectrum covers the estimator.
 func (m *Model) spectralForm() error {
 	if !m.spec.Geometric() || m.walks.ExactHops > 0 || m.repulsion != nil {
-		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops and no repelling; a Model covers the rest", ErrNoClosedForm)
+		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops and no repelling; a Model covers the rest",
+			ErrNoClosedForm)
 	}
 	return nil
 }

@@ -45,16 +45,26 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 	case m.repulsion != nil:
 		return m.repellingVerdict(ctx)
 	case m.noForm != nil:
-		return Verdict{Outcome: Undecided, Reason: fmt.Sprintf("there is %v, so it can only be measured", m.noForm)}, nil //nolint:nilerr // That is the verdict.
+		return Verdict{
+			Outcome: Undecided,
+			Reason:  fmt.Sprintf("there is %v, so it can only be measured", m.noForm),
+		}, nil //nolint:nilerr // That is the verdict.
 	case m.dependence.none:
 		return Verdict{Outcome: Equal, Reason: "every two walkers have independent lengths (c = 1), so no variance changes"}, nil
 	}
 	var obstacle string
 	switch negative := m.nonPositive(); {
 	case m.dependence.semidefinite:
-		return Verdict{Outcome: Guaranteed, Reason: "no two walkers survive together more often than independent ones (c <= 1), so no entry's variance can rise, whatever the weights and the kernel"}, nil
+		return Verdict{
+			Outcome: Guaranteed,
+			Reason: "no two walkers survive together more often than independent ones (c <= 1), " +
+				"so no entry's variance can rise, whatever the weights and the kernel",
+		}, nil
 	case m.Semidefinite():
-		return Verdict{Outcome: Guaranteed, Reason: "the coupling lowers the covariance of every row, so no entry's variance can rise, whatever the weights"}, nil
+		return Verdict{
+			Outcome: Guaranteed,
+			Reason:  "the coupling lowers the covariance of every row, so no entry's variance can rise, whatever the weights",
+		}, nil
 	case !negative && m.dependence.pairs != nil:
 		obstacle = fmt.Sprintf("some pairs of walkers have c = %.4g > 1", m.dependence.growth)
 	case !negative:
@@ -64,7 +74,11 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 	case m.spec.HasNegativeTerms():
 		obstacle = "the kernel's series has negative terms"
 	default:
-		return Verdict{Outcome: Guaranteed, Reason: "no weight is negative and no two walkers survive together more often than independent ones, so no entry's variance can rise"}, nil
+		return Verdict{
+			Outcome: Guaranteed,
+			Reason: "no weight is negative and no two walkers survive together more often than independent ones, " +
+				"so no entry's variance can rise",
+		}, nil
 	}
 	return m.computedVerdict(ctx, obstacle)
 }
@@ -105,9 +119,15 @@ func (m *Model) verdictOn(ctx context.Context, suspects [][2]int, obstacle strin
 		}
 	}
 	if undecided != nil {
-		return Verdict{Outcome: Undecided, Reason: fmt.Sprintf("%s, so no theorem applies, and the variance of every entry is %v", obstacle, undecided)}, nil
+		return Verdict{
+			Outcome: Undecided,
+			Reason:  fmt.Sprintf("%s, so no theorem applies, and the variance of every entry is %v", obstacle, undecided),
+		}, nil
 	}
-	return Verdict{Outcome: Holds, Reason: obstacle + ", so no theorem applies, but the exact variance of every entry is no higher than with iid walkers"}, nil
+	return Verdict{
+		Outcome: Holds,
+		Reason:  obstacle + ", so no theorem applies, but the exact variance of every entry is no higher than with iid walkers",
+	}, nil
 }
 
 // The search for a worse entry stops at farthestTried hops, or at mostSeen nodes, so that it stays

@@ -85,7 +85,16 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 	if err := memory.Check(bytesPerEntry*float64(n)*float64(n), fmt.Sprintf("an audit on %d nodes", n)); err != nil {
 		return nil, fmt.Errorf("%w: run the sampler on a smaller graph", err)
 	}
-	a := &Audit{problem: p, claimed: claimed, sampler: sampler, of: of, n: n, factor: 1, hashes: map[uint64]bool{}, seed: maphash.MakeSeed()}
+	a := &Audit{
+		problem: p,
+		claimed: claimed,
+		sampler: sampler,
+		of:      of,
+		n:       n,
+		factor:  1,
+		hashes:  map[uint64]bool{},
+		seed:    maphash.MakeSeed(),
+	}
 	if a.reference, err = newReference(ctx, p, of); err != nil {
 		return nil, err
 	}
@@ -152,7 +161,8 @@ func (a *Audit) Add(sample mat.Matrix) error {
 	dense.Scale(1/a.factor, sample)
 	x := a.residual
 	if k := slices.IndexFunc(x, func(v float64) bool { return !(math.Abs(v) < largestEntry) }); k >= 0 {
-		return fmt.Errorf("sample %d has %v at row %d and column %d, from 0; every entry must be finite and below 1e30", a.count+1, x[k], k/a.n, k%a.n)
+		return fmt.Errorf("sample %d has %v at row %d and column %d, from 0; every entry must be finite and below 1e30",
+			a.count+1, x[k], k/a.n, k%a.n)
 	}
 	a.remember(x)
 	if (len(a.kept)+1)*len(x) <= keptEntries {

@@ -56,13 +56,15 @@ func (a *Audit) explain(ctx context.Context, r *Report) error {
 	case a.permuted() && a.given():
 		r.add(Order, "the given mean has the samples' entries in other places, so it is transposed or has its nodes in another order")
 	case a.permuted():
-		r.add(Order, "the mean has the right entries in the wrong places, so the nodes are in another order than the graph's, which for an edge list is that of first appearance")
+		r.add(Order, "the mean has the right entries in the wrong places, so the nodes are in another order than the "+
+			"graph's, which for an edge list is that of first appearance")
 	case unreached > 0:
 		r.add(Truncated, fmt.Sprintf("no sample has an entry %d hops away, though walks should often get there", unreached))
 	case a.given():
 		r.add(Unknown, "no usual fault turns the given mean into the samples' own")
 	default:
-		r.add(Unknown, "no usual fault gives this mean, and nor does another parameter or factor: check the weights, and the division by the chance of each step")
+		r.add(Unknown, "no usual fault gives this mean, and nor does another parameter or factor: "+
+			"check the weights, and the division by the chance of each step")
 	}
 	return nil
 }

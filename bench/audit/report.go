@@ -155,18 +155,22 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	case a.count < leastSamples:
 		r.Reason = fmt.Sprintf("%d samples are too few: it takes %d, and some hundreds are better", a.count, leastSamples)
 	case a.repeats > 0:
-		r.Reason = fmt.Sprintf("%d of the %d samples are repeated, so they are not independent: give each run its own seed", a.repeats, a.count)
+		r.Reason = fmt.Sprintf("%d of the %d samples are repeated, so they are not independent: give each run its own seed",
+			a.repeats, a.count)
 	case infinite:
-		r.Reason = fmt.Sprintf("the tails are too heavy: %s has infinite variance here, so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Claimed)
+		r.Reason = fmt.Sprintf("the tails are too heavy: %s has infinite variance here, "+
+			"so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Claimed)
 	case worst > 1 || cut > 0:
 		r.Verdict, r.Reason = Biased, "the mean of the samples is further from the exact one than chance allows"
 	case suspect:
 		r.Reason = fmt.Sprintf("the tails are too heavy: the mean is off, but no further than as many correct samples of %s are. "+
 			"More samples or walks, --halt auto, weighted transitions or a milder kernel would tell", r.Claimed)
 	case !a.scale.steady() || !a.miss.steady() && doubt != "":
-		r.Reason = "the tails are too heavy: a few samples carry most of the spread. More samples, or a lower halting probability, would tell"
+		r.Reason = "the tails are too heavy: a few samples carry most of the spread. " +
+			"More samples, or a lower halting probability, would tell"
 	case *r.SmallestBias >= 1:
-		r.Reason = fmt.Sprintf("%d samples are too few for their spread: the mean could be wrong by %.2g times its size, and not show it", a.count, *r.SmallestBias)
+		r.Reason = fmt.Sprintf("%d samples are too few for their spread: the mean could be wrong by %.2g times its "+
+			"size, and not show it", a.count, *r.SmallestBias)
 	default:
 		r.Verdict, r.Reason = Consistent, "no test finds a bias"
 	}
@@ -267,7 +271,8 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(doubt, "it takes more samples that all differ"))
 	}
 	if a.given() {
-		r.Notes = append(r.Notes, "a given mean has no exact errors, and no control: if part of it lies in walks too rare for these samples, correct ones can be called biased")
+		r.Notes = append(r.Notes, "a given mean has no exact errors, and no control: "+
+			"if part of it lies in walks too rare for these samples, correct ones can be called biased")
 		return nil
 	}
 	settings, _ := qgrf.SettingsOf(a.claimed)
@@ -288,7 +293,8 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 	}
 	r.Exact.IID, r.Exact.Antithetic = &exact.IID, &exact.Coupled
 	if exact.Sampled > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("the exact errors are from %d columns, with a standard error of %.2g", exact.Sampled, exact.IIDStdErr))
+		r.Notes = append(r.Notes, fmt.Sprintf("the exact errors are from %d columns, with a standard error of %.2g",
+			exact.Sampled, exact.IIDStdErr))
 	}
 	return nil
 }

@@ -78,7 +78,12 @@ func read(src io.Reader) (standings []report.Standing, err error) {
 	for _, pair := range pairs {
 		if base, own := mean(pair[0], "GRF", "mse*sec"), mean(pair[0], pair[1], "mse*sec"); base > 0 && own > 0 {
 			kernel := strings.NewReplacer("laplacian:2:", "σ = ", "diffusion:", "t = ").Replace(pair[0])
-			standings = append(standings, report.Standing{Method: pair[1], Kernel: kernel, Gain: base / own, OverFloor: mean(pair[0], pair[1], "x-floor")})
+			standings = append(standings, report.Standing{
+				Method:    pair[1],
+				Kernel:    kernel,
+				Gain:      base / own,
+				OverFloor: mean(pair[0], pair[1], "x-floor"),
+			})
 		}
 	}
 	if standings == nil {

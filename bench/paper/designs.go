@@ -63,16 +63,20 @@ var designs = map[Experiment]design{
 	},
 	Diffusion: {
 		title: "Table 1: diffusion",
-		settings: "Heat starts at the first node and runs to t = 1 in 1000 backward Euler steps, with one estimate reused, m = 10 and p = 0.5. " +
+		settings: "Heat starts at the first node and runs to t = 1 in 1000 backward Euler steps, with one estimate reused, " +
+			"m = 10 and p = 0.5. " +
 			"The error is the sum over nodes of the squared difference from exp(-L) u0, which the paper calls MSE. " +
 			"It depends on the first node, and the paper does not give its two Erdos-Renyi graphs, so ours are other draws.",
 		entries: table1, names: pair, walks: []int{10}, trials: 1000, perform: diffusion,
 	},
 	Clustering: {
 		title: "Table 2: clustering",
-		settings: "The error is the share of node pairs on which kernel k-means with k = 2 differs between the exact and the estimated kernel. " +
-			"The paper gives no sigma, m, p or start, and no standard errors, so its figures cannot be matched. These use the defaults of " +
-			"`qgrf cluster`: sigma = 1, m = 16, p = 0.5, and one spectral start that both kernels share. The paper prints N = 3300 for citeseer.",
+		settings: "The error is the share of node pairs on which kernel k-means with k = 2 differs between the exact and " +
+			"the estimated kernel. " +
+			"The paper gives no sigma, m, p or start, and no standard errors, so its figures cannot be matched. " +
+			"These use the defaults of " +
+			"`qgrf cluster`: sigma = 1, m = 16, p = 0.5, and one spectral start that both kernels share. " +
+			"The paper prints N = 3300 for citeseer.",
 		entries: []entry{
 			named("karate", 0.11, 0.05), named("databases", 0.17, 0.11), named("polbooks", 0.28, 0.28), named("dolphins", 0.40, 0.38),
 			named("football", 0.10, 0.09), named("citeseer", 0.02, 0.01), named("eurosis", 0.15, 0.19), named("eu-core", 0.04, 0.05),
@@ -81,8 +85,10 @@ var designs = map[Experiment]design{
 	},
 	Regression: {
 		title: "Table 3: regression",
-		settings: "Each trial hides a new 5% of a mesh's normals and predicts them with sigma = 0.1, m = 6 and p = 0.5. The error is the mean of 1 - cos(angle). " +
-			"A normal is the plain mean of the unit normals of a vertex's faces, scaled to length 1. Test nodes that no walk links to a training node " +
+		settings: "Each trial hides a new 5% of a mesh's normals and predicts them with sigma = 0.1, m = 6 and p = 0.5. " +
+			"The error is the mean of 1 - cos(angle). " +
+			"A normal is the plain mean of the unit normals of a vertex's faces, scaled to length 1. " +
+			"Test nodes that no walk links to a training node " +
 			"are left out and counted. The paper does not say how it draws splits or weights faces.",
 		entries: []entry{
 			named("cylinder", 0.104, 0.101, 0.001, 0.001), named("teapot", 0.0531, 0.0493, 0.0005, 0.0005), named("idler-riser", 0.0881, 0.0852, 0.0006, 0.0005),

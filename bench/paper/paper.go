@@ -119,7 +119,11 @@ func Run(ctx context.Context, opts Options, finished func(*Result) error) error 
 	opts.Catalog.Options.Unweighted = true
 	var runs []*run
 	for _, e := range opts.Experiments { // Bad input should not wait for long work.
-		r := &run{Options: opts, design: designs[e], Result: Result{Experiment: e, Title: designs[e].title, Settings: designs[e].settings}}
+		r := &run{
+			Options: opts,
+			design:  designs[e],
+			Result:  Result{Experiment: e, Title: designs[e].title, Settings: designs[e].settings},
+		}
 		if err := r.load(); err != nil {
 			return err
 		}

@@ -30,16 +30,21 @@ func Advise(name string, a *study.Advice) Page {
 	case b.Walks == 0:
 	case a.Confirmed != nil:
 		verb := map[bool]string{true: "confirms", false: "does NOT confirm"}[*a.Confirmed]
-		s.Notes = append(s.Notes, fmt.Sprintf("Sampling %s %s: the measured error is %s.", verb, b.Estimator, withError("%.3g", b.RelMSE.Measured, b.RelMSE.StdErr)))
+		s.Notes = append(s.Notes, fmt.Sprintf("Sampling %s %s: the measured error is %s.",
+			verb, b.Estimator, withError("%.3g", b.RelMSE.Measured, b.RelMSE.StdErr)))
 	case b.RelMSE.Reason != "":
 		s.Notes = append(s.Notes, fmt.Sprintf("Sampling cannot confirm %s: %s.", b.Estimator, b.RelMSE.Reason))
 	}
-	const without = "If you need only products K·x and can accept a bias, the %s reaches this error with no walks, in %d sparse products."
+	const without = "If you need only products K·x and can accept a bias, the %s reaches this error with no walks, " +
+		"in %d sparse products."
 	switch {
 	case a.SeriesOrder != nil && (a.ChebyshevDegree == nil || 2**a.SeriesOrder <= *a.ChebyshevDegree):
 		s.Notes = append(s.Notes, fmt.Sprintf(without, fmt.Sprint("power series of order ", *a.SeriesOrder), 2**a.SeriesOrder))
 	case a.ChebyshevDegree != nil:
 		s.Notes = append(s.Notes, fmt.Sprintf(without, "Chebyshev series", *a.ChebyshevDegree))
 	}
-	return Page{Title: fmt.Sprintf("%s: relative mean squared error %g for kernel %s", name, a.Target, b.Kernel), Sections: []Section{s}}
+	return Page{
+		Title:    fmt.Sprintf("%s: relative mean squared error %g for kernel %s", name, a.Target, b.Kernel),
+		Sections: []Section{s},
+	}
 }

@@ -17,8 +17,10 @@ func Audit(name string, r *audit.Report) Page {
 		verdict.Lead = append(verdict.Lead, fmt.Sprintf("Likely cause, %s: %s", cause, detail))
 	}
 	if r.SmallestBias != nil {
-		verdict.Notes = []string{fmt.Sprintf("These samples could show a constant factor of 1 ± %.2g. A correct sampler is called biased in under 1 audit in %.0f, "+
-			"if its samples are independent, its means are near normal once skew is allowed for, and its walks halt about as claimed.", *r.SmallestBias, 1/r.FalseAlarm)}
+		verdict.Notes = []string{fmt.Sprintf("These samples could show a constant factor of 1 ± %.2g. "+
+			"A correct sampler is called biased in under 1 audit in %.0f, "+
+			"if its samples are independent, its means are near normal once skew is allowed for, "+
+			"and its walks halt about as claimed.", *r.SmallestBias, 1/r.FalseAlarm)}
 	}
 	page := Page{
 		Title:    name + ": audit",

@@ -24,7 +24,13 @@ func Check(name string, r *study.Report) Page {
 	if len(r.Pairs) > 0 {
 		s := Section{Title: "Entries", Table: [][]string{{"a", "b", "kernel", "variance, " + r.Baseline, "variance, " + r.Estimator}}}
 		for _, e := range r.Pairs {
-			s.Table = append(s.Table, []string{e.A, e.B, fmt.Sprintf("%.6g", e.Kernel), optional("%.6g", e.VarianceIID), optional("%.6g", e.VarianceCoupled)})
+			s.Table = append(s.Table, []string{
+				e.A,
+				e.B,
+				fmt.Sprintf("%.6g", e.Kernel),
+				optional("%.6g", e.VarianceIID),
+				optional("%.6g", e.VarianceCoupled),
+			})
 		}
 		page.Sections = append(page.Sections, s)
 	}
@@ -56,7 +62,8 @@ func describe(p featureio.Parameters, estimator string) string {
 	if p.Walks == 0 {
 		return fmt.Sprintf("kernel %s, %s, seed %d", p.Kernel, estimator, p.Seed)
 	}
-	return fmt.Sprintf("kernel %s, %d walks, p = %s, %s, %s steps, seed %d", p.Kernel, p.Walks, halt(p.Halt), estimator, p.Transition, p.Seed)
+	return fmt.Sprintf("kernel %s, %d walks, p = %s, %s, %s steps, seed %d",
+		p.Kernel, p.Walks, halt(p.Halt), estimator, p.Transition, p.Seed)
 }
 
 // halt spells a halting probability, which is 0 for a law matched to the kernel.
@@ -114,7 +121,8 @@ func savingNotes(r *study.Report) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The bound counts only the first step's repelling, which alone saves %s.", percent(&least)))
 	}
 	if r.Ceiling != nil && r.CouplesOnlyLengths() {
-		notes = append(notes, fmt.Sprintf("Ceiling: no coupling of lengths alone could save more than %s.", share(r.Ceiling, r.CeilingStdErr)))
+		notes = append(notes, fmt.Sprintf("Ceiling: no coupling of lengths alone could save more than %s.",
+			share(r.Ceiling, r.CeilingStdErr)))
 	}
 	return notes
 }
@@ -131,7 +139,12 @@ func errorSection(r *study.Report) Section {
 		if f.Agrees != nil && !*f.Agrees {
 			disagrees = true
 		}
-		s.Table = append(s.Table, []string{names[k], theoryCell(f, r.FiniteVariance), withError("%.3e", f.Measured, f.StdErr), agreementCell(f)})
+		s.Table = append(s.Table, []string{
+			names[k],
+			theoryCell(f, r.FiniteVariance),
+			withError("%.3e", f.Measured, f.StdErr),
+			agreementCell(f),
+		})
 	}
 	s.Notes = savingNotes(r)
 	s.Notes = append(s.Notes, reasons...)
@@ -140,7 +153,8 @@ func errorSection(r *study.Report) Section {
 	}
 	if r.RelMSE.IID.ExactStdErr != nil {
 		s.Table[0][1] = "theory, estimated"
-		s.Notes = append(s.Notes, "The graph is too large to sum every column of the closed form, so theory is an estimate from a sample of them.")
+		s.Notes = append(s.Notes, "The graph is too large to sum every column of the closed form, "+
+			"so theory is an estimate from a sample of them.")
 	}
 	if disagrees {
 		s.Notes = append(s.Notes, "A measurement is far from theory, as happens to a correct sampler in under 1 run in 10,000.")
@@ -149,7 +163,10 @@ func errorSection(r *study.Report) Section {
 }
 
 func matrixSection(r *study.Report) Section {
-	s := Section{Title: "The paper's matrices, as printed", Table: [][]string{{"matrix", "least eigenvalue", "greatest", "negative semidefinite"}}}
+	s := Section{
+		Title: "The paper's matrices, as printed",
+		Table: [][]string{{"matrix", "least eigenvalue", "greatest", "negative semidefinite"}},
+	}
 	for _, term := range []theory.Term{theory.E, theory.F, theory.J} {
 		m, answer := r.Matrices[term], "undecided"
 		if m.NegativeSemidefinite != nil {
@@ -161,7 +178,8 @@ func matrixSection(r *study.Report) Section {
 		}
 	}
 	if j := r.Matrices[theory.J]; j.Witness != nil && (r.Verdict == theory.Guaranteed || r.Verdict == theory.Holds) {
-		s.Notes = append(s.Notes, "J is indefinite on every graph with an edge, and that does not overturn the verdict: the paper asks for "+
+		s.Notes = append(s.Notes, "J is indefinite on every graph with an edge, "+
+			"and that does not overturn the verdict: the paper asks for "+
 			"a negative form on all vectors, but a variance involves only particular ones, summed with the other terms.")
 	}
 	return s
@@ -195,18 +213,23 @@ func Sweep(m *study.Map) []Section {
 	if m.Estimated {
 		grid.Notes = append(grid.Notes, "The savings are estimates, from a sample of the columns of the closed form.")
 	}
-	grid.Figures = []Figure{figure("sweep", "The saving over independent walkers. A line ends where the variance becomes infinite.", saving)}
+	grid.Figures = []Figure{figure("sweep", "The saving over independent walkers. "+
+		"A line ends where the variance becomes infinite.", saving)}
 	if edge.series != nil {
 		grid.Figures = append(grid.Figures, figure("sweep-edge", "The edge of finite variance.", edge))
 	}
 	byOffset := &chart{x: "offset", y: "saving in squared error, %"}
-	offsets := Section{Title: fmt.Sprintf("Saving over the offset, in groups of %d", m.Group), Table: [][]string{{"offset", "c", "saving"}}}
+	offsets := Section{
+		Title: fmt.Sprintf("Saving over the offset, in groups of %d", m.Group),
+		Table: [][]string{{"offset", "c", "saving"}},
+	}
 	for _, p := range m.Offsets {
 		offsets.Table = append(offsets.Table, []string{fmt.Sprintf("%.4g", p.Offset), fmt.Sprintf("%.4g", p.C), percent(p.Saving)})
 		if p.Saving != nil {
 			byOffset.add("saving", point{p.Offset, 100 * *p.Saving, 0})
 		}
 	}
-	offsets.Figures = []Figure{figure("sweep-offset", "The saving by offset. For pairs it is zero at p(1-p), and greatest from min(p, 1-p) on.", byOffset)}
+	offsets.Figures = []Figure{figure("sweep-offset", "The saving by offset. For pairs it is zero at p(1-p), "+
+		"and greatest from min(p, 1-p) on.", byOffset)}
 	return []Section{grid, offsets}
 }

@@ -107,7 +107,12 @@ func costChart(costs []study.Cost) *chart {
 		// A series soon falls far below the estimators, and would flatten them.
 		switch e := cost.RelMSE.Best(); {
 		case cost.Walks == 0 && cost.Unbiased:
-			plot.series = append(plot.series, series{name: "solver (no error)", style: -1, points: points{{cost.Seconds(), most, 0}, {cost.Seconds(), least, 0}}, line: true})
+			plot.series = append(plot.series, series{
+				name:   "solver (no error)",
+				style:  -1,
+				points: points{{cost.Seconds(), most, 0}, {cost.Seconds(), least, 0}},
+				line:   true,
+			})
 		case cost.Walks > 0 || e > least/1e4:
 			plot.add(family(cost), point{cost.Seconds(), e, 2 * cost.RelMSE.BestStdErr()})
 		}
@@ -140,27 +145,35 @@ func findings(costs []study.Cost) (lines []string) {
 		}
 	}
 	if best != nil {
-		lines = append(lines, fmt.Sprintf("Of the estimators, %s has the least error × time here: %s.", best.Method, withError("%.2g", best.ErrorTime, best.ErrorTimeStdErr)))
+		lines = append(lines, fmt.Sprintf("Of the estimators, %s has the least error × time here: %s.",
+			best.Method, withError("%.2g", best.ErrorTime, best.ErrorTimeStdErr)))
 	}
 	if nearest != nil {
-		lines = append(lines, fmt.Sprintf("%s is nearest the floor for its size, at %s times.", nearest.Method, withError("%.3g", nearest.Floor.Ratio, nearest.Floor.StdErr)))
+		lines = append(lines, fmt.Sprintf("%s is nearest the floor for its size, at %s times.",
+			nearest.Method, withError("%.3g", nearest.Floor.Ratio, nearest.Floor.StdErr)))
 	}
-	return append(lines, fmt.Sprintf("For one product K·x, a method with no walks is at least as accurate and as fast as %d of the %d estimators. With enough products, %d pay for themselves.", beaten, estimators, paid))
+	return append(lines, fmt.Sprintf("For one product K·x, a method with no walks is at least as accurate and as fast "+
+		"as %d of the %d estimators. With enough products, %d pay for themselves.", beaten, estimators, paid))
 }
 
 // Compare returns the report on a comparison on the named graph.
 func Compare(name string, c *study.Comparison) Page {
-	s := Section{Lead: findings(c.Costs), Table: [][]string{{"method", "walks", "rel. MSE", "from", "× floor", "setup", "K·x", "memory", "error × s", "beaten by", "pays after"}}}
+	s := Section{
+		Lead:  findings(c.Costs),
+		Table: [][]string{{"method", "walks", "rel. MSE", "from", "× floor", "setup", "K·x", "memory", "error × s", "beaten by", "pays after"}},
+	}
 	for _, cost := range c.Costs {
 		s.Table = append(s.Table, costRow(cost))
 	}
 	s.Notes = append([]string{
 		"× floor is the features' own error over the least that unbiased rows of their size can have. " +
 			"Pays after counts the products until they have taken less time than every baseline that is as accurate.",
-		"identity is a multiple of I. seriesN squares the features' Taylor series cut at order N, in 2N sparse products, and chebyshevN takes N. " +
+		"identity is a multiple of I. seriesN squares the features' Taylor series cut at order N, in 2N sparse products, " +
+			"and chebyshevN takes N. " +
 			"All are biased. solver is exact. Random features win when a few rows of a large graph are needed: see `qgrf kernel`.",
 	}, missing(c.Costs)...)
-	s.Figures = []Figure{figure("compare", "Error against time, with two standard errors. Each line's points are rising effort. Lower and further left is better.", costChart(c.Costs))}
+	s.Figures = []Figure{figure("compare", "Error against time, with two standard errors. "+
+		"Each line's points are rising effort. Lower and further left is better.", costChart(c.Costs))}
 	return Page{
 		Title:    fmt.Sprintf("%s: %d nodes, %d edges", name, c.Graph.Nodes, c.Graph.Edges),
 		Facts:    []string{fmt.Sprintf("kernel %s, p = %s, seed %d", c.Kernel, halt(c.Halt), c.Seed)},

@@ -28,7 +28,10 @@ func Leaderboard(standings []Standing) Section {
 			methods = append(methods, s.Method)
 		}
 	}
-	section := Section{Lead: []string{"Times less error × time than GRF, and in brackets the features' error over the floor"}, Table: [][]string{append([]string{"method"}, kernels...)}}
+	section := Section{
+		Lead:  []string{"Times less error × time than GRF, and in brackets the features' error over the floor"},
+		Table: [][]string{append([]string{"method"}, kernels...)},
+	}
 	c := &chart{x: "kernel", y: "times less error × time than GRF", logY: true, xNames: kernels}
 	for k, method := range methods {
 		row := append([]string{method}, slices.Repeat([]string{"-"}, len(kernels))...)
@@ -42,7 +45,10 @@ func Leaderboard(standings []Standing) Section {
 				if s.OverFloor > 0 {
 					row[1+at] += fmt.Sprintf(" (%.3g)", s.OverFloor)
 				}
-				dots.points = append(dots.points, point{x: float64(at) + 0.6*(float64(k)/float64(len(methods))-0.5), y: min(s.Gain, maxGain)})
+				dots.points = append(dots.points, point{
+					x: float64(at) + 0.6*(float64(k)/float64(len(methods))-0.5),
+					y: min(s.Gain, maxGain),
+				})
 			}
 		}
 		section.Table, c.series = append(section.Table, row), append(c.series, dots)

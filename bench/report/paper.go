@@ -50,10 +50,12 @@ func Experiment(r *paper.Result) Section {
 		s.Table = append(s.Table, cells)
 	}
 	if differs != nil {
-		s.Notes = append(s.Notes, fmt.Sprintf("We differ from the paper by more than three standard errors on: %s.", strings.Join(slices.Compact(differs), ", ")))
+		s.Notes = append(s.Notes, fmt.Sprintf("We differ from the paper by more than three standard errors on: %s.",
+			strings.Join(slices.Compact(differs), ", ")))
 	}
 	if r.Missing != nil {
-		s.Notes = append(s.Notes, fmt.Sprintf("Not run, for lack of data: %s. `qgrf data fetch` downloads them.", strings.Join(r.Missing, ", ")))
+		s.Notes = append(s.Notes, fmt.Sprintf("Not run, for lack of data: %s. `qgrf data fetch` downloads them.",
+			strings.Join(r.Missing, ", ")))
 	}
 	if r.Experiment == paper.Frobenius && len(r.Rows) > 0 {
 		s.Figures = []Figure{frobeniusFigure(r.Rows), agreementFigure(r.Agreement)}
@@ -89,7 +91,8 @@ func Finding(r *paper.Result) string {
 	if len(ratios) > 1 {
 		span += fmt.Sprintf(" to %.2f", slices.Max(ratios))
 	}
-	return fmt.Sprintf("%s. Antithetic walks have %s times the error of independent ones. By over three standard errors, they are better in %d of %d, and worse in %d.",
+	return fmt.Sprintf("%s. Antithetic walks have %s times the error of independent ones. "+
+		"By over three standard errors, they are better in %d of %d, and worse in %d.",
 		r.Title, span, better, len(ratios), worse)
 }
 
@@ -122,7 +125,13 @@ func frobeniusFigure(rows []paper.Row) Figure {
 	var charts []*chart
 	for k, row := range rows {
 		if k == 0 || row.Graph != rows[k-1].Graph {
-			charts = append(charts, &chart{title: fmt.Sprintf("%s, N = %d", row.Graph, row.Nodes), x: "walks", logX: true, logY: true, xTicks: []float64{2, 4, 8, 16}})
+			charts = append(charts, &chart{
+				title:  fmt.Sprintf("%s, N = %d", row.Graph, row.Nodes),
+				x:      "walks",
+				logX:   true,
+				logY:   true,
+				xTicks: []float64{2, 4, 8, 16},
+			})
 			if len(charts)%4 == 1 {
 				charts[len(charts)-1].y = "relative Frobenius error"
 			}
@@ -143,7 +152,8 @@ func agreementFigure(all []paper.Point) Figure {
 		c.series[k].line = false
 	}
 	c.series = append(c.series, unity)
-	return figure("agreement", "Exact against measured error of two independent ensembles, on each graph at sigma = 0.1, 0.3 and 0.6 with 8 walks. Bars are two standard errors.", c)
+	return figure("agreement", "Exact against measured error of two independent ensembles, on each graph at sigma = 0.1, "+
+		"0.3 and 0.6 with 8 walks. Bars are two standard errors.", c)
 }
 
 // ratioFigure draws antithetic over iid, which is what the tables are about.
@@ -155,7 +165,11 @@ func ratioFigure(r *paper.Result) Figure {
 		iid, coupled, x := rows[0], rows[len(rows)-1], float64(len(c.xNames))
 		ratio := coupled.Mean / iid.Mean
 		c.xNames = append(c.xNames, iid.Graph)
-		c.series[0].points = append(c.series[0].points, point{x, ratio, 2 * math.Hypot(bar(coupled.StdErr), ratio*bar(iid.StdErr)) / iid.Mean})
+		c.series[0].points = append(c.series[0].points, point{
+			x,
+			ratio,
+			2 * math.Hypot(bar(coupled.StdErr), ratio*bar(iid.StdErr)) / iid.Mean,
+		})
 		if iid.Paper != nil && coupled.Paper != nil {
 			c.series[1].points = append(c.series[1].points, point{x + 0.15, *coupled.Paper / *iid.Paper, 0})
 		}
@@ -215,6 +229,7 @@ func Lengths(ctx context.Context, seed uint64) (Section, error) {
 		}
 		c.series = append(c.series, exact, sampled)
 	}
-	caption := fmt.Sprintf("The longer one walk, the shorter its antithetic partner. Lines are the formula; marks are %d sampled pairs, with two standard errors.", pairs)
+	caption := fmt.Sprintf("The longer one walk, the shorter its antithetic partner. "+
+		"Lines are the formula; marks are %d sampled pairs, with two standard errors.", pairs)
 	return Section{Title: "Conditional walk length", Figures: []Figure{figure("lengths", caption, c)}}, nil
 }

@@ -15,9 +15,11 @@ const maxPoints = 400
 // Process returns the report on a Gaussian process for the named graph and columns.
 // The first section has the fit and the scores.
 func Process(name string, columns []string, r *study.Prediction) Page {
-	fit := Section{Lead: []string{fmt.Sprintf("%d known nodes; %s route; kernel %s, amplitude %.3g, noise %.3g", r.Known, r.Route, r.Kernel, r.Amplitude, r.Noise)}}
+	fit := Section{Lead: []string{fmt.Sprintf("%d known nodes; %s route; kernel %s, amplitude %.3g, noise %.3g",
+		r.Known, r.Route, r.Kernel, r.Amplitude, r.Noise)}}
 	if r.VarianceSamples > 0 {
-		fit.Lead = append(fit.Lead, fmt.Sprintf("each variance is the mean of %d samples, so a standard deviation is good to about %.2g%%", r.VarianceSamples, 100*r.SDError))
+		fit.Lead = append(fit.Lead, fmt.Sprintf("each variance is the mean of %d samples, "+
+			"so a standard deviation is good to about %.2g%%", r.VarianceSamples, 100*r.SDError))
 	}
 	page := Page{Title: name + ": Gaussian process", Sections: []Section{fit}}
 	if r.HeldOut == 0 {
@@ -57,14 +59,28 @@ func valueSection(names []string, r *study.Prediction) Section {
 			lo = min(lo, truth[i])
 			hi = max(hi, truth[i])
 		}
-		caption := fmt.Sprintf("Predicted against true %s, with 95%% intervals, for %d of the %d nodes.", names[c], len(dots.points), len(l.Test))
-		s.Figures = append(s.Figures, figure(fmt.Sprint("predicted-", c+1), caption, &chart{x: "true", y: "predicted", series: []series{dots, diagonal(lo, hi)}}))
+		caption := fmt.Sprintf("Predicted against true %s, with 95%% intervals, for %d of the %d nodes.",
+			names[c], len(dots.points), len(l.Test))
+		s.Figures = append(s.Figures, figure(fmt.Sprint("predicted-", c+1), caption, &chart{
+			x:      "true",
+			y:      "predicted",
+			series: []series{dots, diagonal(lo, hi)},
+		}))
 	}
-	calibration := &chart{x: "probability of the interval, %", y: "share of the values within it, %", series: []series{diagonal(0, 100)}}
+	calibration := &chart{
+		x:      "probability of the interval, %",
+		y:      "share of the values within it, %",
+		series: []series{diagonal(0, 100)},
+	}
 	for _, level := range []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99} {
-		calibration.add("gp", point{100 * level, 100 * post.Coverage(l.Values, l.Test, level), 200 * math.Sqrt(level*(1-level)/float64(len(l.Test)))})
+		calibration.add("gp", point{
+			100 * level,
+			100 * post.Coverage(l.Values, l.Test, level),
+			200 * math.Sqrt(level*(1-level)/float64(len(l.Test))),
+		})
 	}
-	s.Figures = append(s.Figures, figure("calibration", "Calibration. Below the line, the intervals are too narrow. Bars are two standard errors if the nodes were independent.", calibration))
+	s.Figures = append(s.Figures, figure("calibration", "Calibration. Below the line, the intervals are too narrow. "+
+		"Bars are two standard errors if the nodes were independent.", calibration))
 	return s
 }
 
@@ -87,12 +103,17 @@ func classSection(r *study.Prediction) Section {
 	for _, class := range slices.Sorted(maps.Keys(tallies)) {
 		s.Table = append(s.Table, []string{class, fmt.Sprint(tallies[class][0]), percent(new(tallies[class][1] / tallies[class][0]))})
 	}
-	calibration := &chart{x: "probability of the predicted class, %", y: "share that is right, %", series: []series{diagonal(0, 100)}}
+	calibration := &chart{
+		x:      "probability of the predicted class, %",
+		y:      "share that is right, %",
+		series: []series{diagonal(0, 100)},
+	}
 	for _, bin := range bins {
 		if p := bin.probability / bin.count; bin.count > 0 {
 			calibration.add("gp", point{100 * p, 100 * bin.right / bin.count, 200 * math.Sqrt(p*(1-p)/bin.count)})
 		}
 	}
-	s.Figures = []Figure{figure("calibration", "Calibration. Below the line, the probabilities are too sure. Bars are two standard errors if the nodes were independent.", calibration)}
+	s.Figures = []Figure{figure("calibration", "Calibration. Below the line, the probabilities are too sure. "+
+		"Bars are two standard errors if the nodes were independent.", calibration)}
 	return s
 }

@@ -72,13 +72,19 @@ type Goal struct {
 // judged by sampling, so it is tried only if that is allowed.
 func AdviseFor(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (*Advice, error) {
 	if !(goal.RelMSE >= rounding) || math.IsInf(goal.RelMSE, 0) {
-		return nil, fmt.Errorf("the target error is %v, and must be finite and at least %g, where rounding takes over", goal.RelMSE, rounding)
+		return nil, fmt.Errorf("the target error is %v, and must be finite and at least %g, where rounding takes over",
+			goal.RelMSE, rounding)
 	}
 	gauge, err := NewGaugeFor(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	a := &adviser{Gauge: gauge, Goal: goal, progress: progress, Advice: &Advice{Target: goal.RelMSE, Others: []Choice{}, Beyond: []Choice{}, Notes: []string{}}}
+	a := &adviser{
+		Gauge:    gauge,
+		Goal:     goal,
+		progress: progress,
+		Advice:   &Advice{Target: goal.RelMSE, Others: []Choice{}, Beyond: []Choice{}, Notes: []string{}},
+	}
 	steps := []func(context.Context) error{a.searchWalks, a.searchWork, a.choose, a.searchSeries}
 	if goal.Nonzeros != 0 {
 		steps = append([]func(context.Context) error{a.searchEntries}, steps[2:]...)
@@ -100,7 +106,15 @@ type adviser struct {
 
 func (a *adviser) newChoice(s qgrf.Settings, work float64, accuracy Accuracy) Choice {
 	e, _ := s.Estimator() // The search stays within the ranges.
-	c := Choice{Use: e, Settings: s, Estimator: e.Name(), Flags: s.Flags(), Parameters: featureio.ParametersFor(a.problem, e), Work: work, RelMSE: accuracy}
+	c := Choice{
+		Use:        e,
+		Settings:   s,
+		Estimator:  e.Name(),
+		Flags:      s.Flags(),
+		Parameters: featureio.ParametersFor(a.problem, e),
+		Work:       work,
+		RelMSE:     accuracy,
+	}
 	c.fillDeprecated(a.problem)
 	return c
 }
@@ -118,7 +132,8 @@ func (a *adviser) choose(ctx context.Context) error {
 		}
 	}
 	if len(picks) == 0 {
-		return errors.New(strings.Join(append([]string{fmt.Sprintf("found no estimator with finite variance that reaches a relative squared error of %g with up to %d walks", a.Target, maxAdvisedWalks)},
+		return errors.New(strings.Join(append([]string{fmt.Sprintf("found no estimator with finite variance that reaches a "+
+			"relative squared error of %g with up to %d walks", a.Target, maxAdvisedWalks)},
 			append(a.Notes, "raise the target, shrink the kernel's parameter, or use the sparse solver")...), "; "))
 	}
 	if len(picks) == 2 && picks[0].Work <= picks[1].Work {

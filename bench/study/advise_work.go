@@ -69,7 +69,13 @@ func (a *adviser) try(ctx context.Context, s qgrf.Settings) (c Choice, reaches b
 
 // least returns the choice of about the least size, from the first on, that reaches
 // the target. It has no work if there is none below the limit.
-func (a *adviser) least(ctx context.Context, first int, limit float64, settings func(size int) qgrf.Settings, seen func(Choice)) (best Choice, err error) {
+func (a *adviser) least(
+	ctx context.Context,
+	first int,
+	limit float64,
+	settings func(size int) qgrf.Settings,
+	seen func(Choice),
+) (best Choice, err error) {
 	lo, hi := first-1, math.MaxInt
 	for size := first; hi-lo > 1+lo/8 && float64(size) <= limit; size = min(2*size, lo+(hi-lo)/2) {
 		a.progress.tell("measure", bits.Len(uint(size)), 27)
@@ -103,7 +109,9 @@ func (a *adviser) searchWork(ctx context.Context) error {
 		return nil
 	}
 	// With less than a few whole walks, most rows are empty.
-	best, err := a.least(ctx, int(4*law.Mean())+1, limit, func(work int) qgrf.Settings { return qgrf.Settings{Work: work} }, func(Choice) {})
+	best, err := a.least(ctx, int(4*law.Mean())+1, limit, func(work int) qgrf.Settings {
+		return qgrf.Settings{Work: work}
+	}, func(Choice) {})
 	if best.Work > 0 {
 		a.Beyond = append(a.Beyond, best)
 	}
@@ -122,7 +130,9 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 	if floor.Sampled > 0 {
 		a.Entries.FloorStdErr = number(floor.StdErr)
 	}
-	best, err := a.least(ctx, a.Nonzeros, max(2*float64(a.nodes), float64(a.Nonzeros)), func(size int) qgrf.Settings { return qgrf.Settings{Nonzeros: size} }, func(c Choice) {
+	best, err := a.least(ctx, a.Nonzeros, max(2*float64(a.nodes), float64(a.Nonzeros)), func(size int) qgrf.Settings {
+		return qgrf.Settings{Nonzeros: size}
+	}, func(c Choice) {
 		if c.Nonzeros == a.Nonzeros {
 			a.Entries.RelMSE = c.RelMSE
 		}
@@ -132,7 +142,8 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 		a.Beyond = append(a.Beyond, best)
 	}
 	if best.Nonzeros != a.Nonzeros && a.Entries.RelMSE.Measured != nil {
-		note := fmt.Sprintf("the target needs more entries than the %d asked for: those give a relative squared error of %.3g, and no unbiased features of that size have an error of their own below %.3g",
+		note := fmt.Sprintf("the target needs more entries than the %d asked for: "+
+			"those give a relative squared error of %.3g, and no unbiased features of that size have an error of their own below %.3g",
 			a.Nonzeros, *a.Entries.RelMSE.Measured, floor.Relative)
 		a.Notes = slices.Insert(a.Notes, 0, note)
 	}

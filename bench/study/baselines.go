@@ -23,10 +23,18 @@ const identity, solver = "identity", "solver"
 func baselines() []baseline {
 	list := []baseline{{identity, 0, func(e *theory.Exact) qgrf.Operator { return e.Truncated(0) }}}
 	for _, order := range []int{1, 2, 4, 8} {
-		list = append(list, baseline{fmt.Sprint("series", order), 3, func(e *theory.Exact) qgrf.Operator { return e.Truncated(order) }})
+		list = append(list, baseline{
+			fmt.Sprint("series", order),
+			3,
+			func(e *theory.Exact) qgrf.Operator { return e.Truncated(order) },
+		})
 	}
 	for _, degree := range []int{2, 4, 8, 16, 32, 64} {
-		list = append(list, baseline{fmt.Sprint("chebyshev", degree), 3, func(e *theory.Exact) qgrf.Operator { return e.Chebyshev(degree) }})
+		list = append(list, baseline{
+			fmt.Sprint("chebyshev", degree),
+			3,
+			func(e *theory.Exact) qgrf.Operator { return e.Chebyshev(degree) },
+		})
 	}
 	return append(list, baseline{solver, 5, func(e *theory.Exact) qgrf.Operator { return e }})
 }

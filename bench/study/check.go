@@ -57,7 +57,11 @@ type checker struct {
 }
 
 func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *checker, err error) {
-	c := &checker{problem: p, estimator: e, sampler: sync.OnceValues(func() (*qgrf.Sampler, error) { return qgrf.Prepare(ctx, p, e) })}
+	c := &checker{
+		problem:   p,
+		estimator: e,
+		sampler:   sync.OnceValues(func() (*qgrf.Sampler, error) { return qgrf.Prepare(ctx, p, e) }),
+	}
 	if c.moments, err = theory.Analyse(ctx, p, e); err != nil {
 		return nil, err
 	}
@@ -112,21 +116,33 @@ func (c *checker) excuse(what string, err error) error {
 
 func (c *checker) verdict(ctx context.Context) error {
 	if !c.walks {
-		c.Verdict, c.Reason = theory.Undecided, fmt.Sprintf("the theorems are about walks, so %s is only set beside independent ones that do the same work, with m = %d", c.Estimator, c.baseline.Count)
+		c.Verdict, c.Reason = theory.Undecided, fmt.Sprintf("the theorems are about walks, "+
+			"so %s is only set beside independent ones that do the same work, with m = %d", c.Estimator, c.baseline.Count)
 		return nil
 	}
 	verdict, err := c.model.Verdict(ctx)
 	c.Verdict, c.Reason = verdict.Outcome, verdict.Reason
 	if verdict.Worse != nil {
 		e := verdict.Worse
-		c.Worse = &Entry{c.problem.Graph.Label(e.I), c.problem.Graph.Label(e.J), e.Kernel, number(e.IID.Total), number(e.Coupled.Total)}
+		c.Worse = &Entry{
+			c.problem.Graph.Label(e.I),
+			c.problem.Graph.Label(e.J),
+			e.Kernel,
+			number(e.IID.Total),
+			number(e.Coupled.Total),
+		}
 	}
 	return err
 }
 
 // both asks theory one question about the estimator and about the baseline. A nil
 // answer does not exist. One model of walks answers for both at once.
-func both[T theory.RelMSE | theory.Entry](ctx context.Context, c *checker, what string, ask func(theory.Moments) (T, error)) (own, baseline *T, err error) {
+func both[T theory.RelMSE | theory.Entry](
+	ctx context.Context,
+	c *checker,
+	what string,
+	ask func(theory.Moments) (T, error),
+) (own, baseline *T, err error) {
 	answer := func(m theory.Moments) (*T, error) {
 		v, err := ask(m)
 		if err != nil {
@@ -154,7 +170,9 @@ func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) err
 	if err := c.verdict(ctx); err != nil {
 		return err
 	}
-	own, baseline, err := both(ctx, c, "the exact error", func(m theory.Moments) (theory.RelMSE, error) { return m.RelMSE(ctx, theory.Thorough) })
+	own, baseline, err := both(ctx, c, "the exact error", func(m theory.Moments) (theory.RelMSE, error) {
+		return m.RelMSE(ctx, theory.Thorough)
+	})
 	if err != nil {
 		return err
 	}
@@ -233,7 +251,8 @@ func (c *checker) addPair(ctx context.Context, i, j int) error {
 	}
 	const shownDigits = 1e-6 // A smaller share would not show in the report.
 	if baseline != nil && baseline.Bound > shownDigits*baseline.Coupled.Total {
-		c.Notes = append(c.Notes, fmt.Sprintf("%s may be up to %.2g larger: the graph is too large to sum every term", what, baseline.Bound))
+		c.Notes = append(c.Notes, fmt.Sprintf("%s may be up to %.2g larger: the graph is too large to sum every term",
+			what, baseline.Bound))
 	}
 	c.Pairs = append(c.Pairs, pair)
 	return err

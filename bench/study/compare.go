@@ -109,7 +109,12 @@ func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, t
 	if err != nil {
 		return nil, err
 	}
-	c := &Comparison{Graph: Size{p.Graph.NumNodes(), p.Graph.NumEdges()}, Kernel: p.Kernel.String(), Seed: p.Seed, Warnings: []string{}}
+	c := &Comparison{
+		Graph:    Size{p.Graph.NumNodes(), p.Graph.NumEdges()},
+		Kernel:   p.Kernel.String(),
+		Seed:     p.Seed,
+		Warnings: []string{},
+	}
 	var samplers []*qgrf.Sampler
 	for k, e := range lineup {
 		progress.tell("compare", k, len(lineup)+1)

@@ -37,7 +37,8 @@ func Advise(ctx context.Context, g *graphs.Graph, cfg qgrf.Config, target float6
 	p, _ := cfg.Split(g)
 	advice, err := AdviseFor(ctx, p, Goal{RelMSE: target, Trials: trials}, progress)
 	if err == nil && advice.Best.Walks == 0 {
-		return nil, fmt.Errorf("no walks with finite variance are known to reach a relative squared error of %g, but %s does", target, advice.Best.Flags)
+		return nil, fmt.Errorf("no walks with finite variance are known to reach a relative squared error of %g, but %s does",
+			target, advice.Best.Flags)
 	}
 	return advice, err
 }

@@ -201,7 +201,10 @@ func (g *Gauge) MeasureSamplers(ctx context.Context, trials int, samplers ...*qg
 		if err != nil {
 			return nil, err
 		}
-		draws = append(draws, draw{func(ctx context.Context, trial uint64) (qgrf.Operator, error) { return s.Estimate(ctx, trial) }, t})
+		draws = append(draws, draw{
+			func(ctx context.Context, trial uint64) (qgrf.Operator, error) { return s.Estimate(ctx, trial) },
+			t,
+		})
 		auto = min(auto, g.autoTrials(s))
 	}
 	if trials == Auto {

@@ -142,9 +142,11 @@ func (t tails) doubt(trials float64) string {
 	case t.infinite:
 		return "the variance is infinite, so a measured error only grows with the trials"
 	case math.IsInf(t.skewness, 1):
-		return "rare long walks carry the error, and its tails are too heavy for any run to measure: use " + t.remedy + ", or a milder kernel"
+		return "rare long walks carry the error, and its tails are too heavy for " +
+			"any run to measure: use " + t.remedy + ", or a milder kernel"
 	case t.skewness > doubtedSkew*math.Sqrt(max(trials, 100)):
-		return fmt.Sprintf("rare walks carry the error, and it would take some %.0g trials to see them: use %s", 20*t.skewness*t.skewness, t.remedy)
+		return fmt.Sprintf("rare walks carry the error, and it would take some %.0g trials to see them: use %s",
+			20*t.skewness*t.skewness, t.remedy)
 	}
 	return ""
 }
@@ -159,7 +161,8 @@ func (g *Gauge) Doubt(ctx context.Context, e qgrf.Estimator, trials int) (infini
 // tailsOf asks theory about the walks behind an estimator.
 func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err error) {
 	settings, _ := qgrf.SettingsOf(e)
-	if stitch := settings.Stitch; stitch > 1 && kernel.Spec(g.problem.Kernel).Family() != kernel.Polynomial { // A product's tails are at least those of a factor.
+	// A product's tails are at least those of a factor.
+	if stitch := settings.Stitch; stitch > 1 && kernel.Spec(g.problem.Kernel).Family() != kernel.Polynomial {
 		p := g.problem
 		p.Kernel, settings.Stitch = qgrf.Kernel(kernel.Spec(p.Kernel).Power(1/float64(stitch))), 0
 		if e, err = settings.Estimator(); err == nil {

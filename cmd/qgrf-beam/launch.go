@@ -41,7 +41,8 @@ func (l launch) plan(output string, shared bool) (binary string, err error) {
 	case l.endpoint == "" && l.is("flink", "spark", "samza", "universal", "portable"):
 		return "", fmt.Errorf("--runner %s needs --endpoint HOST:PORT, the address of its job server", l.runner)
 	case l.inContainers() && !shared && !strings.Contains(output, "://"):
-		return "", fmt.Errorf("the workers run in containers, and %s would stay inside them: write to gs://, or add --shared-output if that folder is mounted in them", output)
+		return "", fmt.Errorf("the workers run in containers, and %s would stay inside them: "+
+			"write to gs://, or add --shared-output if that folder is mounted in them", output)
 	case l.inProcess() || l.binary != "":
 		return l.binary, nil
 	}

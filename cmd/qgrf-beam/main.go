@@ -82,7 +82,9 @@ func main() {
 		os.Exit(2)
 	}
 	ctx := context.Background()
-	if err = beamx.Run(ctx, job.pipeline(job.allShards())); err == nil && !where.inProcess() && !*jobopts.Async && !given["execute_async"] && !given["dry_run"] && !given["template_location"] {
+	err = beamx.Run(ctx, job.pipeline(job.allShards()))
+	detached := *jobopts.Async || given["execute_async"] || given["dry_run"] || given["template_location"]
+	if err == nil && !where.inProcess() && !detached {
 		err = job.checkWritten(ctx)
 	}
 	if err != nil {

@@ -67,7 +67,12 @@ func estimatorFlags(cmd *cobra.Command) *qgrfflag.Estimator {
 
 // prepare checks the flags and the outputs before it reads the graph, so that a
 // mistake costs no waiting.
-func (a *app) prepare(cmd *cobra.Command, e *qgrfflag.Estimator, graph string, outputs ...string) (*graphio.Result, qgrfflag.Choice, error) {
+func (a *app) prepare(
+	cmd *cobra.Command,
+	e *qgrfflag.Estimator,
+	graph string,
+	outputs ...string,
+) (*graphio.Result, qgrfflag.Choice, error) {
 	choice, err := e.Choice(cmd.Flags().Changed, a.seed, a.threads)
 	if err != nil {
 		return nil, choice, usage(err)
@@ -92,7 +97,8 @@ func (a *app) noteIsolated(p qgrf.Problem) {
 	}
 	family := kernel.Spec(p.Kernel).Family()
 	if count > 0 && family != kernel.Resolvent && family != kernel.Polynomial {
-		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, so their heat decays; SciPy and NetworkX make it 0, and they keep it", p.Graph.Label(first), count))
+		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, so their heat decays; "+
+			"SciPy and NetworkX make it 0, and they keep it", p.Graph.Label(first), count))
 	}
 }
 

@@ -36,14 +36,16 @@ the graph's order of nodes. Give the kernel, and the number of walks and the hal
 probability that the runs used. If the samples fit the kernel under another
 convention, audit prints the command line that would pass.
 The exit status is 3 if they are biased. An inconclusive audit exits with 0, and is no pass.`,
-		Example: "  for s in $(seq 40); do qgrf features karate --seed $s -o run$s.npz; done\n  qgrf audit karate run*.npz --of features --walks 8 --halt 0.5",
+		Example: "  for s in $(seq 40); do qgrf features karate --seed $s -o run$s.npz; done\n" +
+			"  qgrf audit karate run*.npz --of features --walks 8 --halt 0.5",
 	}
 	var f auditFlags
 	estimator := estimatorFlags(cmd)
 	set := cmd.Flags()
 	set.StringVar(&f.of, "of", string(audit.Features), "what the samples estimate: `features|kernel`")
 	set.Float64Var(&f.scale, "scale", 1, "the samples are meant to be `C` times the features or the kernel")
-	set.StringVar(&f.mean, "mean", "", "in place of a kernel, a `FILE` with the N × N matrix that the samples should have as their mean")
+	set.StringVar(&f.mean, "mean", "", "in place of a kernel, a `FILE` with the N × N matrix that the samples "+
+		"should have as their mean")
 	set.StringVar(&f.report, "report", "", "also write an HTML page to `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := f.check(cmd, args); err != nil {

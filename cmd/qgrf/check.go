@@ -21,12 +21,14 @@ func (a *app) check() *cobra.Command {
 		Long: `Compare a coupling with independent walkers on a graph: a verdict on every entry
 of the kernel, the exact error of both, and the error that sampling measures.
 The exit status is 3 if the coupling fails or the variance is infinite.`,
-		Example: "  qgrf check karate\n  qgrf check tree:127 --sigma 0.6 --pair 0,1\n  qgrf check karate --sweep --report karate.html",
+		Example: "  qgrf check karate\n  qgrf check tree:127 --sigma 0.6 --pair 0,1\n" +
+			"  qgrf check karate --sweep --report karate.html",
 	}
 	estimator := estimatorFlags(cmd)
 	trials := trialsFlag(cmd, "; 0 skips sampling")
 	pairs := cmd.Flags().StringArray("pair", nil, "also report the entry at nodes `A,B`; may be repeated")
-	sweep := cmd.Flags().Bool("sweep", false, "map the saving and the edge of finite variance over p, the kernel's parameter and the offset")
+	sweep := cmd.Flags().Bool("sweep", false, "map the saving and the edge of finite variance over p, "+
+		"the kernel's parameter and the offset")
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		count, err := trials()

@@ -102,7 +102,8 @@ func (r *clusterResult) text() string {
 		text += "nodes were still moving; --iterations allows more\n"
 	}
 	if r.Agreement != nil {
-		text += fmt.Sprintf("against the given labels: adjusted Rand index %.3f, pair error %.3f\n", r.Agreement.AdjustedRand, r.Agreement.PairError)
+		text += fmt.Sprintf("against the given labels: adjusted Rand index %.3f, pair error %.3f\n",
+			r.Agreement.AdjustedRand, r.Agreement.PairError)
 	}
 	return text
 }

@@ -73,7 +73,8 @@ func (a *app) haltFinitely(ctx context.Context, c *qgrfflag.Choice) error {
 	if err != nil || model.FiniteVariance() { // Comparing will say what is wrong with any other walks.
 		return ctx.Err()
 	}
-	a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, so they are compared with --halt auto, "+
+	a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, "+
+		"so they are compared with --halt auto, "+
 		"which matches their lengths to the kernel", c.Walks.Halt))
 	c.Walks.AutoHalt = true
 	if c.Settings.Walks.Count > 0 {

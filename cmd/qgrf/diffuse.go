@@ -25,7 +25,8 @@ func (a *app) diffuse() *cobra.Command {
   fresh   backward Euler with new features at each step; unbiased for those steps
   reuse   the paper's: one estimate for all steps; faster, but biased
   direct  one unbiased step with the kernel exp(-tL); for long times, add --halt auto or --work`,
-		Example: "  qgrf diffuse karate --from 0 --time 2 -o heat.csv\n  qgrf diffuse karate --values heat.csv --method direct --exact",
+		Example: "  qgrf diffuse karate --from 0 --time 2 -o heat.csv\n  qgrf diffuse karate --values heat.csv " +
+			"--method direct --exact",
 	}
 	var flags nodeFlags
 	var d apps.Diffusion

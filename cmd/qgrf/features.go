@@ -30,7 +30,8 @@ With --shard, only that block of rows is written, through a fixed buffer. The
 blocks, stacked, are the whole matrix bit for bit. With --nodes, only those nodes'
 rows are, in that order. Unless a flag chooses the estimator, it is then the default
 if that reaches --error on their block of the kernel, and otherwise --work to match.`,
-		Example: "  qgrf features karate -o phi.npz --walks 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n  qgrf features grid:100:100 -o part2.npz --shard 2/2",
+		Example: "  qgrf features karate -o phi.npz --walks 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
+			"  qgrf features grid:100:100 -o part2.npz --shard 2/2",
 	}
 	output := outputFlag(cmd)
 	estimator := estimatorFlags(cmd)
@@ -91,7 +92,13 @@ if that reaches --error on their block of the kernel, and otherwise --work to ma
 	return a.graphCommand(cmd)
 }
 
-func (a *app) chosenRows(ctx context.Context, c qgrfflag.Choice, precision func(qgrfflag.Choice) (apps.Precision, error), path string, table graphio.Options) (*featureio.Block, *float64, error) {
+func (a *app) chosenRows(
+	ctx context.Context,
+	c qgrfflag.Choice,
+	precision func(qgrfflag.Choice) (apps.Precision, error),
+	path string,
+	table graphio.Options,
+) (*featureio.Block, *float64, error) {
 	want, err := precision(c)
 	if err != nil {
 		return nil, nil, err
@@ -106,7 +113,8 @@ func (a *app) chosenRows(ctx context.Context, c qgrfflag.Choice, precision func(
 			return nil, nil, err
 		}
 		if settings, _ := qgrf.SettingsOf(effort.Estimator); settings != c.Settings {
-			a.tell("note", fmt.Sprintf("using %s to reach the error; give that flag for other nodes of the same features", settings.Flags()))
+			a.tell("note", fmt.Sprintf("using %s to reach the error; give that flag for other nodes of the same features",
+				settings.Flags()))
 		}
 	}
 	block, err := featureio.SampleNodes(ctx, c.Problem, effort.Estimator, nodes)
@@ -149,7 +157,8 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, r
 		Warnings []string `json:"warnings"`
 		RelMSE   *float64 `json:"rel_mse,omitempty"`
 	}{path, featureio.LabelsPath(path), b.Header.Nodes, lo, hi - lo, b.NonZeros, b.Steps, b.Sampling.Seconds(), append([]string{}, b.Warnings...), relMSE}
-	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n", path, summary.Rows, summary.Nodes, b.NonZeros, summary.Labels)
+	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
+		path, summary.Rows, summary.Nodes, b.NonZeros, summary.Labels)
 	if b.Sampling > 0 {
 		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)
 	}
@@ -177,7 +186,9 @@ repeated shard is refused, and so is one from another graph or other parameters.
 			return err
 		}
 		// Reading can wait on a pipe, which no context ends.
-		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) { return featureio.Merge(cmd.Context(), args) })
+		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) {
+			return featureio.Merge(cmd.Context(), args)
+		})
 		if err != nil {
 			return err
 		}

@@ -39,7 +39,8 @@ normals, of which 5% are then held out.
 
 The process is the exact one. A flag for the estimator, such as --work, gives the
 process of random features instead.`,
-		Example: "  qgrf gp karate --attribute gt --holdout 0.5 -o sides.csv\n  printf 'node,height\\n0,1\\n33,5\\n' | qgrf gp karate --values - --sigma 3 --noise 0.1",
+		Example: "  qgrf gp karate --attribute gt --holdout 0.5 -o sides.csv\n" +
+			"  printf 'node,height\\n0,1\\n33,5\\n' | qgrf gp karate --values - --sigma 3 --noise 0.1",
 	}
 	var f gpFlags
 	set := cmd.Flags()
@@ -77,7 +78,12 @@ process of random features instead.`,
 		if !f.exact {
 			f.options.Estimator = choice.Given()
 		}
-		result, err := study.Predict(ctx, choice.Problem, study.Labels{Values: d.Columns, Classes: d.Classes, Train: d.train, Test: d.test}, f.options)
+		result, err := study.Predict(ctx, choice.Problem, study.Labels{
+			Values:  d.Columns,
+			Classes: d.Classes,
+			Train:   d.train,
+			Test:    d.test,
+		}, f.options)
 		if err != nil {
 			return err
 		}
@@ -104,7 +110,8 @@ func (f *gpFlags) check(cmd *cobra.Command, graph string) error {
 func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *graphs.Graph, d *gpData, r *study.Prediction) error {
 	post := r.Posterior
 	if len(post.Unlinked) > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("nodes in a component with no known value, given the prior: %d, such as %q", len(post.Unlinked), g.Label(post.Unlinked[0])))
+		r.Notes = append(r.Notes, fmt.Sprintf("nodes in a component with no known value, given the prior: %d, such as %q",
+			len(post.Unlinked), g.Label(post.Unlinked[0])))
 	}
 	a.tell("note", r.Notes...)
 	a.tell("warning", r.Warnings...)
@@ -131,9 +138,15 @@ func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *gr
 	}
 	switch {
 	case r.Route == apps.Sampled:
-		result.SamplingError = &apps.SamplingError{Relative: new(math.Sqrt(post.FeatureError)), Measure: "the distance of a row of the features from the exact one, over the norm of that"}
+		result.SamplingError = &apps.SamplingError{
+			Relative: new(math.Sqrt(post.FeatureError)),
+			Measure:  "the distance of a row of the features from the exact one, over the norm of that",
+		}
 	case !f.exact || post.ScaleError > 0:
-		result.SamplingError = &apps.SamplingError{Relative: &post.ScaleError, Measure: "the relative error of a typical node's amplitude, from scaling the kernel to a diagonal of 1"}
+		result.SamplingError = &apps.SamplingError{
+			Relative: &post.ScaleError,
+			Measure:  "the relative error of a typical node's amplitude, from scaling the kernel to a diagonal of 1",
+		}
 	}
 	page := report.Process(name, d.Names, r)
 	if f.report != "" {

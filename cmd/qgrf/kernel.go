@@ -91,9 +91,12 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 	var table graphio.Options
 	rows := cmd.Flags().String("nodes", "", "the rows: a `FILE` with a node on each line, or a table with a column of them")
 	columns := cmd.Flags().String("against", "", "the columns: another such `FILE` (default the rows)")
-	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .npy, .csv or .mtx (default CSV on standard output)")
-	precision := precisionFlags(cmd, 1e-3, "the relative mean squared error `E` of the block; unless it is given, it is lowered to what a kernel machine needs")
-	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, at the price of a diagonal that is a little too large")
+	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .npy, "+
+		".csv or .mtx (default CSV on standard output)")
+	precision := precisionFlags(cmd, 1e-3, "the relative mean squared error `E` of the block; "+
+		"unless it is given, it is lowered to what a kernel machine needs")
+	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, "+
+		"at the price of a diagonal that is a little too large")
 	estimator := estimatorFlags(cmd)
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -143,7 +146,11 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 }
 
 func blockTable(g *graphs.Graph, o apps.BlockOptions, k *mat.Dense) nodeTable {
-	t := nodeTable{Nodes: len(o.Rows), label: func(i int) string { return g.Label(o.Rows[i]) }, value: func(i, c int) *float64 { return &k.RawRowView(i)[c] }}
+	t := nodeTable{
+		Nodes: len(o.Rows),
+		label: func(i int) string { return g.Label(o.Rows[i]) },
+		value: func(i, c int) *float64 { return &k.RawRowView(i)[c] },
+	}
 	for _, j := range o.Columns {
 		t.Columns = append(t.Columns, g.Label(j))
 	}

@@ -35,7 +35,8 @@ func (f *nodeFlags) bind(cmd *cobra.Command) {
 
 func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
 	cmd.Flags().StringVar(&f.values, "values", "", help)
-	cmd.Flags().StringVar(&f.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default all that hold numbers)")
+	cmd.Flags().StringVar(&f.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default "+
+		"all that hold numbers)")
 	cmd.Flags().BoolVar(&f.table.ByRow, "values-by-row", false, "it has no column of nodes: row i is node i")
 	bindNodeTable(cmd, &f.table)
 }
@@ -59,7 +60,12 @@ func checkInputs(table graphio.Options, inputs []string, outputs ...string) erro
 }
 
 // readInput reads a file, or standard input for -.
-func readInput[T *graphio.Values | *graphio.Nodes](ctx context.Context, a *app, path string, read func(src io.Reader, name string) (T, error)) (T, error) {
+func readInput[T *graphio.Values | *graphio.Nodes](
+	ctx context.Context,
+	a *app,
+	path string,
+	read func(src io.Reader, name string) (T, error),
+) (T, error) {
 	return parallel.Abandon(ctx, func() (T, error) {
 		if path == "-" {
 			return read(a.stdin, "standard input")
@@ -79,14 +85,27 @@ func (a *app) readValues(ctx context.Context, f *nodeFlags, g *graphs.Graph) (*g
 	})
 }
 
-func (a *app) readLabelled(ctx context.Context, path string, table graphio.Options, g *graphs.Graph, classes bool) (*graphio.Values, error) {
+func (a *app) readLabelled(
+	ctx context.Context,
+	path string,
+	table graphio.Options,
+	g *graphs.Graph,
+	classes bool,
+) (*graphio.Values, error) {
 	return a.readTable(ctx, path, table, func(src io.Reader, name string, o graphio.Options) (*graphio.Values, error) {
 		return graphio.ReadLabelled(src, name, g, o, classes)
 	})
 }
 
-func (a *app) readTable(ctx context.Context, path string, table graphio.Options, read func(io.Reader, string, graphio.Options) (*graphio.Values, error)) (*graphio.Values, error) {
-	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) { return read(src, name, table) })
+func (a *app) readTable(
+	ctx context.Context,
+	path string,
+	table graphio.Options,
+	read func(io.Reader, string, graphio.Options) (*graphio.Values, error),
+) (*graphio.Values, error) {
+	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) {
+		return read(src, name, table)
+	})
 	if err == nil {
 		a.tellReading(path, values.Reading, values.Notes)
 	}
@@ -131,7 +150,11 @@ func exactKernel(ctx context.Context, p qgrf.Problem) (*theory.Exact, error) {
 
 // samplingError sets a result beside that of the exact kernel. If the exact kernel
 // fails, the result still stands.
-func (a *app) samplingError(ctx context.Context, p qgrf.Problem, compare func(exact *theory.Exact) (apps.SamplingError, error)) (*apps.SamplingError, error) {
+func (a *app) samplingError(
+	ctx context.Context,
+	p qgrf.Problem,
+	compare func(exact *theory.Exact) (apps.SamplingError, error),
+) (*apps.SamplingError, error) {
 	var e apps.SamplingError
 	exact, err := exactKernel(ctx, p)
 	if err == nil {

@@ -85,14 +85,18 @@ normals, of which 5% are held out.`,
 		}
 		result := newRegressResult(loaded.Graph, values.Names, prediction, train)
 		if test != nil {
-			result.Score = &heldOutScore{prediction.ScoreAll(values.Columns, test, train), len(test) - prediction.Score(values.Columns, test).Nodes}
+			result.Score = &heldOutScore{
+				prediction.ScoreAll(values.Columns, test, train),
+				len(test) - prediction.Score(values.Columns, test).Nodes,
+			}
 		}
 		if len(result.Unlinked) > 0 {
 			remedy := "--halt auto with more --walks reaches further, and --exact reaches all of a component"
 			if flags.exact {
 				remedy = "their components have no known value, or it is too far for this kernel; a larger --sigma reaches further"
 			}
-			a.tell("warning", fmt.Sprintf("nodes linked to no known node, and left empty: %d, such as %q; %s", len(result.Unlinked), result.Unlinked[0], remedy))
+			a.tell("warning", fmt.Sprintf("nodes linked to no known node, and left empty: %d, such as %q; %s",
+				len(result.Unlinked), result.Unlinked[0], remedy))
 		}
 		if !flags.exact {
 			result.SamplingError, err = a.samplingError(ctx, choice.Problem, func(exact *theory.Exact) (apps.SamplingError, error) {
@@ -119,7 +123,11 @@ func newRegressResult(g *graphs.Graph, names []string, p *apps.Prediction, known
 	for _, i := range p.Unlinked {
 		status[i], r.Unlinked = "unlinked", append(r.Unlinked, g.Label(i))
 	}
-	r.Predicted, r.words = r.Nodes-r.Known-len(r.Unlinked), &textColumn{"status", 1 + len(names), func(i int) string { return status[i] }}
+	r.Predicted, r.words = r.Nodes-r.Known-len(r.Unlinked), &textColumn{
+		"status",
+		1 + len(names),
+		func(i int) string { return status[i] },
+	}
 	r.value = func(i, c int) *float64 {
 		if status[i] == "unlinked" {
 			return nil

@@ -55,15 +55,19 @@ left out.`,
 			return err
 		}
 		// A finished experiment is saved even if Ctrl-C comes meanwhile.
-		err = paper.Run(cmd.Context(), opts, func(result *paper.Result) error { return r.add(context.WithoutCancel(cmd.Context()), result) })
+		err = paper.Run(cmd.Context(), opts, func(result *paper.Result) error {
+			return r.add(context.WithoutCancel(cmd.Context()), result)
+		})
 		if len(r.missing) > 0 {
 			slices.Sort(r.missing)
-			a.tell("note", fmt.Sprintf("left out for lack of data: %s; run `qgrf data fetch`, or name a data folder with --data", strings.Join(slices.Compact(r.missing), ", ")))
+			a.tell("note", fmt.Sprintf("left out for lack of data: %s; run `qgrf data fetch`, or name a data folder with --data",
+				strings.Join(slices.Compact(r.missing), ", ")))
 		}
 		if len(r.page.Sections) == 0 {
 			return err
 		}
-		return errors.Join(err, a.print(r.rows, fmt.Sprintf("wrote %s, with results.csv and figures beside it\n", filepath.Join(*dir, "report.html"))))
+		return errors.Join(err, a.print(r.rows, fmt.Sprintf("wrote %s, with results.csv and figures beside it\n",
+			filepath.Join(*dir, "report.html"))))
 	}
 	return cmd
 }
@@ -96,7 +100,8 @@ func (a *app) newReproduction(ctx context.Context, dir string, opts paper.Option
 		return nil, err
 	}
 	r := &reproduction{app: a, dir: dir, rows: []paper.Row{}, appendix: append([]report.Section{lengths}, report.Sweep(sweep)...)}
-	r.appendix[1].Lead = []string{"Exact values for antithetic pairs on karate with 8 walks, as `qgrf check karate --sweep` gives them. The offsets are at p = 0.5 and sigma = 0.1."}
+	r.appendix[1].Lead = []string{"Exact values for antithetic pairs on karate with 8 walks, " +
+		"as `qgrf check karate --sweep` gives them. The offsets are at p = 0.5 and sigma = 0.1."}
 	r.page = report.Page{Title: "Quasi-Monte Carlo graph random features, reproduced", Facts: []string{
 		"After Reid, Choromanski and Weller (NeurIPS 2023). As there, graphs are unweighted and an estimate comes from one ensemble.",
 		fmt.Sprintf("Seed %d, and %d for generated graphs. `qgrf data list` credits the data.", opts.Seed, opts.Catalog.Seed),
@@ -123,7 +128,10 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 		}
 	}
 	err := atomicfile.Write(ctx,
-		atomicfile.File{Path: filepath.Join(r.dir, "results.csv"), Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) }},
+		atomicfile.File{
+			Path:  filepath.Join(r.dir, "results.csv"),
+			Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) },
+		},
 		atomicfile.File{Path: filepath.Join(r.dir, "report.html"), Write: page.WriteHTML})
 	if err != nil || r.json {
 		return err

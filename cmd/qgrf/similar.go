@@ -65,7 +65,8 @@ or on the exact route a bound. Entries within a few of those may be out of order
 		}
 		result := &similarResult{effort: a.effortOf(matches.Effort, start)}
 		if short := result.fill(g, sources, matches.Lists, *top, len(from) != 1); short != nil {
-			a.tell("note", fmt.Sprintf("nodes with fewer than %d others within the kernel's reach: %d, such as %q", *top, len(short), short[0]))
+			a.tell("note", fmt.Sprintf("nodes with fewer than %d others within the kernel's reach: %d, such as %q",
+				*top, len(short), short[0]))
 		}
 		return a.deliver(ctx, *output, &result.nodeTable, result, result.text())
 	}

@@ -91,7 +91,13 @@ func chart(ctx context.Context) (*plot.Plot, error) {
 	p.Title.Text = "The paper's pairs save least where the kernel reaches far"
 	p.X.Label.Text = "σ, the kernel's reach in hops"
 	p.Y.Label.Text = "squared error saved, %"
-	for _, style := range []*draw.TextStyle{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label} {
+	for _, style := range []*draw.TextStyle{
+		&p.Title.TextStyle,
+		&p.X.Label.TextStyle,
+		&p.Y.Label.TextStyle,
+		&p.X.Tick.Label,
+		&p.Y.Tick.Label,
+	} {
 		style.Font = sans
 	}
 	for _, l := range lines {

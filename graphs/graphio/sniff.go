@@ -81,9 +81,19 @@ var signatures = []struct {
 	{"off", "", "", draft.Lazy(`\A(\s|#.*\n)*(ST)?C?N?4?n?OFF[ \t]*(\r?\n|#|BINARY|\d+[ \t]+\d+[ \t]+\d+\s)`)},
 	{"adjlist", "", "", draft.Lazy(`\A#.*\n# GMT .*\n#`)},
 	{"", "XML or HTML other than GraphML and GEXF", "", draft.Lazy(`(?i)\A\s*<(\?xml|!doctype|html)`)},
-	{"", "a UCINET DL file", "Gephi opens it and exports GraphML, as do igraph's Read_DL and write_graphml", draft.Lazy(`(?i)\A\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]?\s+\d+\s+(n[rcm]|format|labels|data)|format\s*=)`)},
+	{
+		"",
+		"a UCINET DL file",
+		"Gephi opens it and exports GraphML, as do igraph's Read_DL and write_graphml",
+		draft.Lazy(`(?i)\A\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]?\s+\d+\s+(n[rcm]|format|labels|data)|format\s*=)`),
+	},
 	{"", "JSON", "", draft.Lazy(`\A\s*(\{\s*"|\[\s*[\[{])`)},
-	{"", "Graphviz DOT", "Graphviz's gv2gml turns it into GML", draft.Lazy(`(?i)\A(\s|(#|//).*\n|/\*(?s:.*?)\*/)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[\pL\w.]+)?\s*\{\s*[^'\s}]`)},
+	{
+		"",
+		"Graphviz DOT",
+		"Graphviz's gv2gml turns it into GML",
+		draft.Lazy(`(?i)\A(\s|(#|//).*\n|/\*(?s:.*?)\*/)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[\pL\w.]+)?\s*\{\s*[^'\s}]`),
+	},
 	{"", "a DIMACS graph", "", draft.Lazy(`\A(c\b.*\n|\s)*p (edge|col|sp|max|min) \d+ \d+`)},
 	{"", "a GDF graph", "", draft.Lazy(`\A\s*nodedef>`)},
 	{"", "a Git LFS pointer and not the data itself", "", draft.Lazy(`\Aversion https://git-lfs`)},
@@ -113,7 +123,8 @@ func textFormat(data []byte, extension string) (string, error) {
 		return s.format, nil
 	}
 	if extension == "lgl" || isLGL(start) {
-		return "", draft.Foreign("an LGL file", "igraph's Read_Lgl and write_ncol turn it into an edge list; if it is one already, use --format edges")
+		return "", draft.Foreign("an LGL file", "igraph's Read_Lgl and write_ncol turn it into an edge list; "+
+			"if it is one already, use --format edges")
 	}
 	return "", nil
 }

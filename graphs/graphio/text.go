@@ -86,7 +86,8 @@ func decode(d *draft.Draft, data []byte) ([]byte, error) {
 	}
 	data = bytes.TrimSuffix(bytes.TrimPrefix(data, []byte(utf8Mark)), []byte{0x1a})
 	if at := bytes.IndexByte(data, 0); at >= 0 {
-		return nil, input.AtLine(lineOf(data, at), errors.New("there is a NUL byte, so this is a damaged text or a binary file of no known format"))
+		return nil, input.AtLine(lineOf(data, at), errors.New("there is a NUL byte, so this is a damaged text or a binary "+
+			"file of no known format"))
 	}
 	for at := bytes.IndexByte(data, '\r'); at >= 0 && at < len(data); at++ {
 		alone := at+1 == len(data) || data[at+1] != '\n' && data[at+1] != '\r'
@@ -113,7 +114,8 @@ func decodeAs(data []byte, name string) ([]byte, error) {
 	}
 	// Decoders replace what they cannot read, which could merge two labels.
 	if at := bytes.Index(text, []byte("\ufffd")); at >= 0 && !bytes.Equal(text, data) {
-		return nil, input.AtLine(lineOf(text, at), fmt.Errorf("the text is truncated, or is not valid %s; name its encoding with --encoding", name))
+		return nil, input.AtLine(lineOf(text, at), fmt.Errorf("the text is truncated, or is not valid %s; "+
+			"name its encoding with --encoding", name))
 	}
 	return text, nil
 }

@@ -119,7 +119,8 @@ func (k Spec) Validate() error {
 		return errors.New("no kernel is set; choose one such as Laplacian(0.1, 2)")
 	}
 	if k.raw && k.family != Resolvent {
-		return fmt.Errorf("raw weights are for the series and resolvent kernels; %s is defined by the normalised Laplacian", names[k.family])
+		return fmt.Errorf("raw weights are for the series and resolvent kernels; %s is defined by the normalised Laplacian",
+			names[k.family])
 	}
 	if !ok {
 		return fmt.Errorf("%s is %v, and must be %s", k.ParamName(), k.param, allowed)
@@ -128,7 +129,8 @@ func (k Spec) Validate() error {
 		return fmt.Errorf("the kernel's order is %d, and must be from 1 to %d", k.order, maxOrder)
 	}
 	if size := New(k.family, k.order, k.param).Series(1)[0]; size < leastSize || size > greatestSize {
-		return fmt.Errorf("order %d with %s %v puts the kernel outside [1e-120, 1e120]; lower either", k.order, k.ParamName(), k.param)
+		return fmt.Errorf("order %d with %s %v puts the kernel outside [1e-120, 1e120]; lower either",
+			k.order, k.ParamName(), k.param)
 	}
 	return nil
 }

@@ -9,7 +9,8 @@ import (
 )
 
 // Forms lists what Parse reads.
-const Forms = "laplacian[:D[:SIGMA]], resolvent[:D[:RHO]], diffusion[:TIME], pstep[:STEPS[:ALPHA]], cosine[:THETA], series:F0,F1,…"
+const Forms = "laplacian[:D[:SIGMA]], resolvent[:D[:RHO]], diffusion[:TIME], pstep[:STEPS[:ALPHA]], " +
+	"cosine[:THETA], series:F0,F1,…"
 
 var names = []string{"", "laplacian", "resolvent", "diffusion", "pstep", "cosine", "series"}
 

@@ -78,7 +78,8 @@ func (k Spec) validateTerms() error {
 	}
 	size := evaluate(absolute(terms), k.Gain())
 	if !(size >= leastSize && size <= greatestSize) {
-		return fmt.Errorf("the sizes of the series' terms add up to %.3g, which is outside [%g, %g]: rescale the terms or the weights",
+		return fmt.Errorf("the sizes of the series' terms add up to %.3g, which is outside [%g, %g]: "+
+			"rescale the terms or the weights",
 			size, leastSize, greatestSize)
 	}
 	return nil

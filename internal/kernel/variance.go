@@ -75,7 +75,8 @@ func (s Stability) Remedy() string {
 			remedies = slices.Insert(remedies, 0, "--work, whose loads do not grow with uneven weights")
 		}
 	}
-	return fmt.Sprintf("the variance is infinite, because rho(Q) = %.4g is not below 1: use %s%s", s.RhoLoad(), strings.Join(remedies, ", or "), end)
+	return fmt.Sprintf("the variance is infinite, because rho(Q) = %.4g is not below 1: use %s%s",
+		s.RhoLoad(), strings.Join(remedies, ", or "), end)
 }
 
 // Edge returns the σ, ρ, α or θ at which ρ(Q) is 1, given its value at this one.

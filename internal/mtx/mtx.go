@@ -67,9 +67,15 @@ func (f *File) banner(text string) error {
 	if len(words) != 5 {
 		return errors.New("the banner must be %%MatrixMarket matrix FORMAT FIELD SYMMETRY")
 	}
-	for k, allowed := range [][]string{{"matrix"}, {"coordinate", "array"}, {"real", "double", "integer", "unsigned-integer", "pattern"}, {"general", "symmetric"}} {
+	for k, allowed := range [][]string{
+		{"matrix"},
+		{"coordinate", "array"},
+		{"real", "double", "integer", "unsigned-integer", "pattern"},
+		{"general", "symmetric"},
+	} {
 		if !slices.Contains(allowed, words[k+1]) {
-			return fmt.Errorf("the banner says %s, and only %s can be read", input.Quote([]byte(words[k+1])), strings.Join(allowed, " or "))
+			return fmt.Errorf("the banner says %s, and only %s can be read",
+				input.Quote([]byte(words[k+1])), strings.Join(allowed, " or "))
 		}
 	}
 	f.Array = words[2] == "array"

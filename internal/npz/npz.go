@@ -143,7 +143,12 @@ func parseHeader(data []byte) (Array, error) {
 	if descr == nil || shape == nil {
 		return Array{}, fmt.Errorf("only real numbers and text can be read, not %s", input.Quote([]byte(header)))
 	}
-	array := Array{kind: descr[2][0], order: binary.LittleEndian, data: data[start+length:], fortran: fortranOrder.MatchString(header)}
+	array := Array{
+		kind:    descr[2][0],
+		order:   binary.LittleEndian,
+		data:    data[start+length:],
+		fortran: fortranOrder.MatchString(header),
+	}
 	array.size, _ = strconv.Atoi(descr[3])
 	if array.kind == 'U' { // The pattern admits only digits.
 		array.size *= 4

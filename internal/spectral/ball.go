@@ -23,7 +23,11 @@ type Ball struct {
 // NewBall returns an empty ball.
 func (g *Graph) NewBall() *Ball {
 	const room = 2048 // arcs, which spares a small ball most of its copying
-	return &Ball{graph: g, place: make([]int32, g.Len()), a: linalg.Sparse{Col: make([]int32, 0, room), Val: make([]float64, 0, room)}}
+	return &Ball{
+		graph: g,
+		place: make([]int32, g.Len()),
+		a:     linalg.Sparse{Col: make([]int32, 0, room), Val: make([]float64, 0, room)},
+	}
 }
 
 // Start empties the ball, and gives the first places to some nodes that all differ.

@@ -73,7 +73,8 @@ func (w *Worker) Recur(dst, x, extra []float64, a, b, c float64) {
 // Apply returns Σ cₖ·Tₖ(A)·x by Clenshaw's rule: bₖ = 2·A·bₖ₊₁ − bₖ₊₂ + cₖ·x, with A in place
 // of 2·A at the last step.
 func (w *Worker) Apply(ctx context.Context, c Expansion, x []float64) ([]float64, error) {
-	w.now, w.before = w.zeroed(w.now), w.zeroed(w.before)
+	w.now = w.zeroed(w.now)
+	w.before = w.zeroed(w.before)
 	for k, term := range slices.Backward(c) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -86,7 +87,8 @@ func (w *Worker) Apply(ctx context.Context, c Expansion, x []float64) ([]float64
 
 // Terms visits Tₖ(A)·x for each k below a count, by Tₖ₊₁ = 2·A·Tₖ − Tₖ₋₁.
 func (w *Worker) Terms(ctx context.Context, x []float64, count int, visit func(k int, term []float64)) error {
-	w.now, w.before = w.zeroed(w.now), w.zeroed(w.before)
+	w.now = w.zeroed(w.now)
+	w.before = w.zeroed(w.before)
 	copy(w.now, x)
 	for k := range count {
 		if err := ctx.Err(); err != nil {

@@ -85,7 +85,8 @@ func (b *Builder) Build(n int, labels Labels) (*Graph, []string, error) {
 		total += math.Abs(w)
 	}
 	if math.IsInf(2*total, 0) {
-		return nil, nil, errors.New("the weights sum to more than a float64 holds; divide them all by one factor, which changes no kernel")
+		return nil, nil, errors.New("the weights sum to more than a float64 holds; " +
+			"divide them all by one factor, which changes no kernel")
 	}
 	return New(upper.mirror(), labels), b.notes(counts), nil
 }

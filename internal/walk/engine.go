@@ -69,7 +69,8 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		return nil, err
 	}
 	if steps := s.nodeSteps(); steps > maxNodeSteps {
-		return nil, fmt.Errorf("%d walks with halting probability %.3g take about %.3g steps from each node, and the memory limit is %d: halt more often or take fewer walks",
+		return nil, fmt.Errorf("%d walks with halting probability %.3g take about %.3g steps from each node, "+
+			"and the memory limit is %d: halt more often or take fewer walks",
 			p.Walks, s.lengthsLaw.Typical(), steps, maxNodeSteps)
 	}
 	s.coupling = p.Coupling(s.lengthsLaw.Typical())

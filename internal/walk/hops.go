@@ -97,7 +97,8 @@ func meanBall(ctx context.Context, a store.Adjacency, hops int) (float64, error)
 	}
 	ball := max(float64(total)/float64(samples), hub*hub/n)
 	if ball*n > max(fillRefuse*size, fillRefuseEntries) {
-		return 0, fmt.Errorf("%d exact hops would fill in about %.3g entries, over %d times the graph, whose largest hub has %.0f neighbours: use fewer exact hops (1 always fits)",
+		return 0, fmt.Errorf("%d exact hops would fill in about %.3g entries, over %d times the graph, "+
+			"whose largest hub has %.0f neighbours: use fewer exact hops (1 always fits)",
 			hops, ball*n, fillRefuse, hub)
 	}
 	return ball, nil
@@ -109,5 +110,6 @@ func fillWarning(a store.Adjacency, hops int, ball float64) string {
 	if filled <= max(fillWarn*size, fillWarnEntries) {
 		return ""
 	}
-	return fmt.Sprintf("%d exact hops fill in about %.3g entries, %.0f times the graph; fewer would be much cheaper", hops, filled, filled/size)
+	return fmt.Sprintf("%d exact hops fill in about %.3g entries, %.0f times the graph; fewer would be much cheaper",
+		hops, filled, filled/size)
 }

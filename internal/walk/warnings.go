@@ -60,7 +60,8 @@ func (s *Engine) reachWarning() []string {
 	if missed <= mostMissed*total || len(s.adjacency.Node) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, which under 1 row in 100 has, so the features will mostly fall far short: use --halt auto", 100*missed/total, first)}
+	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, "+
+		"which under 1 row in 100 has, so the features will mostly fall far short: use --halt auto", 100*missed/total, first)}
 }
 
 // loadRadius returns (1−p)·ρ(Q).

@@ -80,7 +80,12 @@ const leastRowDraws = 48
 func replicatesFor(side int) int { return max(2, leastRowDraws/side) }
 
 func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*Block, error) {
-	j := job{rows: len(b.Rows) + len(b.Columns), replicates: replicatesFor(min(len(b.Rows), len(b.Columns))), repeatable: !b.Semidefinite, rival: rival}
+	j := job{
+		rows:       len(b.Rows) + len(b.Columns),
+		replicates: replicatesFor(min(len(b.Rows), len(b.Columns))),
+		repeatable: !b.Semidefinite,
+		rival:      rival,
+	}
 	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
 		return b.round(ctx, s, ensembles, replicates)
 	}
@@ -114,7 +119,12 @@ func RowsEstimator(ctx context.Context, p qgrf.Problem, nodes []int, relMSE floa
 	const pilotSeed, pilotNodes = 1<<63 | 0x726f7773, 1000
 	p.Seed = pilotSeed
 	nodes = nodes[:min(len(nodes), pilotNodes)]
-	b := &blockJob{BlockOptions: BlockOptions{Rows: nodes, Columns: nodes}, threads: p.Threads, apart: func() bool { return false }, asDrawn: true}
+	b := &blockJob{
+		BlockOptions: BlockOptions{Rows: nodes, Columns: nodes},
+		threads:      p.Threads,
+		apart:        func() bool { return false },
+		asDrawn:      true,
+	}
 	j := job{rows: 2 * len(nodes), replicates: replicatesFor(len(nodes))}
 	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
 		miss, err := b.round(ctx, s, ensembles, replicates)
@@ -205,7 +215,13 @@ func (b *blockJob) round(ctx context.Context, s *qgrf.Sampler, ensembles uint64,
 
 // semidefinite replaces the unbiased block by ΦΦᵀ. Its squared error is its squared
 // distance from that block, less the block's own.
-func (b *blockJob) semidefinite(ctx context.Context, s *qgrf.Sampler, ensembles uint64, replicates int, own float64) (miss float64, err error) {
+func (b *blockJob) semidefinite(
+	ctx context.Context,
+	s *qgrf.Sampler,
+	ensembles uint64,
+	replicates int,
+	own float64,
+) (miss float64, err error) {
 	unbiased := b.k.RawMatrix().Data
 	for r := range uint64(replicates / 2) {
 		if b.k, err = b.product(ctx, s, ensembles+r, ensembles+r); err != nil {

@@ -41,6 +41,7 @@ func indefiniteWarning(ctx context.Context, block *mat.Dense) ([]string, error) 
 	if err != nil || ends[0] >= -leastRidge*diagonal {
 		return nil, err
 	}
-	return []string{fmt.Sprintf("the sampled block has the eigenvalue %.2g, beside a diagonal of %.2g, so it is too indefinite for a kernel machine "+
+	return []string{fmt.Sprintf("the sampled block has the eigenvalue %.2g, beside a diagonal of %.2g, "+
+		"so it is too indefinite for a kernel machine "+
 		"unless its ridge is far larger: use --exact, or leave out --error and the estimator's flags", ends[0], diagonal)}, nil
 }

@@ -152,12 +152,15 @@ func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 		e.Warnings = append(e.Warnings, "so the spread of the samples says nothing of their error")
 		return
 	case math.IsNaN(relMSE):
-		e.Warnings = append(e.Warnings, "nothing joined these nodes, so the entries are 0 and their relative error is unknown: they are too far apart for this kernel")
+		e.Warnings = append(e.Warnings, "nothing joined these nodes, so the entries are 0 and their relative error is "+
+			"unknown: they are too far apart for this kernel")
 		return
 	case relMSE > target && e.Route == Exact:
-		e.Warnings = append(e.Warnings, fmt.Sprintf("the entries are so small that their relative squared error may be up to %.2g", relMSE))
+		e.Warnings = append(e.Warnings, fmt.Sprintf("the entries are so small that their relative squared "+
+			"error may be up to %.2g", relMSE))
 	case relMSE > target:
-		e.Warnings = append(e.Warnings, fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for: ask for fewer nodes, for another estimator, or for --exact", relMSE, target))
+		e.Warnings = append(e.Warnings, fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for: "+
+			"ask for fewer nodes, for another estimator, or for --exact", relMSE, target))
 	}
 	e.RelMSE = &relMSE
 }

@@ -53,7 +53,9 @@ func regress(ctx context.Context, k qgrf.Operator, columns [][]float64, known []
 	p, weight := &Prediction{Columns: sums[:len(columns)]}, sums[len(columns)]
 	for i, total := range weight {
 		// Near underflow, a quotient has no digits left.
-		linked := math.Abs(total) > 1e-280 && !slices.ContainsFunc(p.Columns, func(sum []float64) bool { return notFinite(sum[i] / total) })
+		linked := math.Abs(total) > 1e-280 && !slices.ContainsFunc(p.Columns, func(sum []float64) bool {
+			return notFinite(sum[i] / total)
+		})
 		if !known[i] && !linked {
 			p.Unlinked = append(p.Unlinked, i)
 		}
@@ -96,7 +98,8 @@ func HoldOut(known []bool, share float64, seed uint64) (train []bool, test []int
 		}
 	}
 	if !(share > 0 && share < 1) || len(test) < 2 {
-		return nil, nil, fmt.Errorf("the share to hold out is %v of %d known nodes; it must be in (0, 1), of at least 2", share, len(test))
+		return nil, nil, fmt.Errorf("the share to hold out is %v of %d known nodes; it must be in (0, 1), of at least 2",
+			share, len(test))
 	}
 	rand.New(rand.NewPCG(seed, 0x686f6c64)).Shuffle(len(test), func(a, b int) { test[a], test[b] = test[b], test[a] })
 	test = test[:min(max(1, int(share*float64(len(test)))), len(test)-1)]

@@ -42,7 +42,13 @@ func Similar(ctx context.Context, p qgrf.Problem, from []int, top int, want Prec
 	if top < 1 {
 		return nil, fmt.Errorf("the number of nodes to find is %d, and must be at least 1", top)
 	}
-	s := &search{problem: p, from: from, top: min(top, p.Graph.NumNodes()), want: want, Matches: &Matches{Lists: make([][]Match, len(from))}}
+	s := &search{
+		problem: p,
+		from:    from,
+		top:     min(top, p.Graph.NumNodes()),
+		want:    want,
+		Matches: &Matches{Lists: make([][]Match, len(from))},
+	}
 	if err := memory.Check(matchBytes*float64(len(from))*float64(s.top), fmt.Sprintf("%d lists of %d nodes", len(from), s.top)); err != nil {
 		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or a smaller --top", err)
 	}

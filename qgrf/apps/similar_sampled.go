@@ -77,7 +77,8 @@ func (s *search) byParticles(ctx context.Context) error {
 	})
 	s.Effort = Effort{Route: Sampled, Estimator: qgrf.Thinned{Work: 1 + int(stat.Mean(crossed, nil))}, Replicates: thin.Groups}
 	if !engine.Stable() {
-		s.Warnings = []string{"the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped: use --exact"}
+		s.Warnings = []string{"the variance is infinite, because the kernel's series barely converges on this graph once " +
+			"signs are dropped: use --exact"}
 	}
 	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, !engine.Stable())
 	return err

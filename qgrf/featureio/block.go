@@ -50,7 +50,13 @@ func SampleNodes(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, nodes []
 	return b, nil
 }
 
-func hold(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard, draw func(*qgrf.Sampler) (*qgrf.Features, error)) (*Block, error) {
+func hold(
+	ctx context.Context,
+	p qgrf.Problem,
+	e qgrf.Estimator,
+	shard Shard,
+	draw func(*qgrf.Sampler) (*qgrf.Features, error),
+) (*Block, error) {
 	start := time.Now()
 	sampler, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
@@ -107,7 +113,14 @@ func (b *Block) describe(ctx context.Context, shard Shard, sampler *qgrf.Sampler
 	if err != nil {
 		return err
 	}
-	b.Header = Header{Version: formatVersion, Stream: streamVersion, Graph: g.Fingerprint(), Nodes: g.NumNodes(), Shard: shard, Parameters: ParametersFor(sampler.Problem(), sampler.Estimator())}
+	b.Header = Header{
+		Version:    formatVersion,
+		Stream:     streamVersion,
+		Graph:      g.Fingerprint(),
+		Nodes:      g.NumNodes(),
+		Shard:      shard,
+		Parameters: ParametersFor(sampler.Problem(), sampler.Estimator()),
+	}
 	b.Warnings, err = sampler.Warnings(ctx)
 	return err
 }

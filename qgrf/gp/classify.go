@@ -37,7 +37,8 @@ func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) 
 	if len(c.Classes) == 1 {
 		return nil, fmt.Errorf("every known node has the class %.60q, and it takes two to classify", c.Classes[0])
 	} else if len(c.Classes) == 0 || len(c.Classes) > maxClasses {
-		return nil, fmt.Errorf("the number of classes among the known nodes is %d, and must be from 2 to %d", len(c.Classes), maxClasses)
+		return nil, fmt.Errorf("the number of classes among the known nodes is %d, and must be from 2 to %d",
+			len(c.Classes), maxClasses)
 	}
 	if err := memory.Check(40*float64(len(classes))*float64(len(c.Classes)), fmt.Sprintf("predicting %d classes", len(c.Classes))); err != nil {
 		return nil, err

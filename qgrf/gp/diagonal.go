@@ -81,7 +81,11 @@ func signs(w *spectral.Worker, rng *rand.Rand) []float64 {
 
 // eachSquares adds up the squares that some jobs give by node. It takes them two at a time and
 // in order, so that no sum depends on the threads. It returns the sums of the even and the odd jobs.
-func (r *exactRoute) eachSquares(ctx context.Context, jobs int, draw func(w *spectral.Worker, job int) ([]float64, error)) (halves [2][]float64, err error) {
+func (r *exactRoute) eachSquares(
+	ctx context.Context,
+	jobs int,
+	draw func(w *spectral.Worker, job int) ([]float64, error),
+) (halves [2][]float64, err error) {
 	err = spectral.EachBlock(ctx, r.graph.Whole(), len(halves), func(w *spectral.Worker, half int) error {
 		halves[half] = make([]float64, r.graph.Len())
 		for job := half; job < jobs; job += len(halves) {

@@ -162,7 +162,8 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler) 
 	white := post.FeatureError / (1 + post.FeatureError)
 	const leastShare = 0.01 // of the signal's variance, below which no noise matters
 	if white > max(post.fit.ratio()/post.fit.diagonal, leastShare) {
-		post.Warnings = append(post.Warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, which is more than the noise, so it limits the fit "+
+		post.Warnings = append(post.Warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
+			"which is more than the noise, so it limits the fit "+
 			"and the noise is understated: give more --work or --walks, or no estimator flag for the exact process", 100*white))
 	}
 	return nil

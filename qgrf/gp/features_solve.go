@@ -90,7 +90,11 @@ type iterated struct {
 
 func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features) (*iterated, error) {
 	columns := rows.NewColumns(features)
-	it := &iterated{columns: columns, means: len(r.scale), transpose: linalg.Sparse{Start: columns.Start, Col: columns.Row, Val: columns.Value}}
+	it := &iterated{
+		columns:   columns,
+		means:     len(r.scale),
+		transpose: linalg.Sparse{Start: columns.Start, Col: columns.Row, Val: columns.Value},
+	}
 	it.weights = make([][]float64, spectral.Blocks(it.means+featureDraws))
 	if err := memory.Check(8*width*float64(len(columns.Nodes))*float64(len(it.weights)+4), "the posterior"); err != nil {
 		return nil, err

@@ -90,13 +90,15 @@ func (pr *process) fit(ctx context.Context, way route) error {
 func (pr *process) fitNotes(kernels []qgrf.Kernel, few bool) (notes []string) {
 	best := pr.post.fit
 	if used := best.size(); used < len(pr.nodes) {
-		notes = append(notes, fmt.Sprintf("the likelihood is that of %d of the %d known nodes, in patches of near ones", used, len(pr.nodes)))
+		notes = append(notes, fmt.Sprintf("the likelihood is that of %d of the %d known nodes, in patches of near ones",
+			used, len(pr.nodes)))
 	}
 	_, scalable := scaled(pr.Kernel, defaultSigma)
 	allGiven := (pr.FixedKernel || !scalable) && pr.Amplitude != 0 && pr.Noise != 0
 	switch {
 	case few && !allGiven:
-		notes = append(notes, fmt.Sprintf("%d known nodes are too few, or too alike, to fit: what was not given is a default", len(pr.nodes)))
+		notes = append(notes, fmt.Sprintf("%d known nodes are too few, or too alike, to fit: what was not given is a default",
+			len(pr.nodes)))
 	case len(kernels) == 1:
 	case best.kernel == kernels[0]:
 		notes = append(notes, "the least scale fits best, so the values hardly follow the graph")

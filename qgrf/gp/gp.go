@@ -88,7 +88,8 @@ func regress(ctx context.Context, p qgrf.Problem, columns [][]float64, known []b
 		return nil, err
 	}
 	if allGiven := o.Amplitude != 0 && o.Noise != 0; d.varying == 0 && !allGiven {
-		return nil, errors.New("there is no spread to fit, since every known node has the same value; give the amplitude and the noise")
+		return nil, errors.New("there is no spread to fit, since every known node has the same value; " +
+			"give the amplitude and the noise")
 	}
 	pr := &process{Problem: p, Options: o, data: d, post: &Posterior{Unlinked: unlinked(p.Graph, d.nodes)}}
 	way, err := pr.route(ctx)
@@ -130,7 +131,8 @@ func (o Options) Validate() error {
 		}
 	}
 	if o.Amplitude > 0 && o.Noise > 1e50*o.Amplitude {
-		return fmt.Errorf("the noise %v is over 1e50 times the amplitude %v, so the values would count for nothing; leave one to be fitted", o.Noise, o.Amplitude)
+		return fmt.Errorf("the noise %v is over 1e50 times the amplitude %v, so the values would count for nothing; "+
+			"leave one to be fitted", o.Noise, o.Amplitude)
 	}
 	return nil
 }

@@ -99,7 +99,8 @@ func (r *exactRoute) byGradients(ctx context.Context, spec kernel.Spec, full spe
 	return result, nil
 }
 
-const notConverged = "conjugate gradients stopped before they had converged, so the predictions are rough; more noise would let them converge"
+const notConverged = "conjugate gradients stopped before they had converged, so the predictions are rough; " +
+	"more noise would let them converge"
 
 // plan sizes the two ways to solve. On the known nodes alone, conjugate gradients take about
 // 3·√(λ/ratio) products with the kernel, where λ is its greatest eigenvalue there. The
@@ -202,7 +203,9 @@ func (p *posterior) byPrecision(ctx context.Context, w *spectral.Worker, block i
 	c := p.spec.At(0)
 	gain := p.spec.Gain()
 	order := p.spec.Order()
-	halfPower, err := spectral.Of(p.spec, func(u float64) float64 { return math.Sqrt(c * math.Pow(1-u, float64(order))) }, 1e-2*math.Pow(1-gain, float64(order)/2))
+	halfPower, err := spectral.Of(p.spec, func(u float64) float64 {
+		return math.Sqrt(c * math.Pow(1-u, float64(order)))
+	}, 1e-2*math.Pow(1-gain, float64(order)/2))
 	if err != nil {
 		return s, err
 	}

@@ -39,7 +39,12 @@ func (p *Posterior) Score(truth [][]float64, nodes []int) Score {
 		}
 	}
 	n := float64(len(nodes))
-	return Score{Nodes: len(nodes), RMSE: finite(math.Sqrt(squares / n)), NLPD: finite(nlpd / n), Coverage: finite(p.Coverage(truth, nodes, 0.95))}
+	return Score{
+		Nodes:    len(nodes),
+		RMSE:     finite(math.Sqrt(squares / n)),
+		NLPD:     finite(nlpd / n),
+		Coverage: finite(p.Coverage(truth, nodes, 0.95)),
+	}
 }
 
 // Coverage returns the share of the true values that lie within central intervals of

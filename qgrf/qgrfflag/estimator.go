@@ -79,7 +79,13 @@ func (e *Estimator) BindWalks(s Set) {
 
 // Values returns what a shell may complete each flag to.
 func Values() map[string][]string {
-	values := map[string][]string{"halt": {auto}, "kernel": kernel.Names(), "format": graphio.Formats(), "header": {"yes", "no"}, "decimal": {"point", "comma"}}
+	values := map[string][]string{
+		"halt":    {auto},
+		"kernel":  kernel.Names(),
+		"format":  graphio.Formats(),
+		"header":  {"yes", "no"},
+		"decimal": {"point", "comma"},
+	}
 	for _, c := range qgrf.Couplings() {
 		values["coupling"] = append(values["coupling"], c.String())
 	}
@@ -168,7 +174,8 @@ func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
 	text := e.kernel
 	if e.rawWeights {
 		if text == "" || given("rho") {
-			return qgrf.Kernel{}, errors.New("--raw-weights needs --kernel series:… or --kernel resolvent, and no --rho, which would rescale them")
+			return qgrf.Kernel{}, errors.New("--raw-weights needs --kernel series:… or --kernel resolvent, and no --rho, " +
+				"which would rescale them")
 		}
 		text = strings.TrimSuffix(text, ":raw") + ":raw"
 	}
@@ -187,7 +194,8 @@ func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
 	case rho && inverse && !k.RawWeights():
 		return qgrf.Resolvent(e.rho, k.Order()), nil
 	case sigma || rho:
-		return qgrf.Kernel{}, fmt.Errorf("--kernel %s takes its parameters after colons, as in %v, and not from --sigma or --rho", e.kernel, k)
+		return qgrf.Kernel{}, fmt.Errorf("--kernel %s takes its parameters after colons, as in %v, "+
+			"and not from --sigma or --rho", e.kernel, k)
 	}
 	return qgrf.Kernel(k), nil
 }

@@ -22,7 +22,8 @@ func declareMatrix(r *draft.Draft, rows, cols, entries int) error {
 		return fmt.Errorf("the matrix is %d × %d, and an adjacency matrix must be square", rows, cols)
 	}
 	if rows > maxUnbacked+4*entries {
-		return fmt.Errorf("%d nodes with only %d entries are past the limit of %d nodes plus 4 for each entry", rows, entries, maxUnbacked)
+		return fmt.Errorf("%d nodes with only %d entries are past the limit of %d nodes plus 4 for each entry",
+			rows, entries, maxUnbacked)
 	}
 	r.Nodes = rows
 	return store.CheckSize(float64(rows), 0)
@@ -71,7 +72,8 @@ func NPZ(r *draft.Draft, data []byte) error {
 		}
 		return Array(r, array)
 	} else if !a.Has("format") {
-		return draft.Foreign("a zip archive, and not one of a single NumPy array or from scipy.sparse.save_npz", "unpack it, or save the graph alone")
+		return draft.Foreign("a zip archive, and not one of a single NumPy array or from scipy.sparse.save_npz",
+			"unpack it, or save the graph alone")
 	}
 	m, err := a.Sparse()
 	if err != nil {
@@ -95,16 +97,20 @@ func Array(r *draft.Draft, a npz.Array) error {
 	}
 	rows, cols := a.Shape[0], a.Shape[1]
 	fits := map[string]bool{"adjacency": rows == cols, "edges": cols == 2 || cols == 3, "edge-index": rows == 2 || rows == 3}
-	readings := slices.DeleteFunc([]string{"adjacency", "edges", "edge-index"}, func(f string) bool { return !fits[f] || fits[r.Format] && f != r.Format })
+	readings := slices.DeleteFunc([]string{"adjacency", "edges", "edge-index"}, func(f string) bool {
+		return !fits[f] || fits[r.Format] && f != r.Format
+	})
 	if _, given := fits[r.Format]; len(readings) == 0 || given && !fits[r.Format] {
-		return fmt.Errorf("the array is %d × %d, which does not fit: a matrix is N × N, edges are E × 2, an edge-index is 2 × E, and weights make that 3", rows, cols)
+		return fmt.Errorf("the array is %d × %d, which does not fit: a matrix is N × N, edges are E × 2, "+
+			"an edge-index is 2 × E, and weights make that 3", rows, cols)
 	}
 	if rows == 2 && cols == 3 && len(readings) == 2 { // An index with no weights is the commoner.
 		slices.Reverse(readings)
 	}
 	r.Guess("layout: %s", readings[0])
 	if len(readings) > 1 {
-		r.Note("the array is read as --format %s would have it, and fits --format %s too", readings[0], strings.Join(readings[1:], " and --format "))
+		r.Note("the array is read as --format %s would have it, and fits --format %s too",
+			readings[0], strings.Join(readings[1:], " and --format "))
 	}
 	switch readings[0] {
 	case "edges":

@@ -48,7 +48,8 @@ func DoubtMETIS(r *draft.Draft, data []byte) string {
 	if errors.Is(err, errNotMETIS) {
 		return ""
 	}
-	return fmt.Sprintf("the name suggests METIS, but --format metis finds: %v", cmp.Or(err, errors.New("lists that do not agree with each other")))
+	return fmt.Sprintf("the name suggests METIS, but --format metis finds: %v",
+		cmp.Or(err, errors.New("lists that do not agree with each other")))
 }
 
 var errNotMETIS = errors.New("a METIS graph starts with its numbers of nodes and edges, and has a line for each node")
@@ -72,7 +73,10 @@ func eachMETIS(data []byte, visit func(i, j int32, w float64)) (int, error) {
 		header[k], err = strconv.Atoi(string(words[k]))
 	}
 	n, code := header[0], header[2]
-	if err != nil || len(words) < 2 || len(words) > 4 || slices.Min(header[:]) < 0 || max(n, header[3]) > min(len(data), store.MaxNodes) || !slices.Contains([]int{0, 1, 10, 11, 100, 101, 110, 111}, code) {
+	counted := err == nil && len(words) >= 2 && len(words) <= len(header) && slices.Min(header[:]) >= 0
+	backed := max(n, header[3]) <= min(len(data), store.MaxNodes)
+	// The code's three digits say whether there are sizes of nodes, weights of nodes, and weights of edges.
+	if !counted || !backed || !slices.Contains([]int{0, 1, 10, 11, 100, 101, 110, 111}, code) {
 		return 0, lines.Wrap(errNotMETIS)
 	}
 	skip := code/100 + code/10%10*max(header[3], 1)
@@ -93,7 +97,8 @@ func eachMETIS(data []byte, visit func(i, j int32, w float64)) (int, error) {
 		if node == n || len(words) < skip || (len(words)-skip)%stride != 0 {
 			return 0, lines.Wrap(fmt.Errorf("the line is beyond the %d nodes declared, or lacks a weight", n))
 		}
-		for k := skip; k < len(words); k, arcs = k+stride, arcs+1 {
+		for k := skip; k < len(words); k += stride {
+			arcs++
 			j, err := nodeNumber(words[k], n)
 			w := 1.0
 			if err == nil && stride == 2 {

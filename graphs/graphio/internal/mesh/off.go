@@ -45,7 +45,8 @@ func OFF(r *draft.Draft, data []byte) error {
 		case done && len(words) == 0:
 			return o.close()
 		case done || len(words) == 0:
-			err = fmt.Errorf("the file is truncated or too long for the %d vertices and %d faces that it declares, each on a line of its own", counts[0], counts[1])
+			err = fmt.Errorf("the file is truncated or too long for the %d vertices and %d faces that it declares, "+
+				"each on a line of its own", counts[0], counts[1])
 		case k < counts[0]:
 			err = o.addVertex(words)
 		default:

@@ -160,7 +160,11 @@ func (p *plyReader) header(data []byte) error {
 		words, ok := strings.Fields(string(line)), true
 		switch {
 		case len(words) == 3 && words[0] == "format":
-			p.order, formatted = map[string]binary.ByteOrder{"ascii": nil, "binary_little_endian": binary.LittleEndian, "binary_big_endian": binary.BigEndian}[words[1]]
+			p.order, formatted = map[string]binary.ByteOrder{
+				"ascii":                nil,
+				"binary_little_endian": binary.LittleEndian,
+				"binary_big_endian":    binary.BigEndian,
+			}[words[1]]
 			ok = formatted
 		case len(words) == 3 && words[0] == "element":
 			count, err := strconv.Atoi(words[2])

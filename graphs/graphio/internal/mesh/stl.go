@@ -37,7 +37,8 @@ func BinarySTL(r *draft.Draft, data []byte) error {
 	}
 	count, body := stlCount(data), data[stlHeader:]
 	if len(body)/stlTriangle != count {
-		return fmt.Errorf("the file is truncated or damaged: it declares %d triangles and has room for %d", count, len(body)/stlTriangle)
+		return fmt.Errorf("the file is truncated or damaged: it declares %d triangles and has room for %d",
+			count, len(body)/stlTriangle)
 	}
 	r.Guess("layout: binary")
 	m := newMesh(r, unnumbered)

@@ -62,11 +62,14 @@ func (f *frame) unnamedColumns() bool {
 // placeStrength judges a square frame by its entries and its labels. Told is whether the user
 // has said if there is a header.
 func (f *frame) placeStrength(block [][]cell, told bool) strength {
-	n, cells := len(f.columns), slices.Concat(block...)
-	firsts, tops := column(f.rows, 0), f.pick(f.columns)
+	n := len(f.columns)
+	cells := slices.Concat(block...)
+	firsts := column(f.rows, 0)
+	tops := f.pick(f.columns)
 	mirrored := symmetric(block)
 	worded := isWorded(cells)
-	headed, bare := f.cells != nil, f.cells == nil && !f.left
+	headed := f.cells != nil
+	bare := f.cells == nil && !f.left
 	numberedTop := headed && all(tops, isNumber) && !told
 	numberedLeft := f.left && !headed && all(firsts, isNumber)
 	scatteredLeft := numberedLeft && !countUp(firsts)

@@ -60,7 +60,10 @@ func (t *table) doubtColumns(c *edgeColumns) {
 	}
 	top := c.body[0]
 	if relation, _ := c.relationInMiddle(); relation && c.target == 2 && c.source == 0 {
-		t.doubt("column 2 is read as a relation between columns 1 and 3", remedy{"--source 1 --target 2", "reads the first two as the ends"})
+		t.doubt("column 2 is read as a relation between columns 1 and 3", remedy{
+			"--source 1 --target 2",
+			"reads the first two as the ends",
+		})
 	} else if relation {
 		t.doubt("columns 1 and 2 are read as the ends", remedy{"--source 1 --target 3", "reads column 2 as a relation"})
 	}
@@ -127,7 +130,8 @@ func (t *table) checkLabels(names []string, rows int) error {
 	switch measured := rows > 0 && float64(fractions) > fractionShare*count; {
 	case measured && rows > 2 && count > newPerRow*float64(rows):
 		t.suggest("--source 1 --target 2", "reads them as names all the same")
-		return errors.New("the ends are fractions that hardly recur, so they look like measurements, such as coordinates, and not like nodes")
+		return errors.New("the ends are fractions that hardly recur, so they look like measurements, " +
+			"such as coordinates, and not like nodes")
 	case measured:
 		t.Note("nodes whose names are fractions, and may be measurements: %d", fractions)
 	case len(words) > 0 && float64(len(words)) <= strayShare*count:
@@ -155,5 +159,6 @@ func (t *table) noteLookAlikes(names []string, what string) {
 			seen[key] = name
 		}
 	}
-	t.NoteCount(fmt.Sprintf("names that differ from another only in case or typography, such as %s, kept as %s of their own", example, what), count)
+	t.NoteCount(fmt.Sprintf("names that differ from another only in case or typography, such as %s, kept as %s of their own",
+		example, what), count)
 }

@@ -152,7 +152,8 @@ func (e *edgePass) checkWhole() error {
 	}
 	if e.edges < e.preamble.edges && !e.trial {
 		e.suggest(fmt.Sprint("--skip-lines ", e.body[0].line-1), "reads it, if it was cut on purpose")
-		return e.scan.wrap(fmt.Errorf("the file is truncated: its comments declare %d edges and it has %d", e.preamble.edges, e.edges))
+		return e.scan.wrap(fmt.Errorf("the file is truncated: its comments declare %d edges and it has %d",
+			e.preamble.edges, e.edges))
 	}
 	return nil
 }
@@ -182,7 +183,8 @@ func (e *edgePass) readRow() error {
 		return e.readLone()
 	}
 	if len(s.cells) > e.width {
-		return fmt.Errorf("the row has %d cells and the table %d columns; quote a cell that holds the delimiter, or use --delimiter", len(s.cells), e.width)
+		return fmt.Errorf("the row has %d cells and the table %d columns; quote a cell that holds the "+
+			"delimiter, or use --delimiter", len(s.cells), e.width)
 	}
 	w, err := e.readWeight()
 	if err != nil {
@@ -293,7 +295,8 @@ func (e *edgePass) report() {
 	e.NoteCount("rows with no weight, given weight 1", e.bare)
 	e.NoteCount("rows with an end that is missing or NA, which give a node and no edge", e.lone)
 	if e.scan.names > 0 {
-		e.doubt(fmt.Sprintf("rows that start with # and have every column, read as edges: %d", e.scan.names), remedy{"--comment '#'", "skips them"})
+		e.doubt(fmt.Sprintf("rows that start with # and have every column, read as edges: %d",
+			e.scan.names), remedy{"--comment '#'", "skips them"})
 	}
 	if e.preamble.bipartite {
 		e.Note("the graph is declared bipartite, so the first column's nodes are named L1, L2, … and the second's R1, R2, …")

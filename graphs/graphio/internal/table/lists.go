@@ -146,7 +146,8 @@ func (t *table) readLists(h header, separator string) error {
 	s.line = 0
 	for s.next() {
 		if slices.ContainsFunc(s.cells, func(word []byte) bool { return len(word) == 0 || word[0] == '{' && separator == "" }) {
-			return s.wrap(draft.Foreign("a multiline adjacency list, or one with an empty name", "save it with NetworkX's write_edgelist"))
+			return s.wrap(draft.Foreign("a multiline adjacency list, or one with an empty name",
+				"save it with NetworkX's write_edgelist"))
 		}
 		node := names.Node(bytes.TrimSuffix(s.cells[0], []byte{':'}))
 		for _, word := range s.cells[1:] {

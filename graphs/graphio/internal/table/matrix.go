@@ -65,7 +65,8 @@ func (t *table) notSquare() error {
 			return input.AtLine(r.line, fmt.Errorf("the entry %s is not a number, a truth value or a mark", quote(r.cells[k+1].text)))
 		}
 	}
-	return fmt.Errorf("the matrix is truncated or not square: it has %d columns and %d rows, with any labels", commonWidth(body), len(t.rows))
+	return fmt.Errorf("the matrix is truncated or not square: it has %d columns and %d rows, with any labels",
+		commonWidth(body), len(t.rows))
 }
 
 // isStrained reports whether a frame fits only by passing over more than a matrix usually has.

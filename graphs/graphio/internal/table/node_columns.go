@@ -210,7 +210,8 @@ func (t *table) guessNodeColumn(f finder, c *nodeColumns, taken []int, alone boo
 		}
 	}
 	if c.node == 0 && c.cells != nil && c.startsWithIndex() {
-		t.Note("column 1 counts the rows, and is taken for the nodes; if it is only an index, the table needs a column of node labels")
+		t.Note("column 1 counts the rows, and is taken for the nodes; if it is only an index, " +
+			"the table needs a column of node labels")
 	}
 }
 

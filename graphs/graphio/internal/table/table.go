@@ -104,7 +104,8 @@ func withFlags(o draft.Options, flags string) draft.Options {
 func (t *table) noteSkipped(rows []row) {
 	rows = slices.DeleteFunc(slices.Clone(rows), isBlank)
 	if len(rows) > 0 {
-		t.Note("rows above the table skipped, from %s on line %d: %d", quote(strings.Join(texts(rows[0].cells), " ")), rows[0].line, len(rows))
+		t.Note("rows above the table skipped, from %s on line %d: %d",
+			quote(strings.Join(texts(rows[0].cells), " ")), rows[0].line, len(rows))
 	}
 }
 
@@ -190,7 +191,8 @@ func (h header) find(option string, width int) (int, error) {
 		k = slices.IndexFunc(names, func(name string) bool { return draft.Fold(name) == folded })
 	}
 	if k < 0 || draft.IsNumber(option) {
-		return 0, fmt.Errorf("there is no column %q; the table has %d columns, and the header %s", option, width, quote(strings.Join(names, ",")))
+		return 0, fmt.Errorf("there is no column %q; the table has %d columns, and the header %s",
+			option, width, quote(strings.Join(names, ",")))
 	}
 	return k, nil
 }
