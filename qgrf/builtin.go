@@ -60,8 +60,9 @@ func ParseCoupling(text string) (Coupling, error) {
 // Transitions returns every Transition.
 func Transitions() []Transition { return []Transition{Uniform, Weighted, Reinforced} }
 
-// Estimators returns the built-in estimators that are worth setting side by side,
-// with the p, the m and the transition of w. Those without walks grow with m too.
+// Estimators returns the built-in estimators that are worth comparing. The walks among them have the
+// halting probability, the count and the transition of w. The others are given work, or entries, in
+// proportion to that count.
 func Estimators(w Walks) (all []Estimator) {
 	walks := func(coupling Coupling, repel bool, hops int) {
 		variant := w.Independent()
@@ -119,7 +120,8 @@ func (s Settings) Estimator() (e Estimator, err error) {
 	return e, err
 }
 
-// SettingsOf undoes Settings.Estimator, if e is one that it can return.
+// SettingsOf returns the flat form of a built-in estimator, from which Settings.Estimator makes it
+// again. Its second result is false for any other estimator.
 func SettingsOf(e Estimator) (s Settings, builtIn bool) {
 	if sparse, ok := e.(Sparse); ok {
 		s.Nonzeros, e = sparse.Nonzeros, sparse.Of

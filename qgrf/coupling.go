@@ -45,19 +45,19 @@ type Ensemble struct{}
 // law: at the quantiles (k + u)/m, for one u ~ U(0,1).
 type Stratified struct{}
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Offset) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c IID) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Antithetic) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Ensemble) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Stratified) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
 func (c Offset) String() string   { return fmt.Sprintf("offset:%v:%d", c.Delta, c.Group) }

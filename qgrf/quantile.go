@@ -71,10 +71,10 @@ func (c Quantile) Permutation() []int {
 	return bins
 }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Mirrored) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
-// Lengths implements Coupling.
+// Lengths implements Coupling: it fills dst with the number of steps of each of one node's walkers.
 func (c Quantile) Lengths(dst []int, p float64, rng *rand.Rand) { drawOnce(c, dst, p, rng) }
 
 func (Mirrored) String() string   { return "mirrored" }

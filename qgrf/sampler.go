@@ -71,10 +71,10 @@ func (s *Sampler) costUntil(stop rows.Stop) Cost {
 	return cost
 }
 
-// Problem returns what the sampler estimates.
+// Problem returns the graph, the kernel and the seed that the sampler was prepared with.
 func (s *Sampler) Problem() Problem { return s.problem }
 
-// Estimator returns how it does.
+// Estimator returns the estimator that the sampler was prepared with.
 func (s *Sampler) Estimator() Estimator { return s.estimator }
 
 // Warnings returns what a user should know before trusting the features, such as

@@ -16,8 +16,8 @@ const (
 	maxAdvisedHops  = 4
 )
 
-// Halts returns halting probabilities among which the best for a kernel lies. They
-// are a fixed few, and some around the one that has its walks as long as matched ones.
+// Halts returns the halting probabilities that are worth trying for a kernel: a fixed few, and some
+// near the one whose walks are as long, on average, as those of Walks.AutoHalt.
 func Halts(k qgrf.Kernel) []float64 {
 	halts := []float64{0.5, 0.3, 0.7, 0.2, 0.1, 0.85}
 	law, err := kernel.Spec(k).MatchedLengths(kernel.Spec(k).Gain(), 0)

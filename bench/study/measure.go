@@ -57,7 +57,8 @@ type Gauge struct {
 	nodes   int
 }
 
-// NewGaugeFor returns the gauge of a problem.
+// NewGaugeFor returns a Gauge, which holds the problem's exact kernel and measures estimates against
+// it.
 func NewGaugeFor(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
 	if err != nil {

@@ -60,7 +60,8 @@ func (r *Report) CouplesOnlyLengths() bool {
 	return r.IsWalks() && !p.Repel && p.Transition != qgrf.Reinforced.String()
 }
 
-// IsWalks reports whether the estimator is plain walks. If not, RhoLoad is the baseline's.
+// IsWalks reports whether the estimator is plain walks. If it is not, RhoLoad describes the walks
+// that it is compared with.
 func (r *Report) IsWalks() bool {
 	p := r.Parameters
 	return p.Walks > 0 && p.Stitch == 0 && p.Nonzeros == 0

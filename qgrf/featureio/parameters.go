@@ -55,8 +55,8 @@ func ParametersFor(problem qgrf.Problem, e qgrf.Estimator) Parameters {
 	return p
 }
 
-// Split undoes ParametersFor, on the given graph. It is an error if the estimator
-// or its coupling is not built in.
+// Split returns the problem and the estimator that the parameters describe, on the given graph. It
+// is an error if the estimator or its coupling is not built in.
 func (p Parameters) Split(g *graphs.Graph) (qgrf.Problem, qgrf.Estimator, error) {
 	problem := qgrf.Problem{Graph: g, Seed: p.Seed}
 	if p.Custom != "" {
