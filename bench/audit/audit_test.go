@@ -246,6 +246,9 @@ func TestNumbersAreRight(t *testing.T) {
 			t.Errorf("order %d has the bias %v ± %v", k, *b.Bias, *b.StdErr)
 		}
 	}
+	if last := r.ByOrder[len(r.ByOrder)-1].Part; last != "6+" {
+		t.Errorf("the last order is called %q", last)
+	}
 	tu.Near(t, "order 3", *r.ByOrder[3].Bias, -1, 0.2)
 }
 

@@ -1,6 +1,14 @@
 package study
 
-import "testing"
+import (
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphrf/qgrf/graphs"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
+)
 
 func TestJudgingByBaselines(t *testing.T) {
 	exact := func(name string, e, setup, apply float64) Cost {
@@ -38,4 +46,29 @@ func TestConfirms(t *testing.T) {
 	if m.Doubt = "heavy"; confirms(m, 2) != nil {
 		t.Error("a doubtful run confirms")
 	}
+}
+
+// TestBaselinesCountTheirMemory has 16 bytes for each edge of U, and 8 for each entry of a vector.
+func TestBaselinesCountTheirMemory(t *testing.T) {
+	g := tu.Must(NewGaugeFor(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel()}))
+	want := map[string]int{"identity": 0, "series2": 16*78 + 3*8*34, "solver": 16*78 + 5*8*34}
+	for _, cost := range tu.Must(g.Baselines(t.Context())) {
+		if bytes, listed := want[cost.Method]; listed && cost.Bytes != bytes {
+			t.Errorf("%s takes %d bytes, want %d", cost.Method, cost.Bytes, bytes)
+		}
+	}
+}
+
+// TestFloorRatioOfSampledRows has equal floors, so that the ratio is a plain mean with its usual error.
+func TestFloorRatioOfSampledRows(t *testing.T) {
+	misses := []float64{3, 5, 4, 9, 6}
+	var rows []rowErrors
+	for _, miss := range misses {
+		rows = append(rows, rowErrors{entries: 7, miss: miss, floor: 2, norm: 10})
+	}
+	mean, spread := stat.MeanStdDev(misses, nil)
+	f := newFloorRatio(rows, len(rows), tails{})
+	tu.Near(t, "the ratio", *f.Ratio, mean/2, 1e-12)
+	tu.Near(t, "its error", *f.StdErr, stat.StdErr(spread, 5)/2, 1e-12)
+	tu.Near(t, "the floor", f.Floor, 0.2, 1e-12)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/gp"
@@ -82,5 +83,19 @@ func TestOtherSplits(t *testing.T) {
 			t.Logf("the mean score is %.4g, and %.4g with the exact kernel", means[0], means[1])
 			tu.Near(t, "the mean score", means[0], means[1], 0.03)
 		})
+	}
+}
+
+// TestBaselinesOfClasses has a path in four stretches, of which the commonest class has two of the five test nodes.
+func TestBaselinesOfClasses(t *testing.T) {
+	p := qgrf.Problem{Graph: graphtest.Named("path:100"), Kernel: qgrf.Laplacian(3.5, 2)}
+	l := study.Labels{Test: []int{10, 30, 50, 70, 90}}
+	for i := range 100 {
+		l.Classes = append(l.Classes, []string{"a", "a", "b", "c", "d"}[i/20])
+		l.Train = append(l.Train, !slices.Contains(l.Test, i))
+	}
+	r := tu.Must(study.Predict(t.Context(), p, l, gp.Options{FixedKernel: true}))
+	if *r.Baselines.Mean != 0.4 || *r.Baselines.Regress != 1 || *r.Accuracy != 1 {
+		t.Errorf("the scores are %v, %v and %v", *r.Baselines.Mean, *r.Baselines.Regress, *r.Accuracy)
 	}
 }
