@@ -45,10 +45,10 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 	case m.repulsion != nil:
 		return m.repellingVerdict(ctx)
 	case m.noForm != nil:
-		return Verdict{
+		return Verdict{ //nolint:nilerr // That is the verdict.
 			Outcome: Undecided,
 			Reason:  fmt.Sprintf("there is %v, so it can only be measured", m.noForm),
-		}, nil //nolint:nilerr // That is the verdict.
+		}, nil
 	case m.dependence.none:
 		return Verdict{Outcome: Equal, Reason: "every two walkers have independent lengths (c = 1), so no variance changes"}, nil
 	}
