@@ -22,7 +22,7 @@ func onRegular() Problem {
 
 // TestCostsAreWhatIsSpent counts the steps and the entries of real features.
 func TestCostsAreWhatIsSpent(t *testing.T) {
-	for _, e := range []Estimator{Thinned{Work: 100}, Sparse{Nonzeros: 5, Of: Thinned{Work: 100}}, Stitched{2, Sparse{Nonzeros: 3, Of: Thinned{Work: 50}}}} {
+	for _, e := range []Estimator{Thinned{Work: 100}, Sparse{Nonzeros: 3, Of: Walks{Count: 50, Halt: 0.2, Coupling: IID{}}}, Sparse{Nonzeros: 5, Of: Thinned{Work: 100}}, Stitched{2, Sparse{Nonzeros: 3, Of: Thinned{Work: 50}}}} {
 		s := tu.Must(Prepare(t.Context(), onRegular(), e))
 		f := tu.Must(s.Features(t.Context(), 0))
 		entries, steps := float64(f.NNZ())/400, float64(f.Steps())/400

@@ -1,6 +1,7 @@
 package declared_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -124,3 +125,20 @@ func FuzzNPY(f *testing.F)          { files.Fuzz(f, "npy") }
 func FuzzGEXF(f *testing.F)         { files.Fuzz(f, "gexf") }
 func FuzzPajek(f *testing.F)        { files.Fuzz(f, "pajek") }
 func FuzzMETIS(f *testing.F)        { files.Fuzz(f, "metis") }
+
+// TestWeightOutlastsOtherDefaults declares the weight after more attributes than are kept.
+func TestWeightOutlastsOtherDefaults(t *testing.T) {
+	var keys, attributes strings.Builder
+	for k := range 1001 {
+		name := fmt.Sprint("a", k)
+		if k == 1000 {
+			name = "weight"
+		}
+		fmt.Fprintf(&keys, `<key id="%s" for="edge" attr.name="%[1]s"><default>5</default></key>`, name)
+		fmt.Fprintf(&attributes, `<attribute id="%s" title="%[1]s"><default>5</default></attribute>`, name)
+	}
+	const edge = `<edge source="a" target="b"/>`
+	readtest.Files{Ordinary: map[string][]string{
+		"a-b:5": {graphML(keys.String() + `<graph><node id="a"/>` + nodeB + edge + "</graph>"), gexf(attributes.String(), nodeB, edge)},
+	}}.Check(t)
+}

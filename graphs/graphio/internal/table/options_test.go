@@ -147,3 +147,23 @@ func TestLargeMatrices(t *testing.T) {
 		}
 	}
 }
+
+// TestLongTables reach past the sample, and past the part on which a note's flag is tried.
+func TestLongTables(t *testing.T) {
+	var twoMode, edges strings.Builder
+	twoMode.WriteString(",p,q\n")
+	edges.WriteString("from,to,cost\n")
+	for i := range 100_000 {
+		fmt.Fprintf(&edges, "%d,%d,5\n", i, i+1)
+		if i < 1000 {
+			fmt.Fprintf(&twoMode, "n%d,1,0\n", i)
+		}
+	}
+	if g := tu.Must(readtest.Read(twoMode.String()+"Total,1000,0\n", graphio.Options{})).Graph; g.TotalWeight() != 1000 {
+		t.Errorf("with its totals, the weight is %v", g.TotalWeight())
+	}
+	if notes := tu.Must(readtest.Read(edges.String(), graphio.Options{})).Notes; !strings.Contains(notes[0], "--weight 3") {
+		t.Errorf("the notes are %q", notes)
+	}
+	tu.WantError(t, tu.Second(readtest.Read("1,2,3\n", graphio.Options{Format: "adjacency"})), "not square")
+}
