@@ -70,7 +70,9 @@ func isStatic(path string) bool {
 // anchor makes the local paths absolute, since a worker starts in another folder.
 func (f *sampleFn) anchor() (err error) {
 	for _, path := range []*string{&f.Output, &f.Graph, &f.Catalog.Dir} {
-		if _, missing := os.Stat(*path); err == nil && !strings.Contains(*path, "://") && (missing == nil || path == &f.Output) {
+		_, missing := os.Stat(*path)
+		isFile := missing == nil || path == &f.Output // Otherwise it is the name of a graph, or is not set.
+		if err == nil && isFile && !strings.Contains(*path, "://") {
 			*path, err = filepath.Abs(*path)
 		}
 	}

@@ -74,8 +74,10 @@ func eachCompressed(a *Archive, values Array, n int, visit func(i, j, k int)) bo
 	if len(values.Shape) == 3 && values.Len() > 0 {
 		height, width = values.Shape[1], values.Shape[2]
 	}
-	if len(start) == 0 || start[0] != 0 || !slices.IsSorted(start) || start[len(start)-1] > len(index) ||
-		len(index)*height*width != values.Len() || values.Len() > 0 && (len(start)-1)*height != n {
+	ordered := len(start) > 0 && start[0] == 0 && slices.IsSorted(start) && start[len(start)-1] <= len(index)
+	fillsBlocks := len(index)*height*width == values.Len()
+	coversRows := values.Len() == 0 || (len(start)-1)*height == n
+	if !ordered || !fillsBlocks || !coversRows {
 		return false
 	}
 	for row := range len(start) - 1 {

@@ -59,7 +59,8 @@ func (b *Ball) Closed() bool { return b.a.Len() == len(b.Nodes) }
 // ball has the most nodes, arcs that leave it are dropped.
 func (b *Ball) grow(most int) {
 	g := b.graph
-	for row, end := b.a.Len(), len(b.Nodes); row < end; row++ {
+	reached := len(b.Nodes) // The loop adds nodes, whose rows wait for the next call.
+	for row := b.a.Len(); row < reached; row++ {
 		x, scale := b.Nodes[row], b.scales[row]
 		for arc := g.Start[x]; arc < g.Start[x+1]; arc++ {
 			y := g.Node[arc]

@@ -2,7 +2,6 @@ package table
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 )
@@ -80,9 +79,8 @@ func (t *table) choose(readings ...reading) error {
 	if err := best.read(); err != nil {
 		return err
 	}
-	t.doubt("the table is read as "+best.what, rivals...)
-	if last := len(t.Notes) - 1; !strings.Contains(t.Notes[last], "--") { // No rival works.
-		t.Notes = t.Notes[:last]
+	if offers := t.offer(t.head(), rivals); offers != "" {
+		t.Note("the table is read as %s%s", best.what, offers)
 	}
 	return nil
 }

@@ -17,8 +17,9 @@ import (
 func (t *table) neighbourLists() reading {
 	rows := t.rows
 	var h header
-	if k := namedHeader(rows); t.Options.Header == "yes" || t.Options.Header == "" && namesLists(rows, k) {
-		k = max(k, 0)
+	named := namedHeader(rows)
+	if t.Options.Header == "yes" || t.Options.Header == "" && namesLists(rows, named) {
+		k := max(named, 0)
 		h, rows = header{rows[k]}, rows[k+1:]
 	}
 	r := reading{what: "lists of neighbours", flags: "--format adjlist"}
@@ -28,7 +29,7 @@ func (t *table) neighbourLists() reading {
 		r.strength = possible
 	case separator != "":
 		r.strength = likely
-	case namedHeader(t.rows) < 0:
+	case named < 0:
 		r.strength = listStrength(rows, t.whole)
 	}
 	r.read = func() error { return t.readLists(h, separator) }

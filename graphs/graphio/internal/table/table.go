@@ -55,12 +55,16 @@ func (t *table) suggest(flags, effect string) { t.remedies = append(t.remedies, 
 
 // doubt notes a reading that may not be meant, with the flags that give another.
 func (t *table) doubt(statement string, others ...remedy) {
-	const enough = 1 << 20 // bytes to try a flag on; more would slow a file that is in order
-	data := t.data
-	if !t.whole && len(data) > enough {
-		data = data[:bytes.LastIndexByte(data[:enough], '\n')+1]
+	t.Note("%s%s", statement, t.offer(t.head(), others))
+}
+
+// head returns the part of the file on which a note's flags are tried.
+func (t *table) head() []byte {
+	const enough = 1 << 20 // More bytes would slow a file that is in order.
+	if t.whole || len(t.data) <= enough {
+		return t.data
 	}
-	t.Note("%s%s", statement, t.offer(data, others))
+	return t.data[:bytes.LastIndexByte(t.data[:enough], '\n')+1]
 }
 
 // offer describes the remedies with which the data can be read.

@@ -11,6 +11,7 @@ func (t *table) twoMode() reading {
 	r.read = func() error {
 		return errors.New("a two-mode matrix has numbers, truth values or marks, and labels that all differ")
 	}
+	endsNamed := namedHeader(t.rows) >= 0
 	for _, f := range t.frames() {
 		if !t.fitRectangle(&f) {
 			continue
@@ -25,7 +26,7 @@ func (t *table) twoMode() reading {
 			r.strength = weak
 			r.read = func() error { return t.readMatrix(&f, true) }
 		}
-		if cornered && namedHeader(t.rows) < 0 {
+		if cornered && !endsNamed {
 			r.strength = f.twoModeStrength(textLeft)
 		}
 		if bothSides {
