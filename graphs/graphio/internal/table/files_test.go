@@ -168,6 +168,7 @@ var files = readtest.Files{
 		},
 	},
 	Refused: map[string]string{
+		"0,1,2\n,,\n1,,\n2,1,\n":                                   `line 3: the row "1" lacks`,
 		",p,q,r\na,1,0,1\nb,oops,1,0\nc,0,1,1\nd,1,1,0\ne,0,0,1\n": `line 3: the weight "oops"`,
 		"from,to,weight\n-,-,km\na,b,1\n":                          `line 2: the weight "km" is not a finite number; --weight none ignores all weights; --skip-lines 2 passes`,
 		"# only\n":                                                 "the file is empty",

@@ -31,6 +31,9 @@ func (t *table) neighbourLists() reading {
 		r.strength = likely
 	case named < 0:
 		r.strength = listStrength(rows, t.whole)
+		if len(t.spaced) > len(t.rows) { // Lists do not account for a row of empty cells, and a matrix does.
+			r.strength = min(r.strength, possible)
+		}
 	}
 	r.read = func() error { return t.readLists(h, separator) }
 	return r
