@@ -88,6 +88,9 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 	// With p above 1e-3, even 2⁻⁶⁴ of the geometric law is within maxDrawnSteps.
 	s.needsLimit = s.law == nil || s.hops > 0 || degree < math.MaxInt || p.Matched || p.Halt <= 1e-3
 	s.rescales = !p.Weighted && !p.Reinforced && s.common == 0
+	if s.rescales && s.scalesByDegree() {
+		s.advance = (*worker).walkUnweighted
+	}
 	if s.ball, err = meanBall(ctx, a, s.hops); err != nil {
 		return nil, err
 	}

@@ -32,6 +32,6 @@ func fetch[T any, S any](w *worker, table []T, list []S, index func(*S) *uint32)
 }
 
 // fetchAtDeposits prefetches the element of a table at each of some nodes.
-func fetchAtDeposits[T any](w *worker, table []T, nodes []int32) {
+func fetchAtDeposits(w *worker, table []float64, nodes []int32) {
 	fetch(w, table, nodes, func(node *int32) *uint32 { return (*uint32)(unsafe.Pointer(node)) })
 }

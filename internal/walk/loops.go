@@ -8,7 +8,7 @@ import (
 	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
-// These three loops, and that of package rows, take most of the time. On amd64
+// These two loops, and that of package rows, take most of the time. On amd64
 // they are in assembly, unless the build has the tag purego, and
 // TestBitsArePinned holds both to the same bits.
 
@@ -23,29 +23,19 @@ func chooseUniform(walkers []walker, start []uint32, _ []int32) {
 	}
 }
 
-// crossShared moves each walker over its arc and deposits the same value for all.
-// It moves those that go on to the front, and counts them.
-func crossShared(walkers []walker, heads []int32, deposits *rows.Entries, value float64, _ []uint32) (kept int) {
-	nodes := deposits.Node
-	values := deposits.Value[:len(nodes)]
-	for k := range walkers {
-		x, y := &walkers[k], &walkers[kept]
-		node, slot, end := heads[x.arc], x.slot, x.end
-		nodes[slot], values[slot] = node, value
-		y.origin, y.slot, y.end, y.node = x.origin, slot+1, end, node
-		kept += int(random.Bit(slot+1 < end))
+// stepShared moves each walker over its arc, deposits the value over the root of the degree
+// there, and picks the next arc. It moves the walkers that go on to the front, and counts them.
+func stepShared(walkers []walker, start []uint32, heads []int32, deposits *rows.Entries, value float64) (kept int) {
+	for _, x := range walkers {
+		x.node = heads[x.arc]
+		first := start[x.node]
+		degree := start[x.node+1] - first
+		deposits.Node[x.slot] = x.node
+		deposits.Value[x.slot] = value * walkmat.InverseRoot(degree)
+		x.slot++
+		x.arc = first + random.Below(x.draw(), degree)
+		walkers[kept] = x
+		kept += int(random.Bit(x.slot < x.end))
 	}
 	return kept
-}
-
-// scaleByDegree divides each deposit by the root of its node's degree.
-func scaleByDegree(deposits *rows.Entries, degrees []uint8, start []uint32) {
-	values := deposits.Value[:len(deposits.Node)]
-	for k, x := range deposits.Node {
-		degree := uint32(degrees[x])
-		if degree == hubDegree {
-			degree = start[x+1] - start[x]
-		}
-		values[k] *= walkmat.InverseRoot(degree)
-	}
 }

@@ -5,7 +5,7 @@
 
 // Each function is its namesake in loops.go, operation for operation, without
 // the bounds checks and with a conditional move where the compiler allows none.
-// The first two also prefetch for each other.
+// Each also prefetches what the next will read.
 
 // func chooseUniform(walkers []walker, start []uint32, heads []int32)
 TEXT ·chooseUniform(SB), NOSPLIT, $0-72
@@ -41,42 +41,96 @@ next:
 done:
 	RET
 
-// func crossShared(walkers []walker, heads []int32, deposits *rows.Entries, value float64, start []uint32) (kept int)
-TEXT ·crossShared(SB), NOSPLIT, $0-96
+// func stepShared(walkers []walker, start []uint32, heads []int32, deposits *rows.Entries, value float64) (kept int)
+TEXT ·stepShared(SB), NOSPLIT, $8-96
 	MOVQ  walkers_base+0(FP), SI
 	MOVQ  walkers_len+8(FP), CX
-	MOVQ  heads_base+24(FP), R8
-	MOVQ  deposits+48(FP), AX
+	IMULQ $walker__size, CX
+	ADDQ  SI, CX
+	MOVQ  CX, last-8(SP)          // just past the last walker
+	MOVQ  start_base+24(FP), R13
+	MOVQ  heads_base+48(FP), R11
+	MOVQ  deposits+72(FP), AX
 	MOVQ  list_Node(AX), R9
 	MOVQ  list_Value(AX), R10
-	MOVQ  value+56(FP), R11
-	MOVQ  start_base+64(FP), R13
-	MOVQ  SI, DI                 // where the next walker that goes on belongs
-	TESTQ CX, CX
-	JZ    done
+	MOVSD value+80(FP), X2
+	LEAQ  ·inverseRoots(SB), R14
+	MOVQ  SI, DI                  // where the next walker that goes on belongs
+
+	// Ask for the degrees that the first walkers will need.
+	LEAQ    (const_lookAhead*walker__size)(SI), DX
+	CMPQ    DX, CX
+	CMOVQHI CX, DX
+	MOVQ    SI, BX
+	JMP     primed
+
+prime:
+	MOVL       walker_arc(BX), AX
+	MOVL       (R11)(AX*4), AX
+	PREFETCHT0 (R13)(AX*4)
+	ADDQ       $walker__size, BX
+
+primed:
+	CMPQ BX, DX
+	JCS  prime
+	JMP  test
 
 next:
-	MOVL    walker_arc(SI), AX
-	MOVL    (R8)(AX*4), AX
+	// Ask for that of a later walker, or for this one's again if there is none.
+	LEAQ       (const_lookAhead*walker__size)(SI), BX
+	CMPQ       BX, last-8(SP)
+	CMOVQCC    SI, BX
+	MOVL       walker_arc(BX), AX
+	MOVL       (R11)(AX*4), AX
 	PREFETCHT0 (R13)(AX*4)
-	MOVL    walker_slot(SI), BX
-	MOVL    walker_end(SI), DX
-	MOVQ    walker_origin(SI), R12
-	MOVL    AX, (R9)(BX*4)
-	MOVQ    R11, (R10)(BX*8)
-	INCL    BX
-	MOVQ    R12, walker_origin(DI)
-	MOVL    BX, walker_slot(DI)
-	MOVL    DX, walker_end(DI)
-	MOVL    AX, walker_node(DI)
-	LEAQ    walker__size(DI), R12
-	CMPL    BX, DX
-	CMOVQCS R12, DI
-	ADDQ    $walker__size, SI
-	DECQ    CX
-	JNZ     next
 
-done:
+	// Cross the arc.
+	MOVL  walker_arc(SI), AX
+	MOVL  (R11)(AX*4), AX      // node
+	MOVL  walker_slot(SI), CX
+	MOVL  (R13)(AX*4), R12     // first
+	MOVL  4(R13)(AX*4), BX
+	SUBL  R12, BX              // degree
+	MOVL  AX, (R9)(CX*4)
+	MOVL  AX, walker_node(DI)
+	CMPL  BX, $const_hubDegree
+	JCC   hub
+	MOVSD (R14)(BX*8), X0
+
+deposit:
+	MULSD X2, X0
+	MOVSD X0, (R10)(CX*8)
+	INCL  CX
+	MOVL  CX, walker_slot(DI)
+
+	// Pick the next arc.
+	MOVQ  walker_origin(SI), R8
+	MOVQ  R8, walker_origin(DI)
+	MOVQ  $const_gamma, AX
+	IMULQ CX, AX
+	ADDQ  R8, AX
+	MOVQ  $const_twist, DX
+	XORQ  AX, DX
+	MULQ  DX
+	XORQ  DX, AX                // the random word
+	MULQ  BX
+	ADDL  R12, DX
+	MOVL  DX, walker_arc(DI)
+
+	// Keep the walker if it goes on, and ask for the head of its arc.
+	MOVL       walker_end(SI), BX
+	MOVL       BX, walker_end(DI)
+	CMPL       CX, BX
+	SBBQ       AX, AX             // all ones if the walker goes on
+	ANDL       AX, DX             // One that ends asks for arc 0, which is at hand.
+	PREFETCHT0 (R11)(DX*4)
+	ANDL       $walker__size, AX
+	ADDQ       AX, DI
+	ADDQ       $walker__size, SI
+
+test:
+	CMPQ SI, last-8(SP)
+	JCS  next
 	MOVQ DI, AX
 	SUBQ walkers_base+0(FP), AX
 	XORL DX, DX
@@ -85,41 +139,10 @@ done:
 	MOVQ AX, kept+88(FP)
 	RET
 
-// func scaleByDegree(deposits *rows.Entries, degrees []uint8, start []uint32)
-TEXT ·scaleByDegree(SB), NOSPLIT, $0-56
-	MOVQ deposits+0(FP), AX
-	MOVQ list_Node(AX), SI
-	MOVQ list_Node+8(AX), DX
-	MOVQ list_Value(AX), DI
-	MOVQ degrees_base+8(FP), R10
-	MOVQ start_base+32(FP), R8
-	LEAQ ·inverseRoots(SB), R9
-	XORL CX, CX
-	JMP  test
-
-next:
-	MOVL    (SI)(CX*4), AX
-	MOVBLZX (R10)(AX*1), BX
-	CMPL    BX, $const_hubDegree
-	JEQ     hub
-	MOVSD   (R9)(BX*8), X0
-
-scale:
-	MULSD (DI)(CX*8), X0
-	MOVSD X0, (DI)(CX*8)
-	INCQ  CX
-
-test:
-	CMPQ CX, DX
-	JLT  next
-	RET
-
 hub:
-	MOVL     4(R8)(AX*4), BX
-	SUBL     (R8)(AX*4), BX
 	XORPS    X1, X1
 	CVTSQ2SD BX, X1
 	SQRTSD   X1, X1
 	MOVSD    $1.0, X0
 	DIVSD    X1, X0
-	JMP      scale
+	JMP      deposit

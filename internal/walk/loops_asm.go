@@ -10,11 +10,15 @@ import (
 // The assembly sees only the constants and the layouts of this package.
 const gamma, twist = random.Gamma, random.Twist
 
+// lookAhead is how many walkers early a degree is asked for: about as many misses as a core
+// keeps in flight.
+const lookAhead = 16
+
 type list rows.Entries
 
-var _, _ = list{}, uint64(gamma ^ twist) // The compiler cannot see that use.
+var _, _ = list{}, uint64(gamma ^ twist ^ lookAhead) // The compiler cannot see that use.
 
-// loopsPrefetch says that each loop asks for what the other will read, as soon as it
+// loopsPrefetch says that each loop asks for what the next will read, as soon as it
 // knows. The misses then overlap its arithmetic, and need no pass of their own.
 const loopsPrefetch = true
 
@@ -22,7 +26,4 @@ const loopsPrefetch = true
 func chooseUniform(walkers []walker, start []uint32, heads []int32)
 
 //go:noescape
-func crossShared(walkers []walker, heads []int32, deposits *rows.Entries, value float64, start []uint32) (kept int)
-
-//go:noescape
-func scaleByDegree(deposits *rows.Entries, degrees []uint8, start []uint32)
+func stepShared(walkers []walker, start []uint32, heads []int32, deposits *rows.Entries, value float64) (kept int)

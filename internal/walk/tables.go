@@ -27,9 +27,8 @@ type tables struct {
 
 	// The scale is common to all nodes, or else stored by node, or else a
 	// function of the degree.
-	common  float64
-	scales  []float64
-	degrees []uint8 // a quarter the size of adjacency.Start
+	common float64
+	scales []float64
 
 	// For Weighted transitions only.
 	mass       []float64   // Σ_y |U(x,y)|
@@ -57,13 +56,6 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 				t.scales[i] = 1 / math.Sqrt(a.Strength(i))
 			}
 		})
-	default:
-		t.degrees = memory.Make[uint8](t.nodes)
-		parallel.Ranges(cfg.Threads, t.nodes, func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				t.degrees[i] = uint8(min(a.Degree(i), hubDegree))
-			}
-		})
 	}
 	if cfg.Weighted {
 		t.addWeighted(cfg)
@@ -71,8 +63,13 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 	return t, nil
 }
 
-// hubDegree stands in tables.degrees for itself and every greater degree.
-const hubDegree = math.MaxUint8
+// scalesByDegree reports whether the scale is a function of the degree, as it is for a
+// normalised kernel on an unweighted graph.
+func (t *tables) scalesByDegree() bool { return t.common == 0 && t.scales == nil }
+
+// hubDegree is the least degree whose root is not looked up. The table then takes 2 KB of the
+// first cache, and few nodes are beyond it.
+const hubDegree = 256
 
 // inverseRoots is for the assembly, which sees only this package.
 var inverseRoots = func() (roots [hubDegree]float64) {
@@ -95,9 +92,6 @@ func (t *tables) scale(x int32) float64 {
 	}
 	if t.scales != nil {
 		return t.scales[x]
-	}
-	if degree := t.degrees[x]; degree < hubDegree {
-		return inverseRoots[degree]
 	}
 	_, degree := t.arcs(x)
 	return walkmat.InverseRoot(degree)

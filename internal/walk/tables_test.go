@@ -87,3 +87,22 @@ func TestMatchedTable(t *testing.T) {
 		}
 	}
 }
+
+// TestLoadBoundIsItsDefinition matters because a high bound costs a sparse eigenvalue.
+func TestLoadBoundIsItsDefinition(t *testing.T) {
+	// On the path 0–1–2 with weights 1 and 3, the strengths are 1, 4 and 3.
+	var b store.Builder
+	b.Add(0, 1, 1)
+	b.Add(1, 2, 3)
+	g, _, err := b.Build(3, store.Labels{})
+	p := Params{Kernel: kernel.New(kernel.Laplacian, 1, 2), Halt: 0.5, Walks: 1}
+	p.Coupling = func(float64) Coupling { return Coupling{} }
+	e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
+
+	// The greatest row is the last. It has U² = gain²·3²/(4·3), and a neighbour of degree 2.
+	gain := p.Kernel.Gain()
+	want := gain * gain * 9 / 12 * 2
+	if got := e.loadBound(); math.Abs(got-want) > 1e-12 {
+		t.Errorf("the bound is %v, want %v", got, want)
+	}
+}

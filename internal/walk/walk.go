@@ -34,18 +34,14 @@ func (s *Engine) boost(step int) float64 {
 //
 //	Π U/P = scale(xₜ)/scale(x₀) · Π gain·degree(xₖ)·scale(xₖ)²·W(xₖ,xₖ₊₁)
 //
-// The first factor is applied afterwards. On an unweighted graph the product is
-// gainᵗ for every walker, so walking needs no arithmetic on loads at all.
+// A deposit gets scale(xₜ) by itself, and its row gets 1/scale(x₀) when it is merged.
 func (w *worker) walk() {
-	walkers, shared, load := w.walkers, w.rescales && w.scales == nil, 1.0
-	fetched := shared && loopsPrefetch
-	if !shared {
-		for k := range walkers {
-			walkers[k].load = 1
-		}
+	walkers := w.walkers
+	for k := range walkers {
+		walkers[k].load = 1
 	}
 	for step := 1; len(walkers) > 0 && !w.abandoned(); step++ {
-		if step > 1 && !fetched { // The first step reads the graph in order.
+		if step > 1 { // The first step reads the graph in order.
 			fetchAtNodes(w, w.adjacency.Start, walkers)
 			fetchAtNodes(w, w.scales, walkers)
 			fetchAtNodes(w, w.mass, walkers)
@@ -54,20 +50,34 @@ func (w *worker) walk() {
 		if w.steer != nil {
 			w.steer(w, walkers)
 		}
-		if step > 1 && (!fetched || w.steer != nil) {
+		if step > 1 {
 			fetchAtArcs(w, w.adjacency.Node, walkers)
 			fetchAtArcs(w, w.adjacency.Weight, walkers)
 		}
-		if shared {
-			load *= w.gain * w.boost(step)
-			walkers = walkers[:crossShared(walkers, w.adjacency.Node, &w.deposits, load*w.weight(step), w.adjacency.Start)]
-		} else {
-			w.multiplyLoads(walkers, w.boost(step))
-			walkers = walkers[:crossLoaded(walkers, w.adjacency.Node, &w.deposits, w.weight(step))]
-		}
+		w.multiplyLoads(walkers, w.boost(step))
+		walkers = walkers[:crossLoaded(walkers, w.adjacency.Node, &w.deposits, w.weight(step))]
 	}
 	if w.rescales && !w.abandoned() {
 		w.scaleDeposits()
+	}
+}
+
+// walkUnweighted is walk for uniform steps on an unweighted graph. The product is then
+// gainᵗ for every walker, so all share one load.
+func (w *worker) walkUnweighted() {
+	walkers, load := w.walkers, 1.0
+	start, heads := w.adjacency.Start, w.adjacency.Node
+	chooseUniform(walkers, start, heads)
+	for step := 1; len(walkers) > 0 && !w.abandoned(); step++ {
+		if w.steer != nil {
+			w.steer(w, walkers)
+		}
+		askedFor := loopsPrefetch && w.steer == nil
+		if step > 1 && !askedFor { // The first step reads the graph in order.
+			fetchAtArcs(w, heads, walkers)
+		}
+		load *= w.gain * w.boost(step)
+		walkers = walkers[:stepShared(walkers, start, heads, &w.deposits, load*w.weight(step))]
 	}
 }
 
@@ -102,7 +112,8 @@ func (w *worker) multiplyLoads(walkers []walker, boost float64) {
 	}
 }
 
-// crossLoaded is crossShared for walkers with loads of their own.
+// crossLoaded moves each walker over its arc, and deposits its load times the weight. It
+// moves those that go on to the front, and counts them.
 func crossLoaded(walkers []walker, heads []int32, deposits *rows.Entries, weight float64) (kept int) {
 	for k := range walkers {
 		x := walkers[k]
@@ -116,11 +127,6 @@ func crossLoaded(walkers []walker, heads []int32, deposits *rows.Entries, weight
 }
 
 func (w *worker) scaleDeposits() {
-	if w.scales == nil {
-		fetchAtDeposits(w, w.degrees, w.deposits.Node)
-		scaleByDegree(&w.deposits, w.degrees, w.adjacency.Start)
-		return
-	}
 	fetchAtDeposits(w, w.scales, w.deposits.Node)
 	for k, x := range w.deposits.Node {
 		w.deposits.Value[k] *= w.scales[x]

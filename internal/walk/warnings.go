@@ -64,9 +64,15 @@ func (s *Engine) reachWarning() []string {
 		"which under 1 row in 100 has, so the features will mostly fall far short: use --halt auto", 100*missed/total, first)}
 }
 
+// hasEvenLoads reports whether Q is similar to a stochastic matrix times gain²/(1−p), so that
+// its radius takes no work.
+func (s *Engine) hasEvenLoads() bool {
+	return s.scalesByDegree() && !s.Weighted && len(s.adjacency.Node) > 0
+}
+
 // loadRadius returns (1−p)·ρ(Q).
 func (s *Engine) loadRadius(ctx context.Context) (float64, error) {
-	if s.degrees != nil && !s.Weighted && len(s.adjacency.Node) > 0 { // Q is then similar to a multiple of a stochastic matrix.
+	if s.hasEvenLoads() {
 		return s.gain * s.gain, nil
 	}
 	u, err := s.Kernel.Matrix(ctx, s.adjacency, s.Threads)
@@ -79,6 +85,9 @@ func (s *Engine) loadRadius(ctx context.Context) (float64, error) {
 // loadBound bounds (1−p)·ρ(Q) by the greatest (Q·v)ₓ/vₓ for a positive v. That
 // usually settles the question with no matrix built.
 func (s *Engine) loadBound() (bound float64) {
+	if s.hasEvenLoads() {
+		return s.gain * s.gain
+	}
 	if s.mass != nil { // v is the Perron vector of |U| where that is known, and else 1.
 		if most := slices.Max(s.mass); s.common != 0 {
 			return most * most
