@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -108,6 +109,85 @@ func TestLongRowsHeedTheirContext(t *testing.T) {
 		}), 1, 0)
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("a row of %s ends with %v", e.Name(), err)
+		}
+	}
+}
+
+// greedy claims a cost and a scratch space, and draws nothing.
+type greedy struct {
+	DrawFunc
+	entries, bytes float64
+}
+
+func (g greedy) Cost() Cost       { return Cost{Entries: g.entries, Work: 1} }
+func (g greedy) scratch() float64 { return g.bytes }
+
+func TestRefusalsAddUpTheMemory(t *testing.T) {
+	const nodes = 1 << 30
+	for _, c := range []struct {
+		drawer greedy
+		want   float64
+	}{
+		{greedy{entries: nodes}, 12 * 1e6 * nodes},
+		{greedy{entries: 10, bytes: memory.Total()}, 12*1e6*10 + memory.Total()},
+	} {
+		s := &Sampler{problem: Problem{Threads: 1}, drawer: c.drawer, nodes: nodes}
+		_, err := s.Rows(t.Context(), 0, 2e6, 3e6)
+		tu.WantError(t, err, "about "+memory.Format(c.want))
+	}
+}
+
+// TestThinnedScratchEndsWithTheGraph has a quota that a row on so small a graph cannot spend.
+func TestThinnedScratchEndsWithTheGraph(t *testing.T) {
+	const arcs = 400 * 6
+	for _, work := range []int{100, maxWork} {
+		d := tu.Must(Thinned{work}.Prepare(t.Context(), onRegular())).(thinnedDrawer)
+		want := 48 * min(float64(work), 40*400*d.engine.MeanLength()+arcs)
+		tu.Near(t, "the scratch space", d.scratch(), want, 1e-12)
+	}
+}
+
+// TestStitchedRowsAreProducts has factors with no noise, so their product is known exactly.
+func TestStitchedRowsAreProducts(t *testing.T) {
+	factor := mat.NewDense(3, 3, []float64{
+		2, 3, 0,
+		3, 5, 7,
+		0, 7, 11,
+	})
+	p := Problem{Graph: graphtest.Named("path:3"), Kernel: Laplacian(1, 2)}
+	s := tu.Must(Prepare(t.Context(), p, Stitched{3, constant{factor}}))
+
+	var root, kernel mat.Dense
+	root.Pow(factor, 3)
+	kernel.Pow(factor, 6)
+	tu.Close(t, "the features", tu.Must(s.Features(t.Context(), 0)), &root, 1e-12)
+	tu.Close(t, "the estimate", tu.Must(s.Estimate(t.Context(), 0)), &kernel, 1e-12)
+}
+
+// constant is an estimator whose features are always one matrix.
+type constant struct{ features *mat.Dense }
+
+func (constant) Name() string { return "constant" }
+
+func (c constant) Prepare(context.Context, Problem) (Drawer, error) { return c, nil }
+
+func (c constant) Draw(row *Row) error {
+	for j, v := range c.features.RawRowView(row.Node()) {
+		row.Add(j, v)
+	}
+	return nil
+}
+
+// TestEnsembleIsListedWhenItIsMoreThanAPair tries each side of p = 1/3.
+func TestEnsembleIsListedWhenItIsMoreThanAPair(t *testing.T) {
+	isEnsemble := func(e Estimator) bool {
+		w, ok := e.(Walks)
+		return ok && w.Coupling == Ensemble{}
+	}
+	for halt, want := range map[float64]bool{0.33: true, 0.34: false} {
+		all := Estimators(Walks{Count: 6, Halt: halt, Coupling: IID{}})
+		if slices.ContainsFunc(all, isEnsemble) != want {
+			t.Errorf("at p = %v, an ensemble is listed: %v", halt, !want)
 		}
 	}
 }

@@ -39,6 +39,7 @@ func (f fixed) Lengths(dst []int, _ float64, _ *rand.Rand) {
 }
 
 func TestBadParameters(t *testing.T) {
+	star := graphtest.Named("star:100000")
 	for want, change := range map[string]func(*setup.Setup){
 		"p is NaN, and must be in (0, 1)": func(c *setup.Setup) { c.Halt = math.NaN() },
 		"p is 1,":                         func(c *setup.Setup) { c.Halt = 1 },
@@ -62,7 +63,7 @@ func TestBadParameters(t *testing.T) {
 	} {
 		cfg := setup.Paper()
 		change(&cfg)
-		g := graphtest.Named("star:100000")
+		g := star
 		if cfg.Count > 1000 {
 			g = graphtest.Named("path:2000000")
 		}
