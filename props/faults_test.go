@@ -206,9 +206,11 @@ func TestHeavyTailsAreNoBias(t *testing.T) {
 		plain{halt: 0.5}, plain{halt: 0.5, picky: true}, plain{halt: 0.99}, plain{halt: 0.2},
 		qgrf.Thinned{Work: 3}, qgrf.Sparse{Nonzeros: 1, Of: qgrf.Thinned{Work: 20}},
 	}
-	for _, g := range []*graphs.Graph{graphtest.Named("star:12"), graphtest.FromTriples(triples)} {
-		for _, k := range kernels {
-			for _, e := range estimators {
+	both := []*graphs.Graph{graphtest.Named("star:12"), graphtest.FromTriples(triples)}
+	for turn := range tu.Repeats(1, 2) {
+		for i, k := range kernels {
+			for j, e := range estimators {
+				g := both[(turn+i+j)%2]
 				c := CaseOf(qgrf.Problem{Graph: g, Kernel: k}, e)
 				c.Samples = 4000
 				err := Unbiased(t.Context(), c)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"strings"
 	"testing"
 
 	"github.com/graphrf/qgrf/internal/testutil/setup"
@@ -34,12 +35,13 @@ func TestMain(m *testing.M) {
 	estimator.BindWalks(flag.CommandLine)
 	qgrfflag.BindGraph(flag.CommandLine, &source.Options)
 	flag.Parse()
-	defaults := map[string]string{"rapid.seed": "1"}
+	defaults := map[string]string{"rapid.seed": "1", "rapid.checks": fmt.Sprint(tu.Repeats(40, 100))}
 	if *graphFlag != "" {
 		defaults["test.run"] = "TestGraph"
 	}
 	for name, value := range defaults {
-		if !given(name) && (name != "rapid.seed" || os.Getenv("RAPID_SEED") == "") {
+		variable := strings.ToUpper(strings.ReplaceAll(name, ".", "_")) // as rapid reads RAPID_SEED
+		if !given(name) && os.Getenv(variable) == "" {
 			tu.Must(name, flag.Set(name, value))
 		}
 	}

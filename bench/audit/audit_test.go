@@ -20,7 +20,7 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-var seeds = flag.Int("audit.seeds", 200, "how many audits of a correct sampler must pass")
+var seeds = flag.Int("audit.seeds", tu.Repeats(60, 200), "how many audits of a correct sampler must pass")
 
 // maker returns sample t, from a correct sampler.
 type maker func(s *qgrf.Sampler, t uint64) mat.Matrix
@@ -91,7 +91,7 @@ func TestCorrectSamplersPass(t *testing.T) {
 	}
 }
 
-var odd = flag.Int("audit.odd", 150, "how many audits of correct samplers on awkward problems must not find a bias")
+var odd = flag.Int("audit.odd", tu.Repeats(40, 150), "how many audits of correct samplers on awkward problems must not find a bias")
 
 // awkward returns a graph whose weights may span many orders and both signs, a kernel of
 // any range, and an estimator that may not suit either.

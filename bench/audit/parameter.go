@@ -105,16 +105,24 @@ func (a *Audit) newSearch(ctx context.Context) (s *search, err error) {
 	return s, ctx.Err()
 }
 
+// smallestNormal is where a float64 starts to lose digits, and its arithmetic becomes slow.
+const smallestNormal = 0x1p-1022
+
 // totalsOf returns the totals of a kernel's mean from the moments, with no N × N work.
 func (s *search) totalsOf(spec kernel.Spec) (totals byHop) {
 	moments, gain := s.moments[spec.Normalised()], spec.Gain()
 	if spec.RawWeights() {
 		gain = s.rawRadius
 	}
+	power := 1.0
 	for k, term := range seriesOf(spec, s.of, len(moments)) {
-		if term != 0 { // Past the end of a series, the power of the gain may overflow.
-			floats.AddScaled(totals[:], term*math.Pow(gain, float64(k)), moments[k][:])
+		if power < smallestNormal {
+			break
 		}
+		if term != 0 { // Past the end of a series, the power of the gain may overflow.
+			floats.AddScaled(totals[:], term*power, moments[k][:])
+		}
+		power *= gain
 	}
 	return totals
 }

@@ -16,12 +16,13 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-// TestRepellingNeverContradictsTheory has 200 random cases with no negative weight.
+// TestRepellingNeverContradictsTheory has random cases with no negative weight.
 func TestRepellingNeverContradictsTheory(t *testing.T) {
 	t.Parallel()
 	graph := props.Graphs(9, props.Unit, props.Positive).Filter(func(g *graphs.Graph) bool { return g.NumEdges() > 1 })
 	decided := map[bool]int{}
-	for seed := range 200 {
+	cases := tu.Repeats(60, 200)
+	for seed := range cases {
 		walks := qgrf.Walks{Halt: 0.2 + 0.1*float64(seed%3), Count: 2 + seed%5, Coupling: qgrf.IID{}, Repel: true, AutoHalt: seed%7 == 0}
 		if seed%4 == 3 {
 			walks.Halt, walks.AutoHalt, walks.Coupling = 0.5, false, qgrf.Antithetic{}
@@ -36,8 +37,8 @@ func TestRepellingNeverContradictsTheory(t *testing.T) {
 			decided[f.Exact != nil]++
 		}
 	}
-	if t.Log(decided); decided[true] < 30 || decided[false] < 30 {
-		t.Error("too few cases can tell")
+	if least := cases * 3 / 20; decided[true] < least || decided[false] < least {
+		t.Errorf("too few cases can tell: %v", decided)
 	}
 }
 

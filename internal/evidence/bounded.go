@@ -17,12 +17,26 @@ var stakes = []float64{0.9, 0.4, 0.1, 0.02, 0.004}
 func Exceeds(samples []float64, mean, level float64) bool {
 	enough := math.Log(float64(len(stakes)) / level)
 	return slices.ContainsFunc(stakes, func(stake float64) bool {
-		logWealth := 0.0
-		for _, x := range samples {
-			logWealth += math.Log1p(stake * (x/mean - 1))
-		}
-		return logWealth > enough || math.IsNaN(logWealth)
+		won := logWealth(samples, mean, stake)
+		return won > enough || math.IsNaN(won)
 	})
+}
+
+// logWealth returns the logarithm of a bettor's product. A logarithm costs many
+// multiplications, so one is taken only when the product is about to leave a safe range.
+func logWealth(samples []float64, mean, stake float64) (sum float64) {
+	const safe = 1e100
+	wealth := 1.0
+	for _, x := range samples {
+		factor := 1 + stake*(x/mean-1)
+		if next := wealth * factor; next > 1/safe && next < safe {
+			wealth = next
+			continue
+		}
+		sum += math.Log(wealth) + math.Log(factor)
+		wealth = 1
+	}
+	return sum + math.Log(wealth)
 }
 
 // LowerBound returns the greatest mean that Exceeds refutes, to 1 part in 16,000 of

@@ -59,9 +59,14 @@ func (s *Stream) threshold(level float64) float64 {
 }
 
 // Excess returns how many thresholds the mean is from a value. Above 1, the value is
-// rejected. It uses Hall's (1992) t + a·t² + a²·t³/3 + a/2, with a = skew/(3√n). The skew
-// is the samples' own, or leastSkew in the direction that would explain the miss.
+// rejected. The skew is the samples' own, or leastSkew in the direction that would
+// explain the miss.
 func (s *Stream) Excess(value, leastSkew, level float64) float64 {
+	return s.distance(value, leastSkew) / s.threshold(level)
+}
+
+// distance returns the size of Hall's (1992) t + a·t² + a²·t³/3 + a/2, with a = skew/(3√n).
+func (s *Stream) distance(value, leastSkew float64) float64 {
 	t := (s.Mean - value) / s.StdErr()
 	skew := s.skew()
 	if t > 0 {
@@ -71,26 +76,31 @@ func (s *Stream) Excess(value, leastSkew, level float64) float64 {
 	// Past a·|t| = 3/2 the cubic turns, and more skew would count against the sampler.
 	a = min(a, 1.5/max(-t, 1e-300))
 	corrected := t + a*t*t + a*a*t*t*t/3 + a/2
-	return max(0, -corrected) / s.threshold(level)
+	return max(0, -corrected)
 }
 
 // RelativeExcess is Excess for a stream of relative biases. Each estimate is 1 more, and
 // is a sum of deposits that is seldom negative. So it is at least as skewed as a gamma
 // law, whose skew is twice its spread over its mean.
 func (s *Stream) RelativeExcess(bias, level float64) float64 {
+	return s.relativeDistance(bias) / s.threshold(level)
+}
+
+func (s *Stream) relativeDistance(bias float64) float64 {
 	if s.Mean > bias {
-		return s.Excess(bias, 0, level)
+		return s.distance(bias, 0)
 	}
 	const margin = 0.5 // for rare deposits that the spread does not show
-	return s.Excess(bias, margin+2*s.Spread()/max(math.Abs(1+s.Mean), 1e-300), level)
+	return s.distance(bias, margin+2*s.Spread()/max(math.Abs(1+s.Mean), 1e-300))
 }
 
 // Smallest returns the relative bias that RelativeExcess would find about 9 times in 10.
 func (s *Stream) Smallest(level float64) float64 {
 	const searchStep = 1.02
+	threshold := s.threshold(level)
 	miss := *s
-	miss.Mean = -s.threshold(level) * s.StdErr()
-	for miss.Mean > -1 && miss.RelativeExcess(0, level) < 1 {
+	miss.Mean = -threshold * s.StdErr()
+	for miss.Mean > -1 && miss.relativeDistance(0) < threshold {
 		miss.Mean *= searchStep
 	}
 	return -miss.Mean + powerQuantile*s.StdErr()

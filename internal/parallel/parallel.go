@@ -12,10 +12,13 @@ import (
 // Workers returns how many workers For starts: threads, or every core if
 // threads is 0, but never more than there are cores or jobs.
 func Workers(threads, jobs int) int {
+	if threads == 1 || jobs <= 1 { // Asking for the cores takes a lock of the scheduler.
+		return 1
+	}
 	if cores := runtime.GOMAXPROCS(0); threads <= 0 || threads > cores {
 		threads = cores
 	}
-	return max(1, min(threads, jobs))
+	return min(threads, jobs)
 }
 
 // For calls do for each job in [0, jobs), from workers numbered from 0 to

@@ -38,25 +38,16 @@ type Builder struct{ writers sync.Pool }
 // Build shares the rows among threads. Row Lo is the matrix's first.
 func (b *Builder) Build(ctx context.Context, p Plan, fill Filler) (Matrix, error) {
 	jobs := (p.Hi - p.Lo + p.PerJob - 1) / p.PerJob
-	writers := make([]*Writer, parallel.Workers(p.Threads, jobs))
-	out := &output{firstRow: p.Lo, chunkSize: chunkSize(float64(p.Hi-p.Lo)*p.RowSize, len(writers))}
-	out.Matrix = Matrix{Cols: p.Cols, spans: memory.Make[span](p.Hi - p.Lo)}
-	for k := range writers {
-		writers[k], _ = b.writers.Get().(*Writer)
-		if writers[k] == nil {
-			writers[k] = new(Writer)
-		}
-		writers[k].out = out
-		writers[k].Stop = ctx.Done()
-	}
-	err := parallel.For(ctx, len(writers), jobs, func(w, job int) error {
-		from := p.Lo + job*p.PerJob
-		return fill(writers[w], from, min(p.Hi, from+p.PerJob))
-	})
-	for _, w := range writers {
-		out.Steps += w.Steps
-		*w = Writer{merger: w.merger}
-		b.writers.Put(w)
+	threads := parallel.Workers(p.Threads, jobs)
+	out := &output{firstRow: p.Lo, chunkSize: chunkSize(float64(p.Hi-p.Lo)*p.RowSize, threads)}
+	out.Matrix = Matrix{Cols: p.Cols, spans: memory.Make[span](p.Hi - p.Lo), chunks: out.firstChunk[:0]}
+	err := ctx.Err()
+	if jobs != 1 {
+		err = b.share(ctx, p, fill, out, threads, jobs)
+	} else if err == nil { // Property tests build millions of single rows, and sharing costs as much as one.
+		w := b.borrow(ctx, out)
+		err = fill(w, p.Lo, p.Hi)
+		b.giveBack(w)
 	}
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err()
@@ -64,15 +55,49 @@ func (b *Builder) Build(ctx context.Context, p Plan, fill Filler) (Matrix, error
 	return out.Matrix, err
 }
 
+// share fills the output job by job, with a writer for each thread.
+func (b *Builder) share(ctx context.Context, p Plan, fill Filler, out *output, threads, jobs int) error {
+	writers := make([]*Writer, threads)
+	for k := range writers {
+		writers[k] = b.borrow(ctx, out)
+	}
+	err := parallel.For(ctx, threads, jobs, func(w, job int) error {
+		from := p.Lo + job*p.PerJob
+		return fill(writers[w], from, min(p.Hi, from+p.PerJob))
+	})
+	for _, w := range writers {
+		b.giveBack(w)
+	}
+	return err
+}
+
+func (b *Builder) borrow(ctx context.Context, out *output) *Writer {
+	w, ok := b.writers.Get().(*Writer)
+	if !ok {
+		w = new(Writer)
+	}
+	w.out, w.Stop = out, ctx.Done()
+	return w
+}
+
+// giveBack counts a writer's steps, and keeps only its scratch space.
+func (b *Builder) giveBack(w *Writer) {
+	w.out.Steps += w.Steps
+	*w = Writer{merger: w.merger}
+	b.writers.Put(w)
+}
+
 // output hands out the chunks of a matrix.
 type output struct {
 	Matrix
 	firstRow, chunkSize int
+	firstChunk          [1]Entries // Most small matrices need no longer list.
 	mu                  sync.Mutex
 }
 
 func (o *output) newChunk(atLeast int) (e Entries, chunk uint32) {
-	size := max(o.chunkSize+atLeast, min(8*atLeast, maxChunk)) // The end of a chunk goes unused.
+	const fewestRows = 8 // The end of a chunk goes unused, so it should be a small part.
+	size := max(o.chunkSize+atLeast, min(min(fewestRows, o.Len())*atLeast, maxChunk))
 	if o.chunkSize >= hugeEntries {
 		e.Value, e.Node = memory.MakePair(size)
 	} else {

@@ -82,3 +82,12 @@ func FromRoot(name string) string {
 	}
 	return name
 }
+
+// Repeats returns how many random cases a test tries: the usual number, or the thorough
+// one if QGRF_THOROUGH is set.
+func Repeats(usual, thorough int) int {
+	if os.Getenv("QGRF_THOROUGH") != "" {
+		return thorough
+	}
+	return usual
+}
