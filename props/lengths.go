@@ -124,11 +124,18 @@ func checkPair(who string, first, second []int, p, offset float64, marks []int) 
 				partners = append(partners, float64(second[k]))
 			}
 		}
-		mean, variance := law.ConditionalMean(a-1), 0.0
-		for b := range a + int(tailLengths/p) {
-			variance += law.Conditional(b, a-1) * math.Pow(float64(b)-mean, 2)
-		}
-		errs = append(errs, checkMean(fmt.Sprintf("%s E[second length | first = %d]", who, a-1), partners, mean, variance))
+		given := a - 1
+		what := fmt.Sprintf("%s E[second length | first = %d]", who, given)
+		errs = append(errs, checkMean(what, partners, law.ConditionalMean(given), conditionalVariance(law, p, given)))
 	}
 	return errors.Join(errs...)
+}
+
+// conditionalVariance returns the variance of a walker's length, given its partner's.
+func conditionalVariance(law theory.Pair, p float64, given int) (variance float64) {
+	mean := law.ConditionalMean(given)
+	for length := range given + int(tailLengths/p) {
+		variance += law.Conditional(length, given) * math.Pow(float64(length)-mean, 2)
+	}
+	return variance
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
 )
 
 // Loewner checks that a coupling which theory calls semidefinite, as it does every one
@@ -56,7 +57,15 @@ func Ceiling(ctx context.Context, c Case) error {
 	if own.Sampled+best.Sampled > 0 {
 		return fmt.Errorf("%w: on a graph this large both are estimates", ErrNotApplicable)
 	}
-	if under := own.Coupled >= best.Coupled-own.Bound-best.Bound-1e-9*own.IID; !under || best.Coupled > best.IID*(1+1e-9) {
+	return underCeiling(own, best)
+}
+
+// underCeiling compares an error with the least that is possible, which cannot be above that
+// of independent walkers.
+func underCeiling(own, best theory.RelMSE) error {
+	const digits = 1e-9 // of an exact error
+	slack := own.Bound + best.Bound + digits*own.IID
+	if under := own.Coupled >= best.Coupled-slack; !under || best.Coupled > best.IID*(1+digits) {
 		return fmt.Errorf("the error is %.10g, and %.10g with iid walkers, but %.10g at the ceiling",
 			own.Coupled, own.IID, best.Coupled)
 	}
@@ -91,12 +100,18 @@ func BestPairs(ctx context.Context, c Case) error {
 	}
 	best, err := figuresOf(ctx, model, c.entries())
 	for k := 0; err == nil && k < len(best.entries); k++ {
-		if e := own.entries[k]; best.entries[k].Coupled.Total > e.Coupled.Total+e.Bound+agreement*e.IID.Total {
+		if e := own.entries[k]; best.entries[k].Coupled.Total > mostVariance(e, agreement) {
 			err = fmt.Errorf("entry (%d, %d) has the variance %.10g, and %.10g with mirrored pairs",
 				e.I, e.J, e.Coupled.Total, best.entries[k].Coupled.Total)
 		}
 	}
 	return err
+}
+
+// mostVariance returns the most that an entry's coupled variance can be. It allows for where
+// its series ended, and for a rounding that is relative to the independent one.
+func mostVariance(e theory.Entry, rounding float64) float64 {
+	return e.Coupled.Total + e.Bound + rounding*e.IID.Total
 }
 
 // isFall reports whether a symmetric matrix is negative semidefinite, to within a billionth

@@ -78,8 +78,9 @@ func (s *subject) checkWithin(ctx context.Context, bound theory.Moments, hub int
 		}
 		floats.AddConst(-e.Kernel, squares)
 		floats.Mul(squares, squares)
-		most := e.Coupled.Total + 1e-12*e.IID.Total
-		errs = append(errs, checkNotAbove(fmt.Sprintf("the variance of entry %v, which has a bound,", at), squares, withRounding(most, size+math.Abs(e.Kernel))))
+		what := fmt.Sprintf("the variance of entry %v, which has a bound,", at)
+		most := withRounding(mostVariance(e, rounding), size+math.Abs(e.Kernel))
+		errs = append(errs, checkNotAbove(what, squares, most))
 	}
 	return errors.Join(errs...)
 }

@@ -74,7 +74,7 @@ func (s *subject) entryVariance(ctx context.Context, at [2]int) (float64, error)
 			e, err = model.Entry(ctx, at[0], at[1])
 		}
 	}
-	return e.Coupled.Total + e.Bound, err
+	return mostVariance(e, 0), err
 }
 
 // checkSquares tests the mean of squared errors. Too much is found with no
@@ -115,11 +115,13 @@ func Variance(ctx context.Context, c Case) error {
 		if err := cmp.Or(errI, errJ); err != nil {
 			return err
 		}
-		norm4 := math.Pow(observedVariance(squares, math.Pow(s.randomSize(gi, i)*floats.Norm(gj, 1), 2)), 0.25)
+		variance := mostVariance(e, 0)
+		norm4 := observedNorm(squares, s.randomSize(gi, i)*floats.Norm(gj, 1))
 		if s.model != nil {
-			norm4 = s.errorNorm(i, j, gi, gj, e.Coupled.Total+e.Bound)
+			norm4 = s.errorNorm(i, j, gi, gj, variance)
 		}
-		errs = append(errs, checkSquares(fmt.Sprintf("the variance of entry %v", at), squares, e.Coupled.Total+e.Bound, norm4, floats.Norm(gi, 2)*floats.Norm(gj, 2)))
+		size := floats.Norm(gi, 2) * floats.Norm(gj, 2)
+		errs = append(errs, checkSquares(fmt.Sprintf("the variance of entry %v", at), squares, variance, norm4, size))
 	}
 	return errors.Join(errs...)
 }
@@ -145,7 +147,7 @@ func DiagonalBias(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	norm4 := math.Pow(observedVariance(squares, math.Pow(s.randomSize(mean, i), 2)), 0.25)
+	norm4 := observedNorm(squares, s.randomSize(mean, i))
 	if s.model != nil {
 		norm4 = s.distanceNorm(i, ones(len(mean)))
 	}

@@ -92,7 +92,7 @@ func NoWorse(ctx context.Context, c Case) error {
 	}
 	var errs []error
 	compare := func(what string, iid, coupled float64) {
-		if coupled > iid*(1+agreement) || v.Outcome == theory.Equal && coupled < iid*(1-agreement) {
+		if contradicts(v.Outcome, iid, coupled) {
 			errs = append(errs, fmt.Errorf("the verdict is %s, but %s goes from %.10g to %.10g", v.Outcome, what, iid, coupled))
 		}
 	}
@@ -101,6 +101,13 @@ func NoWorse(ctx context.Context, c Case) error {
 		compare(fmt.Sprintf("the variance of entry (%d, %d)", e.I, e.J), e.IID.Total, e.Coupled.Total)
 	}
 	return errors.Join(errs...)
+}
+
+// contradicts reports whether two variances refute a verdict that the coupling is no worse, or equal.
+func contradicts(verdict theory.Outcome, iid, coupled float64) bool {
+	worse := coupled > iid*(1+agreement)
+	better := coupled < iid*(1-agreement)
+	return worse || better && verdict == theory.Equal
 }
 
 // Routes checks that sparse power series and the dense spectrum give the same
