@@ -65,10 +65,12 @@ func (g *Graph) powers() form {
 // Size returns a bound on every entry of the kernel.
 func (s *Series) Size() float64 { return floats.Norm(s.chebyshev.terms, 1) }
 
-// Terms returns how many terms make every entry right to within tol.
-func (s *Series) Terms(tol float64) int {
+// Within returns the first terms that make every entry right to within tol, or all of them if
+// rounding allows no less. The bound is the error that they leave.
+func (s *Series) Within(tol float64) (terms Expansion, bound float64) {
 	last, _ := slices.BinarySearchFunc(s.chebyshev.tails, tol, func(tail, tol float64) int { return cmp.Compare(tol, tail) })
-	return min(last+1, len(s.chebyshev.terms))
+	last = min(last, len(s.chebyshev.terms)-1)
+	return s.chebyshev.terms[:last+1], s.chebyshev.tails[last]
 }
 
 // Need says how far each entry of a column may be off, given the column so far, by place.

@@ -21,13 +21,16 @@ const (
 	// trivialList is the cost below which a list is computed exactly with no look at sampling.
 	// It is about what the first rounds of sampling would take.
 	trivialList = 5e5
+	// usualList is about the mean cost of a sampled list on a graph with hubs, by BenchmarkNear. The
+	// first few lists say little of that mean, since a few odd nodes make most of it.
+	usualList = 3e6
 	// firstParticles is the effort of a first round, at the default error of 1e-4.
 	firstParticles = 4000
 	// mostCrossed is the most arcs that one round of one list may cross.
 	mostCrossed = 1 << 23
 	// searchCost is that of an arc of a search, in the units of spectral.BlockCost.
 	searchCost = 50
-	// pilotLists is the number of nodes that are tried before a route is chosen for all.
+	// pilotLists is the fewest of which a majority can outvote one odd node.
 	pilotLists = 3
 )
 
@@ -37,16 +40,18 @@ func squared(p qgrf.Problem) qgrf.Problem {
 	return p
 }
 
+// pilots returns the nodes that are tried before a route is chosen for all.
+func (s *search) pilots() []int { return s.from[:min(len(s.from), pilotLists)] }
+
 // byParticles samples each list with the work that it needs. It returns errExactIsCheaper if
 // that is allowed, and true of most of the first few nodes.
 func (s *search) byParticles(ctx context.Context) error {
-	pilots := min(len(s.from), pilotLists)
 	if s.want.mayBeExact() {
 		if err := s.prepareExact(ctx); err != nil {
 			return err
 		}
-		costly := func(node int) bool { return !s.exactWithin(node, trivialList) }
-		if len(s.graph.Node) <= smallArcs || !slices.ContainsFunc(s.from[:pilots], costly) {
+		costly := func(node int) bool { return !s.ballWithin(node, trivialList) }
+		if len(s.graph.Node) <= smallArcs || s.wholeCost() <= usualList || !slices.ContainsFunc(s.pilots(), costly) {
 			return errExactIsCheaper
 		}
 	}
@@ -62,7 +67,7 @@ func (s *search) byParticles(ctx context.Context) error {
 	crossed := make([]float64, len(s.from))
 	done := 0
 	if s.want.mayBeExact() {
-		if done, err = s.runPilots(ctx, searchers[0], pilots, crossed); err != nil {
+		if done, err = s.runPilots(ctx, searchers[0], crossed); err != nil {
 			return err
 		}
 	}
@@ -85,9 +90,9 @@ func (s *search) byParticles(ctx context.Context) error {
 }
 
 // runPilots tries the first lists, and returns how many of them, from the start, were finished.
-func (s *search) runPilots(ctx context.Context, searcher *thin.Searcher, pilots int, crossed []float64) (done int, err error) {
+func (s *search) runPilots(ctx context.Context, searcher *thin.Searcher, crossed []float64) (done int, err error) {
 	givenUp := 0
-	for k, node := range s.from[:pilots] {
+	for k, node := range s.pilots() {
 		s.Lists[k], err = s.sampledList(ctx, searcher, node, true)
 		crossed[k] = float64(searcher.Crossed)
 		switch {
@@ -98,7 +103,7 @@ func (s *search) runPilots(ctx context.Context, searcher *thin.Searcher, pilots 
 		case givenUp == 0:
 			done++
 		}
-		if 2*givenUp > pilots {
+		if 2*givenUp > len(s.pilots()) {
 			return 0, errExactIsCheaper
 		}
 	}

@@ -20,11 +20,16 @@ func aThird(i int) bool { return i%3 == 1 }
 
 func allBut(n int) func(int) bool { return func(i int) bool { return i%n != 1 } }
 
+func (m *model) process(o Options) *process {
+	pr := &process{Problem: m.Problem, Options: o, data: tu.Must(newData(len(m.y), [][]float64{m.y}, m.known, false))}
+	pr.post = &Posterior{Unlinked: unlinked(m.Graph, pr.nodes)}
+	return pr
+}
+
 // solve takes the exact route by a given path, which would otherwise need a large graph.
 func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Posterior {
 	t.Helper()
-	pr := &process{Problem: m.Problem, Options: o, data: tu.Must(newData(len(m.y), [][]float64{m.y}, m.known, false))}
-	pr.post = &Posterior{Unlinked: unlinked(m.Graph, pr.nodes)}
+	pr := m.process(o)
 	r := tu.Must(pr.route(t.Context())).(*exactRoute)
 	r.budget = budget
 	tu.Must(0, pr.fit(t.Context(), r))
@@ -40,7 +45,7 @@ func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Po
 func TestEveryExactPathIsTheTextbooks(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Laplacian(3, 1), qgrf.Laplacian(1.5, 3), qgrf.Diffusion(4), qgrf.Resolvent(0.8, 2)} {
 		for _, raw := range []bool{false, true} {
-			m := newModel("ba:270:2", k, aThird)
+			m := newModel("ba:120:2", k, aThird)
 			o := m.given()
 			o.RawDiagonal = raw
 			if !raw {
@@ -121,7 +126,7 @@ func TestFeatureErrorAndItsWarning(t *testing.T) {
 func TestFitIsTheLikelihoodsMaximum(t *testing.T) {
 	for _, o := range []Options{{}, {Noise: 0.4}, {Amplitude: 3}, {Noise: 1e-6}, {RawDiagonal: true}} {
 		for _, family := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Diffusion(1)} {
-			m := newModel("path:120", family, allBut(4))
+			m := newModel("path:80", family, allBut(4))
 			post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, o))
 			spec := kernel.Spec(post.Kernel)
 			cost := func(scale, amplitude, noise float64) float64 {

@@ -1,0 +1,174 @@
+package gp
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/spectral"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
+)
+
+// TestUnlinkedNodesKeepThePrior has a component with no known node, on each path that samples.
+func TestUnlinkedNodesKeepThePrior(t *testing.T) {
+	var triples [][3]float64
+	for i := 0.0; i < 59; i++ {
+		if i != 9 {
+			triples = append(triples, [3]float64{i, i + 1, 1})
+		}
+	}
+	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Diffusion(4)} {
+		m := newModel("path:60", k, func(i int) bool { return i >= 10 && aThird(i) })
+		m.Graph = graphtest.FromTriples(triples)
+		m.k = withUnitDiagonal(tu.Kernel(m.Graph, k))
+		post := m.solve(t, m.given(), exactBudget, true)
+		m.check(t, post)
+		tu.Near(t, "the prior's deviation", post.SD[0][4], math.Hypot(2, 0.3), 1e-8)
+	}
+}
+
+// TestDrawsFollowTheBudget has variances far above the noise, so the error is 1/√(2·draws).
+// Two blocks give 15 draws and the mean, and each later pair 16.
+func TestDrawsFollowTheBudget(t *testing.T) {
+	for _, k := range []qgrf.Kernel{qgrf.Laplacian(0.5, 2), qgrf.Diffusion(0.5)} {
+		m := newModel("cycle:60", k, func(i int) bool { return i%20 == 0 })
+		for budget, want := range map[float64]int{0: 31, exactBudget: 527} {
+			if got := m.solve(t, m.given(), budget, true).Samples; got != want {
+				t.Errorf("%v with the budget %g takes %d draws, want %d", k, budget, got, want)
+			}
+		}
+		// A product costs 720, and a block takes some tens, so this ends on the way.
+		if got := m.solve(t, m.given(), 1e6, true).Samples; got <= 31 || got >= 527 {
+			t.Errorf("%v with a middling budget takes %d draws", k, got)
+		}
+	}
+	pr := newModel("path:3", qgrf.Diffusion(1), aThird).process(Options{Thorough: true})
+	tu.Near(t, "the thorough budget", tu.Must(pr.route(t.Context())).(*exactRoute).budget, 4e10, 0)
+}
+
+// TestPlanSizesBothSolvers has 50 of 200 nodes known, each with the scale 4, and a greatest eigenvalue of 1.
+func TestPlanSizesBothSolvers(t *testing.T) {
+	r := routeOnCycle(t, 200, 50, qgrf.Laplacian(3, 2))
+	for _, c := range []struct{ ratio, tolerance, kernelSteps float64 }{
+		{0.05, 1e-9, 10 + 3*10}, // The eigenvalue on the known nodes is taken as 1 + 16/4.
+		{1e-7, 1e-10 / 16, 2000},
+	} {
+		p := &posterior{exactRoute: r, spec: r.graph.Spec, scales: slices.Repeat([]float64{4}, 200), ratio: c.ratio}
+		tu.Must(0, p.plan(t.Context(), []float64{1.0 / 16}))
+		terms := len(tu.Must(spectral.Kernel(p.spec, c.tolerance)))
+		if want := c.kernelSteps * float64(terms) / 2; len(p.product) != terms || math.Abs(float64(p.precisionSteps)-want) > 1 {
+			t.Errorf("%+v has %d terms and %d steps, want %d and %v", c, len(p.product), p.precisionSteps, terms, want)
+		}
+	}
+}
+
+// TestPrecisionConvergesOnManyRows has more rows than one range of a sum.
+func TestPrecisionConvergesOnManyRows(t *testing.T) {
+	const n = 17_000
+	r := routeOnCycle(t, n, n, qgrf.Laplacian(0.7, 1))
+	r.post = &Posterior{fit: &fit{signal: 1, noise: 0.2, diagonal: 1}}
+	// A wave is an eigenvector, so the posterior mean is a known multiple of it.
+	const turn = 2 * math.Pi / 10
+	for i := range n {
+		r.y.Set(i, 0, math.Cos(turn*float64(i)))
+	}
+	eigenvalue := 1 / (1 + 0.49*(1-math.Cos(turn)))
+	p := &posterior{exactRoute: r, spec: r.graph.Spec, scales: slices.Repeat([]float64{1}, n), ratio: 0.2, precisionSteps: 100}
+	s := tu.Must(p.byPrecision(t.Context(), &spectral.Worker{A: r.graph.Whole()}, 0))
+	for _, i := range []int{0, 300, n - 10} {
+		tu.Near(t, "the mean", s.x[i*width], eigenvalue/(eigenvalue+0.2), 1e-6)
+	}
+	// It is looked at after 8 and 18 steps, and each costs a product and a pass.
+	if !s.converged || s.products != 2*18 {
+		t.Errorf("converged is %v after %d products", s.converged, s.products)
+	}
+}
+
+// TestFactorStatesTheErrorOfItsScales samples the unexplained share v of each node's variance.
+// The root of the whole then has the relative error v/√(2·draws).
+func TestFactorStatesTheErrorOfItsScales(t *testing.T) {
+	m := newModel("cycle:90", qgrf.Laplacian(2, 2), aThird)
+	post := m.solve(t, m.given(), 0, false)
+	shares := make([]float64, 90)
+	for i, sd := range post.SD[0] {
+		shares[i] = (sd*sd - 0.09) / 4
+	}
+	tu.Near(t, "the stated error", post.ScaleError, floats.Norm(shares, 2)/math.Sqrt(90*2*32), 1e-9)
+}
+
+func TestSingularMatricesGetMoreNoise(t *testing.T) {
+	// The least eigenvalue is −1e-4, which takes more than a millionth, and less than one of the trace.
+	matrix := mat.NewSymDense(2, []float64{1000, 0, 0, -1e-4})
+	tu.Must(factorise(matrix, 1e-9))
+	tu.Near(t, "what was added", matrix.At(1, 1)+1e-4, 1.11111e-4, 1e-9)
+	tu.WantError(t, tu.Second(factorise(mat.NewSymDense(2, []float64{10, 0, 0, -1e-4}), 1e-9)), "singular")
+}
+
+func TestFactorisingHasItsLimits(t *testing.T) {
+	for nodes, want := range map[int]bool{40_000: true, 40_001: false} {
+		if got := (featureRoute{routeOnCycle(t, nodes, 1000, qgrf.Diffusion(1)).process}).canFactorise(); got != want {
+			t.Errorf("on %d nodes, factorising the features is %v", nodes, got)
+		}
+	}
+	m := newModel("cycle:140", qgrf.Diffusion(1), allBut(14))
+	r := tu.Must(m.process(m.given()).route(t.Context())).(*exactRoute)
+	tu.Must(0, r.fit(t.Context(), r))
+	cost := r.graph.ColumnsCost(130, tu.Must(spectral.Kernel(r.graph.Spec, fineTolerance))) + 140*130*130/2
+	for _, budget := range []float64{cost, cost - 1} {
+		r.budget = budget
+		tu.Must(r.predict(t.Context()))
+		if factorised := r.post.Samples == 0; factorised != (budget == cost) {
+			t.Errorf("with %v to spare, factorised is %v", budget-cost, factorised)
+		}
+	}
+}
+
+// TestFarRowsKeepTheirPriorByFeatures has rows that share no column with a known one.
+func TestFarRowsKeepTheirPriorByFeatures(t *testing.T) {
+	m := newModel("path:200", qgrf.Laplacian(1, 2), func(i int) bool { return i < 10 })
+	o := m.given()
+	o.Estimator = qgrf.Thinned{Work: 20}
+	r := featureRoute{m.process(o)}
+	tu.Must(0, r.fit(t.Context(), r))
+	s := tu.Must(r.source(t.Context(), m.Kernel))
+	solved := tu.Must(r.newIterated(t.Context(), tu.Must(s.at(t.Context(), r.nodes))))
+	result := r.newField()
+	tu.Must(0, r.fill(t.Context(), result, s, solved, 150, 183))
+	for i, variance := range result.variance {
+		if filled := i >= 150 && i < 183; filled != (math.Abs(variance-1) < 1e-12) {
+			t.Errorf("node %d has the variance %v", i, variance)
+		}
+	}
+}
+
+// TestWarningNamesTheFeaturesShare has a raw diagonal, to which the noise must be set in proportion.
+func TestWarningNamesTheFeaturesShare(t *testing.T) {
+	m := newModel("cycle:200", qgrf.Laplacian(2, 2), aThird)
+	sampler := tu.Must(qgrf.Prepare(t.Context(), m.Problem, qgrf.Thinned{Work: 6}))
+	miss := tu.Must(featureError(t.Context(), sampler))
+	share := miss / (1 + miss)
+	for noise, warns := range map[float64]bool{0.99: true, 1.01: false} {
+		r := featureRoute{m.process(Options{})}
+		r.post.fit = &fit{signal: 1, noise: noise * share * 0.2, diagonal: 0.2}
+		tu.Must(0, r.judgeFeatures(t.Context(), sampler))
+		if want := fmt.Sprintf("is %.0f%% of", 100*share); strings.Contains(fmt.Sprint(r.post.Warnings), want) != warns {
+			t.Errorf("with %v times that noise, the warnings are %q", noise, r.post.Warnings)
+		}
+	}
+}
+
+func TestTooManyColumnsAreRefused(t *testing.T) {
+	const n = 1_000_000
+	column := make([]float64, n)
+	known := make([]bool, n)
+	known[0] = true
+	_, err := newData(n, slices.Repeat([][]float64{column}, 100_000), known, false)
+	tu.WantError(t, err, "3.2 TB")
+}
