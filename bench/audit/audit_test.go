@@ -302,7 +302,7 @@ func TestBadSamples(t *testing.T) {
 	tu.WantError(t, a.AddFile(t.Context(), t.TempDir()), "holds no file")
 	for text, want := range map[string]string{
 		file(mat.NewDense(3, 3, nil)):                            "its shape is [3 3]",
-		file(mat.NewDense(2, 2, []float64{0, math.NaN(), 0, 0})): "NaN at row 0 and column 1",
+		file(mat.NewDense(2, 2, []float64{0, math.NaN(), 0, 0})): "sample 1 has NaN at row 0 and column 1",
 		good[:len(good)-1]:                                       "truncated",
 		good + good:                                              "more data follows",
 		strings.Replace(good, "'<f8'", "'|O' ", 1):               "only real numbers",
