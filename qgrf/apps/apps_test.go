@@ -54,7 +54,7 @@ func TestDiffusionBias(t *testing.T) {
 	cfg.Count = 2
 	for method, unbiased := range map[apps.Method]bool{apps.Fresh: true, apps.Direct: true, apps.Reuse: false} {
 		d := apps.Diffusion{Time: 1, Steps: 11, Method: method}
-		want, samples := []float64{1, 0, 0, 0, 0}, make([]float64, 20000)
+		want, samples := []float64{1, 0, 0, 0, 0}, make([]float64, tu.Repeats(8000, 20000))
 		kernel, steps := d.Step()
 		tu.Must(0, apps.Power(t.Context(), tu.Must(theory.NewExact(t.Context(), g, kernel, 1)), steps, [][]float64{want}))
 		for k := range samples {

@@ -42,7 +42,8 @@ func every(step, n int) (nodes []int) {
 
 // TestBlocksMeetTheirError averages over seeds, since the promise is of a mean.
 func TestBlocksMeetTheirError(t *testing.T) {
-	const target, seeds = 1e-3, 6
+	const target = 1e-3
+	seeds := float64(tu.Repeats(3, 8))
 	for _, name := range []string{"grid:15:16", "ba:240:3"} {
 		for _, k := range []qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Diffusion(10)} {
 			for what, o := range map[string]apps.BlockOptions{

@@ -1,0 +1,91 @@
+package apps
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
+)
+
+func squaredDistance(a, b mat.Matrix) float64 {
+	var d mat.Dense
+	d.Sub(a, b)
+	return math.Pow(d.Norm(2), 2)
+}
+
+// TestRoundIsTheMeanOfDenseProducts draws the same ensembles again, and multiplies them densely.
+func TestRoundIsTheMeanOfDenseProducts(t *testing.T) {
+	const replicates, first = 6, 100
+	rows, columns := []int{0, 1, 33}, []int{0, 33}
+	s := tu.Must(qgrf.Prepare(t.Context(), onGraph("karate", qgrf.Laplacian(1, 2)), qgrf.DefaultWalks()))
+	product := func(left, right uint64) *mat.Dense {
+		var k mat.Dense
+		k.Mul(tu.Must(s.RowsAt(t.Context(), first+left, rows)), tu.Must(s.RowsAt(t.Context(), first+right, columns)).T())
+		return &k
+	}
+	mean, miss := mat.NewDense(3, 2, nil), 0.0
+	for r := range uint64(replicates) {
+		mean.Add(mean, product(2*r, 2*r+1))
+	}
+	mean.Scale(1.0/replicates, mean)
+	for r := range uint64(replicates) {
+		miss += squaredDistance(product(2*r, 2*r+1), mean) / (replicates - 1) / replicates
+	}
+	norm := math.Pow(mean.Norm(2), 2) - miss
+
+	b := &blockJob{BlockOptions: BlockOptions{Rows: rows, Columns: columns}}
+	tu.Near(t, "the error", tu.Must(b.round(t.Context(), s, first, replicates)), miss/norm, 1e-12)
+	tu.Close(t, "the block", b.k, mean, 1e-14)
+
+	distance := 0.0
+	for ensemble := uint64(12); ensemble < 15; ensemble++ {
+		distance += squaredDistance(product(ensemble, ensemble), mean) / 3
+	}
+	b.Semidefinite = true
+	tu.Near(t, "the error of ΦΦᵀ", tu.Must(b.round(t.Context(), s, first, replicates)), (distance-miss)/norm, 1e-12)
+	tu.Close(t, "ΦΦᵀ", b.k, product(14, 14), 1e-14)
+}
+
+// TestExactBlocksKeepTheirBound sums to a rough tolerance, in balls and on the whole graph.
+func TestExactBlocksKeepTheirBound(t *testing.T) {
+	const tolerance = 1e-6
+	p := onGraph("path:60", qgrf.RandomWalk(2.5, 40))
+	dense := tu.Kernel(p.Graph, p.Kernel)
+	sources := make([]int, 20)
+	for k := range sources {
+		sources[k] = 3 * k
+	}
+	for _, local := range []bool{true, false} {
+		b := &blockJob{BlockOptions: BlockOptions{Rows: sources, Columns: sources, Precision: Precision{RelMSE: 1e-3}}}
+		e := tu.Must(newExactBlock(t.Context(), p, b))
+		tu.Must(0, e.plan(tolerance))
+		e.local = local
+		got := tu.Must(e.run(t.Context()))
+		want := mat.NewDense(20, 20, nil)
+		want.Apply(func(i, j int, _ float64) float64 { return dense.At(3*i, 3*j) }, want)
+		norm := math.Pow(want.Norm(2), 2)
+		bound := 20 * math.Pow(tolerance*math.Pow(2.5, 40), 2) / norm // K's greatest eigenvalue is 2.5⁴⁰.
+		if miss := squaredDistance(got.K, want) / norm; miss > *got.RelMSE || *got.RelMSE > 1.001*bound || *got.RelMSE < bound/100 {
+			t.Errorf("in balls: %t; the error is %.3g, and is said to be %.3g beside %.3g", local, miss, *got.RelMSE, bound)
+		}
+	}
+}
+
+// TestExactBlocksOfFarNodes has entries far below the rounding of the greatest. On a cycle, exp(−tL) has
+// the entries e⁻ᵗ·I_d(t), with the Bessel function summed here.
+func TestExactBlocksOfFarNodes(t *testing.T) {
+	const time, hops = 2.0, 30
+	want := 0.0
+	for m := 0.0; m < 20; m++ {
+		want += math.Exp(-time) * math.Pow(time/2, 2*m+hops) / math.Gamma(m+1) / math.Gamma(m+hops+1)
+	}
+	o := BlockOptions{Rows: []int{0}, Columns: []int{hops, 200 - hops}, Precision: Precision{RelMSE: 1e-3, Route: Exact}}
+	got := tu.Must(KernelBlock(t.Context(), onGraph("cycle:200", qgrf.Diffusion(time)), o))
+	tu.Close(t, "the block", got.K, mat.NewDense(1, 2, []float64{want, want}), 1e-8)
+	if *got.RelMSE > 1e-16 {
+		t.Errorf("the error is said to be %.2g", *got.RelMSE)
+	}
+}
