@@ -146,5 +146,14 @@ func TestRegress(t *testing.T) {
 		t.Errorf("got %+v", score)
 	}
 	known[1] = true
-	tu.WantError(t, tu.Second(apps.Regress(t.Context(), estimate(t, g, setup.Paper()), values, known)), "NaN at node 1")
+	tu.WantError(t, tu.Second(apps.Regress(t.Context(), estimate(t, g, setup.Paper()), values, known)), "column 1 has the value NaN at node 1")
+	tu.WantError(t, tu.Second(apps.Regress(t.Context(), estimate(t, g, setup.Paper()), [][]float64{{1}}, known)), "column 1 has 1 values")
+}
+
+// TestScoreIsTheMeanOverNodes has the angles 60° and 0°.
+func TestScoreIsTheMeanOverNodes(t *testing.T) {
+	p := &apps.Prediction{Columns: [][]float64{{4, 3}, {0, 4}}}
+	score := p.Score([][]float64{{1, 6}, {math.Sqrt(3), 8}}, []int{0, 1})
+	tu.Near(t, "the angular error", score.Angular, 0.25, 1e-14)
+	tu.Near(t, "the RMSE", score.RMSE, math.Sqrt((12+25)/2.0), 1e-14)
 }

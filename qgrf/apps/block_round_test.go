@@ -89,3 +89,11 @@ func TestExactBlocksOfFarNodes(t *testing.T) {
 		t.Errorf("the error is said to be %.2g", *got.RelMSE)
 	}
 }
+
+// TestCostlyBlocksStopAtAHundredthOfTheError has the greatest eigenvalue 3⁸ and the typical one 2⁸.
+func TestCostlyBlocksStopAtAHundredthOfTheError(t *testing.T) {
+	nodes := make([]int, 50_000)
+	b := &blockJob{BlockOptions: BlockOptions{Rows: nodes, Columns: nodes, Precision: Precision{RelMSE: 1e-4, Route: Cheapest}}}
+	e := tu.Must(newExactBlock(t.Context(), onGraph("complete:200", qgrf.RandomWalk(3, 8)), b))
+	tu.Near(t, "the tolerance", e.tolerance, 256*0.01/100, 1e-9)
+}

@@ -123,6 +123,9 @@ func TestSamplingErrors(t *testing.T) {
 	if e = tu.Must(apps.RegressError(t.Context(), exact, &apps.Prediction{Columns: [][]float64{{2, 0, 6, 12, 0}}, Unlinked: []int{1, 4}}, known)); e.Relative != nil {
 		t.Errorf("with no prediction the error is %v", e)
 	}
+	// Where all values are the same, the miss is set beside a thousandth of that value.
+	e = tu.Must(apps.RegressError(t.Context(), exact, &apps.Prediction{Columns: [][]float64{{5, 5.01, 5, 5, 5}}}, known))
+	tu.Near(t, "a constant", *e.Relative, 0.01/math.Hypot(0.005, 0.005), 1e-9)
 	g = graphtest.Named("karate")
 	wide, narrow := tu.Must(theory.NewExact(t.Context(), g, qgrf.Diffusion(10), 1)), tu.Must(theory.NewExact(t.Context(), g, qgrf.Diffusion(0.01), 1))
 	start := tu.Must(apps.RandomStart(g, 2, 1))

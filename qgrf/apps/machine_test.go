@@ -24,4 +24,9 @@ func TestMachineErrorHasItsSpectralNorm(t *testing.T) {
 	var svd mat.SVD
 	svd.Factorize(block, mat.SVDNone)
 	tu.Near(t, "the norm of the noise", svd.Values(nil)[0], machineShare/4, 0.05) // K(0) is (1 + σ²)⁻².
+
+	// At long range K(0) is below the least ridge, which then takes its place.
+	block = mat.NewDense(rows, columns, slices.Repeat([]float64{0.5}, rows*columns))
+	ratio := machineError(block, kernel.Spec(qgrf.Laplacian(100, 2))) / machineError(block, spec)
+	tu.Near(t, "the fall in the error", math.Sqrt(ratio), 0.5e-3/0.25, 1e-12)
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/memory"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -95,5 +96,21 @@ func TestSamplingYieldsToACheaperRival(t *testing.T) {
 		if _, err := refine(t.Context(), p, Precision{RelMSE: 0.01}, j); errors.Is(err, errExactIsCheaper) != c.yields {
 			t.Errorf("%+v gives %v", c, err)
 		}
+	}
+}
+
+func TestWorkIsKeptWithinTheMemory(t *testing.T) {
+	const total = 50e6
+	defer func(real func() float64) { memory.Total = real }(memory.Total)
+	memory.Total = func() float64 { return total }
+
+	p := onGraph("ba:100000:1", qgrf.Laplacian(1, 2))
+	tu.WantError(t, tu.Second(SpectralStart(t.Context(), p.Graph, 32, 1)), "81.6 MB") // 34 vectors, three times over
+
+	s := &script{errors: []float64{1}}
+	effort := tu.Must(refine(t.Context(), p, Precision{RelMSE: 0.01}, s.job(100)))
+	bytes := 200 * 100 * tu.Must(qgrf.Prepare(t.Context(), p, effort.Estimator)).Cost().Entries
+	if bytes > 1.01*total || bytes < total/1.5 {
+		t.Errorf("the work ends at %v, which takes %.3g bytes", effort.Estimator, bytes)
 	}
 }

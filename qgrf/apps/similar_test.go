@@ -47,7 +47,7 @@ func TestExactListsKeepTheirBound(t *testing.T) {
 		for k, list := range s.Lists {
 			checkList(t, list, dense, from[k], 1e-4)
 			// A far smaller bound would mean terms that were not asked for.
-			if len(list) != 4 || list[0].StdErr < 1e-12 {
+			if len(list) != 4 || list[0].StdErr < 1e-11 {
 				t.Errorf("node %d has %+v", from[k], list)
 			}
 		}
@@ -73,9 +73,9 @@ func TestErrorOfLists(t *testing.T) {
 	got := meanSquare([]Match{{0, 2, 1}, {1, 10, 1}}, []Match{{2, -4, 2}})
 	tu.Near(t, "the mean square", got, (0.25+0.01+0.25)/3, 1e-15)
 
-	matches := []Match{{0, 1e6, 1e-10}, {1, 1e-6, 3e-12}, {2, 1, 5}, {3, 1, 2}, {4, 1, 0}}
+	matches := []Match{{0, 1e6, 1e-10}, {1, 1e-6, 3e-12}, {2, 1, 5}, {3, 1, 2e-12}, {4, 1, 0}}
 	floorErrors(matches)
-	if want := []Match{{0, 1e6, 2}, {1, 1e-6, 3e-12}, {2, 1, 5}, {3, 1, 2}, {4, 1, 2}}; !slices.Equal(matches, want) {
+	if want := []Match{{0, 1e6, 3e-12}, {1, 1e-6, 3e-12}, {2, 1, 5}, {3, 1, 2e-12}, {4, 1, 3e-12}}; !slices.Equal(matches, want) {
 		t.Errorf("the floored matches are %v", matches)
 	}
 }
@@ -115,5 +115,29 @@ func TestSampledListsEndNearTheirTarget(t *testing.T) {
 	}
 	if *found.RelMSE < target/20 {
 		t.Errorf("the lists have the error %.2g", *found.RelMSE)
+	}
+}
+
+func TestTiesAreListedByNode(t *testing.T) {
+	got := (&search{top: 3}).leading([]Match{{7, 1, 0}, {2, 1, 0}, {9, 2, 0}, {4, 1, 0}})
+	if !slices.Equal(got, []Match{{9, 2, 0}, {2, 1, 0}, {4, 1, 0}}) {
+		t.Errorf("the list is %v", got)
+	}
+}
+
+// TestManyListsShareTheirProducts has a graph on which one exact list costs more than a sampled one.
+func TestManyListsShareTheirProducts(t *testing.T) {
+	p, want := onGraph("ba:20000:5", qgrf.Laplacian(1, 2)), Precision{RelMSE: 1e-4, Route: Cheapest}
+	from := make([]int, 16)
+	for k := range from {
+		from[k] = 1000 * (k + 1)
+	}
+	one := tu.Must(Similar(t.Context(), p, from[:1], 5, want))
+	many := tu.Must(Similar(t.Context(), p, from, 5, want))
+	if one.Route != Sampled || many.Route != Exact {
+		t.Errorf("one list is %s, and many are %s", one.Route, many.Route)
+	}
+	for k, m := range one.Lists[0] {
+		tu.Near(t, "an entry", m.Kernel, many.Lists[0][k].Kernel, 0.03) // That is three times the error asked for.
 	}
 }
