@@ -320,3 +320,13 @@ func TestLargeGraphsAreRefused(t *testing.T) {
 	_, err := New(t.Context(), onGraph("path:100000", qgrf.Diffusion(1)), qgrf.DefaultWalks(), Features)
 	tu.WantError(t, err, "1.5 TB")
 }
+
+// TestConventionsOfDiffusion has t = 3, and walks that survive a step with the chance 0.8.
+func TestConventionsOfDiffusion(t *testing.T) {
+	walks := qgrf.Walks{Halt: 0.2, Count: 1, Coupling: qgrf.IID{}}
+	s := &search{Audit: tu.Must(New(t.Context(), onGraph("path:3", qgrf.Diffusion(3)), walks, Features))}
+	for k, want := range []float64{1.5, 4.5, 2.4} {
+		got := s.conventions()[k]
+		tu.Near(t, got.why, kernel.Spec(got.kernel).Param(), want, 1e-15)
+	}
+}

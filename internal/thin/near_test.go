@@ -51,8 +51,13 @@ func TestSearchWithAmpleParticlesIsExact(t *testing.T) {
 // TestSearchIsUnbiasedAndKnowsItsError asks for every node, so that none is chosen for being high.
 func TestSearchIsUnbiasedAndKnowsItsError(t *testing.T) {
 	const draws, particles = 1500, 160
-	for _, g := range []*graphs.Graph{graphtest.Named("complete:9"), graphtest.Named("star:9"), signedWheel()} {
-		s, want := searcherOn(t, g, qgrf.Laplacian(4, 2))
+	for g, kernel := range map[*graphs.Graph]qgrf.Kernel{
+		graphtest.Named("complete:9"): qgrf.Laplacian(4, 2),
+		graphtest.Named("star:9"):     qgrf.Laplacian(4, 2),
+		signedWheel():                 qgrf.Laplacian(4, 2),
+		graphtest.Named("complete:8"): qgrf.Resolvent(0.8, 2), // Its particles lose load at each step.
+	} {
+		s, want := searcherOn(t, g, kernel)
 		var values, stated []float64
 		for draw := range uint64(draws) {
 			tu.Must(0, s.Draw(t.Context(), 1, particles, random.Ensemble(draw, 0)))

@@ -146,6 +146,12 @@ func TestFarRowsKeepTheirPriorByFeatures(t *testing.T) {
 			t.Errorf("node %d has the variance %v", i, variance)
 		}
 	}
+
+	// A far column adds its square to the variance of a row that is otherwise well known.
+	mean, sums := make([]float64, 1), make([]float64, solved.scratchSize())
+	near := solved.at(mean, []int32{3}, []float64{1}, sums)
+	both := solved.at(mean, []int32{3, 150}, []float64{1, 0.5}, sums)
+	tu.Near(t, "the variance from the far column", both-near, 0.25, 1e-12)
 }
 
 // TestWarningNamesTheFeaturesShare has a raw diagonal, to which the noise must be set in proportion.
