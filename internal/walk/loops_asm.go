@@ -5,6 +5,7 @@ package walk
 import (
 	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
 // The assembly sees only the constants and the layouts of this package.
@@ -27,3 +28,15 @@ func chooseUniform(walkers []walker, start []uint32, heads []int32)
 
 //go:noescape
 func stepShared(walkers []walker, start []uint32, heads []int32, deposits *rows.Entries, value float64) (kept int)
+
+// hubDegree is the least degree whose root is not looked up. The table then takes 2 KB of the
+// first cache, and few nodes are beyond it.
+const hubDegree = 256 //nolint:unused // The linter does not read assembly.
+
+// inverseRoots is for the assembly, which sees only this package.
+var inverseRoots = func() (roots [hubDegree]float64) { //nolint:unused // The linter does not read assembly.
+	for d := range roots {
+		roots[d] = walkmat.InverseRoot(uint32(d))
+	}
+	return roots
+}()

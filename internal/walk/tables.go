@@ -67,18 +67,6 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 // normalised kernel on an unweighted graph.
 func (t *tables) scalesByDegree() bool { return t.common == 0 && t.scales == nil }
 
-// hubDegree is the least degree whose root is not looked up. The table then takes 2 KB of the
-// first cache, and few nodes are beyond it.
-const hubDegree = 256
-
-// inverseRoots is for the assembly, which sees only this package.
-var inverseRoots = func() (roots [hubDegree]float64) {
-	for d := range roots {
-		roots[d] = walkmat.InverseRoot(uint32(d))
-	}
-	return roots
-}()
-
 // arcs returns the first arc of node x and how many it has.
 func (t *tables) arcs(x int32) (first, degree uint32) {
 	first = t.adjacency.Start[x]

@@ -101,7 +101,7 @@ func TestSamplingYieldsToACheaperRival(t *testing.T) {
 
 func TestWorkIsKeptWithinTheMemory(t *testing.T) {
 	const total = 50e6
-	defer func(real func() float64) { memory.Total = real }(memory.Total)
+	defer func(actual func() float64) { memory.Total = actual }(memory.Total)
 	memory.Total = func() float64 { return total }
 
 	p := onGraph("ba:100000:1", qgrf.Laplacian(1, 2))

@@ -163,7 +163,8 @@ func (p *pajekReader) edge(words [][]byte) error {
 	i, errSource := nodeNumber(words[0], p.Nodes)
 	j, errTarget := nodeNumber(words[1], p.Nodes)
 	w, err := 1.0, cmp.Or(errSource, errTarget)
-	if err == nil && len(words) > 2 && (words[2][0] <= '9' || !pajekDrawing().Match(words[2])) {
+	hasWeight := len(words) > 2 && (words[2][0] <= '9' || !pajekDrawing().Match(words[2]))
+	if err == nil && hasWeight {
 		if w, err = draft.Point.Finite(bytes.Trim(words[2], `"`), "weight"); err != nil && p.Options.Weight == "none" {
 			w, err = 1, nil
 		}
