@@ -189,8 +189,8 @@ func TestSemidefiniteAgainstEigenvalues(t *testing.T) {
 
 // TestMatchedOffsets has late steps that halt with p = 0.8, so c > 1 below an offset of 0.16.
 func TestMatchedOffsets(t *testing.T) {
-	for coupling, want := range map[string]bool{"offset:0.1:2": false, "offset:0.3:2": true} {
-		cfg := config(qgrf.Laplacian(0.5, 2), 0.5, 2, tu.Must(qgrf.ParseCoupling(coupling)))
+	for coupling, want := range map[string]bool{"offset:0.1:2": false, "offset:0.3:2": true, "offset:0.45:3": false, "offset:0.35:3": true} {
+		cfg := config(qgrf.Laplacian(0.5, 2), 0.5, 6, tu.Must(qgrf.ParseCoupling(coupling)))
 		if cfg.AutoHalt = true; tu.Must(theory.ModelOf(t.Context(), cfg.On(graphs.Karate()), cfg.Walks)).Semidefinite() != want {
 			t.Errorf("%s: semidefinite is not %t", coupling, want)
 		}
