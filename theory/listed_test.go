@@ -166,11 +166,19 @@ func checkListed(t *testing.T, g *graphs.Graph, f []float64, walks qgrf.Walks) {
 func TestSkewnessOfListedWalks(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1}, {1, 2, 3}, {2, 3, 1}, {3, 0, 3}})
 	f := []float64{1, 0.8, 0.6, 0.5, 0.3}
+	var raw mat.SymDense
+	raw.ScaleSym(1+3, tu.Normalised(g))
+	t.Run("normalised", func(t *testing.T) { checkSkewness(t, g, qgrf.PowerSeries(f...), tu.Normalised(g), f) })
+	t.Run("raw", func(t *testing.T) { checkSkewness(t, g, qgrf.PowerSeries(f...).WithRawWeights(), &raw, f) })
+}
+
+func checkSkewness(t *testing.T, g *graphs.Graph, k qgrf.Kernel, u *mat.SymDense, f []float64) {
+	t.Helper()
 	for _, walks := range []qgrf.Walks{{}, {Transition: qgrf.Weighted}, {ExactHops: 1}} {
 		walks.Halt, walks.Count, walks.Coupling = 0.3, 1, qgrf.IID{}
-		model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(f...)}, walks))
+		model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: g, Kernel: k}, walks))
 		var fourth, sixth float64
-		listing{tu.Normalised(g), f, walks, model.Survival}.each(0, func(probability float64, deposits []float64) {
+		listing{u, f, walks, model.Survival}.each(0, func(probability float64, deposits []float64) {
 			fourth += probability * math.Pow(floats.Sum(deposits), 4)
 			sixth += probability * math.Pow(floats.Sum(deposits), 6)
 		})
@@ -178,12 +186,25 @@ func TestSkewnessOfListedWalks(t *testing.T) {
 	}
 }
 
-// TestRepelledPairsAtAFork has five walkers in antithetic pairs, of which two or three step, as often
-// as each other. They share two leaves as evenly as they can, so a leaf's count has the variance 3/16.
+// TestPairSurvivalOfManyWalkers picks two of the walkers, who are either partners or independent.
+func TestPairSurvivalOfManyWalkers(t *testing.T) {
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.5, 2)}
+	for count, partners := range map[int]float64{3: 1.0 / 3, 4: 2.0 / 6, 7: 3.0 / 21} {
+		model := tu.Must(theory.ModelOf(t.Context(), p, qgrf.Walks{Halt: 0.2, Count: count, Coupling: qgrf.Mirrored{}}))
+		const first, third = 0.8, 0.8 * 0.8 * 0.8
+		want := partners*(first+third-1) + (1-partners)*first*third
+		tu.Near(t, fmt.Sprint(count, " walkers"), tu.Must(model.PairSurvival(1, 3)), want, 1e-12)
+	}
+}
+
+// TestRepelledPairsAtAFork has antithetic pairs, of which one walker steps, and an odd one out that steps half
+// the time. They share two leaves as evenly as they can, so a leaf's count has the variance 3/16.
 func TestRepelledPairsAtAFork(t *testing.T) {
 	g := copies(graphtest.Named("path:3"), 7) // The last fork lies beyond the first block of columns.
-	walks := qgrf.Walks{Halt: 0.5, Count: 5, Coupling: qgrf.Antithetic{}, Repel: true}
-	model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(0, 1)}, walks))
-	deposit := 1 / math.Sqrt2 * 2 / 0.5 / 5
-	tu.Near(t, "the bias", tu.Must(model.DiagonalBias(t.Context(), 19)), 2*3.0/16*deposit*deposit, 1e-12)
+	for _, count := range []int{3, 5} {
+		walks := qgrf.Walks{Halt: 0.5, Count: count, Coupling: qgrf.Antithetic{}, Repel: true}
+		model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(0, 1)}, walks))
+		deposit := 1 / math.Sqrt2 * 2 / 0.5 / float64(count)
+		tu.Near(t, "the bias", tu.Must(model.DiagonalBias(t.Context(), 19)), 2*3.0/16*deposit*deposit, 1e-12)
+	}
 }
