@@ -66,7 +66,8 @@ func (s *subject) checkWithin(ctx context.Context, bound theory.Moments, hub int
 		return err
 	}
 	size := floats.Dot(mean, mean)
-	errs := []error{checkNotAbove(fmt.Sprintf("the squared error of row %d, which has a bound,", hub), squares, withRounding(most, math.Sqrt(size)))}
+	subject := fmt.Sprintf("the squared error of row %d, which has a bound,", hub)
+	errs := []error{checkNotAbove(subject, squares, withRounding(most, math.Sqrt(size)))}
 	for _, at := range s.entries() {
 		e, err := bound.Entry(ctx, at[0], at[1])
 		if err != nil {
