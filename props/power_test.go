@@ -56,8 +56,10 @@ func (f faulty) Row(_ context.Context, ensemble uint64, node int) (nodes []int32
 		ensemble /= 2
 	}
 	rng, scale := f.rng(ensemble, node), 1/(1+f.sigma*f.sigma)
+	const usualDeposits = 48
+	nodes, values = make([]int32, 0, usualDeposits), make([]float64, 0, usualDeposits)
 	if f.fault != "no deposit at length 0" {
-		nodes, values = []int32{int32(node)}, []float64{scale}
+		nodes, values = append(nodes, int32(node)), append(values, scale)
 	}
 	var directions uint64
 	for k, length := range f.lengths(rng) {

@@ -77,13 +77,16 @@ type given struct {
 func (g given) PairSurvival(p float64, _, a, b int) float64 { return g.survival(p, a, b) }
 
 func TestPairLawAtLongRange(t *testing.T) {
+	t.Parallel()
 	offset := func(delta float64) given {
 		return given{qgrf.Offset{Delta: delta, Group: 2}, func(p float64, a, b int) float64 { return tu.Must(theory.NewPair(p, delta)).Survival(a, b) }}
 	}
 	mirrored := given{qgrf.Mirrored{}, func(p float64, a, b int) float64 {
 		return max(0, math.Pow(1-p, float64(a))+math.Pow(1-p, float64(b))-1)
 	}}
-	for _, at := range [][2]float64{{1.5, 0.5}, {1.553, 0.5}, {3, 0.1}, {0.65, 0.9}} {
+	// Each point is σ and p. The last two take the longest series that are allowed, and most of the time.
+	points := [][2]float64{{1.553, 0.5}, {0.65, 0.9}, {1.5, 0.5}, {3, 0.1}}
+	for _, at := range points[:tu.Repeats(2, len(points))] {
 		for _, law := range []given{mirrored, offset(0.5), offset(0.02), offset(0)} {
 			t.Run(fmt.Sprint(at, law), func(t *testing.T) {
 				t.Parallel()

@@ -53,6 +53,7 @@ func TestTinyEigenvalueOfJ(t *testing.T) {
 }
 
 func TestFOnWideSpectra(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		count             int
 		p                 float64
@@ -87,6 +88,7 @@ func TestTermsAreTheirSums(t *testing.T) {
 }
 
 func TestPairLaws(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		p, a := rapid.Float64Range(0.05, 0.95).Draw(t, "p"), rapid.IntRange(0, 6).Draw(t, "a")
 		law := tu.Must(theory.NewPair(p, rapid.Float64Range(-1, 2).Draw(t, "offset")))

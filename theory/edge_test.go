@@ -65,6 +65,7 @@ func TestSlightRisesFail(t *testing.T) {
 
 // TestBoundCoversShortSeries has so few terms that the error's own tail is most of the bound.
 func TestBoundCoversShortSeries(t *testing.T) {
+	t.Parallel()
 	g := graphtest.Named("cycle:600")
 	for _, c := range [][2]float64{{0.1, 0.5}, {0.3, 0.95}} {
 		cfg := config(qgrf.Laplacian(c[0], 2), c[1], 2, qgrf.IID{})

@@ -27,6 +27,7 @@ func TestFloors(t *testing.T) {
 }
 
 func TestSampledFloor(t *testing.T) {
+	t.Parallel()
 	exact := tu.Must(theory.NewExact(t.Context(), graphtest.Named("ba:1500:2"), qgrf.Laplacian(2, 2), 0))
 	all, some := tu.Must(exact.Floor(t.Context(), 16, theory.Thorough)), tu.Must(exact.Floor(t.Context(), 16, theory.Quick/2))
 	if all.Sampled != 0 || some.Sampled == 0 || math.Abs(all.Relative-some.Relative) > 5*some.StdErr || some.StdErr > 0.1*all.Relative {

@@ -33,12 +33,14 @@ func signed(name string) *graphs.Graph {
 }
 
 func TestVerdicts(t *testing.T) {
+	t.Parallel()
 	paper, half := setup.Paper(), qgrf.Laplacian(0.5, 2)
 	repel := paper
 	repel.Repel = true
 	// Neighbours in these groups have c > 1 and the rest c < 1. At the offset 0.14
 	// the two balance on the first step, and the loss wins on later ones.
 	mixed := func(offset float64) setup.Setup { return config(half, 0.3, 4, qgrf.Offset{Delta: offset, Group: 4}) }
+	large := signed("regular:5000:4") // Its entries are too many to compare.
 	for k, c := range []struct {
 		graph  *graphs.Graph
 		cfg    setup.Setup
@@ -59,12 +61,12 @@ func TestVerdicts(t *testing.T) {
 		{graphs.Karate(), config(qgrf.Cosine(0.4), 0.2, 2, qgrf.Mirrored{}), theory.Holds, "series"},
 		{graphs.Karate(), config(half, 0.2, 2, qgrf.Mirrored{}), theory.Guaranteed, "no weight is negative"},
 		{graphs.Karate(), config(qgrf.Laplacian(10, 2), 0.01, 8, qgrf.Stratified{}), theory.Holds, ""},
-		{signed("cycle:5000"), config(half, 0.5, 8, qgrf.Stratified{}), theory.Guaranteed, "covariance"},
-		{signed("cycle:5000"), config(half, 0.2, 2, qgrf.Mirrored{}), theory.Undecided, "4000 nodes"},
+		{large, config(half, 0.5, 8, qgrf.Stratified{}), theory.Guaranteed, "covariance"},
+		{large, config(half, 0.2, 2, qgrf.Mirrored{}), theory.Undecided, "4000 nodes"},
 		{graphtest.Named("path:40"), mixed(0.15), theory.Holds, "c = 1.122"},
 		{graphtest.Named("path:40"), mixed(0.14), theory.Fails, "entry ("},
 		{graphtest.Named("cycle:5000"), config(half, 0.5, 2, qgrf.Offset{Delta: 0.1, Group: 2}), theory.Fails, "entry (0, 0)"},
-		{signed("cycle:5000"), paper, theory.Guaranteed, ""},
+		{large, paper, theory.Guaranteed, ""},
 		{graphs.Karate(), repel, theory.Guaranteed, "repelling"},
 		{graphs.Karate(), config(qgrf.Laplacian(1, 2), 0.75, 8, qgrf.Antithetic{}), theory.InfiniteVariance, "rho(Q) = 1 "},
 		{graphs.Karate(), config(qgrf.Cosine(math.Pi/4), 0.5, 8, qgrf.Antithetic{}), theory.InfiniteVariance, "theta below 0.65"},
@@ -110,6 +112,7 @@ func TestSingleEdge(t *testing.T) {
 }
 
 func TestBoundAndSampledColumns(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"ba:600:2", "star:600"} {
 		g, cfg := graphtest.Named(name), config(qgrf.Laplacian(0.6, 2), 0.5, 8, qgrf.Antithetic{})
 		model := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks))

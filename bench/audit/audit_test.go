@@ -196,34 +196,37 @@ func (c cut) Draw(row *qgrf.Row) error {
 
 func TestFaultsAreNamed(t *testing.T) {
 	walks := qgrf.DefaultWalks().Independent()
-	for name, sigmas := range map[string][]float64{"karate": {0.1, 0.7}, "regular:20:3": {0.1}, "grid:4:8": {0.7}} {
-		for _, sigma := range sigmas {
-			for _, of := range []audit.Target{audit.Features, audit.Kernel} {
-				p := on(name, qgrf.Laplacian(sigma, 2))
-				plain := func(s *qgrf.Sampler, k uint64) mat.Matrix { return sample(s, of, k) }
-				scaled := func(m *mat.Dense) mat.Matrix { m.Scale(math.Pow(1+sigma*sigma, 2), m); return m }
-				check := func(e qgrf.Estimator, draw maker, want ...audit.Cause) {
-					if r := run(t, p, e, walks, of, 300, draw); r.Verdict != audit.Biased || !slices.Equal(r.Causes, want) {
-						t.Errorf("%s: want %v, got %s", name, want, report.Audit("", r).Text())
-					}
+	cases := []struct {
+		graph string
+		sigma float64
+	}{{"karate", 0.7}, {"regular:20:3", 0.1}, {"karate", 0.1}, {"grid:4:8", 0.7}}
+	for _, c := range cases[:tu.Repeats(2, len(cases))] {
+		name, sigma := c.graph, c.sigma
+		for _, of := range []audit.Target{audit.Features, audit.Kernel} {
+			p := on(name, qgrf.Laplacian(sigma, 2))
+			plain := func(s *qgrf.Sampler, k uint64) mat.Matrix { return sample(s, of, k) }
+			scaled := func(m *mat.Dense) mat.Matrix { m.Scale(math.Pow(1+sigma*sigma, 2), m); return m }
+			check := func(e qgrf.Estimator, draw maker, want ...audit.Cause) {
+				if r := run(t, p, e, walks, of, 300, draw); r.Verdict != audit.Biased || !slices.Equal(r.Causes, want) {
+					t.Errorf("%s: want %v, got %s", name, want, report.Audit("", r).Text())
 				}
-				check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return scaled(sample(s, of, k)) }, audit.Scale)
-				check(cut{steps: 1}, plain, audit.Truncated)
-				check(cut{steps: 2}, plain, audit.Truncated)
-				check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix {
-					m := sample(s, of, k)
-					order := rand.New(rand.NewPCG(1, 1)).Perm(p.Graph.NumNodes())
-					m.PermuteRows(order, false)
-					m.PermuteCols(order, false)
-					return m
-				}, audit.Order)
-				if of == audit.Kernel {
-					check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return product(s, k, k) }, audit.Diagonal)
-					if sigma > 0.1 || name == "karate" { // With even degrees, so small an excess looks like more of the factor.
-						check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return scaled(product(s, k, k)) }, audit.Scale, audit.Diagonal)
-					}
-					check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return features(s, k) }, audit.Mistaken)
+			}
+			check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return scaled(sample(s, of, k)) }, audit.Scale)
+			check(cut{steps: 1}, plain, audit.Truncated)
+			check(cut{steps: 2}, plain, audit.Truncated)
+			check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix {
+				m := sample(s, of, k)
+				order := rand.New(rand.NewPCG(1, 1)).Perm(p.Graph.NumNodes())
+				m.PermuteRows(order, false)
+				m.PermuteCols(order, false)
+				return m
+			}, audit.Order)
+			if of == audit.Kernel {
+				check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return product(s, k, k) }, audit.Diagonal)
+				if sigma > 0.1 || name == "karate" { // With even degrees, so small an excess looks like more of the factor.
+					check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return scaled(product(s, k, k)) }, audit.Scale, audit.Diagonal)
 				}
+				check(walks, func(s *qgrf.Sampler, k uint64) mat.Matrix { return features(s, k) }, audit.Mistaken)
 			}
 		}
 	}

@@ -239,11 +239,14 @@ func (c *Cost) time(ctx context.Context, setup func() (qgrf.Operator, error)) er
 	return errors.Join(errSetup, errApply)
 }
 
-// fastest repeats work at least twice, and for 20 ms.
+// timingPeriod is long enough for the least of many short runs to be steady. Tests shorten it.
+var timingPeriod = 20 * time.Millisecond
+
+// fastest repeats work at least twice, and for the timing period.
 func fastest(work func() error) (float64, error) {
 	least := math.Inf(1)
 	began := time.Now()
-	for runs := 0; runs < 2 || time.Since(began) < 20*time.Millisecond; runs++ {
+	for runs := 0; runs < 2 || time.Since(began) < timingPeriod; runs++ {
 		start := time.Now()
 		if err := work(); err != nil {
 			return 0, err

@@ -83,7 +83,7 @@ func FromRoot(name string) string {
 	return name
 }
 
-// Repeats returns how many random cases a test tries: the usual number, or the thorough
+// Repeats returns how many cases a test tries: the usual number, or the thorough
 // one if QGRF_THOROUGH is set.
 func Repeats(usual, thorough int) int {
 	if os.Getenv("QGRF_THOROUGH") != "" {

@@ -22,8 +22,15 @@ func problem(name string, k qgrf.Kernel) qgrf.Problem {
 
 func exactBlock(t *testing.T, p qgrf.Problem, rows, columns []int) *mat.Dense {
 	t.Helper()
-	k, block := tu.Must(tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Dense(t.Context())), mat.NewDense(len(rows), len(columns), nil)
-	block.Apply(func(i, j int, _ float64) float64 { return k.At(rows[i], columns[j]) }, block)
+	k, block := tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)), mat.NewDense(len(rows), len(columns), nil)
+	for j, node := range columns {
+		column := make([]float64, p.Graph.NumNodes())
+		column[node] = 1
+		tu.Must(0, k.Apply(t.Context(), column, column))
+		for i, row := range rows {
+			block.Set(i, j, column[row])
+		}
+	}
 	return block
 }
 
