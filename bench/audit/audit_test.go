@@ -294,15 +294,17 @@ func TestRootsWithABranchPoint(t *testing.T) {
 }
 
 func TestBadSamples(t *testing.T) {
-	a := tu.Must(audit.New(t.Context(), on("path:2", qgrf.Diffusion(1)), qgrf.DefaultWalks(), audit.Kernel))
+	fresh := func() *audit.Audit {
+		return tu.Must(audit.New(t.Context(), on("path:2", qgrf.Diffusion(1)), qgrf.DefaultWalks(), audit.Kernel))
+	}
 	file := func(m *mat.Dense) string {
 		var b strings.Builder
 		tu.Must(0, npz.WriteDense(&b, m))
 		return b.String()
 	}
 	good := file(mat.NewDense(2, 2, nil))
-	tu.WantError(t, tu.Second(a.Report(t.Context())), "no samples")
-	tu.WantError(t, a.AddFile(t.Context(), t.TempDir()), "holds no file")
+	tu.WantError(t, tu.Second(fresh().Report(t.Context())), "no samples")
+	tu.WantError(t, fresh().AddFile(t.Context(), t.TempDir()), "holds no file")
 	for text, want := range map[string]string{
 		file(mat.NewDense(3, 3, nil)):                            "its shape is [3 3]",
 		file(mat.NewDense(2, 2, []float64{0, math.NaN(), 0, 0})): "sample 1 has NaN at row 0 and column 1",
@@ -312,6 +314,6 @@ func TestBadSamples(t *testing.T) {
 		"%%MatrixMarket matrix coordinate real general\n2 3 0\n": "2 × 3",
 		"1 0\n0 1\n": "not a .npy",
 	} {
-		tu.WantError(t, a.AddFrom(t.Context(), strings.NewReader(text)), want)
+		tu.WantError(t, fresh().AddFrom(t.Context(), strings.NewReader(text)), want)
 	}
 }
