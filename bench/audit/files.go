@@ -27,6 +27,7 @@ var extensions = []string{".npy", ".npz", ".mtx"}
 // AddFile adds the samples in a .npy, .npz or .mtx file, or in those of a folder. An
 // array is N × N or T × N × N, and an archive holds such arrays or one sparse matrix.
 // Any of them may be gzipped. Nothing in a file is run: pickles are refused.
+// After an error, the samples that came before it stay in the audit.
 func (a *Audit) AddFile(ctx context.Context, path string) error {
 	entries, notFolder := os.ReadDir(path)
 	if notFolder != nil {
