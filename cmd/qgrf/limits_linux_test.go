@@ -14,8 +14,8 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
-// limitJobs has, for each command, a job that cannot fit under the cap and one that would run
-// for minutes. Each writes to the file out.*, which holds an earlier result.
+// limitJobs has, for each command, a job that cannot fit under the cap and one that fits and runs
+// far beyond the signal. Each writes to the file out.*, which holds an earlier result.
 var limitJobs = map[string]struct{ large, long string }{
 	"info":      {"complete:30000", "regular:2000000:10"},
 	"check":     {"complete:30000 --report out.html", "complete:1500 --repel --report out.html"},
@@ -26,7 +26,7 @@ var limitJobs = map[string]struct{ large, long string }{
 	"diffuse":   {"grid:1000:1000 --from 0 --walks 100000 -o out.csv", "grid:1000:1000 --from 0 --time 100000 --exact -o out.csv"},
 	"cluster":   {"grid:100:100 --walks 1000000 --halt 0.05 -o out.csv", "grid:300:300 -k 20000 -o out.csv"},
 	"regress":   {"grid:1000:1000 --values values --walks 100000 -o out.csv", "grid:1000:1000 --values values --sigma 1000 --exact -o out.csv"},
-	"kernel":    {"star:50000 --nodes nodes --json -o out.npy", "grid:1000:1000 --nodes few --sigma 100 --work 8000000 -o out.npy"},
+	"kernel":    {"star:50000 --nodes nodes --json -o out.npy", "grid:100:100 --nodes few --sigma 100 --walks 500 --halt 0.0001 -o out.npy"},
 	"similar":   {"star:50000 --nodes nodes --top 40000 -o out.csv", "grid:1000:1000 --nodes nodes --sigma 30 --top 100 -o out.csv"},
 	"gp":        {"grid:3000:3000 --values values -o out.csv", "grid:1000:1000 --values values -o out.csv"},
 	"audit":     {"grid:300:300 nodes --report out.html", "karate pipe.npz --report out.html"},
