@@ -56,7 +56,7 @@ func (f faulty) Row(_ context.Context, ensemble uint64, node int) (nodes []int32
 		ensemble /= 2
 	}
 	rng, scale := f.rng(ensemble, node), 1/(1+f.sigma*f.sigma)
-	const usualDeposits = 48
+	const usualDeposits = 48 // Few rows have more, so the slices seldom grow.
 	nodes, values = make([]int32, 0, usualDeposits), make([]float64, 0, usualDeposits)
 	if f.fault != "no deposit at length 0" {
 		nodes, values = append(nodes, int32(node)), append(values, scale)

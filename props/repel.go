@@ -66,8 +66,8 @@ func (s *subject) checkWithin(ctx context.Context, bound theory.Moments, hub int
 		return err
 	}
 	size := floats.Dot(mean, mean)
-	subject := fmt.Sprintf("the squared error of row %d, which has a bound,", hub)
-	errs := []error{checkNotAbove(subject, squares, withRounding(most, math.Sqrt(size)))}
+	what := fmt.Sprintf("the squared error of row %d, which has a bound,", hub)
+	errs := []error{checkNotAbove(what, squares, withRounding(most, math.Sqrt(size)))}
 	for _, at := range s.entries() {
 		e, err := bound.Entry(ctx, at[0], at[1])
 		if err != nil {

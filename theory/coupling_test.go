@@ -84,7 +84,7 @@ func TestPairLawAtLongRange(t *testing.T) {
 	mirrored := given{qgrf.Mirrored{}, func(p float64, a, b int) float64 {
 		return max(0, math.Pow(1-p, float64(a))+math.Pow(1-p, float64(b))-1)
 	}}
-	// Each point is σ and p. The last two take the longest series that are allowed, and most of the time.
+	// Each point is σ and p. The last two take most of the time.
 	points := [][2]float64{{1.553, 0.5}, {0.65, 0.9}, {1.5, 0.5}, {3, 0.1}}
 	for _, at := range points[:tu.Repeats(2, len(points))] {
 		for _, law := range []given{mirrored, offset(0.5), offset(0.02), offset(0)} {

@@ -22,7 +22,8 @@ func problem(name string, k qgrf.Kernel) qgrf.Problem {
 
 func exactBlock(t *testing.T, p qgrf.Problem, rows, columns []int) *mat.Dense {
 	t.Helper()
-	k, block := tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)), mat.NewDense(len(rows), len(columns), nil)
+	k := tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0))
+	block := mat.NewDense(len(rows), len(columns), nil)
 	for j, node := range columns {
 		column := make([]float64, p.Graph.NumNodes())
 		column[node] = 1
@@ -128,10 +129,10 @@ func TestBlocksOfFarNodes(t *testing.T) {
 func TestSimilarNodes(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Laplacian(3, 1), qgrf.Diffusion(5)} {
 		p, from := problem("ba:600:4", k), every(20, 600)
-		want := exactBlock(t, p, from, every(1, 600))
+		want := exactBlock(t, p, every(1, 600), from)
 		var squares, count float64
 		for at, list := range tu.Must(apps.Similar(t.Context(), p, from, 5, apps.Precision{RelMSE: 1e-3})).Lists {
-			row := want.RawRowView(at)
+			row := mat.Col(nil, at, want) // The kernel is symmetric.
 			row[from[at]] = 0
 			fifth := slices.Sorted(slices.Values(row))[600-5]
 			for _, m := range list {

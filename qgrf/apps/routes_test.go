@@ -13,7 +13,6 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
-	"github.com/graphrf/qgrf/theory"
 )
 
 // routeKernels has every family.
@@ -136,10 +135,7 @@ func TestCheapestBlockOfALargeGraph(t *testing.T) {
 	p := problem("ba:30000:5", qgrf.Laplacian(3, 2))
 	o := apps.BlockOptions{Rows: every(30, 30000), Columns: every(90, 30000), Precision: apps.Precision{RelMSE: 1e-7, Route: apps.Cheapest}}
 	fine := tu.Must(apps.KernelBlock(t.Context(), p, o))
-	solved := make([]float64, 30000)
-	solved[0] = 1
-	tu.Must(0, tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Apply(t.Context(), solved, solved))
-	want := pick(mat.NewDense(len(solved), 1, solved), o.Rows, []int{0})
+	want := exactBlock(t, p, o.Rows, []int{0})
 	if miss := relativeMiss(mat.DenseCopyOf(fine.K.ColView(0)), want); fine.Route != apps.Exact || miss > *fine.RelMSE || *fine.RelMSE > 1e-7 {
 		t.Errorf("the %s route has the error %.2g, said to be %.2g", fine.Route, miss, *fine.RelMSE)
 	}
