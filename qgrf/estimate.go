@@ -24,6 +24,7 @@ type Operator interface {
 // is an Operator and a mat.Matrix, and is safe for concurrent use.
 type Estimate struct {
 	factors []*Features
+	work    int64
 }
 
 // scratch holds the vectors that Apply works in. A pool inside an Estimate would
@@ -35,22 +36,72 @@ var scratch sync.Pool
 // which is positive semidefinite but too large on the diagonal. It is an error
 // unless every factor is N × N.
 func NewEstimate(factors ...*Features) (*Estimate, error) {
-	if len(factors) == 0 || slices.Contains(factors, nil) {
-		return nil, errors.New("an estimate needs at least one factor, and none may be nil")
-	}
 	for k, f := range factors {
+		if f == nil {
+			break // NewProduct reports it.
+		}
 		if r, c := f.Dims(); r != c || c != factors[0].m.Cols {
 			return nil, fmt.Errorf("factor %d is %d × %d, and must be %d × %[4]d", k+1, r, c, factors[0].m.Cols)
 		}
 	}
-	return &Estimate{factors: slices.Clone(factors)}, nil
+	return NewProduct(factors...)
 }
+
+// NewProduct returns the product A·Bᵀ·C·Dᵀ⋯ of factors of any shape. NewProduct(b, b) is BBᵀ,
+// for a B with N rows and any number of columns. It is an error unless the shapes fit, and the
+// product is square.
+func NewProduct(factors ...*Features) (*Estimate, error) {
+	if len(factors) == 0 || slices.Contains(factors, nil) {
+		return nil, errors.New("an estimate needs at least one factor, and none may be nil")
+	}
+	n, _ := factors[0].Dims()
+	columns := n // of the product so far
+	for k, f := range factors {
+		r, c := shapeInProduct(f, k)
+		if r != columns {
+			return nil, fmt.Errorf("factor %d enters the product as %d × %d, and must have %d rows: every second factor is transposed",
+				k+1, r, c, columns)
+		}
+		columns = c
+	}
+	if columns != n || n == 0 {
+		return nil, fmt.Errorf("the product is %d × %d, and must be square and not empty", n, columns)
+	}
+	return &Estimate{factors: slices.Clone(factors), work: workOf(factors)}, nil
+}
+
+// shapeInProduct returns the shape that a factor has at place k, from 0.
+func shapeInProduct(f *Features, k int) (r, c int) {
+	r, c = f.Dims()
+	if k%2 == 1 {
+		return c, r
+	}
+	return r, c
+}
+
+// workOf counts a matrix that is listed twice only once.
+func workOf(factors []*Features) (work int64) {
+	counted := make(map[*Features]bool, len(factors))
+	for _, f := range factors {
+		if !counted[f] {
+			work += f.Work()
+		}
+		counted[f] = true
+	}
+	return work
+}
+
+// Work returns the number of arcs that were crossed to draw the estimate, on both sides together.
+func (e *Estimate) Work() int64 { return e.work }
 
 // Factors returns the factors, in order.
 func (e *Estimate) Factors() []*Features { return slices.Clone(e.factors) }
 
 // Dims returns N twice.
-func (e *Estimate) Dims() (r, c int) { return e.factors[0].Dims() }
+func (e *Estimate) Dims() (r, c int) {
+	n := e.factors[0].m.Len()
+	return n, n
+}
 
 // T returns the transpose, without a copy.
 func (e *Estimate) T() mat.Matrix { return mat.Transpose{Matrix: e} }
@@ -64,7 +115,7 @@ func (e *Estimate) At(i, j int) float64 {
 	case 2:
 		return dotRows(e.factors[0], i, e.factors[1], j)
 	}
-	x := make([]float64, e.factors[0].m.Cols)
+	x := make([]float64, e.factors[0].m.Len())
 	x[j] = 1
 	_ = e.Apply(context.Background(), x, x) // The lengths are right, and the context never ends.
 	return x[i]
@@ -92,23 +143,32 @@ func dotRows(a *Features, i int, b *Features, j int) float64 {
 
 // Apply implements Operator, in time linear in the entries of the factors.
 func (e *Estimate) Apply(ctx context.Context, dst, x []float64) error {
-	n := e.factors[0].m.Cols
+	n, _ := e.Dims()
 	if len(dst) != n || len(x) != n {
 		return fmt.Errorf("the vectors have lengths %d and %d, and the kernel has %d nodes", len(dst), len(x), n)
 	}
-	spare, ok := scratch.Get().(*[]float64)
-	if !ok || len(*spare) != n {
-		spare = new(make([]float64, n))
+	longest := n
+	for _, f := range e.factors {
+		longest = max(longest, f.m.Len(), f.m.Cols)
+	}
+	spare, ok := scratch.Get().(*[2][]float64)
+	if !ok {
+		spare = new([2][]float64)
 	}
 	defer scratch.Put(spare)
-	from, to := dst, *spare
-	copy(from, x)
+	from := x
 	for k, f := range slices.Backward(e.factors) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		length, _ := shapeInProduct(f, k)
+		to := dst // The last product goes straight there, unless it also reads x.
+		if k > 0 || len(e.factors) == 1 {
+			spare[k%2] = slices.Grow(spare[k%2][:0], longest)
+			to = spare[k%2][:length]
+		}
 		f.MulVecTo(to, k%2 == 1, from)
-		from, to = to, from
+		from = to
 	}
 	copy(dst, from)
 	return nil

@@ -10,20 +10,23 @@ import (
 	"github.com/graphrf/qgrf/internal/rows"
 )
 
-// Estimator is a way to draw random rows φ(i) whose mean is row i of f(U). The
-// paper's is [Walks]. Whatever takes an Estimator takes one of your own too: the
-// example of package bench shows one.
+// Estimator is a way to draw random rows φ(i) whose mean is row i of f(U), or else
+// whole estimates of K through a [KernelDrawer]. The paper's is [Walks]. Whatever
+// takes an Estimator takes one of your own too: docs/your-estimator.md shows how.
 //
-// It may also implement theory.Analysed, to claim an exact variance.
+// It may also implement theory.Analysed, to claim an exact variance, or
+// theory.Bounded, to declare a bound on it.
 type Estimator interface {
 	// Name is one word for reports and files. Estimators that give a seed
 	// different rows must have different names, unless they are built in.
 	Name() string
-	// Prepare does the work that all rows share. The problem is valid.
+	// Prepare does the work that all rows share. The problem is valid. An estimator
+	// that is right for only some kernels or graphs returns an error for the others.
 	Prepare(ctx context.Context, p Problem) (Drawer, error)
 }
 
-// Drawer draws the rows of one Problem. It may also be a [Warner] and a [Coster].
+// Drawer draws the rows of one Problem. It may also be a [Warner], a [Coster] and
+// a [KernelDrawer].
 type Drawer interface {
 	// Draw adds the deposits of row.Node() to the row. It is called from many
 	// goroutines, and must take its random numbers from row.Rand() alone.
@@ -107,7 +110,7 @@ func pilotCost(d Drawer, nodes int, stop rows.Stop) Cost {
 	count := 0
 	for ; count < pilots && sum.Work < enoughWork; count++ {
 		_ = row.draw(d, random.Ensemble(0, uint64(count)), pilotNode(count, nodes)) // Sampling will report a failure.
-		sum.Work += max(float64(row.steps), float64(len(row.deposits.Node)))
+		sum.Work += max(float64(row.tally.Steps), float64(len(row.deposits.Node)))
 		sum.Entries += float64(len(row.merged().Node))
 	}
 	return Cost{sum.Entries / float64(count), sum.Work / float64(count)}

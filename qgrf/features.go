@@ -69,6 +69,9 @@ func (f *Features) NNZ() int { return f.m.NNZ() }
 // Steps returns the number of steps walked, which is 0 after NewFeatures.
 func (f *Features) Steps() int64 { return f.m.Steps }
 
+// Work returns the number of arcs that were crossed: the Steps, and those of any exact hops.
+func (f *Features) Work() int64 { return f.m.Work() }
+
 // MulVecTo sets dst to Φ·x, or to Φᵀ·x if trans is true. They must not overlap.
 func (f *Features) MulVecTo(dst []float64, trans bool, x []float64) {
 	r, c := f.Dims()

@@ -61,5 +61,15 @@ func (k Kernel) Series() func(k int) float64 {
 	return kernel.NewSequence(kernel.Spec(k).Series).At
 }
 
+// AsLaplacian returns σ and d, if the kernel is Laplacian(σ, d). An estimator that is right for no
+// other kernel can use it to decline them.
+func (k Kernel) AsLaplacian() (sigma float64, d int, ok bool) {
+	spec := kernel.Spec(k)
+	if k != Laplacian(spec.Param(), spec.Order()) {
+		return 0, 0, false
+	}
+	return spec.Param(), spec.Order(), true
+}
+
 // String returns the kernel as ParseKernel reads it.
 func (k Kernel) String() string { return kernel.Spec(k).String() }

@@ -19,7 +19,7 @@ type Row struct {
 
 	deposits rows.Entries
 	distinct bool // no node has two deposits
-	steps    int64
+	tally    rows.Tally
 	err      error
 	merger   rows.Writer
 }
@@ -53,11 +53,13 @@ func (r *Row) Add(node int, value float64) {
 // can take long should ask now and then, and return it.
 func (r *Row) Err() error { return r.merger.Stop.Err() }
 
-// Step counts steps, for Features.Steps and the benchmarks' time per step.
-func (r *Row) Step(count int) { r.steps += int64(count) }
+// Step counts work: one step for each arc that is crossed, by a walker or exactly. Comparisons at
+// equal work rest on it, and give no figure for an estimator that does not count.
+func (r *Row) Step(count int) { r.tally.Steps += int64(count) }
 
 func (r *Row) draw(d Drawer, root random.Stream, node int) error {
-	r.node, r.root, r.distinct, r.steps, r.err = node, root, false, 0, nil
+	r.node, r.root = node, root
+	r.distinct, r.tally, r.err = false, rows.Tally{}, nil
 	r.source = root.Child(1<<62 + uint64(node)) // apart from the streams of Walks
 	r.deposits.Resize(0)
 	if err := r.Err(); err != nil {
@@ -84,7 +86,7 @@ func (r *Row) merged() *rows.Entries {
 }
 
 func (r *Row) writeTo(w *rows.Writer) {
-	w.Steps += r.steps
+	w.Include(r.tally)
 	if r.distinct {
 		w.Begin(len(r.deposits.Node))
 		w.Copy(&r.deposits)

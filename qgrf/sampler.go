@@ -25,6 +25,7 @@ type Sampler struct {
 	drawer    Drawer
 	nodes     int
 	cost      atomic.Pointer[Cost] // nil until it is first asked for
+	sideCosts sync.Map             // of Cost, by the number of the call to Trial.Rows
 	builder   rows.Builder
 	scratch   sync.Pool // of *Row
 }
@@ -64,7 +65,12 @@ func (s *Sampler) costUntil(stop rows.Stop) Cost {
 	if known := s.cost.Load(); known != nil {
 		return *known
 	}
-	cost := costOf(s.drawer, s.nodes, stop)
+	var cost Cost
+	if _, known := s.drawer.(Coster); known || s.HasRows() {
+		cost = costOf(s.drawer, s.nodes, stop)
+	} else {
+		cost = s.pilotKernelCost()
+	}
 	if stop.Err() == nil {
 		s.cost.Store(&cost)
 	}
@@ -86,11 +92,11 @@ func (s *Sampler) Warnings(ctx context.Context) ([]string, error) { return warni
 func (s *Sampler) Cost() Cost { return s.costUntil(nil) }
 
 // EstimateWork returns the work for each node on one side of an Estimate. That is
-// Cost().Work, unless the estimate keeps shorter factors apart, as Stitched does.
+// Cost().Work, unless the estimate keeps shorter factors apart, as Stitched does. Like
+// Cost it is rough: study.MeasureWork counts the work that is done.
 func (s *Sampler) EstimateWork() float64 {
-	if f, ok := s.drawer.(factored); ok {
-		factor, count := f.factors()
-		return float64(count) * factor.EstimateWork()
+	if d, ok := s.drawer.(*stitchedDrawer); ok {
+		return float64(d.degree) * d.factor.EstimateWork()
 	}
 	return s.Cost().Work
 }
@@ -99,7 +105,7 @@ func (s *Sampler) EstimateWork() float64 {
 func (s *Sampler) RowSize() float64 { return s.Cost().Entries }
 
 // Features returns Φ for one ensemble. Different ensembles, like different seeds,
-// are independent.
+// are independent. The error wraps ErrNoRows if the estimator has only whole estimates.
 func (s *Sampler) Features(ctx context.Context, ensemble uint64) (*Features, error) {
 	return s.Rows(ctx, ensemble, 0, s.nodes)
 }
@@ -110,10 +116,15 @@ func (s *Sampler) Rows(ctx context.Context, ensemble uint64, lo, hi int) (*Featu
 		return nil, fmt.Errorf("rows [%d, %d) are not within [0, %d)", lo, hi, s.nodes)
 	}
 	root := random.Ensemble(s.problem.Seed, ensemble)
-	if batch, ok := s.drawer.(batchDrawer); ok {
-		return s.build(ctx, lo, hi, func(w *rows.Writer, lo, hi int) error { return batch.Fill(w, root, lo, hi) })
+	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), lo, hi, s.consecutive(s.drawer, root))
+}
+
+// consecutive fills row i with the row of node i.
+func (s *Sampler) consecutive(d Drawer, root random.Stream) rows.Filler {
+	if batch, ok := d.(batchDrawer); ok {
+		return func(w *rows.Writer, lo, hi int) error { return batch.Fill(w, root, lo, hi) }
 	}
-	return s.build(ctx, lo, hi, s.oneByOne(root, func(i int) int { return i }))
+	return s.oneByOne(d, root, func(i int) int { return i })
 }
 
 // RowsAt returns the rows of Φ for the given nodes, in their order and bit for
@@ -122,7 +133,8 @@ func (s *Sampler) RowsAt(ctx context.Context, ensemble uint64, nodes []int) (*Fe
 	if k := slices.IndexFunc(nodes, func(i int) bool { return i < 0 || i >= s.nodes }); k >= 0 {
 		return nil, fmt.Errorf("node %d is not in [0, %d)", nodes[k], s.nodes)
 	}
-	return s.build(ctx, 0, len(nodes), s.oneByOne(random.Ensemble(s.problem.Seed, ensemble), func(i int) int { return nodes[i] }))
+	fill := s.oneByOne(s.drawer, random.Ensemble(s.problem.Seed, ensemble), func(i int) int { return nodes[i] })
+	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), 0, len(nodes), fill)
 }
 
 // hungry is a Drawer that knows the bytes of scratch space that each thread takes.
@@ -146,15 +158,14 @@ func checkScratch(d Drawer, beside float64, threads int) error {
 	return nil
 }
 
-func (s *Sampler) build(ctx context.Context, lo, hi int, fill rows.Filler) (*Features, error) {
-	cost := s.costUntil(ctx.Done())
+func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fill rows.Filler) (*Features, error) {
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
 		return nil, fmt.Errorf("%w: keep fewer with --nonzeros, take fewer walks, halt more often, "+
 			"or sample a shard of the rows at a time", err)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
-	if err := checkScratch(s.drawer, bytes, threads); err != nil {
+	if err := checkScratch(d, bytes, threads); err != nil {
 		return nil, err
 	}
 	plan := rows.Plan{
@@ -172,7 +183,7 @@ func (s *Sampler) build(ctx context.Context, lo, hi int, fill rows.Filler) (*Fea
 	return &Features{m}, nil
 }
 
-func (s *Sampler) oneByOne(root random.Stream, node func(i int) int) rows.Filler {
+func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) rows.Filler {
 	return func(w *rows.Writer, lo, hi int) error {
 		row, ok := s.scratch.Get().(*Row)
 		if !ok {
@@ -181,7 +192,7 @@ func (s *Sampler) oneByOne(root random.Stream, node func(i int) int) rows.Filler
 		row.merger.Stop = w.Stop
 		defer s.scratch.Put(row)
 		for i := lo; i < hi; i++ {
-			if err := row.draw(s.drawer, root, node(i)); err != nil {
+			if err := row.draw(d, root, node(i)); err != nil {
 				return fmt.Errorf("estimator %s, at node %d: %w", s.estimator.Name(), node(i), err)
 			}
 			row.writeTo(w)
@@ -202,25 +213,32 @@ func (s *Sampler) Lengths(ensemble uint64, node int) []int {
 }
 
 // Estimate returns the unbiased estimate Φ₁Φ₂ᵀ of the kernel, from ensembles
-// 2·trial and 2·trial + 1. With Stitched it has more factors, of their own.
+// 2·trial and 2·trial + 1. A KernelDrawer, such as that of Stitched, makes its own.
 func (s *Sampler) Estimate(ctx context.Context, trial uint64) (*Estimate, error) {
 	return s.Product(ctx, trial, 2)
 }
 
 // Product returns an unbiased estimate of K^(d/2): the product of the d
 // independent ensembles from d·trial on. With Laplacian(σ, 2) that is the
-// d-regularised kernel (I + σ²L)^(−d).
+// d-regularised kernel (I + σ²L)^(−d). For a KernelDrawer and an even d, it is
+// the product of d/2 independent estimates.
 func (s *Sampler) Product(ctx context.Context, trial uint64, d int) (*Estimate, error) {
 	if d < 1 {
 		return nil, fmt.Errorf("the number of factors d is %d, and must be at least 1", d)
 	}
-	if f, ok := s.drawer.(factored); ok && d <= math.MaxInt32/maxStitch {
-		factor, count := f.factors()
-		return factor.Product(ctx, trial, d*count)
+	whole, drawsKernel := s.drawer.(KernelDrawer)
+	if drawsKernel && d == 2 {
+		return s.drawKernel(ctx, whole, trial)
+	}
+	if stitched, ok := s.drawer.(*stitchedDrawer); ok && d <= math.MaxInt32/maxStitch {
+		return stitched.factor.Product(ctx, trial, d*stitched.degree) // Its factors give the odd powers too.
 	}
 	bytes := float64(d) * float64(s.nodes) * (s.RowSize() + 1) * rows.EntryBytes
 	if err := memory.Check(bytes, "the ensembles of features"); err != nil {
 		return nil, fmt.Errorf("%w: take fewer walks or halt more often", err)
+	}
+	if drawsKernel && d%2 == 0 {
+		return s.kernelPower(ctx, whole, trial*uint64(d/2), d/2)
 	}
 	e := &Estimate{factors: make([]*Features, d)}
 	for k := range e.factors {
@@ -228,6 +246,7 @@ func (s *Sampler) Product(ctx context.Context, trial uint64, d int) (*Estimate, 
 		if e.factors[k], err = s.Features(ctx, trial*uint64(d)+uint64(k)); err != nil {
 			return nil, err
 		}
+		e.work += e.factors[k].Work()
 	}
 	return e, nil
 }

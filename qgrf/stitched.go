@@ -17,7 +17,7 @@ import (
 // independent factors, each the features of the kernel's L-th root, whose series is
 // the 2L-th convolution root of K's. Short walks are so joined into long ones.
 //
-// Sampler.Estimate and Sampler.Product keep the factors apart. A row of the features
+// Its Drawer is a [KernelDrawer], so an estimate keeps the factors apart. A row of the features
 // is a row of L factors multiplied out, so it has far more entries than one of theirs.
 type Stitched struct {
 	Degree int       // L
@@ -62,11 +62,6 @@ func (s Stitched) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	return &stitchedDrawer{factor: factor, degree: s.Degree}, nil
 }
 
-// factored is a Drawer whose features are a product of those of another sampler.
-type factored interface {
-	factors() (s *Sampler, count int)
-}
-
 type stitchedDrawer struct {
 	factor *Sampler
 	degree int
@@ -78,7 +73,9 @@ type stitching struct {
 	front rows.Entries
 }
 
-func (d *stitchedDrawer) factors() (*Sampler, int) { return d.factor, d.degree }
+func (d *stitchedDrawer) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, error) {
+	return d.factor.Product(ctx, trial.number, 2*d.degree)
+}
 
 func (d *stitchedDrawer) Warnings(ctx context.Context) ([]string, error) {
 	return d.factor.Warnings(ctx)
@@ -121,7 +118,7 @@ func (d *stitchedDrawer) Draw(row *Row) error {
 			for j, y := range s.piece.merged().Node {
 				row.Add(int(y), s.front.Value[k]*s.piece.deposits.Value[j])
 			}
-			row.steps += s.piece.steps
+			row.tally.Include(s.piece.tally)
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/walk"
 )
 
@@ -125,11 +126,12 @@ func (d walkDrawer) Cost() Cost { return Cost{d.RowSize(), d.RowWork()} }
 func (d walkDrawer) Draw(row *Row) error {
 	// A drawer of someone else's may call this twice for a row, and needs new walks then.
 	root := row.root
-	row.root, row.merger.Steps = root.Child(1<<63), 0
+	row.root = root.Child(1 << 63)
+	row.merger.Tally = rows.Tally{}
 	if err := d.Fill(&row.merger, root, row.node, row.node+1); err != nil {
 		return err
 	}
-	row.steps += row.merger.Steps
+	row.tally.Include(row.merger.Tally)
 	row.extend(row.merger.Row())
 	return nil
 }

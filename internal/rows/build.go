@@ -82,7 +82,7 @@ func (b *Builder) borrow(ctx context.Context, out *output) *Writer {
 
 // giveBack counts a writer's steps, and keeps only its scratch space.
 func (b *Builder) giveBack(w *Writer) {
-	w.out.Steps += w.Steps
+	w.out.Include(w.Tally)
 	*w = Writer{merger: w.merger}
 	b.writers.Put(w)
 }

@@ -10,10 +10,25 @@ const EntryBytes = 12
 // Matrix is sparse rows, in chunks.
 type Matrix struct {
 	Cols   int
-	Steps  int64 // that drawing them took
+	Tally  // of drawing them
 	spans  []span
 	chunks []Entries
 }
+
+// Tally counts the arcs that some rows crossed.
+type Tally struct {
+	Steps    int64 // by walkers, or by thinned propagation
+	HopsArcs int64 // by the exact hops of walks
+}
+
+// Include adds another tally.
+func (t *Tally) Include(other Tally) {
+	t.Steps += other.Steps
+	t.HopsArcs += other.HopsArcs
+}
+
+// Work returns all the arcs that were crossed.
+func (t Tally) Work() int64 { return t.Steps + t.HopsArcs }
 
 // span is where a row is stored.
 type span struct{ chunk, lo, hi uint32 }

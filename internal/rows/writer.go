@@ -5,8 +5,8 @@ import "context"
 // Writer is one thread's way to write rows: Begin, Add some entries, End. A zero
 // Writer belongs to no matrix, and holds only its last row.
 type Writer struct {
-	Steps int64
-	Stop  Stop
+	Tally
+	Stop Stop
 
 	merger      merger
 	out         *output

@@ -39,6 +39,7 @@ func (w *worker) expand(i int32) {
 func (w *worker) spread(dst *rows.Entries, from rows.Entries, factor float64) {
 	for k, x := range from.Node {
 		first, degree := w.arcs(x)
+		w.out.HopsArcs += int64(degree)
 		scale := w.scale(x)
 		value := factor * from.Value[k]
 		for arc := first; arc < first+degree; arc++ {
