@@ -56,7 +56,7 @@ func Lengths(ctx context.Context, c Case) error {
 		for _, a := range marks {
 			errs = append(errs, checkShare(fmt.Sprintf("Pr(length of walker %d ≥ %d)", walker, a), reach(lengths[k], a), c.samples(), model.Survival(a)))
 		}
-		if o, ok := qgrf.AsOffset(walks.Coupling, p); ok && k > 0 && !walks.AutoHalt {
+		if o, ok := qgrf.AsOffset(walks.Coupling, p); ok && k > 0 && walks.Geometric() {
 			offset := p * (1 - p) // Walkers of different groups are independent.
 			if walker < o.Group {
 				offset = float64(walker) * o.Delta

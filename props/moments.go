@@ -119,7 +119,7 @@ func (s *subject) forwardNorms(i int, ws ...[]float64) (entries, sums []float64)
 // survives returns the probability of a step after the exact hops, given the one before.
 func (s *subject) survives(step int) float64 {
 	a := step - s.walks.ExactHops
-	if !s.walks.AutoHalt {
+	if s.walks.Geometric() {
 		return 1 - s.walks.Halt
 	}
 	return s.model.Survival(a) / max(s.model.Survival(a-1), 1e-300)
@@ -144,7 +144,7 @@ func (s *subject) independentShare() float64 {
 	if _, quantile := s.walks.Coupling.(qgrf.Quantile); quantile || (s.walks.Coupling == qgrf.Mirrored{}) {
 		o.Group, ok = 2, true
 	}
-	matchedEnsemble := s.walks.AutoHalt && s.walks.Coupling == qgrf.Ensemble{}
+	matchedEnsemble := !s.walks.Geometric() && s.walks.Coupling == qgrf.Ensemble{}
 	if !ok || s.walks.Repel || matchedEnsemble {
 		return 1
 	}

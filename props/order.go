@@ -84,7 +84,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	}
 	_, pairs := walks.Coupling.(qgrf.Quantile)
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
-		pairs = o.Group <= 2 && (!walks.AutoHalt || walks.Coupling != qgrf.Ensemble{})
+		pairs = o.Group <= 2 && (walks.Geometric() || walks.Coupling != qgrf.Ensemble{})
 	}
 	signed := c.Graph.Signed() || kernel.Spec(c.Problem().Kernel).HasNegativeTerms()
 	if signed || !pairs && walks.Count > 2 {

@@ -71,7 +71,7 @@ func Estimators(w Walks) (all []Estimator) {
 	}
 	for _, c := range couplings {
 		// Above p = 1/3 an ensemble is a pair or a single walker.
-		redundant := c.example == Ensemble{} && (w.Halt > 1.0/3 || w.AutoHalt)
+		redundant := c.example == Ensemble{} && (w.Halt > 1.0/3 || !w.Geometric())
 		if c.parse == nil && !redundant {
 			walks(c.example, false, 0)
 		}
@@ -82,7 +82,7 @@ func Estimators(w Walks) (all []Estimator) {
 	walks(Stratified{}, true, 1)
 	walks(Antithetic{}, false, 2)
 	all = append(all, Stitched{2, w.Independent()})
-	w.AutoHalt = true
+	w.AutoHalt, w.Law = true, nil
 	walks(Stratified{}, false, 0)
 	return append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
 }
@@ -150,6 +150,8 @@ func (s Settings) Flags() string {
 		halt := fmt.Sprint(w.Halt)
 		if w.AutoHalt {
 			halt = "auto"
+		} else if w.Law != nil { // No flag gives one, so the command will name it in its refusal.
+			halt = w.Law.String()
 		}
 		flags = append(flags, fmt.Sprintf("--coupling %v --transition %v --exact-hops %d --halt %s --walks %d",
 			w.Coupling, w.Transition, w.ExactHops, halt, w.Count))

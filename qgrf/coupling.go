@@ -18,6 +18,9 @@ type Coupling interface {
 	// Lengths sets each element of dst to the number of steps of one walker.
 	// For the estimate to be unbiased, each must have Pr(length ≥ k) = (1−p)ᵏ.
 	// It is called from many goroutines, and must draw from rng alone.
+	//
+	// With Walks.AutoHalt or Walks.Law, p is that of walks as long as theirs,
+	// and each length is then replaced by that law's at the same quantile.
 	Lengths(dst []int, p float64, rng *rand.Rand)
 	// String names the coupling in reports and files.
 	String() string

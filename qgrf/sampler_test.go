@@ -52,7 +52,6 @@ func TestBadParameters(t *testing.T) {
 		"no coupling":                     func(c *setup.Setup) { c.Coupling = nil },
 		"offset is NaN":                   func(c *setup.Setup) { c.Coupling = qgrf.Offset{Delta: math.NaN(), Group: 2} },
 		"group size is 0":                 func(c *setup.Setup) { c.Coupling = qgrf.Offset{} },
-		"not auto":                        func(c *setup.Setup) { c.Coupling, c.AutoHalt = fixed(1), true },
 		"too far to walk":                 func(c *setup.Setup) { c.Kernel, c.AutoHalt = qgrf.Laplacian(1e5, 2), true },
 		"transition is 9":                 func(c *setup.Setup) { c.Transition = 9 },
 		"8e+12 steps":                     func(c *setup.Setup) { c.Halt = 1e-12 },

@@ -35,8 +35,10 @@ type Walks struct {
 	// AutoHalt replaces Halt by a law of lengths that is matched to the kernel.
 	// Step k is taken with a probability in proportion to the greatest of the
 	// series' terms from k on, and a deposit is divided by that. The variance is then
-	// finite wherever that of any law is. It needs a built-in coupling.
+	// finite wherever that of any law is.
 	AutoHalt bool
+	// Law, unless it is nil, replaces Halt by a law of lengths of your own.
+	Law LengthLaw
 }
 
 // DefaultWalks returns the paper's estimator: eight walkers in antithetic pairs, with
@@ -51,14 +53,14 @@ const (
 // Validate returns an error that names the first value outside its range.
 func (w Walks) Validate() error {
 	switch {
-	case !w.AutoHalt && !(w.Halt > 0 && w.Halt < 1):
+	case w.Geometric() && !(w.Halt > 0 && w.Halt < 1):
 		return fmt.Errorf("the halting probability p is %v, and must be in (0, 1)", w.Halt)
 	case w.Count < 1 || w.Count > maxWalks:
 		return fmt.Errorf("the number of walks m is %d, and must be from 1 to %d", w.Count, maxWalks)
 	case w.Coupling == nil:
 		return errors.New("no coupling is set; start from DefaultWalks")
-	case w.AutoHalt && pattern(w.Coupling, 0.5).Custom != nil:
-		return fmt.Errorf("coupling %v draws geometric lengths, so it needs a halting probability p and not auto", w.Coupling)
+	case w.AutoHalt && w.Law != nil:
+		return fmt.Errorf("AutoHalt and the law %v both choose the lengths; set one", w.Law)
 	case w.Transition < Uniform || w.Transition > Reinforced:
 		return fmt.Errorf("the transition is %d, and must be Uniform, Weighted or Reinforced", int(w.Transition))
 	case w.Repel && w.Transition == Reinforced:
@@ -98,6 +100,9 @@ func (w Walks) Name() string {
 	if w.AutoHalt {
 		name += "+auto"
 	}
+	if w.Law != nil {
+		name += "+" + w.Law.String()
+	}
 	return name
 }
 
@@ -109,7 +114,8 @@ func (w Walks) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 		return nil, err
 	}
 	engine, err := walk.New(ctx, p.adjacency(), walk.Params{
-		Kernel: kernel.Spec(p.Kernel), Halt: w.Halt, Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads, Matched: w.AutoHalt,
+		Kernel: kernel.Spec(p.Kernel), Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
+		Law:      kernel.Choice{Halt: w.Halt, Matched: w.AutoHalt, Given: w.Law},
 		Coupling: func(p float64) walk.Coupling { return pattern(w.Coupling, p) },
 		Weighted: w.Transition == Weighted, Repel: w.Repel, Reinforced: w.Transition == Reinforced,
 	})

@@ -47,7 +47,7 @@ func (m *Model) seriesBias(ctx context.Context, i int) (float64, error) {
 	}
 	c := m.coefficients(r.depth)
 	gamma := hankel(powers(m.u, i, r.depth), i)
-	bias := (trace-inner(c.random, gamma))/float64(m.walks.Count) + inner(c.change, gamma)
+	bias := (trace-inner(c.random, gamma))/m.count + inner(c.change, gamma)
 	if m.repulsion != nil {
 		change, err := m.repelledChange(ctx, i, 0)
 		if err != nil {

@@ -95,7 +95,7 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	for i := range n {
 		row := f.node(i)
 		changes.SetRow(i, row.change.RawMatrix().Data)
-		floats.AddScaledTo(moments.RawRowView(i), row.mean.RawMatrix().Data, 1/float64(m.walks.Count), row.one.RawMatrix().Data)
+		floats.AddScaledTo(moments.RawRowView(i), row.mean.RawMatrix().Data, 1/m.count, row.one.RawMatrix().Data)
 		floats.AddScaled(moments.RawRowView(i), 0.5, row.change.RawMatrix().Data)
 	}
 	var x mat.Dense

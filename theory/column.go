@@ -25,14 +25,18 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 	power := unitVector(n, j)
 	spare := make([]float64, n)
 	f, least := m.spec.Series(limit+1), 0.0
-	tol /= float64(m.walks.Count)
+	tol /= m.count
+	stretch, err := m.stretch()
+	if err != nil {
+		return r, err
+	}
 	e := newEnvelope(m.spec, m.rhoAbs*math.Sqrt(m.dependence.growth))
 	for e.n <= m.walks.ExactHops || e.tail() > tol*max(least, 1e-200*f[0]*f[0]) {
 		if err := ctx.Err(); err != nil {
 			return r, err
 		}
 		e.next()
-		if m.dependence.stretch(e.n) > limit {
+		if stretch(e.n) > limit {
 			return r, fmt.Errorf("%w: the power series needs over %d terms", ErrTooLarge, limit)
 		}
 		m.absU.MulVec(spare, power)
@@ -45,8 +49,7 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 			}
 		}
 	}
-	r.depth = m.dependence.stretch(e.n)
-	var err error
+	r.depth = stretch(e.n)
 	r.layers, err = m.layers(tol * max(least/f[0]*least/f[0], 1e-290))
 	return r, err
 }

@@ -29,7 +29,7 @@ type dependence struct {
 	excess func(a, b int) float64
 	// flat, unless it is nil, reports whether X(a,b) is the same for every b ≥ a.
 	flat func(a int) bool
-	// growth bounds R by growth^min(a,b), up to a constant. With a matched law R can
+	// growth bounds R by growth^min(a,b), up to a constant. With a tabulated law R can
 	// grow faster, which slow says; the series then needs twice the terms.
 	growth float64
 	slow   bool
@@ -67,7 +67,11 @@ func newDependence(walks qgrf.Walks, law kernel.Lengths) (dependence, error) {
 	case qgrf.Quantile:
 		return quantileDependence(c.Permutation(), law, paired), nil
 	case PairLaw:
-		return givenDependence(c, walks.Halt, walks.Count), nil
+		given := givenDependence(c, law.CouplingHalt(), walks.Count)
+		if law.Tabulated() {
+			return carriedDependence(given, law), nil
+		}
+		return given, nil
 	}
 	return dependence{}, fmt.Errorf("%w of coupling %v, which is not a theory.PairLaw", ErrNoClosedForm, walks.Coupling)
 }
@@ -94,7 +98,7 @@ func offsetDependence(o qgrf.Offset, law kernel.Lengths, m int) dependence {
 	share := func(apart int) float64 {
 		return float64(2*(m/group*(group-apart)+max(0, m%group-apart))) / (float64(m) * float64(m))
 	}
-	if law.Matched() && group > 1 {
+	if law.Tabulated() && group > 1 {
 		return matchedOffsetDependence(o.Delta, group, share, law)
 	}
 	shares := map[float64]float64{}
@@ -122,10 +126,10 @@ func matchedOffsetDependence(delta float64, group int, share func(apart int) flo
 		}
 		return sums
 	})
-	// c ≤ 1 where the offset is at least p(1−p). After the first steps, p moves
-	// steadily to its limit.
+	// c ≤ 1 where the offset is at least p(1−p). After the first steps, the p of a
+	// matched law moves steadily to its limit. That of a user's can do anything.
 	most := law.Late()
-	for a := 1; a <= 256; a++ {
+	for a := 1; a <= max(256, law.Examined()); a++ {
 		most = max(most, law.Halt(a))
 	}
 	most = min(most, 0.5)
@@ -147,7 +151,7 @@ func matchedOffsetDependence(delta float64, group int, share func(apart int) flo
 // ceilingDependence is that of walkers whose number at each step is certain. No
 // coupling can do it, since the numbers are not whole, and none can do better.
 func ceilingDependence(law kernel.Lengths, m float64) dependence {
-	if !law.Matched() {
+	if !law.Tabulated() {
 		return classDependence([]pairClass{{law.Late() / (1 - law.Late()), -1 / m}})
 	}
 	return dependence{growth: 1, slow: true, flat: always, excess: func(a, b int) float64 {
@@ -201,6 +205,34 @@ func givenDependence(law PairLaw, p float64, m int) dependence {
 	return d
 }
 
+// carriedDependence is that of a user's coupling of geometric lengths, when each is replaced by
+// the law's length at a quantile that it stands for. A walker then takes step a if its geometric
+// length is above some ℓ, and with some chance if it is just ℓ. So X is a mean of four entries of the
+// geometric one.
+func carriedDependence(geometric dependence, law kernel.Lengths) dependence {
+	p := law.CouplingHalt()
+	survival := survivals(law)
+	// mixture returns ℓ, and the weight of the event that the geometric length is at least ℓ.
+	// The rest is on at least ℓ + 1.
+	mixture := func(a int) (length int, weight float64) {
+		s := survival(a)
+		length = int(math.Log(s) / math.Log1p(-p))
+		reached := math.Pow(1-p, float64(length)) / s
+		return length, min(max((1-reached*(1-p))/p, 0), 1)
+	}
+	at := func(a, b int) float64 {
+		if a == 0 || b == 0 { // Every length is at least 0.
+			return 0
+		}
+		return geometric.excess(a, b)
+	}
+	return dependence{growth: 1, slow: geometric.growth > 1, excess: func(a, b int) float64 {
+		k, v := mixture(a)
+		l, w := mixture(b)
+		return v*(w*at(k, l)+(1-w)*at(k, l+1)) + (1-v)*(w*at(k+1, l)+(1-w)*at(k+1, l+1))
+	}}
+}
+
 // addRow adds weights[k]·X(a, a+k) to each dst[k].
 func (d dependence) addRow(dst, weights []float64, a int) {
 	if d.flat != nil && d.flat(a) {
@@ -213,11 +245,3 @@ func (d dependence) addRow(dst, weights []float64, a int) {
 }
 
 func always(int) bool { return true }
-
-// stretch returns the terms that a series needs, given those that growth asks for.
-func (d dependence) stretch(terms int) int {
-	if d.slow {
-		return 2*terms + 2
-	}
-	return terms
-}

@@ -148,6 +148,6 @@ func (m *Model) Ceiling(ctx context.Context, budget float64) (RelMSE, error) {
 	best := *m
 	best.walks = m.walks.Independent()
 	best.repulsion, best.noLaw, best.noForm = nil, nil, nil
-	best.dependence = ceilingDependence(m.lengths, float64(m.walks.Count))
+	best.dependence = ceilingDependence(m.lengths, m.count)
 	return best.RelMSE(ctx, budget)
 }

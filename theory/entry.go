@@ -102,7 +102,7 @@ func (m *Model) seriesEntry(ctx context.Context, i, j int) (Entry, error) {
 
 	// One walker has the second moment mean + A − random, with weight 1/m. Two
 	// have mean + change/pairs, with weight pairs = 1 − 1/m.
-	one := 1 / float64(m.walks.Count)
+	one := 1 / m.count
 	pairs := 1 - one
 	selfMean := inner(c.mean, self) - 2*inner(c.mean, &random)
 	changeMean := 2 * inner(c.mean, &change)
@@ -132,7 +132,7 @@ func (m *Model) loneEdgeVariance(c coefficients, gamma *mat.Dense) float64 {
 	var covariance, product mat.Dense
 	covariance.Apply(func(s, t int, change float64) float64 {
 		alone := 1/max(m.Survival(min(s, t)-m.walks.ExactHops), 1e-300) - 1
-		return change + c.random.At(s, t)*alone/float64(m.walks.Count)
+		return change + c.random.At(s, t)*alone/m.count
 	}, c.change)
 	product.Product(gamma, &covariance, gamma)
 	return max(0, inner(&covariance, &product)+2*inner(c.mean, &product))

@@ -23,16 +23,20 @@ type errorSeries struct {
 
 func (m *Model) newErrorSeries(ctx context.Context) (*errorSeries, error) {
 	// Beyond this depth the terms are below the rounding of E's first.
-	hops, walks := m.walks.ExactHops, float64(m.walks.Count)
+	hops, walks := m.walks.ExactHops, m.count
 	lead := math.Pow(m.spec.Series(hops + 2)[hops+1]*math.Pow(m.rho, float64(hops+1)), 2)
+	stretch, err := m.stretch()
+	if err != nil {
+		return nil, err
+	}
 	e := newEnvelope(m.spec, m.rho*math.Sqrt(m.dependence.growth))
 	for e.n < 2*hops+2 || e.tail() > 1e-15*lead/walks {
 		e.next()
-		if m.dependence.stretch(e.n) > maxDepth {
+		if stretch(e.n) > maxDepth {
 			return nil, errTooDeep()
 		}
 	}
-	depth := m.dependence.stretch(e.n)
+	depth := stretch(e.n)
 	s := &errorSeries{Model: m, kernel: make([]float64, depth+1), iid: make([]float64, depth+1), change: make([]float64, depth+1)}
 	s.sumPairs(m.spec.Series(depth + 1))
 	if err := s.sumSelfWeights(ctx, depth, lead); err != nil {
@@ -61,18 +65,18 @@ func (s *errorSeries) sumPairs(f []float64) {
 		later[0] /= 2
 		floats.Add(s.kernel[2*a:], later)
 		if a > hops {
-			floats.AddScaled(s.iid[2*a:], -1/float64(s.walks.Count), later)
+			floats.AddScaled(s.iid[2*a:], -1/s.count, later)
 			s.dependence.addRow(s.change[2*a:], later, a-hops)
 		}
 	}
 }
 
-// sumSelfWeights finds the w_d of all nodes together. For the paper's kernel
+// sumSelfWeights finds the w_d of all nodes together. For the paper's kernel and laws
 // they are a geometric series in Q, which conjugate gradients sum even when
 // ρ(Q) is next to 1.
 func (s *errorSeries) sumSelfWeights(ctx context.Context, depth int, lead float64) error {
 	r := slices.Repeat([]float64{1}, s.u.Len())
-	if !s.spec.Geometric() {
+	if !s.spec.Geometric() || s.lengths.Given() {
 		layers, err := s.layers(1e-16 * lead)
 		if err == nil {
 			s.self, err = s.weights(ctx, r, depth, layers)
@@ -101,7 +105,7 @@ func (s *errorSeries) sumSelfWeights(ctx context.Context, depth int, lead float6
 
 // depthFor returns the degree after which the terms left are below tol, relative.
 func (s *errorSeries) depthFor(tol float64) int {
-	size := floats.Norm(s.self.vector[0], 1) * s.self.scale[0] / float64(s.walks.Count) / math.Sqrt(float64(s.u.Len()))
+	size := floats.Norm(s.self.vector[0], 1) * s.self.scale[0] / s.count / math.Sqrt(float64(s.u.Len()))
 	depth := 0
 	for s.errorTail[depth+1] > tol*size || s.kernelTail[depth+1] > tol*s.kernelTail[0] {
 		depth++

@@ -26,6 +26,7 @@ type Model struct {
 	load     walkmat.Load
 	rhoSteps float64 // (1−p)·ρ(Q), which does not depend on p
 	lengths  kernel.Lengths
+	count    float64 // m, which WithWalkers can set between whole numbers
 
 	dependence dependence
 	noLaw      error      // why the dependence of the lengths is not known
@@ -103,15 +104,30 @@ func (m *Model) Vary(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (*Mod
 	if err := next.setLoad(ctx, m); err != nil {
 		return nil, err
 	}
-	next.lengths = kernel.GeometricLengths(walks.Halt)
-	if walks.AutoHalt {
-		if next.lengths, err = next.spec.MatchedLengths(math.Sqrt(next.rhoSteps), walks.ExactHops); err != nil {
-			return nil, err
-		}
+	law := kernel.Choice{Halt: walks.Halt, Matched: walks.AutoHalt, Given: walks.Law}
+	next.lengths, err = next.spec.Lengths(law, walks.ExactHops, func() (float64, error) { return next.rhoSteps, nil })
+	if err != nil {
+		return nil, err
 	}
+	next.count = float64(walks.Count)
 	next.dependence, next.noLaw = newDependence(walks, next.lengths)
 	next.setRepulsion()
 	return &next, nil
+}
+
+// WithWalkers returns the model of Walks.Independent with any positive number of walkers. Their
+// covariance is that of one over m, which does not need m to be whole. So they can be given
+// exactly the work of another estimator.
+func (m *Model) WithWalkers(ctx context.Context, count float64) (*Model, error) {
+	if !(count > 0) || math.IsInf(count, 1) {
+		return nil, fmt.Errorf("the number of walkers is %v, and must be positive and finite", count)
+	}
+	next, err := m.Vary(ctx, m.problem.Kernel, m.walks.Independent())
+	if err != nil {
+		return nil, err
+	}
+	next.count = count
+	return next, nil
 }
 
 // setLoad finds Q and its radius, from those of the earlier model where it can.
@@ -139,7 +155,8 @@ func (m *Model) RhoU() float64 { return m.rho }
 // RhoLoad returns ρ(Q), where Q(x,y) = U(x,y)²/((1−p)·P(x,y)) is the factor by
 // which a step multiplies the mean square of the load. For reinforced walks it
 // is that of uniform ones, and only a guide. With AutoHalt it is that of late
-// steps, or √((1−p)·ρ(Q)) for a series that converges everywhere.
+// steps, or √((1−p)·ρ(Q)) for a series that converges everywhere. With a law
+// of your own it is that of late steps too.
 func (m *Model) RhoLoad() float64 { return m.stability().RhoLoad() }
 
 func (m *Model) stability() kernel.Stability {
@@ -147,13 +164,14 @@ func (m *Model) stability() kernel.Stability {
 }
 
 // FiniteVariance reports whether ρ(Q) < 1, or the kernel's series converges
-// everywhere. With AutoHalt, some kernels also have one at ρ(Q) = 1.
+// everywhere. With AutoHalt, some kernels also have one at ρ(Q) = 1. A law of
+// your own is judged by its trend, as far out as a float64 can follow it.
 func (m *Model) FiniteVariance() bool { return m.stability().Finite() }
 
 // C returns the paper's c for two neighbours in a group, and whether the
-// coupling has groups. It is 1 for a group of one. With AutoHalt there is no one c.
+// coupling has groups. It is 1 for a group of one. Unless the lengths are geometric there is no one c.
 func (m *Model) C() (float64, bool) {
-	if m.walks.AutoHalt {
+	if !m.walks.Geometric() {
 		return 1, false
 	}
 	o, ok := qgrf.AsOffset(m.walks.Coupling, m.walks.Halt)
@@ -166,6 +184,9 @@ func (m *Model) C() (float64, bool) {
 // hasVariance returns why no exact variance can be given, or nil.
 func (m *Model) hasVariance() error {
 	if !m.FiniteVariance() {
+		if m.lengths.Given() {
+			return fmt.Errorf("%w: the law %v falls too fast for this kernel", ErrInfiniteVariance, m.walks.Law)
+		}
 		return fmt.Errorf("%w: rho(Q) is %.4g", ErrInfiniteVariance, m.RhoLoad())
 	}
 	return m.noForm

@@ -19,8 +19,8 @@ type rowMoments struct {
 // entryOf returns the variances of the product of two rows of m walkers each, by the
 // paper's cases. A row has the covariance C = one/m + change, and the variance is
 // ⟨Cᵢ, Cⱼ⟩ + ⟨Cᵢ, meanⱼ⟩ + ⟨meanᵢ, Cⱼ⟩.
-func entryOf(i, j rowMoments, walkers int) (e Entry) {
-	same := 1 / float64(walkers)
+func entryOf(i, j rowMoments, walkers float64) (e Entry) {
+	same := 1 / walkers
 	oneMean := inner(i.one, j.mean) + inner(i.mean, j.one)
 	changeMean := inner(i.change, j.mean) + inner(i.mean, j.change)
 	e.IID.SameSame = same * same * (inner(i.one, j.one) + oneMean)
@@ -78,7 +78,7 @@ func (m *Model) repelledEntry(ctx context.Context, e Entry) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	e.Coupled = entryOf(left, right, m.walks.Count).Coupled
+	e.Coupled = entryOf(left, right, m.count).Coupled
 	e.Coupled.Total = m.withoutRounding(e.Coupled.Total, e.IID.Total)
 	return e, checkFinite(e.Coupled.Total)
 }

@@ -9,12 +9,15 @@ import (
 // These couplings give each walker a uniform u, and it takes step a if u is at
 // most Pr(length ≥ a).
 
+// leastSurvival keeps a product of two survivals from underflowing. By then every ratio has settled.
+const leastSurvival = 1e-150
+
 // survivals is law.Survival, remembered for the steps that a series can have.
 func survivals(law kernel.Lengths) func(a int) float64 {
 	known := kernel.NewSequence(func(n int) []float64 {
 		s := make([]float64, n)
 		for a := range s {
-			s[a] = max(law.Survival(a), 1e-150) // By then every ratio has settled.
+			s[a] = max(law.Survival(a), leastSurvival)
 		}
 		return s
 	})

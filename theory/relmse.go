@@ -169,7 +169,7 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *block, r *
 	}
 	b.reset(columns)
 	k, e, change := b.sums[0], b.sums[1], b.sums[2]
-	half := 0.5 / float64(s.walks.Count)
+	half := 0.5 / s.count
 	rng := rand.New(rand.NewPCG(s.problem.Seed, uint64(job)))
 	if plan.sampled {
 		drawSigns(b.power, rng)

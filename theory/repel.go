@@ -57,7 +57,7 @@ func (m *Model) setRepulsion() {
 // halvesAtFirstStep reports whether exactly one walker of each pair takes a step, after
 // which they are all independent.
 func (m *Model) halvesAtFirstStep() bool {
-	if m.walks.AutoHalt || m.walks.Halt != 0.5 {
+	if !m.walks.Geometric() || m.walks.Halt != 0.5 {
 		return false
 	}
 	o, isOffset := qgrf.AsOffset(m.walks.Coupling, 0.5)
@@ -156,7 +156,7 @@ func (m *Model) worstRepelledEntry(ctx context.Context) (worst [][2]int, err err
 			if j > i {
 				break
 			}
-			e := entryOf(rows[i], rows[j], m.walks.Count)
+			e := entryOf(rows[i], rows[j], m.count)
 			if ratio := e.Coupled.Total / e.IID.Total; ratio > most {
 				worst, most = [][2]int{{j, i}}, ratio
 			}

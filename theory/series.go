@@ -99,6 +99,9 @@ func (m *Model) layers(target float64) (int, error) {
 	if m.spec.Geometric() { // Its layers share one vector, so they are cheap.
 		limit = int(min(1<<22, 4e9/float64(len(m.u.Val)+m.u.Len())))
 	}
+	if m.lengths.Given() {
+		return m.givenLayers(limit, func(float64) float64 { return target })
+	}
 	f, size := m.spec.Series(64), 1.0
 	for s := 1; s <= limit; s++ {
 		if s+2 > len(f) {
@@ -116,6 +119,57 @@ func (m *Model) layers(target float64) (int, error) {
 		}
 	}
 	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms, because rho(Q) is close to 1", ErrTooLarge, limit)
+}
+
+// givenLayers is layers for a user's law. That can have a sudden fall at any step, so the terms are
+// summed from the far end. The target may depend on their total.
+func (m *Model) givenLayers(limit int, target func(total float64) float64) (int, error) {
+	hops := m.walks.ExactHops
+	last := min(hops+m.lengths.Examined(), m.spec.Degree())
+	f := m.spec.Series(last + 1)
+	tails := make([]float64, last+2) // of Σ fₛ²·rₛ, from each s on
+	for s := last; s > hops; s-- {
+		logSize := float64(s)*math.Log(m.rhoSteps) - math.Log(m.lengths.Survival(s-hops))
+		tails[s] = tails[s+1] + math.Exp(2*math.Log(math.Abs(f[s]))+logSize)
+	}
+	// After those the terms fall by a steady ratio.
+	ratio, beyond := 0.0, 0.0
+	if last < m.spec.Degree() && tails[last] > 0 {
+		ratio = m.RhoLoad() * math.Pow(f[last]/f[last-1], 2)
+		beyond = tails[last] * ratio / max(1-ratio, 1e-300)
+	}
+	most := target(tails[min(hops+1, last)])
+	for s := hops + 1; s <= limit; s++ {
+		if s > last {
+			beyond *= ratio
+		}
+		if tails[min(s, last)+1]+beyond <= most {
+			return s, nil
+		}
+	}
+	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms under the law %v", ErrTooLarge, limit, m.walks.Law)
+}
+
+// stretch returns the function from the terms that the dependence's growth asks for, to those
+// that a series needs.
+func (m *Model) stretch() (func(terms int) int, error) {
+	if !m.dependence.slow {
+		return func(terms int) int { return terms }, nil
+	}
+	// Two walkers that go on together can have as large a moment as one with itself. A matched law
+	// keeps that bounded, and under a user's it lasts for as many steps as its layers.
+	together := 0
+	if m.lengths.Given() && !m.deterministic() {
+		const negligible = 1e-15
+		var err error
+		if together, err = m.givenLayers(maxDepth, func(total float64) float64 { return negligible * total }); err != nil {
+			return nil, err
+		}
+		if m.Survival(together-m.walks.ExactHops) < leastSurvival {
+			return nil, fmt.Errorf("%w: pairs of walkers matter at steps that under 1 in 1e150 takes", ErrTooLarge)
+		}
+	}
+	return func(terms int) int { return max(2*terms+2, terms+2*together) }, nil
 }
 
 // boost is 1/Pr(a walker takes step s, given the one before).

@@ -14,9 +14,9 @@ import (
 
 // spectralForm returns an error unless the spectrum covers the estimator.
 func (m *Model) spectralForm() error {
-	if !m.spec.Geometric() || m.walks.ExactHops > 0 || m.repulsion != nil {
-		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops and no repelling; a Model covers the rest",
-			ErrNoClosedForm)
+	if !m.spec.Geometric() || m.walks.ExactHops > 0 || m.repulsion != nil || m.lengths.Given() {
+		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops, no repelling and a built-in law of lengths; "+
+			"a Model covers the rest", ErrNoClosedForm)
 	}
 	return nil
 }
@@ -141,7 +141,7 @@ func (s *Spectrum) entry(m *Model, i, j int) (Entry, error) {
 		row.one.Scale(f.scale, row.one)
 		row.change.Scale(f.scale, row.change)
 	}
-	e := entryOf(rows[0], rows[1], m.walks.Count)
+	e := entryOf(rows[0], rows[1], m.count)
 	e.I, e.J = i, j
 	e.Kernel = f.scale * mat.Dot(f.green.RowView(i), f.green.RowView(j))
 	return e, nil
@@ -153,7 +153,7 @@ func (s *Spectrum) diagonalBias(m *Model, i int) (float64, error) {
 		return 0, err
 	}
 	row := f.node(i)
-	return f.scale * (row.one.Trace()/float64(m.walks.Count) + row.change.Trace()), nil
+	return f.scale * (row.one.Trace()/m.count + row.change.Trace()), nil
 }
 
 func (s *Spectrum) relMSE(m *Model) (RelMSE, error) {
@@ -166,7 +166,7 @@ func (s *Spectrum) relMSE(m *Model) (RelMSE, error) {
 	total.MulVec(f.loads.T(), mat.NewVecDense(n, slices.Repeat([]float64{1}, n)))
 	e := f.self(total.RawVector().Data)
 	e.Sub(e, s.function(func(l float64) float64 { return random(l, l) }))
-	e.Scale(1/float64(m.walks.Count), e)
+	e.Scale(1/m.count, e)
 	k := s.function(func(l float64) float64 { return 1 / ((1 - l) * (1 - l)) })
 	relative := func() float64 { return (2*inner(k, e) + inner(e, e)) / inner(k, k) }
 	r := RelMSE{IID: relative()}

@@ -132,7 +132,7 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 }
 
 // Survival returns the probability that a walker takes at least a steps after its
-// exact hops: (1−p)ᵃ, unless the law is matched to the kernel.
+// exact hops: (1−p)ᵃ, if the law is geometric.
 func (m *Model) Survival(a int) float64 { return m.lengths.Survival(max(a, 0)) }
 
 // MeanLength returns the mean number of those steps.

@@ -77,7 +77,7 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 func (m *Model) changeCoefficients(depth int) (change, omega *mat.Dense) {
 	c := m.coefficients(depth)
 	other := c.mean.RawMatrix().Data
-	floats.AddScaled(other, -1/float64(m.walks.Count), c.random.RawMatrix().Data)
+	floats.AddScaled(other, -1/m.count, c.random.RawMatrix().Data)
 	floats.AddScaled(other, 0.5, c.change.RawMatrix().Data)
 	omega = mat.NewDense(depth+1, depth+1, nil)
 	// Ω is symmetric, so a form in it needs one triangle, counted twice. Neither
@@ -117,7 +117,7 @@ func (m *Model) changeColumn(p, change, omega *mat.Dense, layers int) []float64 
 			y.MulVec(diagonal.T(), mat.NewVecDense(terms, f[s:s+terms]))
 		}
 		if s > m.walks.ExactHops {
-			floats.AddScaled(x, f[s]/float64(m.walks.Count), y.RawVector().Data)
+			floats.AddScaled(x, f[s]/m.count, y.RawVector().Data)
 		}
 		m.load.S.MulVec(product, x)
 		for i, root := range m.load.R {

@@ -235,7 +235,7 @@ const sureArrivals = 50
 func (a *Audit) unreached() int {
 	settings, _ := qgrf.SettingsOf(a.claimed)
 	w, h := settings.Walks, slices.Index(a.reached[:classes-1], 0)
-	plainWalks := w.Count > 0 && !w.AutoHalt && settings.Nonzeros == 0 && w.Transition == qgrf.Uniform
+	plainWalks := w.Count > 0 && w.Geometric() && settings.Nonzeros == 0 && w.Transition == qgrf.Uniform
 	if !plainWalks || a.given() || h < 1 || a.norms[h] == 0 || a.f.At(h) == 0 {
 		return 0
 	}

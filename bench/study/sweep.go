@@ -77,8 +77,8 @@ func SweepWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress P
 	if !ok {
 		return nil, fmt.Errorf("%w of an estimator that has no halting probability or offset to vary", theory.ErrNoClosedForm)
 	}
-	if walks.AutoHalt {
-		return nil, errors.New("a sweep varies the halting probability, so it needs one and not auto")
+	if !walks.Geometric() {
+		return nil, errors.New("a sweep varies the halting probability, so it needs one, and not auto or another law of lengths")
 	}
 	model, err := theory.ModelOf(ctx, p, walks)
 	if err != nil {

@@ -11,11 +11,45 @@ import (
 )
 
 // Lengths is the law of the number of steps that a walker takes after its exact
-// hops. It is geometric, or matched to a kernel's series.
+// hops. It is geometric, matched to a kernel's series, or given by a user.
 type Lengths struct {
-	halt     float64   // p, or for a matched law its limit at late steps
-	mean     float64   // of a matched law
+	halt     float64   // p, or for a tabulated law its limit at late steps
+	mean     float64   // of a tabulated law
 	survival *Sequence // nil for the geometric law
+	given    *givenLaw // nil unless it is a user's
+}
+
+// Choice says which law of lengths some walks have. It is geometric unless Matched or Given is set.
+type Choice struct {
+	Halt    float64
+	Matched bool
+	Given   interface {
+		Survival(a int) float64
+		String() string
+	}
+}
+
+// Lengths returns the chosen law, for walks with some exact hops. Only a matched law needs
+// steps, which returns (1−p)·ρ(Q).
+func (k Spec) Lengths(c Choice, hops int, steps func() (float64, error)) (Lengths, error) {
+	switch {
+	case c.Given != nil:
+		law, err := GivenLengths(c.Given.Survival)
+		if err == nil {
+			err = k.Covers(law, hops)
+		}
+		if err != nil {
+			return Lengths{}, fmt.Errorf("the law of lengths %v: %w", c.Given, err)
+		}
+		return law, nil
+	case c.Matched:
+		growth, err := steps()
+		if err != nil {
+			return Lengths{}, err
+		}
+		return k.MatchedLengths(math.Sqrt(growth), hops)
+	}
+	return GeometricLengths(c.Halt), nil
 }
 
 // GeometricLengths halts with probability p at each step.
@@ -97,8 +131,8 @@ func (k Spec) summable(rate float64) bool {
 	return walkmat.Converges(rate*rate) || k.BranchesAtMinusOne() && rate <= 1+1e-12
 }
 
-// Matched reports whether the law is not the geometric one.
-func (l Lengths) Matched() bool { return l.survival != nil }
+// Tabulated reports whether the law is not the geometric one.
+func (l Lengths) Tabulated() bool { return l.survival != nil }
 
 // Survival returns Pr(length ≥ a), for a ≥ 0.
 func (l Lengths) Survival(a int) float64 {
@@ -108,7 +142,7 @@ func (l Lengths) Survival(a int) float64 {
 	return l.survival.At(a)
 }
 
-// Table returns Survival from 0 to at least a, for a matched law.
+// Table returns Survival from 0 to at least a, for a tabulated law.
 func (l Lengths) Table(a int) []float64 { return l.survival.Upto(a) }
 
 // Halt returns the probability of halting in place of step a ≥ 1.
@@ -126,6 +160,9 @@ func (l Lengths) Halt(a int) float64 {
 func (l Lengths) Boost(a int) float64 {
 	if l.survival == nil {
 		return 1 / (1 - l.halt)
+	}
+	if l.Given() && l.given.rate > 0 && a > l.Examined() { // This goes on where the survival underflows.
+		return 1 / l.given.rate
 	}
 	if s := l.survival.Upto(a); s[a] > 0 {
 		return s[a-1] / s[a]
@@ -146,7 +183,20 @@ func (l Lengths) Typical() float64 {
 	if l.survival == nil {
 		return l.halt
 	}
-	return 1 / max(l.mean, 1)
+	if l.mean == 0 {
+		return 1
+	}
+	return min(l.Survival(1)/l.mean, 1)
+}
+
+// CouplingHalt returns the p at which a coupling that draws only geometric lengths is run. The
+// quantiles of those are carried over to a tabulated law.
+func (l Lengths) CouplingHalt() float64 {
+	const nearlyCertain = 1 - 1e-9
+	if p := l.Typical(); !l.Tabulated() || p < nearlyCertain {
+		return p
+	}
+	return 0.5 // No walker takes a second step, so any p would do.
 }
 
 // Late returns the limit of Halt.

@@ -22,19 +22,33 @@ type Stability struct {
 
 // RhoLoad returns ρ(Q) at late steps. Where a matched law has no such limit,
 // because the series is entire, it is the growth of the root mean square load.
+// Where a given law has none, it is that of the last step that was examined.
 func (s Stability) RhoLoad() float64 {
 	if late := s.Lengths.Late(); late < 1 {
 		return s.Steps / (1 - late)
 	}
+	if s.Lengths.Given() {
+		return s.Steps * s.Lengths.Boost(max(s.Lengths.Examined(), 1))
+	}
 	return math.Sqrt(s.Steps)
+}
+
+// Converges reports whether the powers of Q at late steps can be summed. The variance is then
+// finite for any kernel.
+func (s Stability) Converges() bool {
+	unbounded := s.Lengths.Given() && s.Lengths.given.power > 0
+	return !unbounded && walkmat.Converges(s.RhoLoad())
 }
 
 // Finite reports whether the variance is.
 func (s Stability) Finite() bool {
-	if s.Lengths.Matched() {
+	switch {
+	case s.Lengths.Given():
+		return s.givenIsFinite()
+	case s.Lengths.Tabulated():
 		return s.matchedIsFinite()
 	}
-	return s.Kernel.Entire() || walkmat.Converges(s.RhoLoad())
+	return s.Kernel.Entire() || s.Converges()
 }
 
 // matchedIsFinite has one delicate case. A square root on its branch point has terms
@@ -50,8 +64,11 @@ func (s Stability) matchedIsFinite() bool {
 
 // Remedy says that the variance is infinite, and which parameters would mend it.
 func (s Stability) Remedy() string {
+	if s.Lengths.Given() {
+		return s.givenRemedy()
+	}
 	k, rho := s.Kernel, s.RhoLoad()
-	if s.Lengths.Matched() {
+	if s.Lengths.Tabulated() {
 		rho = max(s.Steps, 1)
 	}
 	remedies := []string{fmt.Sprintf("%s below %s", k.ParamName(), threeDigits(k.Edge(rho), math.Floor))}

@@ -23,8 +23,7 @@ const maxNodeSteps = 1 << 26
 // Params describe some walks. The caller has checked that they are in range.
 type Params struct {
 	Kernel                      kernel.Spec
-	Halt                        float64 // unless Matched
-	Matched                     bool
+	Law                         kernel.Choice
 	Walks, Hops, Threads        int
 	Coupling                    func(typicalHalt float64) Coupling
 	Weighted, Repel, Reinforced bool
@@ -36,10 +35,10 @@ type Engine struct {
 	*tables
 	lengthsLaw kernel.Lengths
 	coupling   Coupling
-	law        *lengthLaw // nil for a custom coupling
-	hops       int        // Hops, but no more than the series has terms
-	longest    int        // steps after the hops beyond which every deposit is zero
-	ball       float64    // mean number of nodes within the exact hops
+	law        *lengthLaw
+	hops       int     // Hops, but no more than the series has terms
+	longest    int     // steps after the hops beyond which every deposit is zero
+	ball       float64 // mean number of nodes within the exact hops
 	workers    sync.Pool
 
 	// The rule for directions: advance takes a batch of walks to their ends, and
@@ -65,7 +64,8 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 	if s.tables, err = newTables(ctx, a, p); err != nil {
 		return nil, err
 	}
-	if s.lengthsLaw, err = s.chooseLengths(ctx); err != nil {
+	loadRadius := func() (float64, error) { return s.loadRadius(ctx) }
+	if s.lengthsLaw, err = p.Kernel.Lengths(p.Law, s.hops, loadRadius); err != nil {
 		return nil, err
 	}
 	if steps := s.nodeSteps(); steps > maxNodeSteps {
@@ -74,9 +74,7 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 			p.Walks, s.lengthsLaw.Typical(), steps, maxNodeSteps)
 	}
 	s.coupling = p.Coupling(s.lengthsLaw.Typical())
-	if s.coupling.Custom == nil {
-		s.law = newLengthLaw(s.coupling, s.lengthsLaw)
-	}
+	s.law = newLengthLaw(s.coupling, s.lengthsLaw)
 	switch {
 	case p.Reinforced:
 		s.advance = (*worker).walkReinforced
@@ -86,7 +84,7 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		s.steer = (*worker).chooseByAlias
 	}
 	// With p above 1e-3, even 2⁻⁶⁴ of the geometric law is within maxDrawnSteps.
-	s.needsLimit = s.law == nil || s.hops > 0 || degree < math.MaxInt || p.Matched || p.Halt <= 1e-3
+	s.needsLimit = s.coupling.Custom != nil || s.hops > 0 || degree < math.MaxInt || s.lengthsLaw.Tabulated() || p.Law.Halt <= 1e-3
 	s.rescales = !p.Weighted && !p.Reinforced && s.common == 0
 	if s.rescales && s.scalesByDegree() {
 		s.advance = (*worker).walkUnweighted
@@ -95,17 +93,6 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		return nil, err
 	}
 	return s, nil
-}
-
-func (s *Engine) chooseLengths(ctx context.Context) (kernel.Lengths, error) {
-	if !s.Matched {
-		return kernel.GeometricLengths(s.Halt), nil
-	}
-	steps, err := s.loadRadius(ctx)
-	if err != nil {
-		return kernel.Lengths{}, err
-	}
-	return s.Kernel.MatchedLengths(math.Sqrt(steps), s.hops)
 }
 
 // nodeSteps bounds the expected number of steps from one node.

@@ -33,7 +33,7 @@ func (g *inverse) init(p float64) {
 
 func (g *inverse) initFor(law kernel.Lengths) {
 	g.law = law
-	if !law.Matched() {
+	if !law.Tabulated() {
 		g.init(law.Typical())
 		return
 	}
@@ -55,7 +55,7 @@ func (g *inverse) at(r uint64) int {
 //go:noinline
 func (g *inverse) invert(r uint64) int {
 	u := (float64(r) + 0.5) * 0x1p-64
-	if g.law.Matched() {
+	if g.law.Tabulated() {
 		return g.search(u)
 	}
 	return int(min(math.Log(u)/g.logSurvive, math.MaxInt/8))

@@ -65,7 +65,7 @@ func (l *lengthLaw) draw(dst []int, scratch []int32, s random.Stream) {
 	case l.Mirrored || l.Bins != nil:
 		s = l.byQuantiles(dst, s)
 		dst = dst[len(dst)&^1:]
-	case l.Group > 1 && l.alone.law.Matched():
+	case l.Group > 1 && l.alone.law.Tabulated():
 		for group := range slices.Chunk(dst, l.Group) {
 			s = l.withMemory(group, scratch, s)
 		}
@@ -185,4 +185,16 @@ func (l *lengthLaw) byQuantiles(dst []int, s random.Stream) random.Stream {
 		dst[1] = l.alone.at(partner)
 	}
 	return s
+}
+
+// carryOver turns geometric lengths into those of a tabulated law, in the same order. A length ℓ
+// stands for the quantiles from (1−p)^(ℓ+1) to (1−p)^ℓ, and one of those is drawn.
+func (l *lengthLaw) carryOver(lengths []int, p float64, s random.Stream) {
+	for k, length := range lengths {
+		if length < 0 { // The worker refuses it.
+			continue
+		}
+		quantile := math.Pow(1-p, float64(length)) * (1 - p*random.Unit(s.Uint64()))
+		lengths[k] = l.alone.at(random.Word(quantile))
+	}
 }

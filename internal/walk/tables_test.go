@@ -64,7 +64,7 @@ func TestLoadBoundIsABound(t *testing.T) {
 		g, _, err := b.Build(int(n), store.Labels{})
 		p := Params{
 			Kernel: kernel.New(rapid.SampledFrom([]kernel.Family{kernel.Laplacian, kernel.Resolvent}).Draw(t, "family"), 2, 0.8),
-			Halt:   0.5, Walks: 1, Weighted: rapid.Bool().Draw(t, "weighted"), Coupling: func(float64) Coupling { return Coupling{} },
+			Law:    kernel.Choice{Halt: 0.5}, Walks: 1, Weighted: rapid.Bool().Draw(t, "weighted"), Coupling: func(float64) Coupling { return Coupling{} },
 		}
 		e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
 		radius := tu.Must(walkmat.NewLoad(tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1)), p.Weighted).Radius(t.Context()))
@@ -95,7 +95,7 @@ func TestLoadBoundIsItsDefinition(t *testing.T) {
 	b.Add(0, 1, 1)
 	b.Add(1, 2, 3)
 	g, _, err := b.Build(3, store.Labels{})
-	p := Params{Kernel: kernel.New(kernel.Laplacian, 1, 2), Halt: 0.5, Walks: 1}
+	p := Params{Kernel: kernel.New(kernel.Laplacian, 1, 2), Law: kernel.Choice{Halt: 0.5}, Walks: 1}
 	p.Coupling = func(float64) Coupling { return Coupling{} }
 	e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
 

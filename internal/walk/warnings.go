@@ -23,10 +23,10 @@ func (s *Engine) Warnings(ctx context.Context) ([]string, error) {
 		warnings = append(warnings, "reinforced walks have heavy tails, so a measured error can understate the true one")
 	}
 	if s.Kernel.Entire() {
-		return append(warnings, s.reachWarning()...), nil
+		warnings = append(warnings, s.reachWarning()...)
 	}
 	stability := kernel.Stability{Kernel: s.Kernel, Graph: s.adjacency, Lengths: s.lengthsLaw, Steps: s.loadBound()}
-	if walkmat.Converges(stability.RhoLoad()) {
+	if stability.Converges() || s.Kernel.Entire() && stability.Finite() {
 		return warnings, nil
 	}
 	var err error

@@ -78,13 +78,17 @@ func (w *worker) weight(step int) float64 {
 }
 
 func (w *worker) drawLengths(from random.Stream) {
-	if w.law != nil {
+	if w.coupling.Custom == nil {
 		w.law.draw(w.lengths, w.alive, from)
 		return
 	}
 	w.source = from
 	clear(w.lengths)
-	w.coupling.Custom(w.lengths, w.Halt, w.rng)
+	p := w.lengthsLaw.CouplingHalt()
+	w.coupling.Custom(w.lengths, p, w.rng)
+	if w.lengthsLaw.Tabulated() {
+		w.law.carryOver(w.lengths, p, w.source.Child(0))
+	}
 }
 
 func (w *worker) sample(root random.Stream, lo, hi int) error {

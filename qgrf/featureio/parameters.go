@@ -23,6 +23,8 @@ type Parameters struct {
 	Work       int     `json:"work,omitempty"`
 	Stitch     int     `json:"stitch,omitempty"`
 	Nonzeros   int     `json:"nonzeros,omitempty"`
+	// Law is the name of a law of lengths that is not built in.
+	Law string `json:"law,omitempty"`
 	// Custom is the name of an estimator that is not built in.
 	Custom string `json:"custom,omitempty"`
 }
@@ -49,18 +51,24 @@ func ParametersFor(problem qgrf.Problem, e qgrf.Estimator) Parameters {
 	p.Repel = w.Repel
 	p.ExactHops = w.ExactHops
 	p.AutoHalt = w.AutoHalt
-	if w.AutoHalt {
+	if !w.Geometric() {
 		p.Halt = 0
+	}
+	if w.Law != nil {
+		p.Law = w.Law.String()
 	}
 	return p
 }
 
 // Split returns the problem and the estimator that the parameters describe, on the given graph. It
-// is an error if the estimator or its coupling is not built in.
+// is an error if the estimator, its coupling or its law of lengths is not built in.
 func (p Parameters) Split(g *graphs.Graph) (qgrf.Problem, qgrf.Estimator, error) {
 	problem := qgrf.Problem{Graph: g, Seed: p.Seed}
 	if p.Custom != "" {
 		return problem, nil, fmt.Errorf("estimator %q is not built in", p.Custom)
+	}
+	if p.Law != "" {
+		return problem, nil, fmt.Errorf("the law of lengths %q is not built in", p.Law)
 	}
 	s := qgrf.Settings{Work: p.Work, Stitch: p.Stitch, Nonzeros: p.Nonzeros}
 	var errs [3]error
