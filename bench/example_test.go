@@ -65,7 +65,7 @@ func Example() {
 		fmt.Printf("%s %.2f\n", row.Method, row.RelMSE.Best())
 	}
 	// Output:
-	// [Unbiased Threads] <nil>
+	// [Unbiased Independence Threads] <nil>
 	// forward 0.01
 	// antithetic 0.01
 }

@@ -45,7 +45,7 @@ func (c Case) Problem() qgrf.Problem {
 }
 
 // Sampler is another implementation of the walks of a Case, with the same
-// law. Different ensembles must be independent. For walks with a law of their
+// law. All rows of all ensembles must be independent. For walks with a law of their
 // own, write a qgrf.Estimator.
 type Sampler interface {
 	// Row returns the entries of one node's features. A node may be repeated.

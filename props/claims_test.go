@@ -22,7 +22,7 @@ func claim(t *testing.T, check func(t *rapid.T, c trial)) {
 	t.Parallel()
 	graph := Graphs(6, Unit, Positive).Filter(func(g *graphs.Graph) bool { return g.NumEdges() > 0 })
 	walks := PaperWalks().Filter(func(w qgrf.Walks) bool { return w.Halt <= 0.5 && w.Count > 1 })
-	rapid.Check(t, func(t *rapid.T) { check(t, drawTrial(t, graph, PaperKernels(), walks)) })
+	checkFully(t, func(t *rapid.T) { check(t, drawTrial(t, graph, PaperKernels(), walks)) })
 }
 
 // outcome returns the verdict and the errors of a coupling, once NoWorse has
@@ -100,7 +100,7 @@ func TestEnsembleCorollary(t *testing.T) {
 // TestProductIsUnbiased covers the d-regularised kernel from d independent factors.
 func TestProductIsUnbiased(t *testing.T) {
 	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
+	checkFully(t, func(t *rapid.T) {
 		c, d := drawTrial(t, Graphs(5), PaperKernels(), PaperWalks()), rapid.IntRange(1, 5).Draw(t, "d")
 		ctx, n := t.Context(), c.Graph.NumNodes()
 		model, sampler := tu.Must(theory.ModelOf(ctx, c.Problem, c.Walks)), tu.Must(qgrf.Prepare(ctx, c.Problem, c.Walks))

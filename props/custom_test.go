@@ -49,10 +49,10 @@ func TestEstimatorsAreHeldToTheirOwnClaims(t *testing.T) {
 	}
 	walks := qgrf.DefaultWalks()
 	walks.Transition = qgrf.Weighted
-	if r := run(disguised{walks, 0}); r.Err() != nil || !slices.Equal(r.Passed(), []string{"Unbiased", "Threads"}) {
+	if r := run(disguised{walks, 0}); r.Err() != nil || !slices.Equal(r.Passed(), []string{"Unbiased", "Independence", "Threads"}) {
 		t.Errorf("with no claim:\n%v", r)
 	}
-	if r := run(claiming{disguised{walks, 0}, walks}); r.Err() != nil || !slices.Equal(r.Passed(), []string{"Unbiased", "Variance", "DiagonalBias", "Threads"}) {
+	if r := run(claiming{disguised{walks, 0}, walks}); r.Err() != nil || !slices.Equal(r.Passed(), []string{"Unbiased", "Independence", "Variance", "RelMSE", "DiagonalBias", "Threads"}) {
 		t.Errorf("with a true claim:\n%v", r)
 	}
 	tu.WantError(t, run(disguised{walks, 0.01}).Err(), "Unbiased")

@@ -48,7 +48,7 @@ func configsOf(kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgr
 
 // Cases pairs graphs with estimators, and shrinks the kernel until ρ(Q) is at most 0.5.
 //
-// Deprecated: Use [CasesOf].
+// Deprecated: Use [CasesWith].
 func Cases(graph *rapid.Generator[*graphs.Graph], config *rapid.Generator[qgrf.Config]) *rapid.Generator[Case] {
 	return rapid.Custom(func(t *rapid.T) Case {
 		c := Case{Graph: graph.Draw(t, "graph"), Config: config.Draw(t, "config"), Samples: generatedSamples}
@@ -56,4 +56,15 @@ func Cases(graph *rapid.Generator[*graphs.Graph], config *rapid.Generator[qgrf.C
 		c.Config.Kernel = stableKernel(t, p, walks)
 		return c
 	})
+}
+
+// CasesOf generates cases of walks.
+//
+// Deprecated: Use [CasesWith], which takes any estimator.
+func CasesOf(
+	graph *rapid.Generator[*graphs.Graph],
+	kernels *rapid.Generator[qgrf.Kernel],
+	walks *rapid.Generator[qgrf.Walks],
+) *rapid.Generator[Case] {
+	return CasesWith(graph, kernels, walks)
 }

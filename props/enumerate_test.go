@@ -294,7 +294,7 @@ func TestEnumeration(t *testing.T) {
 	for name, kernels := range map[string][]qgrf.Kernel{"complete": polynomials, "truncated": small} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			rapid.Check(t, func(t *rapid.T) {
+			checkFully(t, func(t *rapid.T) {
 				c := paperTrial(Graphs(4).Draw(t, "graph"))
 				c.Walks = AllWalks().Draw(t, "walks")
 				c.Kernel, c.Repel = rapid.SampledFrom(kernels).Draw(t, "kernel"), false
@@ -314,7 +314,7 @@ func TestEnumeration(t *testing.T) {
 // coupling. A guaranteed verdict needs one of the two criteria to hold of that.
 func TestGuaranteesHaveTheirProof(t *testing.T) {
 	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
+	checkFully(t, func(t *rapid.T) {
 		c := drawTrial(t, Graphs(4), Kernels(), AllWalks())
 		c.Repel, c.Count = false, min(c.Count, 8)
 		for range 6 {

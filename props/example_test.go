@@ -33,13 +33,13 @@ func Example() {
 	walks := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: golden{}}
 	report := props.Run(context.Background(), props.CaseOf(problem, walks))
 	fmt.Println(report.Passed(), report.Err())
-	// Output: [Lengths Unbiased Threads] <nil>
+	// Output: [Lengths Unbiased Independence Threads] <nil>
 }
 
-func ExampleCasesOf() {
+func ExampleCasesWith() {
 	walks := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: golden{}}
 	// In a test, draw cases inside rapid.Check, which shrinks a failure.
-	c := props.CasesOf(props.Graphs(6, props.Signed), props.PaperKernels(), rapid.Just(walks)).Example(1)
+	c := props.CasesWith(props.Graphs(6, props.Signed), props.PaperKernels(), rapid.Just(walks)).Example(1)
 	c.Samples = 20000
 	fmt.Println(props.Unbiased(context.Background(), c))
 	// Output: <nil>

@@ -15,6 +15,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/random"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -212,8 +213,8 @@ func TestHeavyTailsAreNoBias(t *testing.T) {
 			for j, e := range estimators {
 				g := both[(turn+i+j)%2]
 				c := CaseOf(qgrf.Problem{Graph: g, Kernel: k}, e)
-				c.Samples = 4000
-				err := Unbiased(t.Context(), c)
+				c.Samples = tu.Repeats(4000, 36_000)
+				_, err := searchForBias(t.Context(), c)
 				if err != nil && !errors.Is(err, ErrCannotTell) {
 					t.Errorf("%#v: %v", c, err)
 				}
@@ -260,6 +261,6 @@ func TestPower(t *testing.T) {
 		}
 		sizes := []float64{0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1}
 		least := sort.Search(len(sizes)-1, func(k int) bool { return catches(sizes[k]) })
-		fmt.Printf("| %s | %s |\n", f.name, percent(sizes[least]))
+		fmt.Printf("| %s | %s |\n", f.name, evidence.Percent(sizes[least]))
 	}
 }

@@ -1,19 +1,14 @@
 package props
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/evidence"
 )
-
-// mostFindings is how many kinds of finding an error names. The first is the clearest.
-const mostFindings = 3
 
 // part is a sum of weighted entries, with what it should come to.
 type part struct {
@@ -29,83 +24,33 @@ func (p *part) pool(share float64, sum evidence.Sum, want float64) {
 }
 
 // bias says by how much the part is off, beside what it should be.
-func (p part) bias() string {
-	switch relative := p.Total / p.want; {
-	case p.want == 0:
-		return "should be 0, and is not"
-	case relative > 0:
-		return "is " + percent(relative) + " too large"
-	default:
-		return "is " + percent(-relative) + " too small"
-	}
-}
-
-// family is some tests of one kind, which share one FalseAlarm. It keeps the clearest
-// that fails.
-type family struct {
-	level    float64
-	failures int
-	excess   float64
-	clearest string
-}
-
-func newFamily(tests int) *family {
-	comparisons.Add(1)
-	return &family{level: FalseAlarm / float64(max(tests, 1))}
-}
-
-func (f *family) test(sum evidence.Sum, describe func() string) {
-	// The threshold is above this, and takes logarithms to find.
-	if sum.Total*sum.Total < sum.Variance {
-		return
-	}
-	excess := sum.Excess(f.level)
-	if excess > 1 {
-		f.failures++
-	}
-	if excess > max(f.excess, 1) {
-		f.excess = excess
-		f.clearest = describe()
-	}
-}
+func (p part) bias() string { return evidence.Bias(p.Total, p.want) }
 
 // findBias runs every test on the survey, and returns the clearest failures.
-func (v *survey) findBias() error {
-	families := []*family{v.testWhole(), v.testDegrees(), v.testRows(), v.testArcs(), v.testEntries(), v.testColumns()}
-	slices.SortStableFunc(families, func(a, b *family) int { return cmp.Compare(b.excess, a.excess) })
-	// A pattern says least about the cause, so it comes last however clear it is.
-	families = append(families, v.testPatterns())
-	var findings []string
-	for _, f := range families {
-		if f.failures > 1 {
-			f.clearest += fmt.Sprintf(" (%d more like it)", f.failures-1)
-		}
-		if f.failures > 0 && len(findings) < mostFindings {
-			findings = append(findings, f.clearest)
-		}
+func (v *survey) findBias() (excess float64, err error) {
+	findings, excess := evidence.Summary(v.testWhole(), v.testDegrees(), v.testRows(), v.testArcs(), v.testEntries(), v.testColumns(), v.testPatterns())
+	if findings != "" {
+		err = fmt.Errorf("%s, over %d draws of each row", findings, v.repeats)
 	}
-	if findings == nil {
-		return nil
-	}
-	return fmt.Errorf("%s, over %d draws of each row", strings.Join(findings, "; "), v.draws)
+	return excess, err
 }
 
 func (r *rowSurvey) wantedTotal() float64 { return r.total.Count * r.sumOfMean }
 
 func (r *rowSurvey) wantedEntry(j int) float64 { return r.total.Count * r.mean[j] }
 
-func (v *survey) testWhole() *family {
+func (v *survey) testWhole() *evidence.Family {
 	var whole part
 	for _, r := range v.rows {
 		whole.pool(1, r.total, r.wantedTotal())
 	}
 	f := newFamily(1)
-	f.test(whole.Sum, func() string { return "the sum of all rows " + whole.bias() })
+	f.Test(whole.Sum, func() string { return "the sum of all rows " + whole.bias() })
 	return f
 }
 
 // testDegrees tests the rows of each range of the classes of degrees.
-func (v *survey) testDegrees() *family {
+func (v *survey) testDegrees() *evidence.Family {
 	type class struct {
 		part
 		least, most int
@@ -128,7 +73,7 @@ func (v *survey) testDegrees() *family {
 		var rows part
 		for hi := lo; hi < len(classes) && hi-lo+1 < len(classes); hi++ { // The whole range has its own test.
 			rows.pool(1, classes[hi].Sum, classes[hi].want)
-			f.test(rows.Sum, func() string {
+			f.Test(rows.Sum, func() string {
 				return fmt.Sprintf("the sum of the rows of degree %d to %d %s", classes[lo].least, classes[hi].most, rows.bias())
 			})
 		}
@@ -136,21 +81,21 @@ func (v *survey) testDegrees() *family {
 	return f
 }
 
-func (v *survey) testRows() *family {
+func (v *survey) testRows() *evidence.Family {
 	f := newFamily(len(v.rows))
 	for _, r := range v.rows {
-		f.test(r.total, func() string {
+		f.Test(r.total, func() string {
 			return fmt.Sprintf("row %s %s", v.Graph.Label(r.node), part{r.total, r.wantedTotal()}.bias())
 		})
 	}
 	return f
 }
 
-func (v *survey) testEntries() *family {
+func (v *survey) testEntries() *evidence.Family {
 	f := newFamily(len(v.rows) * v.u.Len())
 	for _, r := range v.rows {
 		for j, entry := range r.entries {
-			f.test(entry, func() string {
+			f.Test(entry, func() string {
 				return fmt.Sprintf("the entry of row %s at node %s %s", v.Graph.Label(r.node), v.Graph.Label(j), part{entry, r.wantedEntry(j)}.bias())
 			})
 		}
@@ -159,14 +104,14 @@ func (v *survey) testEntries() *family {
 }
 
 // testColumns tests what all rows deposit at each node.
-func (v *survey) testColumns() *family {
+func (v *survey) testColumns() *evidence.Family {
 	f := newFamily(v.u.Len())
 	for j := range v.u.Len() {
 		var column part
 		for _, r := range v.rows {
 			column.pool(1, r.entries[j], r.wantedEntry(j))
 		}
-		f.test(column.Sum, func() string {
+		f.Test(column.Sum, func() string {
 			return fmt.Sprintf("what lands at node %s %s", v.Graph.Label(j), column.bias())
 		})
 	}
@@ -175,14 +120,14 @@ func (v *survey) testColumns() *family {
 
 // testArcs tests what crosses each arc x → y at the survey's step, from any row. Entry
 // (i, y) counts with the share of its mean that comes through x, Uᵏ⁻¹(i,x)·U(x,y)/Uᵏ(i,y).
-func (v *survey) testArcs() *family {
+func (v *survey) testArcs() *evidence.Family {
 	f := newFamily(len(v.u.Val))
 	if v.first != v.last || v.series[v.last] != 1 {
 		return f
 	}
 	before := make([][]float64, len(v.rows))
 	for k, r := range v.rows {
-		before[k] = rowOfPower(v.u, r.node, v.last-1)
+		before[k] = timesPower(v.u, unitVector(v.u.Len(), r.node), v.last-1)
 	}
 	var arcs []part
 	for x := range v.u.Len() {
@@ -198,7 +143,7 @@ func (v *survey) testArcs() *family {
 			}
 		}
 		for a, arc := range arcs {
-			f.test(arc.Sum, func() string {
+			f.Test(arc.Sum, func() string {
 				return fmt.Sprintf("what steps from node %s to node %s %s", v.Graph.Label(x), v.Graph.Label(int(heads[a])), arc.bias())
 			})
 		}
@@ -208,22 +153,22 @@ func (v *survey) testArcs() *family {
 
 // testPatterns finds a bias of any shape, in one row or in all, even if it is too
 // slight to show in any one entry.
-func (v *survey) testPatterns() *family {
+func (v *survey) testPatterns() *evidence.Family {
 	f := newFamily(len(v.rows) + 1)
 	var whole evidence.Sum
 	var norm float64
 	// The residuals' part along the earlier ones estimates the squared length of the bias.
 	relative := func(along evidence.Sum, norm float64) string {
-		return percent(math.Sqrt(math.Abs(along.Total) / (v.rows[0].along.Count * float64(v.draws/4) * norm)))
+		return evidence.Percent(math.Sqrt(math.Abs(along.Total) / (v.rows[0].along.Count * float64(v.repeats/4) * norm)))
 	}
 	for _, r := range v.rows {
 		rowNorm := floats.Dot(r.mean, r.mean)
 		whole.Pool(1, r.along)
 		norm += rowNorm
-		f.test(r.along, func() string {
+		f.Test(r.along, func() string {
 			return fmt.Sprintf("the entries of row %s are off by %s of its norm", v.Graph.Label(r.node), relative(r.along, rowNorm))
 		})
 	}
-	f.test(whole, func() string { return "the entries of all rows are off by " + relative(whole, norm) + " of their norm" })
+	f.Test(whole, func() string { return "the entries of all rows are off by " + relative(whole, norm) + " of their norm" })
 	return f
 }

@@ -177,18 +177,39 @@ func AllWalks() *rapid.Generator[qgrf.Walks] {
 // generatedSamples is few enough that some thousands of cases run in a minute.
 const generatedSamples = 2000
 
-// CasesOf generates cases from their parts, with any seed. It shrinks the kernel where
-// that is needed to make ρ(Q) at most 0.5. Each case takes 2000 samples, so that many can run.
-func CasesOf(
+// kernelTries is how often a kernel is drawn for an estimator that declines some. One that takes a
+// single family and order gets it about once in 20 draws.
+const kernelTries = 100
+
+// CasesWith generates cases from their parts, with any seed, for estimators of any kind. A kernel that
+// the estimator declines is drawn again, and each is shrunk where that is needed to make ρ(Q) at most
+// 0.5. For an estimator that is not built on walks, that is the ρ(Q) of the paper's.
+// Each case takes 2000 samples, so that many can run.
+func CasesWith[E qgrf.Estimator](
 	graph *rapid.Generator[*graphs.Graph],
 	kernels *rapid.Generator[qgrf.Kernel],
-	walks *rapid.Generator[qgrf.Walks],
+	estimators *rapid.Generator[E],
 ) *rapid.Generator[Case] {
 	return rapid.Custom(func(t *rapid.T) Case {
 		p := qgrf.Problem{Graph: graph.Draw(t, "graph"), Kernel: kernels.Draw(t, "kernel"), Seed: rapid.Uint64().Draw(t, "seed")}
-		w := walks.Draw(t, "walks")
-		p.Kernel = stableKernel(t, p, w)
-		c := CaseOf(p, w)
+		e := estimators.Draw(t, "estimator")
+		settings, _ := qgrf.SettingsOf(e)
+		walks := settings.Walks
+		if walks.Count == 0 || walks.Law != nil { // A law of one's own may suit only some kernels.
+			walks = qgrf.DefaultWalks()
+		}
+		for try := 1; ; try++ {
+			p.Kernel = stableKernel(t, p, walks)
+			_, declined := qgrf.Prepare(t.Context(), p, e)
+			if declined == nil {
+				break
+			}
+			if try == kernelTries {
+				t.Skipf("estimator %s declines this graph, or every kernel: %v", e.Name(), declined)
+			}
+			p.Kernel = kernels.Draw(t, "kernel")
+		}
+		c := CaseOf(p, e)
 		c.Samples = generatedSamples
 		return c
 	})

@@ -115,7 +115,7 @@ func TestGraph(t *testing.T) {
 // property does not apply is not counted, and rapid fails if most are such.
 func TestGenerated(t *testing.T) {
 	t.Parallel()
-	paper, beyond := CasesOf(Graphs(7), PaperKernels(), PaperWalks()), CasesOf(Graphs(7), Kernels(), AllWalks())
+	paper, beyond := CasesWith(Graphs(7), PaperKernels(), PaperWalks()), CasesWith(Graphs(7), Kernels(), AllWalks())
 	for name, cases := range map[string]*rapid.Generator[Case]{"paper": paper, "beyond": beyond} {
 		for _, p := range Properties() {
 			if p.Name == "Repelling" { // Few of these cases repel. TestRepellingIsWithinItsBound has its own.
@@ -123,13 +123,7 @@ func TestGenerated(t *testing.T) {
 			}
 			t.Run(name+"/"+p.Name, func(t *testing.T) {
 				t.Parallel()
-				rapid.Check(t, func(t *rapid.T) {
-					if err := p.Check(t.Context(), cases.Draw(t, "case")); errors.Is(err, ErrNotApplicable) {
-						t.Skip(err)
-					} else if err != nil {
-						t.Fatal(err)
-					}
-				})
+				ForAll(t, cases, p.Check)
 			})
 		}
 	}
@@ -161,6 +155,6 @@ func paperTrial(g *graphs.Graph) trial {
 }
 
 func drawTrial(t *rapid.T, graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) trial {
-	c := CasesOf(graph, kernels, walks).Draw(t, "case")
+	c := CasesWith(graph, kernels, walks).Draw(t, "case")
 	return trial{setup.Setup{Problem: c.Problem(), Walks: c.Estimator.(qgrf.Walks)}, c.Samples}
 }

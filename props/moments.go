@@ -58,11 +58,18 @@ func (s *subject) sumSteps(q float64, step linalg.Sparse, moment []float64, add 
 		if load > 1e30 {
 			return false
 		}
-		if !ends && f*load <= max(settled*sum, 1e-60) {
+		if !ends && !s.mayFallSuddenly(t, load) && f*load <= max(settled*sum, 1e-60) {
 			return true
 		}
 	}
 	return ends
+}
+
+// mayFallSuddenly reports whether a user's law could still make later terms matter, however small
+// the present ones are. It is followed for as long as the loads stay in range.
+func (s *subject) mayFallSuddenly(step int, load float64) bool {
+	const farthest, largestLoad = 400, 1e20
+	return s.walks.Law != nil && step < farthest && load < largestLoad
 }
 
 // norm bounds the Lq norm of Σₓ w(x)·(one walker's deposits at x), from node i,
@@ -140,15 +147,23 @@ func (s *subject) fourthMoment(i int, w []float64) float64 {
 // independentShare returns the factor by which the variance of a mean of walkers
 // is known to be below that of one, because groups are independent.
 func (s *subject) independentShare() float64 {
-	o, ok := qgrf.AsOffset(s.walks.Coupling, s.walks.Halt)
-	if _, quantile := s.walks.Coupling.(qgrf.Quantile); quantile || (s.walks.Coupling == qgrf.Mirrored{}) {
-		o.Group, ok = 2, true
-	}
-	matchedEnsemble := !s.walks.Geometric() && s.walks.Coupling == qgrf.Ensemble{}
-	if !ok || s.walks.Repel || matchedEnsemble {
+	if s.walks.Repel {
 		return 1
 	}
-	return float64(min(o.Group, s.walks.Count)) / float64(s.walks.Count)
+	return float64(groupSize(s.walks)) / float64(s.walks.Count)
+}
+
+// groupSize returns how many consecutive walkers may have lengths that depend on each other.
+func groupSize(walks qgrf.Walks) int {
+	o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt)
+	if _, quantile := walks.Coupling.(qgrf.Quantile); quantile || (walks.Coupling == qgrf.Mirrored{}) {
+		o.Group, ok = 2, true
+	}
+	matchedEnsemble := !walks.Geometric() && walks.Coupling == qgrf.Ensemble{}
+	if !ok || matchedEnsemble {
+		return walks.Count
+	}
+	return min(o.Group, walks.Count)
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

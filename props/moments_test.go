@@ -110,7 +110,7 @@ func TestSizesOfASeries(t *testing.T) {
 	if got := s.reach(); got != 39 { // 2⁻³⁹ is the last power above 1e-12.
 		t.Errorf("the series reaches step %d", got)
 	}
-	after := s.sizesAfter(0, 2)
+	after := s.sizesAfter(unitVector(s.u.Len(), 0), 2)
 	tu.Near(t, "the even steps from 4", after[0], 1.0/24, 1e-9)
 	tu.Near(t, "the odd steps from 3", after[1], 1.0/12, 1e-9)
 	tu.Near(t, "the deposits after the first", s.randomSize([]float64{0.75, -2}, 0), 2.25, 1e-12)
@@ -118,7 +118,7 @@ func TestSizesOfASeries(t *testing.T) {
 	// This one has not ended after 2000 terms, so any node may lack all of it.
 	endless := subjectOn(t, "path:2", qgrf.Laplacian(100, 2), qgrf.Thinned{Work: 9})
 	gain := 1e4 / (1 + 1e4)
-	tu.Near(t, "what is missing", endless.sizesAfter(0, 1999)[0], gain-math.Pow(gain, 2000), 1e-9)
+	tu.Near(t, "what is missing", endless.sizesAfter(unitVector(endless.u.Len(), 0), 1999)[0], gain-math.Pow(gain, 2000), 1e-9)
 }
 
 func TestObservedVarianceAllowsForTheUnseen(t *testing.T) {

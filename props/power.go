@@ -2,8 +2,9 @@ package props
 
 import (
 	"fmt"
-	"math"
 	"strings"
+
+	"github.com/graphrf/qgrf/internal/evidence"
 )
 
 // Resolution is the smallest relative bias that a test would have caught about 9 times
@@ -15,17 +16,7 @@ type Resolution struct {
 
 // String gives both as percentages.
 func (r Resolution) String() string {
-	return fmt.Sprintf("a bias of %s in all rows together, or %s in the worst row", percent(r.Whole), percent(r.WorstRow))
-}
-
-func percent(share float64) string {
-	switch {
-	case math.IsInf(share, 1):
-		return "no size"
-	case share >= 0.1:
-		return fmt.Sprintf("%.0f%%", 100*share)
-	}
-	return fmt.Sprintf("%.2g%%", 100*share)
+	return fmt.Sprintf("a bias of %s in all rows together, or %s in the worst row", evidence.Percent(r.Whole), evidence.Percent(r.WorstRow))
 }
 
 // StepResolution is the Resolution for the deposits after First to Last steps.
@@ -47,7 +38,7 @@ type Power struct {
 func (p Power) String() string {
 	covered := fmt.Sprintf("tested all %d rows", p.Nodes)
 	if p.Rows < p.Nodes {
-		share := percent(float64(p.Rows) / float64(p.Nodes))
+		share := evidence.Percent(float64(p.Rows) / float64(p.Nodes))
 		covered = fmt.Sprintf("tested %d of the %d rows (%s), chosen at random across degrees", p.Rows, p.Nodes, share)
 	}
 	lines := []string{covered, fmt.Sprint("on the case's kernel, would have caught ", p.Kernel)}

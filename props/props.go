@@ -1,5 +1,5 @@
 // Package props turns the claims about graph random features into checks that
-// run on any graph and any coupling, with rapid generators for both.
+// run on any graph and any estimator, with rapid generators for both.
 //
 // Start with [CaseOf], which takes a problem and an estimator. [Check] then returns an error
 // unless every property holds, and [Run] reports on each.
@@ -9,7 +9,8 @@
 // One comparison raises a false alarm with probability at most [FalseAlarm], so
 // ten million of them do with probability at most 1e-6. A failure is therefore a
 // fault, and no seed needs choosing. The variance of an estimator that is not
-// qgrf.Walks has no proved bound, and docs/properties.md says what is assumed of it.
+// qgrf.Walks has no proved bound. It can declare one, as a theory.Bounded, and
+// otherwise a failure says what it assumes about rare events.
 //
 //	go test ./props                          # every property, on generated graphs
 //	go test ./props -args -graph=FILE        # on a graph of your own
@@ -36,7 +37,8 @@ type Property struct {
 // Properties returns every check of this package.
 func Properties() []Property {
 	return []Property{
-		{"Lengths", Lengths}, {unbiased, Unbiased}, {"Variance", Variance}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
+		{"Lengths", Lengths}, {unbiased, Unbiased}, {"Independence", Independence},
+		{"Variance", Variance}, {"RelMSE", RelMSE}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
 		{"NoWorse", NoWorse}, {"Loewner", Loewner}, {"Ceiling", Ceiling}, {"BestPairs", BestPairs}, {"Repelling", Repelling},
 		{"Routes", Routes}, {"Definiteness", Definiteness}, {"Relabelling", Relabelling},
 	}

@@ -51,7 +51,7 @@ func (r *reinforced) walk(start, x, step int, lengths []int, load, probability f
 // the definition to be unbiased, and gives the moments to hold the sampler to.
 func TestReinforcedIsUnbiased(t *testing.T) {
 	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
+	checkFully(t, func(t *rapid.T) {
 		c := drawTrial(t, Graphs(5), PaperKernels(), PaperWalks())
 		c.Kernel, c.Count, c.Transition = qgrf.RandomWalk(2, 4), 2, qgrf.Uniform
 		n, i := c.Graph.NumNodes(), c.asCase().entries()[0][0]

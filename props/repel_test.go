@@ -41,7 +41,7 @@ func provedWalks(most int) *rapid.Generator[qgrf.Walks] {
 // the bound, and that within the covariance of independent walkers.
 func TestRepellingByEnumeration(t *testing.T) {
 	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
+	checkFully(t, func(t *rapid.T) {
 		c := paperTrial(Graphs(4).Draw(t, "graph"))
 		c.Walks = provedWalks(4).Draw(t, "walks")
 		terms := []float64{1, 0.7, rapid.SampledFrom([]float64{0.5, -0.5}).Draw(t, "f2"), -0.4}
@@ -150,8 +150,8 @@ func TestRepellingCanBeWorse(t *testing.T) {
 
 func TestRepellingIsWithinItsBound(t *testing.T) {
 	t.Parallel()
-	rapid.Check(t, func(t *rapid.T) {
-		c := CasesOf(Graphs(7, Unit, Positive), Kernels(), provedWalks(9)).Draw(t, "case")
+	checkFully(t, func(t *rapid.T) {
+		c := CasesWith(Graphs(7, Unit, Positive), Kernels(), provedWalks(9)).Draw(t, "case")
 		if err := Repelling(t.Context(), c); err != nil {
 			t.Fatalf("%#v: %v", c, err)
 		}

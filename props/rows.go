@@ -2,17 +2,12 @@ package props
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/graphrf/qgrf/internal/rows"
-	"github.com/graphrf/qgrf/qgrf"
 )
 
-// This file chooses the rows that Bias tests, and draws them.
+// This file chooses the rows that Bias tests, and how often each is drawn.
 
 const (
 	// exactBudget is the work allowed for the rows' exact means, in arcs and nodes
@@ -28,9 +23,6 @@ const (
 	// mostSharers is the number of rows beyond which they stop sharing those draws, so
 	// that the worst row of a larger graph is still tested to some purpose.
 	mostSharers = 200
-	// usualWork is the steps in a row of the paper's estimator. A dearer row has less
-	// variance, and is drawn less often by the root of its cost, up to mostThrift times.
-	usualWork, mostThrift = 16, 8
 )
 
 // chooseRows returns every node if their exact means are affordable. Otherwise it takes
@@ -67,54 +59,15 @@ func degreeClass(degree int) int {
 
 // drawsPerRow returns how often each row is drawn.
 func (s *subject) drawsPerRow(rows, share int) int {
-	thrift := min(math.Sqrt(max(1, s.own.Cost().Work/usualWork)), mostThrift)
-	draws := float64(share) * float64(s.samples()) / float64(min(rows, mostSharers))
-	return int(math.Ceil(draws / thrift))
+	sharers := min(rows, mostSharers)
+	return (s.thrifty(share*s.samples()) + sharers - 1) / sharers
 }
 
-// drawRows calls observe with the row of each of some nodes, which are in increasing
-// order. All rows of all ensembles are independent, and none names a node twice.
-func (s *subject) drawRows(ctx context.Context, ensemble uint64, nodes []int, observe func(k int, nodes []int32, values []float64)) error {
-	if s.Sampler != nil {
-		return s.drawForeignRows(ctx, ensemble, nodes, observe)
+// drawRows is drawEnsemble for the tests that pool rows. For a Case.Sampler it takes each row from an
+// ensemble of its own, so that rows which depend on each other do not look biased.
+func (s *subject) drawRows(ctx context.Context, ensemble uint64, nodes []int, observe rowObserver) error {
+	if s.Sampler == nil {
+		return s.drawEnsemble(ctx, ensemble, nodes, observe)
 	}
-	var f *qgrf.Features
-	var err error
-	if first, last := nodes[0], nodes[len(nodes)-1]; last-first+1 == len(nodes) {
-		f, err = s.own.Rows(ctx, ensemble, first, last+1)
-	} else {
-		f, err = s.own.RowsAt(ctx, ensemble, nodes)
-	}
-	if err != nil {
-		return err
-	}
-	for k := range nodes {
-		visited, values := f.Row(k)
-		observe(k, visited, values)
-	}
-	return nil
-}
-
-// drawForeignRows is drawRows for a Case.Sampler. That promises only independent
-// ensembles, so each row gets its own.
-func (s *subject) drawForeignRows(
-	ctx context.Context,
-	ensemble uint64,
-	nodes []int,
-	observe func(k int, nodes []int32, values []float64),
-) error {
-	n := s.u.Len()
-	for k, node := range nodes {
-		visited, values, err := s.Sampler.Row(ctx, ensemble*uint64(n)+uint64(node), node)
-		if err != nil {
-			return err
-		}
-		outside := func(x int32) bool { return x < 0 || int(x) >= n }
-		if len(visited) != len(values) || slices.ContainsFunc(visited, outside) {
-			return fmt.Errorf("row %d must have a value for each node, and only nodes in [0, %d)", node, n)
-		}
-		merged := s.merger.Merge(&rows.Entries{Node: visited, Value: values}, n)
-		observe(k, merged.Node, merged.Value)
-	}
-	return ctx.Err()
+	return s.drawForeignRows(ctx, func(node int) uint64 { return ensemble*uint64(s.u.Len()) + uint64(node) }, nodes, observe)
 }

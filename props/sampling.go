@@ -15,8 +15,24 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
+// wholeEstimates is estimates for a qgrf.KernelDrawer. Each sample costs every row, so there are fewer.
+func (s *subject) wholeEstimates(ctx context.Context, i, j int) ([]float64, error) {
+	samples := make([]float64, s.trialsFor(2))
+	for trial := range samples {
+		estimate, err := s.own.Estimate(ctx, uint64(trial))
+		if err != nil {
+			return nil, err
+		}
+		samples[trial] = estimate.At(i, j)
+	}
+	return samples, nil
+}
+
 // estimates returns samples of K̂(i,j), each from two ensembles of its own.
 func (s *subject) estimates(ctx context.Context, i, j, count int) ([]float64, error) {
+	if s.drawsKernel() {
+		return s.wholeEstimates(ctx, i, j)
+	}
 	samples, dense := make([]float64, count), make([]float64, s.u.Len())
 	for k := range samples {
 		left, leftValues, errLeft := s.sampler.Row(ctx, uint64(2*k), i)
@@ -35,54 +51,30 @@ func (s *subject) estimates(ctx context.Context, i, j, count int) ([]float64, er
 	return samples, nil
 }
 
-// checkProducts checks that the product of two ensembles has the mean K, on and off
-// the diagonal. Unbiased features give that unless the ensembles depend on each other.
-func (s *subject) checkProducts(ctx context.Context) error {
-	var errs []error
-	for _, at := range s.entries() {
-		samples, err := s.estimates(ctx, at[0], at[1], s.samples()/4)
-		if err != nil {
-			return err
-		}
-		column := make([]float64, s.u.Len())
-		column[at[1]] = 1
-		if err := s.exact.Entrywise().Apply(ctx, column, column); err != nil {
-			return err
-		}
-		variance, err := s.entryVariance(ctx, at)
-		if theory.Unavailable(err) { // The rows have been tested all the same.
-			continue
-		} else if err != nil {
-			return err
-		}
-		// Terms of opposite sign can cancel, so rounding goes by the diagonal.
-		variance += math.Pow(1e-13*column[at[1]], 2)
-		errs = append(errs, checkMean(fmt.Sprintf("the mean of entry %v of two ensembles' product", at), samples, column[at[0]], variance))
+// checkSquares tests the mean of squared errors. Too much is found with no assumption. Too little
+// needs their own variance, and so a bound on the L4 norm of an error, which provedNorm gives for
+// walks. Otherwise it assumes that no unseen error is larger than rare.
+func (s *subject) checkSquares(what string, squares []float64, mean, rare, size float64, provedNorm func() float64) error {
+	if err := checkNotAbove(what, squares, withRounding(mean, size)); err != nil {
+		return err
 	}
-	return errors.Join(errs...)
+	if s.model == nil {
+		return s.checkNotBelow(what, squares, mean, rare, size)
+	}
+	return checkMean(what, squares, mean, math.Pow(provedNorm(), 4)+math.Pow(withRounding(0, size), 2))
 }
 
-// entryVariance bounds the variance of an entry's estimate by walks: exactly, or else
-// by that of a single walker, which no coupling exceeds.
-func (s *subject) entryVariance(ctx context.Context, at [2]int) (float64, error) {
-	e, err := s.model.Entry(ctx, at[0], at[1])
-	if errors.Is(err, theory.ErrNoClosedForm) {
-		single := s.walks
-		single.Count = 1
-		var model *theory.Model
-		if model, err = s.model.Vary(ctx, s.problem.Kernel, single); err == nil {
-			e, err = model.Entry(ctx, at[0], at[1])
-		}
+// checkNotBelow is the second half of checkSquares, for an estimator that is not walks. If that
+// has declared rare events, they could hold all that is missing.
+func (s *subject) checkNotBelow(what string, squares []float64, mean, rare, size float64) error {
+	if s.declared != nil {
+		return nil
 	}
-	return mostVariance(e, 0), err
-}
-
-// checkSquares tests the mean of squared errors. Too much is found with no
-// assumption. Too little needs their own variance, and so a bound on the L4 norm
-// of an error; where there is none, rare long walks could hold what is missing.
-func checkSquares(what string, squares []float64, mean, norm4, size float64) error {
-	floor := withRounding(0, size)
-	return errors.Join(checkNotAbove(what, squares, withRounding(mean, size)), checkMean(what, squares, mean, math.Pow(norm4, 4)+floor*floor))
+	variance := math.Pow(observedNorm(squares, rare), 4) + math.Pow(withRounding(0, size), 2)
+	if err := checkMean(what, squares, mean, variance); err != nil {
+		return fmt.Errorf("%w%s", err, s.assumption(max(rare, math.Sqrt(floats.Max(squares)))))
+	}
+	return nil
 }
 
 // withRounding returns a mean squared error, raised by what rounding and the cutting of a
@@ -91,39 +83,56 @@ func withRounding(meanSquare, size float64) float64 {
 	return meanSquare*(1+1e-6) + math.Pow(1e-13*size, 2) + 1e-280
 }
 
-// Variance checks the sampled variance of entries against the exact one.
+// Variance checks the sampled variance of entries against the exact one, and that of rows against
+// a declared bound.
 func Variance(ctx context.Context, c Case) error {
 	s, err := newSubject(ctx, c)
 	if err != nil {
 		return err
 	}
 	var errs []error
+	if s.declared != nil {
+		errs = append(errs, s.checkDeclared(ctx))
+	}
+	var unavailable error
 	for _, at := range c.entries() {
-		i, j := at[0], at[1]
-		e, err := s.moments.Entry(ctx, i, j)
-		if err != nil {
-			return applicable(err)
-		}
-		squares, err := s.estimates(ctx, i, j, s.samples())
-		if err != nil {
+		e, err := s.moments.Entry(ctx, at[0], at[1])
+		if theory.Unavailable(err) {
+			unavailable = err
+			continue
+		} else if err != nil {
 			return err
 		}
-		floats.AddConst(-e.Kernel, squares)
-		floats.Mul(squares, squares)
-		gi, errI := s.mean(ctx, i)
-		gj, errJ := s.mean(ctx, j)
-		if err := cmp.Or(errI, errJ); err != nil {
-			return err
-		}
-		variance := mostVariance(e, 0)
-		norm4 := observedNorm(squares, s.randomSize(gi, i)*floats.Norm(gj, 1))
-		if s.model != nil {
-			norm4 = s.errorNorm(i, j, gi, gj, variance)
-		}
-		size := floats.Norm(gi, 2) * floats.Norm(gj, 2)
-		errs = append(errs, checkSquares(fmt.Sprintf("the variance of entry %v", at), squares, variance, norm4, size))
+		errs = append(errs, s.checkEntry(ctx, at[0], at[1], e))
+	}
+	if errs == nil {
+		return applicable(unavailable)
 	}
 	return errors.Join(errs...)
+}
+
+// checkEntry tests what is claimed of one entry.
+func (s *subject) checkEntry(ctx context.Context, i, j int, e theory.Entry) error {
+	gi, errI := s.mean(ctx, i)
+	gj, errJ := s.mean(ctx, j)
+	if err := cmp.Or(errI, errJ); err != nil {
+		return err
+	}
+	size := floats.Norm(gi, 2) * floats.Norm(gj, 2)
+	const digits = 1e-6 // that a claimed entry must have right
+	if want := floats.Dot(gi, gj); !(math.Abs(e.Kernel-want) <= digits*size) {
+		return fmt.Errorf("entry [%d %d] of the kernel is claimed to be %.6g, and is %.6g", i, j, e.Kernel, want)
+	}
+	squares, err := s.estimates(ctx, i, j, s.samples())
+	if err != nil {
+		return err
+	}
+	floats.AddConst(-e.Kernel, squares)
+	floats.Mul(squares, squares)
+	variance := mostVariance(e, 0)
+	rare := s.randomSize(gi, i) * floats.Norm(gj, 1)
+	provedNorm := func() float64 { return s.errorNorm(i, j, gi, gj, variance) }
+	return s.checkSquares(fmt.Sprintf("the variance of entry [%d %d]", i, j), squares, variance, rare, size, provedNorm)
 }
 
 // DiagonalBias checks that ΦΦᵀ from one ensemble exceeds the kernel's diagonal by
@@ -133,6 +142,9 @@ func DiagonalBias(ctx context.Context, c Case) error {
 	s, err := newSubject(ctx, c)
 	if err != nil {
 		return err
+	}
+	if !s.hasRows() {
+		return fmt.Errorf("%w: %w", ErrNotApplicable, qgrf.ErrNoRows)
 	}
 	i := c.entries()[0][0]
 	bias, err := s.moments.DiagonalBias(ctx, i)
@@ -147,11 +159,8 @@ func DiagonalBias(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	norm4 := observedNorm(squares, s.randomSize(mean, i))
-	if s.model != nil {
-		norm4 = s.distanceNorm(i, ones(len(mean)))
-	}
-	return checkSquares(fmt.Sprintf("the diagonal bias at node %d", i), squares, bias, norm4, floats.Norm(mean, 2))
+	provedNorm := func() float64 { return s.distanceNorm(i, ones(len(mean))) }
+	return s.checkSquares(fmt.Sprintf("the diagonal bias at node %d", i), squares, bias, s.randomSize(mean, i), floats.Norm(mean, 2), provedNorm)
 }
 
 // wideRow is the number of entries in a row's mean beyond which fewer samples are taken, so
@@ -189,33 +198,4 @@ func (s *subject) squaredMisses(ctx context.Context, i int, mean []float64, size
 		}
 	}
 	return squares, nil
-}
-
-// Threads checks that neither the number of threads nor the rows asked for
-// change a bit of the features.
-func Threads(ctx context.Context, c Case) error {
-	var reference *qgrf.Features
-	for _, run := range []struct{ threads, thirds int }{{1, 0}, {0, 0}, {3, 1}} {
-		p, e := c.split()
-		p.Threads = run.threads
-		sampler, err := qgrf.Prepare(ctx, p, e)
-		if err != nil {
-			return err
-		}
-		first := c.Graph.NumNodes() * run.thirds / 3
-		f, err := sampler.Rows(ctx, 0, first, c.Graph.NumNodes())
-		if err != nil {
-			return err
-		}
-		if reference == nil {
-			reference = f
-		}
-		for i := first; i < c.Graph.NumNodes(); i++ {
-			nodes, values := f.Row(i - first)
-			if wantNodes, want := reference.Row(i); !slices.Equal(nodes, wantNodes) || !slices.Equal(values, want) {
-				return fmt.Errorf("row %d changes with threads = %d and rows from %d", i, run.threads, first)
-			}
-		}
-	}
-	return nil
 }

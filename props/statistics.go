@@ -20,6 +20,12 @@ const rounding = 1e-12
 // comparisons lets the package's own tests add up their false-alarm rate.
 var comparisons atomic.Int64
 
+// newFamily returns some tests that count as one comparison.
+func newFamily(tests int) *evidence.Family {
+	comparisons.Add(1)
+	return evidence.NewFamily(tests, FalseAlarm)
+}
+
 // checkMean tests that independent samples have the given mean, knowing only a bound
 // on their variance. It finds a shift of about 8·√(variance/n), whatever the tails are.
 func checkMean(what string, samples []float64, mean, variance float64) error {

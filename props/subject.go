@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -20,14 +20,11 @@ import (
 // longestSeries is where a series that has not converged is taken to diverge.
 const longestSeries = 2000
 
-// subject is a case, ready to be sampled.
+// subject is a case, ready to be sampled and to be set beside theory.
 type subject struct {
-	Case
-	problem qgrf.Problem
-	own     *qgrf.Sampler // the estimator's
-	sampler Sampler       // that, or the case's
-	merger  rows.Writer   // for the rows of the case's
-	moments theory.Moments
+	*draws
+	moments  theory.Moments
+	declared *float64 // the estimator's own bound on its variance, if it gives one
 	// model is nil unless the estimator is walks, whose moments have proved bounds.
 	model  *theory.Model
 	walks  qgrf.Walks
@@ -42,11 +39,13 @@ type subject struct {
 
 func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 	p, e := c.split()
-	s = &subject{Case: c, problem: p}
-	if s.own, err = qgrf.Prepare(ctx, p, e); err != nil {
+	s = new(subject)
+	if s.draws, err = newDraws(ctx, c); err != nil {
 		return nil, err
 	}
-	s.sampler = c.samplerOr(s.own)
+	if s.declared, err = theory.DeclaredBound(ctx, p, e); err != nil {
+		return nil, err
+	}
 	if s.moments, err = theory.Analyse(ctx, p, e); err != nil {
 		return nil, err
 	}
@@ -96,10 +95,15 @@ func (s *subject) reach() int {
 	return step
 }
 
-// rowOfPower returns row i of a symmetric matrix to the power k.
-func rowOfPower(u linalg.Sparse, i, k int) []float64 {
-	row, spare := make([]float64, u.Len()), make([]float64, u.Len())
-	row[i] = 1
+func unitVector(n, i int) []float64 {
+	v := make([]float64, n)
+	v[i] = 1
+	return v
+}
+
+// timesPower returns uᵏ·z.
+func timesPower(u linalg.Sparse, z []float64, k int) []float64 {
+	row, spare := slices.Clone(z), make([]float64, u.Len())
 	for range k {
 		u.MulVec(spare, row)
 		row, spare = spare, row
@@ -107,10 +111,10 @@ func rowOfPower(u linalg.Sparse, i, k int) []float64 {
 	return row
 }
 
-// sizesAfter returns row i of Σ |fₖ|·|U|ᵏ over the k after the given step.
-func (s *subject) sizesAfter(i, step int) []float64 {
+// sizesAfter returns Σ |fₖ|·|U|ᵏ·z over the k after the given step, for a z with no negative entry.
+func (s *subject) sizesAfter(z []float64, step int) []float64 {
 	sizes := s.u.Map(func(_, _ int, u float64) float64 { return math.Abs(u) })
-	power := rowOfPower(sizes, i, step)
+	power := timesPower(sizes, z, step)
 	sum, spare := make([]float64, len(power)), make([]float64, len(power))
 	reach := s.reach()
 	for k := step + 1; k <= reach; k++ {
@@ -119,15 +123,14 @@ func (s *subject) sizesAfter(i, step int) []float64 {
 		floats.AddScaled(sum, math.Abs(s.series[k]), power)
 	}
 	if reach == longestSeries-1 { // The series goes on, so any part of the row may be missing.
-		floats.AddConst(s.weightOf(1, s.last), sum)
+		floats.AddConst(s.weightOf(1, s.last)*floats.Norm(z, 2), sum)
 	}
 	return sum
 }
 
 // mean returns E φ(i), the i-th row of f(U).
 func (s *subject) mean(ctx context.Context, i int) ([]float64, error) {
-	row := make([]float64, s.u.Len())
-	row[i] = 1
+	row := unitVector(s.u.Len(), i)
 	return row, applicable(s.exact.Root(ctx, row, row))
 }
 

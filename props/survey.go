@@ -20,7 +20,7 @@ type survey struct {
 	*subject
 	first, last int // the steps whose deposits a bias is relative to
 	rows        []*rowSurvey
-	draws       int
+	repeats     int     // the draws of each row
 	rare        float64 // the size of unseen events that the tests allow for
 }
 
@@ -50,7 +50,7 @@ type rowSurvey struct {
 
 // draw takes the samples. Share multiplies Case.Samples.
 func (v *survey) draw(ctx context.Context, nodes []int, share int) error {
-	v.draws = v.drawsPerRow(len(nodes), share)
+	v.repeats = v.drawsPerRow(len(nodes), share)
 	v.rows = make([]*rowSurvey, len(nodes))
 	threads := v.problem.Threads
 	if v.Sampler != nil { // It need not be safe for concurrent use.
@@ -71,8 +71,8 @@ func (v *survey) drawSome(ctx context.Context, nodes []int, rows []*rowSurvey) (
 		}
 	}
 	observe := func(k int, nodes []int32, values []float64) { rows[k].observe(nodes, values) }
-	for ensemble := range v.draws {
-		if ensemble == v.draws/4 {
+	for ensemble := range v.repeats {
+		if ensemble == v.repeats/4 {
 			for _, row := range rows {
 				row.aim()
 			}
@@ -174,15 +174,27 @@ func (v *survey) proveVariances(r *rowSurvey) {
 	r.along.Variance = r.along.Count * share * sums[1] * sums[1]
 }
 
-// bound completes the sums, with what they may miss through no fault. If the variances
-// are not proved, it allows for rare events of at least the foreseen size, and for the
+func (v *survey) weightIn(s *subject) float64 { return s.weightOf(v.first, v.last) }
+
+func (v *survey) bound(foreseen float64, unseenAfter int) {
+	var unseen func(node int) []float64
+	if unseenAfter != allSeen {
+		unseen = func(node int) []float64 { return v.sizesAfter(unitVector(v.u.Len(), node), unseenAfter) }
+	}
+	v.complete(foreseen, unseen)
+}
+
+// complete gives the sums what they may miss through no fault. If the variances are neither
+// proved nor declared, it allows for rare events of at least the foreseen size, and for the
 // loss of whatever unseen, unless it is nil, gives for a row.
-func (v *survey) bound(foreseen float64, unseen func(node int) []float64) {
+func (v *survey) complete(foreseen float64, unseen func(node int) []float64) {
 	// No deposit need be smaller than all the mass of the tested steps, landing at one node.
-	v.rare = max(foreseen, v.largest(), v.weightOf(v.first, v.last))
+	v.rare = max(foreseen, v.largest(), v.weightIn(v.subject))
 	for _, r := range v.rows {
 		slack := make([]float64, len(r.mean))
-		if v.model == nil {
+		if v.declared != nil {
+			r.trustBound(*v.declared)
+		} else if v.model == nil {
 			// By the floor, rows with so few entries must have rare ones of at least this size.
 			least := linalg.Threshold(r.mean, max(1, float64(r.nonzeros)/r.total.Count))
 			r.trustSpread(max(v.rare, least))
@@ -192,6 +204,22 @@ func (v *survey) bound(foreseen float64, unseen func(node int) []float64) {
 		}
 		r.allow(slack)
 	}
+}
+
+// trustBound gives the sums a declared variance. If their own is larger they keep that, so that a
+// bound that is too low is not reported as a bias.
+func (r *rowSurvey) trustBound(variance float64) {
+	r.trustSpread(0)
+	raise := func(sum *evidence.Sum, weight float64) {
+		if weight != 0 {
+			sum.Variance = max(sum.Variance, sum.Count*variance*weight*weight)
+		}
+	}
+	for j := range r.entries {
+		raise(&r.entries[j], r.weight[j])
+	}
+	raise(&r.total, 1)
+	raise(&r.along, floats.Norm(r.direction, math.Inf(1)))
 }
 
 func (r *rowSurvey) trustSpread(rare float64) {
@@ -231,17 +259,15 @@ func (v *survey) meanSquare() float64 {
 	return 1 + squares/max(squaredMeans, 1e-300)
 }
 
-// heavyTailed reports whether a few draws carry the spread, as they always do when
-// the variance is infinite. The largest then has a share of it that does not shrink.
-func (v *survey) heavyTailed() bool {
-	const leastCarriers = 30
+func (v *survey) spread() spread {
 	squares := 0.0
 	for _, r := range v.rows {
 		for _, entry := range r.entries {
 			squares += entry.Squares
 		}
 	}
-	return squares < leastCarriers*math.Pow(v.largest(), 2)
+	largest := v.largest()
+	return spread{largest: largest, meanSquare: v.meanSquare(), rare: v.rare, heavyTailed: evidence.FewCarry(squares, largest)}
 }
 
 // resolution returns the relative biases that the tests of the rows' totals would catch.
@@ -253,12 +279,12 @@ func (v *survey) resolution() (r Resolution) {
 			continue
 		}
 		size := row.total.Count * row.size
-		r.WorstRow = max(r.WorstRow, row.total.Smallest(FalseAlarm/float64(len(v.rows)))/size)
+		r.WorstRow = max(r.WorstRow, row.total.Smallest(FalseAlarm/float64(len(v.rows)), suspicious)/size)
 		whole.Pool(1, row.total)
 		wholeSize += size
 	}
 	if wholeSize > 0 {
-		r.Whole = whole.Smallest(FalseAlarm) / wholeSize
+		r.Whole = whole.Smallest(FalseAlarm, suspicious) / wholeSize
 	}
 	return r
 }

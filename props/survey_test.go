@@ -51,9 +51,9 @@ func denseRowOf(t *testing.T, v *survey, i int) (r denseRow) {
 	}
 
 	r.entries, r.direction = make([]evidence.Sum, n), make([]float64, n)
-	for k := range v.draws {
+	for k := range v.repeats {
 		f := tu.Must(v.own.Rows(t.Context(), uint64(k), i, i+1))
-		r.nonzeros += float64(f.NNZ()) / float64(v.draws)
+		r.nonzeros += float64(f.NNZ()) / float64(v.repeats)
 		residual := mat.Row(nil, 0, f)
 		floats.Mul(residual, r.weight)
 		floats.Sub(residual, r.mean)
@@ -62,7 +62,7 @@ func denseRowOf(t *testing.T, v *survey, i int) (r denseRow) {
 		}
 		r.total.Observe(floats.Sum(residual))
 		r.largest = max(r.largest, floats.Norm(residual, math.Inf(1)), math.Abs(floats.Sum(residual)))
-		if k < v.draws/4 {
+		if k < v.repeats/4 {
 			floats.Add(r.direction, residual)
 		} else {
 			r.along.Observe(floats.Dot(r.direction, residual))
@@ -94,7 +94,7 @@ func TestSurveyOfUnknownTailsIsItsSums(t *testing.T) {
 		want = append(want, denseRowOf(t, v, i))
 		largest = max(largest, want[i].largest)
 	}
-	v.bound(0, func(int) []float64 { return unseen })
+	v.complete(0, func(int) []float64 { return unseen })
 
 	var squares, sizes, entrySquares float64
 	for i, r := range want {
@@ -125,7 +125,7 @@ func TestSurveyOfUnknownTailsIsItsSums(t *testing.T) {
 		for _, r := range v.rows {
 			r.largest = math.Sqrt(entrySquares / carriers)
 		}
-		if v.heavyTailed() != want {
+		if v.spread().heavyTailed != want {
 			t.Errorf("with %v carriers, heavy is %v", carriers, !want)
 		}
 	}
@@ -136,7 +136,7 @@ func TestSurveyOfWalksHasProvedVariances(t *testing.T) {
 	const draws, pairs = 400, 2
 	walks := qgrf.Walks{Halt: 0.5, Count: 2 * pairs, Coupling: qgrf.Antithetic{}}
 	v := surveyOf(t, subjectOn(t, "kite", qgrf.PowerSeries(3, 2, 0.5), walks), 1, 2, draws)
-	v.bound(0, nil)
+	v.complete(0, nil)
 
 	var want Resolution
 	var whole evidence.Sum
@@ -150,12 +150,12 @@ func TestSurveyOfWalksHasProvedVariances(t *testing.T) {
 		unit := []float64{0, r.weight[1], 0, 0, 0}
 		tu.Near(t, "an entry", got.entries[1].Variance, draws*variance(unit), 1e-3)
 
-		want.WorstRow = max(want.WorstRow, got.total.Smallest(FalseAlarm/5)/(draws*r.size))
+		want.WorstRow = max(want.WorstRow, got.total.Smallest(FalseAlarm/5, 0.5)/(draws*r.size))
 		whole.Pool(1, got.total)
 		wholeSize += draws * r.size
 	}
 	tu.Near(t, "the worst row", v.resolution().WorstRow, want.WorstRow, 1e-9)
-	tu.Near(t, "the whole", v.resolution().Whole, whole.Smallest(FalseAlarm)/wholeSize, 1e-9)
+	tu.Near(t, "the whole", v.resolution().Whole, whole.Smallest(FalseAlarm, 0.5)/wholeSize, 1e-9)
 }
 
 // noiseless has the exact rows, each entry times a factor.
@@ -183,7 +183,7 @@ func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 		step   int
 		wrong  func(i, j int) bool
 		factor float64
-		test   func(*survey) *family
+		test   func(*survey) *evidence.Family
 		tests  float64
 		want   string
 	}{
@@ -200,12 +200,12 @@ func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 		terms := append(make([]float64, c.step), 1)
 		s := tu.Must(newSubject(t.Context(), CaseOf(qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(terms...)}, e)))
 		v := surveyOf(t, s, c.step, c.step, 1000)
-		v.bound(0, nil)
+		v.complete(0, nil)
 		f := c.test(v)
-		if f.clearest != c.want {
-			t.Errorf("found %q, want %q", f.clearest, c.want)
+		if f.Clearest != c.want {
+			t.Errorf("found %q, want %q", f.Clearest, c.want)
 		}
-		tu.Near(t, c.want+": the level", f.level*c.tests, FalseAlarm, 1e-12)
+		tu.Near(t, c.want+": the level", f.Level*c.tests, FalseAlarm, 1e-12)
 	}
 }
 
@@ -220,8 +220,8 @@ func TestArcsShareTheEntries(t *testing.T) {
 	e := noiseless(func(i, j int) float64 { return when(j == 2, 1+u.At(i, 1)*u.At(1, 2)/square.At(i, 2)) })
 	s := tu.Must(newSubject(t.Context(), CaseOf(qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(0, 0, 1)}, e)))
 	v := surveyOf(t, s, 2, 2, 2000)
-	v.bound(0, nil)
-	if got, want := v.testArcs().clearest, "what steps from node 1 to node 2 is 100% too large"; got != want {
+	v.complete(0, nil)
+	if got, want := v.testArcs().Clearest, "what steps from node 1 to node 2 is 100% too large"; got != want {
 		t.Errorf("found %q, want %q", got, want)
 	}
 }
@@ -230,8 +230,8 @@ func TestFindingsCountTheirLike(t *testing.T) {
 	t.Parallel()
 	e := noiseless(func(i, j int) float64 { return when(i == j && i < 3, 3) })
 	v := surveyOf(t, subjectOn(t, "cycle:6", qgrf.PowerSeries(1, 1), e), 1, 1, 200)
-	v.bound(0, nil)
-	tu.WantError(t, v.findBias(), "(2 more like it)", "over 200 draws")
+	v.complete(0, nil)
+	tu.WantError(t, tu.Second(v.findBias()), "(2 more like it)", "over 200 draws")
 }
 
 func TestBandsOfSteps(t *testing.T) {
@@ -255,7 +255,7 @@ func TestStepsOfANoiselessEstimator(t *testing.T) {
 	t.Parallel()
 	s := subjectOn(t, "path:2", qgrf.Laplacian(10, 2), noiseless(func(int, int) float64 { return 1 }))
 	s.Samples = 500
-	search := &biasSearch{Case: s.Case, own: s, rows: []int{0, 1}}
+	search := newRowSearch(s, []int{0, 1})
 	tu.Must(0, search.testSteps(t.Context()))
 	var lasts []int
 	for _, band := range search.power.Steps {
@@ -272,7 +272,7 @@ func TestStepsOfANoiselessEstimator(t *testing.T) {
 func TestNearMissesAreRepeated(t *testing.T) {
 	t.Parallel()
 	c := subjectOn(t, "path:2", qgrf.PowerSeries(1, 1), qgrf.DefaultWalks()).Case
-	c.Samples = 40
+	c.Samples = 15
 	first, err := searchForBias(t.Context(), c)
 	if err == nil || first.Kernel.Whole > 0.75 {
 		t.Fatalf("the first run is no near miss: %v", first)

@@ -85,7 +85,8 @@ func TestMeansAllowOnlyRounding(t *testing.T) {
 	tu.Near(t, "a mean square", withRounding(3, 0), 3.000003, 1e-12)
 	tu.Near(t, "that of no error", withRounding(0, 5), 25e-26, 1e-12)
 	tu.Near(t, "that of nothing", withRounding(0, 0), 1e-280, 1e-12)
-	if err := checkSquares("x", slices.Repeat([]float64{1e-27}, 1000), 0, 0, 5); err != nil {
+	s := subjectOn(t, "path:2", qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	if err := s.checkSquares("x", slices.Repeat([]float64{1e-27}, 1000), 0, 0, 5, func() float64 { return 0 }); err != nil {
 		t.Errorf("rounding is called a variance: %v", err)
 	}
 	tu.WantError(t, checkShare("x", 900, 1000, 0.5), "x is 0.9 over 1000 samples")
@@ -118,11 +119,10 @@ func TestEntriesTakeAQuarterOfTheSamples(t *testing.T) {
 	c := paperTrial(graphs.Karate())
 	c.samples, c.Repel = 2000, true
 	s := tu.Must(newSubject(t.Context(), c.with(idle{})))
-	tu.WantError(t, s.checkProducts(t.Context()), "over 500 samples")
 	tu.WantError(t, Repelling(t.Context(), s.Case), "over 2000 samples", "over 500 samples")
 }
 
-// TestGeneratedCasesAreStable holds ρ(Q) to the 0.5 that CasesOf promises.
+// TestGeneratedCasesAreStable holds ρ(Q) to the 0.5 that CasesWith promises.
 func TestGeneratedCasesAreStable(t *testing.T) {
 	t.Parallel()
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2)}

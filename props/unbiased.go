@@ -1,6 +1,7 @@
 package props
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,9 @@ const (
 	// A run that falls short of those by up to this factor is repeated, with its square
 	// times the samples.
 	nearMissFactor = 3
+	// A small run is repeated for as long as each repeat brings its shortfall below this share.
+	// Samples would give a third, and a part of the mean that no walk reaches would not shrink at all.
+	leastGain = 0.7
 	// singleSteps is how many steps are always tested one at a time. Later ones share a
 	// kernel while their variance grows slowly.
 	singleSteps = 6
@@ -34,6 +38,12 @@ const (
 	// faintTerm stands for 0 before the tested steps, since an estimator may take a
 	// term of 0 for the end of the series.
 	faintTerm = 1e-3
+	// A survey in which some test gets this far towards its threshold is repeated with closerLook
+	// times the samples. That is about five standard errors, which chance seldom gives. The
+	// repeat then has half as much again as it needs.
+	suspicious, closerLook = 0.5, 9
+	// allSeen stands for the step after which nothing may be missing from a survey.
+	allSeen = -1
 )
 
 // Unbiased checks that the features have the mean f(U). It is Bias, without the Power.
@@ -46,56 +56,136 @@ func Unbiased(ctx context.Context, c Case) error {
 // would have caught. It tests each row, each entry and each step from a node to a
 // neighbour. It does so on the case's kernel, and on kernels that weigh one step at a
 // time, so that a fault in a late step cannot hide under small terms. An estimator
-// declines those by returning an error from Prepare.
+// declines those by returning an error from Prepare. It then tests that the product of
+// two ensembles has the mean K. The whole estimates of a qgrf.KernelDrawer are tested
+// against K in the same way as rows.
 //
 // The error of a biased estimator names the step, the row or node, and the size of the
-// bias. If the samples could have missed a gross bias, the error wraps ErrCannotTell.
+// bias, and what it assumes about rare events. If the cause is dependence, it wraps
+// ErrDependent. If the samples could have missed a gross bias, it wraps ErrCannotTell.
 func Bias(ctx context.Context, c Case) (Power, error) {
-	power, err := searchForBias(ctx, c)
-	nearMiss := power.Kernel.Whole <= nearMissFactor*loosestWhole && power.Kernel.WorstRow <= nearMissFactor*loosestRow
-	if errors.Is(err, ErrCannotTell) && nearMiss {
+	for miss, isFirst := math.Inf(1), true; ; isFirst = false {
+		power, err := searchForBias(ctx, c)
+		before := miss
+		miss = max(power.Kernel.Whole/loosestWhole, power.Kernel.WorstRow/loosestRow)
+		nearMiss := isFirst && miss <= nearMissFactor
+		helps := c.samples() < DefaultSamples/nearMissFactor && miss < leastGain*before
+		if !errors.Is(err, ErrCannotTell) || !nearMiss && !helps {
+			return power, err
+		}
 		c.Samples = c.samples() * nearMissFactor * nearMissFactor
-		return searchForBias(ctx, c)
 	}
-	return power, err
 }
 
-func searchForBias(ctx context.Context, c Case) (Power, error) {
+func searchForBias(ctx context.Context, c Case) (power Power, err error) {
 	s, err := newSubject(ctx, c)
 	if err != nil {
 		return Power{}, err
 	}
-	search := &biasSearch{Case: c, own: s, rows: chooseRows(s)}
-	search.power = Power{Rows: len(search.rows), Nodes: c.Graph.NumNodes()}
-	if err := search.testSteps(ctx); err != nil {
-		return search.power, err
+	if s.hasRows() {
+		power, err = searchRows(ctx, s)
 	}
-	if err := search.testKernel(ctx); err != nil {
-		return search.power, err
-	}
-	if s.model != nil {
-		if err := s.checkProducts(ctx); err != nil {
-			return search.power, err
+	if s.drawsKernel() && (err == nil || errors.Is(err, ErrCannotTell)) {
+		n := c.Graph.NumNodes()
+		search := &biasSearch{own: s, survey: surveyEstimates, power: Power{Rows: n, Nodes: n}}
+		// The estimates are what is used, so they decide unless the rows failed to.
+		if errKernel := search.run(ctx); err == nil || errKernel != nil {
+			power, err = search.power, errKernel
 		}
 	}
-	if seen := search.power.Kernel; seen.Whole > loosestWhole || seen.WorstRow > loosestRow {
-		return search.power, fmt.Errorf("%w: the samples would show only %v. "+
-			"Raise Case.Samples, or use longer walks or a milder kernel", ErrCannotTell, seen)
+	if err != nil && ctx.Err() == nil && !errors.Is(err, ErrNotApplicable) && !errors.Is(err, ErrDependent) {
+		// Draws that depend on each other stray further than the tests allow for.
+		if dependence := Independence(ctx, c); errors.Is(dependence, ErrDependent) {
+			return power, dependence
+		}
 	}
-	return search.power, nil
+	return power, err
 }
 
-// biasSearch is one run of Bias.
+func searchRows(ctx context.Context, s *subject) (Power, error) {
+	rows := chooseRows(s)
+	search := newRowSearch(s, rows)
+	err := search.run(ctx)
+	if err == nil || errors.Is(err, ErrCannotTell) {
+		err = cmp.Or(s.checkProducts(ctx, rows), err)
+	}
+	return search.power, err
+}
+
+func newRowSearch(own *subject, rows []int) *biasSearch {
+	surveyRows := func(ctx context.Context, s *subject, first, last, share int) (sampling, error) {
+		seen := &survey{subject: s, first: first, last: last}
+		return seen, seen.draw(ctx, rows, share)
+	}
+	return &biasSearch{own: own, survey: surveyRows, power: Power{Rows: len(rows), Nodes: own.Graph.NumNodes()}}
+}
+
+// sampling is a survey of rows, or of whole estimates, on one kernel.
+type sampling interface {
+	// bound completes the tests. Unless the variance is proved or declared, they allow for rare events
+	// of at least the foreseen size, and for the loss of every step after unseenAfter.
+	bound(foreseen float64, unseenAfter int)
+	// findBias returns how near the nearest test is to failing, which it does above 1.
+	findBias() (excess float64, err error)
+	resolution() Resolution
+	spread() spread
+	// weightIn returns the size that the survey's steps have in a subject's kernel.
+	weightIn(s *subject) float64
+}
+
+// spread is what a survey saw of the tails.
+type spread struct {
+	largest     float64 // of the residuals
+	meanSquare  float64 // of a row's total, over the square of its mean
+	rare        float64 // the size of unseen events that the tests allow for
+	heavyTailed bool
+}
+
+// biasSearch is one run of Bias, on rows or on whole estimates.
 type biasSearch struct {
-	Case
-	own   *subject // on the case's kernel
-	rows  []int
-	power Power
+	own *subject // on the case's kernel
+	// survey draws a multiple of Case.Samples. A bias is relative to the steps from first to last.
+	survey func(ctx context.Context, s *subject, first, last, share int) (sampling, error)
+	power  Power
 
 	// What the steps so far say of an estimator whose tails are not known.
 	reached    int     // the last step that its samples measure
 	outOfReach bool    // the next step was tried, and was too rare to measure
 	rareInOwn  float64 // the size of their rarest events, as the case's kernel weighs them
+}
+
+func (b *biasSearch) run(ctx context.Context) error {
+	if err := b.testSteps(ctx); err != nil {
+		return err
+	}
+	if err := b.testKernel(ctx); err != nil {
+		return err
+	}
+	if seen := b.power.Kernel; seen.Whole > loosestWhole || seen.WorstRow > loosestRow {
+		return fmt.Errorf("%w: the samples would show only %v. Raise Case.Samples, or use longer walks or a milder kernel", ErrCannotTell, seen)
+	}
+	return nil
+}
+
+// look surveys a subject, and again more closely if that is suspicious. It returns the first survey.
+func (b *biasSearch) look(ctx context.Context, s *subject, first, last, share int, bound func(sampling)) (sampling, error) {
+	var firstLook sampling
+	for _, share := range []int{share, closerLook * share} {
+		seen, err := b.survey(ctx, s, first, last, share)
+		if err != nil {
+			return nil, err
+		}
+		bound(seen)
+		firstLook = cmp.Or(firstLook, seen)
+		excess, bias := seen.findBias()
+		if bias != nil {
+			return firstLook, fmt.Errorf("%w%s", bias, s.assumption(seen.spread().rare))
+		}
+		if excess <= suspicious {
+			break
+		}
+	}
+	return firstLook, nil
 }
 
 // stepKernel returns the kernel whose terms from first to last are 1.
@@ -109,25 +199,28 @@ func stepKernel(first, last int) qgrf.Kernel {
 
 // testSteps tests step after step, until they are too rare to measure.
 func (b *biasSearch) testSteps(ctx context.Context) error {
-	if b.Sampler != nil {
+	if b.own.Sampler != nil {
 		b.power.Untested = "single steps, since a Case.Sampler has only one kernel"
 		return nil
 	}
 	// The mean square of a row grows by some factor a step, and its rare events grow with it.
-	largest, meanSquare, growth := 0.0, 1.0, 1.0
-	unevenness := unevenness(b.Graph)
+	before, growth := spread{meanSquare: 1}, 1.0
+	unevenness := unevenness(b.own.Graph)
 	for first := 1; first <= lastStep; {
 		last := min(first+bandWidth(first, growth)-1, lastStep)
 		width := float64(last - first + 1)
-		seen, err := b.surveySteps(ctx, first, last)
-		if err != nil {
+		foreseen := before.largest * math.Pow(growth*unevenness, width)
+		s, err := newSubject(ctx, b.own.withKernel(stepKernel(first, last)))
+		var seen sampling
+		if err == nil {
+			seen, err = b.look(ctx, s, first, last, stepShare, func(seen sampling) { seen.bound(foreseen, allSeen) })
+		}
+		if seen == nil {
 			b.power.Untested = fmt.Sprintf("single steps from %d on, since the estimator declined their kernel: %v", first, err)
 			return ctx.Err()
 		}
-		foreseen := largest * math.Pow(growth*unevenness, width)
-		seen.bound(foreseen, nil)
-		if err := seen.findBias(); err != nil {
-			return fmt.Errorf("%s, tested alone on a series kernel: %w", stepsName(first, last), err)
+		if err != nil {
+			return fmt.Errorf("%s, tested alone on a series kernel: %w%s", stepsName(first, last), err, b.own.howToDecline())
 		}
 		resolution := seen.resolution()
 		if resolution.Whole > loosestWhole {
@@ -137,11 +230,11 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		}
 		b.power.Steps = append(b.power.Steps, StepResolution{first, last, resolution})
 		b.reached = last
-		b.rareInOwn = max(b.rareInOwn, seen.rare*b.own.weightOf(first, last)/width)
+		now := seen.spread()
+		b.rareInOwn = max(b.rareInOwn, now.rare*seen.weightIn(b.own)/seen.weightIn(s))
 
-		largest = seen.largest()
-		growth = max(1, math.Pow(seen.meanSquare()/meanSquare, 1/width))
-		meanSquare = seen.meanSquare()
+		growth = max(1, math.Pow(now.meanSquare/before.meanSquare, 1/width))
+		before = now
 		first = last + 1
 	}
 	return nil
@@ -156,32 +249,44 @@ func bandWidth(first int, growth float64) int {
 	return int(max(1, min(allowed, float64(first/2))))
 }
 
-func (b *biasSearch) surveySteps(ctx context.Context, first, last int) (*survey, error) {
-	s, err := newSubject(ctx, b.withKernel(stepKernel(first, last)))
-	if err != nil {
-		return nil, err
-	}
-	seen := &survey{subject: s, first: first, last: last}
-	return seen, seen.draw(ctx, b.rows, stepShare)
-}
-
 // testKernel tests the case's own kernel.
 func (b *biasSearch) testKernel(ctx context.Context) error {
-	seen := &survey{subject: b.own, first: 1, last: b.own.last}
-	if err := seen.draw(ctx, b.rows, kernelShare); err != nil {
+	seen, err := b.look(ctx, b.own, 1, b.own.last, kernelShare, func(seen sampling) {
+		// The part of the mean in steps that the samples cannot be shown to reach may be missing.
+		unseenAfter := allSeen
+		if b.outOfReach || seen.spread().heavyTailed {
+			unseenAfter = b.reached
+		}
+		seen.bound(b.rareInOwn, unseenAfter)
+	})
+	if seen == nil {
 		return err
 	}
-	// The part of the mean in steps that the samples cannot be shown to reach may be missing.
-	var unseen func(node int) []float64
-	if b.outOfReach || seen.heavyTailed() {
-		unseen = func(node int) []float64 { return b.own.sizesAfter(node, b.reached) }
-	}
-	seen.bound(b.rareInOwn, unseen)
 	b.power.Kernel = seen.resolution()
-	if err := seen.findBias(); err != nil {
+	if err != nil {
 		return fmt.Errorf("on kernel %v: %w", b.own.spec, err)
 	}
 	return nil
+}
+
+// assumption returns a sentence to follow a finding, on what it takes for granted about rare events.
+func (s *subject) assumption(rare float64) string {
+	switch {
+	case s.model != nil:
+		return ""
+	case s.declared != nil:
+		return fmt.Sprintf(". That rests on the declared bound of %.3g on the variance", *s.declared)
+	}
+	return fmt.Sprintf(". That assumes that no event too rare to have been seen is larger than %.3g. "+
+		"If the estimator has such events, declare a bound on its variance by implementing theory.Bounded", rare)
+}
+
+// howToDecline returns a sentence to follow a finding on a kernel that the user did not choose.
+func (s *subject) howToDecline() string {
+	if s.model != nil {
+		return ""
+	}
+	return ". If it is meant for only some kernels, return an error from Prepare for the others, as Kernel.AsLaplacian helps to do"
 }
 
 // unevenness returns the most that a uniform step can multiply a load by, because

@@ -23,6 +23,38 @@ type Analysed interface {
 	Moments(ctx context.Context, p qgrf.Problem) (Moments, error)
 }
 
+// Bounded is what a qgrf.Estimator implements to declare a bound on its variance.
+//
+// No sample can tell a rare and large correction from one that is missing. So the tests for bias
+// assume that an estimator has no such events, unless it declares a bound. They then rest on that
+// alone, and package props also holds the estimator to it.
+type Bounded interface {
+	// VarianceBound returns at least the variance of any sum of the entries of one row, with
+	// weights from −1 to 1. For a mean of m independent walkers, E[(Σ |deposits of one|)²]/m will do.
+	// For a qgrf.KernelDrawer it must also hold for each row and each column of an estimate of K.
+	//
+	// It is asked on every kernel that Prepare accepts. It may return ErrNoClosedForm.
+	VarianceBound(ctx context.Context, p qgrf.Problem) (float64, error)
+}
+
+// DeclaredBound returns the bound that an estimator declares on its variance, or nil if it declares none.
+func DeclaredBound(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*float64, error) {
+	bounded, ok := e.(Bounded)
+	if !ok {
+		return nil, nil
+	}
+	bound, err := bounded.VarianceBound(ctx, p)
+	switch {
+	case errors.Is(err, ErrNoClosedForm):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case !(bound >= 0):
+		return nil, fmt.Errorf("estimator %s declares the bound %v on its variance, which must be at least 0", e.Name(), bound)
+	}
+	return &bound, nil
+}
+
 // Analyse returns the moments of an estimator. If it claims none, each of their
 // methods returns ErrNoClosedForm.
 func Analyse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (Moments, error) {

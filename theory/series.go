@@ -135,7 +135,7 @@ func (m *Model) givenLayers(limit int, target func(total float64) float64) (int,
 	// After those the terms fall by a steady ratio.
 	ratio, beyond := 0.0, 0.0
 	if last < m.spec.Degree() && tails[last] > 0 {
-		ratio = m.RhoLoad() * math.Pow(f[last]/f[last-1], 2)
+		ratio = max(m.RhoLoad(), m.rhoSteps*m.boost(last+1)) * math.Pow(f[last]/f[last-1], 2)
 		beyond = tails[last] * ratio / max(1-ratio, 1e-300)
 	}
 	most := target(tails[min(hops+1, last)])

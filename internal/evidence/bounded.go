@@ -59,6 +59,11 @@ func LowerBound(samples []float64, level float64) float64 {
 // refute a mean, by the Chernoff–Hoeffding bound. An event of probability 0 must
 // never be seen.
 func ShareDiffers(sum float64, n int, mean, level float64) bool {
+	return ShareExcess(sum, n, mean, level) > 1
+}
+
+// ShareExcess returns the evidence against the mean, over that at which ShareDiffers refutes it.
+func ShareExcess(sum float64, n int, mean, level float64) float64 {
 	seen := sum / float64(n)
 	divergence := 0.0
 	for _, side := range [][2]float64{{seen, mean}, {1 - seen, 1 - mean}} {
@@ -66,5 +71,8 @@ func ShareDiffers(sum float64, n int, mean, level float64) bool {
 			divergence += side[0] * math.Log(side[0]/max(side[1], 0))
 		}
 	}
-	return !(float64(n)*divergence <= math.Log(2/level))
+	if math.IsNaN(divergence) {
+		return math.Inf(1)
+	}
+	return float64(n) * divergence / math.Log(2/level)
 }

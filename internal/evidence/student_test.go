@@ -61,7 +61,7 @@ func TestLevelsAndPower(t *testing.T) {
 			heads += float64(random.Bit(samples[k] > 0))
 		}
 		stream, shifted := streamOf(samples), Sum{Variance: sum.Variance}
-		shift := sum.Smallest(level) / n
+		shift := sum.Smallest(level, 1) / n
 		for _, x := range samples {
 			shifted.Observe(x + shift)
 		}

@@ -3,7 +3,8 @@
 //
 // [Sum] needs only a bound on the variance, and suits many samples. [Stream] is
 // Student's test with a correction for skew, which suits a few. [Exceeds] and
-// [ShareDiffers] assume nothing but that the samples are bounded on one side or both.
+// [ShareDiffers] assume nothing but that the samples are bounded on one side or both,
+// and [Symmetric] tests independence with no assumption at all.
 // Each takes a level, which is the most often that it may reject a true claim.
 package evidence
 
@@ -83,13 +84,20 @@ func (s Sum) Excess(level float64) float64 {
 	return (math.Abs(s.Total) - s.Slack) / s.threshold(level)
 }
 
-// Smallest returns the shift in Total that Excess would find about 9 times in 10.
-// It is +Inf if the samples are too few to show any.
-func (s Sum) Smallest(level float64) float64 {
+// Smallest returns the shift in Total that would take Excess above the given value about 9 times
+// in 10. It is +Inf if the samples are too few to show any.
+func (s Sum) Smallest(level, excess float64) float64 {
 	// A shift b adds b²/Count to Squares, and so raises the threshold too.
-	lost := 2 * -math.Log(level) / (3 * s.Count)
+	lost := excess * excess * 2 * -math.Log(level) / (3 * s.Count)
 	if lost >= 1 || math.IsInf(s.Variance, 1) {
 		return math.Inf(1)
 	}
-	return (s.Slack + s.threshold(level) + powerQuantile*math.Sqrt(s.Squares)) / math.Sqrt(1-lost)
+	return (s.Slack + excess*s.threshold(level) + powerQuantile*math.Sqrt(s.Squares)) / math.Sqrt(1-lost)
+}
+
+// FewCarry reports whether a few residuals carry a sum of squares, as they always do when
+// the variance is infinite. The largest then has a share of it that does not shrink.
+func FewCarry(squares, largest float64) bool {
+	const leastCarriers = 30
+	return squares < leastCarriers*largest*largest
 }

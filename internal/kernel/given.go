@@ -10,8 +10,9 @@ import (
 // This file is about a law of lengths that a user gives, as its survival function.
 
 const (
-	// longestTable is how many steps of a given law are examined.
-	longestTable = 1 << 16
+	// A law that does not underflow is examined for at least shortestTable steps, which takes under a
+	// millisecond, and then for as long as its chance of halting still rises.
+	shortestTable, longestTable = 1 << 12, 1 << 22
 	// leastSurvival is where a law is left, a little above where a float64 underflows.
 	leastSurvival = 1e-280
 	// roundedSurvival is the size below which a survival that stops falling, or drops to 0, is
@@ -22,9 +23,10 @@ const (
 // givenLaw is what is known of a user's law.
 type givenLaw struct {
 	table []float64 // Pr(length ≥ a), from a = 0
+	open  bool      // the user's function still holds beyond the table
 	ends  bool      // no walker takes a step beyond the table
 	// rate is the share of walkers that survive each step beyond the table. It is 0 if the law
-	// ends there, or if the user's function still holds.
+	// ends there, or if it is open.
 	rate float64
 	// power is γ, where the late boosts grow as aᵞ. It is 0 if they have a limit.
 	power float64
@@ -50,7 +52,7 @@ func GivenLengths(survival func(a int) float64) (Lengths, error) {
 		}
 		l.mean += table[last] * rate / (1 - rate)
 		l.halt = given.findTrend()
-		if last < longestTable {
+		if !given.open {
 			given.rate = rate
 		}
 	}
@@ -59,7 +61,7 @@ func GivenLengths(survival func(a int) float64) (Lengths, error) {
 		copy(s, table)
 		for a := len(table); a < len(s); a++ {
 			next := s[a-1] * given.rate
-			if last == longestTable {
+			if given.open {
 				next = survival(a)
 			}
 			if next > 1e-300 { // A step that is rarer is never walked to.
@@ -74,7 +76,7 @@ func GivenLengths(survival func(a int) float64) (Lengths, error) {
 // tabulate reads a survival function for as long as its values mean anything.
 func tabulate(survival func(a int) float64) (*givenLaw, error) {
 	table := []float64{1}
-	for a := 1; a <= longestTable && table[a-1] > leastSurvival; a++ {
+	for a := 1; table[a-1] > leastSurvival; a++ {
 		before, s := table[a-1], survival(a)
 		tiny := before < roundedSurvival && a > leastTrend
 		if tiny && (s <= 0 || s > before || survival(2*a) >= before) {
@@ -88,8 +90,20 @@ func tabulate(survival func(a int) float64) (*givenLaw, error) {
 			return &givenLaw{table: table, ends: true}, nil
 		}
 		table = append(table, min(s, before))
+		if doubled := a >= shortestTable && a&(a-1) == 0; doubled {
+			if law := (&givenLaw{table: table, open: true}); law.hasSettled() || a == longestTable {
+				return law, nil
+			}
+		}
 	}
 	return &givenLaw{table: table}, nil
+}
+
+// hasSettled reports whether walkers halt in the second half of the table, and no more often than before it.
+func (g *givenLaw) hasSettled() bool {
+	last := len(g.table) - 1
+	late := g.logBoost(last/2, last)
+	return late > 0 && late <= 1.001*g.logBoost(last/4, last/2)
 }
 
 // leastTrend is the fewest steps that show a trend: three spans, each twice as long as the last.
