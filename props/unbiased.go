@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -35,9 +35,6 @@ const (
 	// bandGrowth is the most that the mean square may grow across steps that share a
 	// kernel. Beyond it the last of them would drown the first.
 	bandGrowth = 3
-	// faintTerm stands for 0 before the tested steps, since an estimator may take a
-	// term of 0 for the end of the series.
-	faintTerm = 1e-3
 	// A survey in which some test gets this far towards its threshold is repeated with closerLook
 	// times the samples. That is about five standard errors, which chance seldom gives. The
 	// repeat then has half as much again as it needs.
@@ -188,15 +185,6 @@ func (b *biasSearch) look(ctx context.Context, s *subject, first, last, share in
 	return firstLook, nil
 }
 
-// stepKernel returns the kernel whose terms from first to last are 1.
-func stepKernel(first, last int) qgrf.Kernel {
-	terms := slices.Repeat([]float64{faintTerm}, last+1)
-	for k := first; k <= last; k++ {
-		terms[k] = 1
-	}
-	return qgrf.PowerSeries(terms...)
-}
-
 // testSteps tests step after step, until they are too rare to measure.
 func (b *biasSearch) testSteps(ctx context.Context) error {
 	if b.own.Sampler != nil {
@@ -210,7 +198,7 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		last := min(first+bandWidth(first, growth)-1, lastStep)
 		width := float64(last - first + 1)
 		foreseen := before.largest * math.Pow(growth*unevenness, width)
-		s, err := newSubject(ctx, b.own.withKernel(stepKernel(first, last)))
+		s, err := newSubject(ctx, b.own.withKernel(qgrf.Kernel(kernel.Steps(first, last))))
 		var seen sampling
 		if err == nil {
 			seen, err = b.look(ctx, s, first, last, stepShare, func(seen sampling) { seen.bound(foreseen, allSeen) })

@@ -62,6 +62,9 @@ func describe(p featureio.Parameters, estimator string) string {
 	if p.Walks == 0 {
 		return fmt.Sprintf("kernel %s, %s, seed %d", p.Kernel, estimator, p.Seed)
 	}
+	if p.Law != "" {
+		return fmt.Sprintf("kernel %s, %d walks, %s, %s steps, seed %d", p.Kernel, p.Walks, estimator, p.Transition, p.Seed)
+	}
 	return fmt.Sprintf("kernel %s, %d walks, p = %s, %s, %s steps, seed %d",
 		p.Kernel, p.Walks, halt(p.Halt), estimator, p.Transition, p.Seed)
 }
@@ -115,6 +118,12 @@ func savingNotes(r *study.Report) (notes []string) {
 			how = ", measured"
 		}
 		notes = append(notes, fmt.Sprintf("Saving: %s of the squared error%s.", share(r.Saving, r.SavingStdErr), how))
+	}
+	if steps := r.Work.Coupled.Steps; steps != nil && !r.IsWalks() {
+		notes = append(notes, fmt.Sprintf("Work: %s steps for each node, on each side.", withError("%.4g", steps, r.Work.Coupled.StdErr)))
+	}
+	if r.BiasTest != nil {
+		notes = append(notes, fmt.Sprintf("The test for bias says %s: %s.", r.BiasTest.Verdict, r.BiasTest.Reason))
 	}
 	if own.AtMost != nil && iid.Exact != nil && *iid.Exact > 0 {
 		least := 1 - *own.AtMost / *iid.Exact

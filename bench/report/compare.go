@@ -60,6 +60,22 @@ func missing(costs []study.Cost) (notes []string) {
 	return notes
 }
 
+// cautions says which rows are not shown to be unbiased, lie below the floor, or do unknown work.
+func cautions(costs []study.Cost) (notes []string) {
+	for _, cost := range costs {
+		if test := cost.BiasTest; test != nil {
+			notes = append(notes, fmt.Sprintf("The test of %s for bias says %s: %s.", cost.Method, test.Verdict, test.Reason))
+		}
+		if cost.Floor != nil && cost.Floor.BelowFloor() {
+			notes = append(notes, fmt.Sprintf("%s is below the floor, which no unbiased estimator can be.", cost.Method))
+		}
+		if cost.Work != nil && cost.Work.Steps == nil {
+			notes = append(notes, fmt.Sprintf("The work of %s is not known: %s.", cost.Method, cost.Work.Reason))
+		}
+	}
+	return slices.Compact(notes)
+}
+
 var digits = regexp.MustCompile(`\d+$`)
 
 // hasWalks reports whether a row is that of an estimator with a number of walks.
@@ -76,7 +92,10 @@ func family(cost study.Cost) string {
 }
 
 func costRow(cost study.Cost) []string {
-	walks, floor, even := "-", "-", "-"
+	walks, steps, floor, even := "-", "-", "-", "-"
+	if cost.Work != nil {
+		steps = optional("%.4g", cost.Work.Steps)
+	}
 	if hasWalks(cost) {
 		walks = fmt.Sprint(cost.Walks)
 	}
@@ -89,7 +108,8 @@ func costRow(cost study.Cost) []string {
 		even = "never"
 	}
 	return []string{
-		cost.Method, walks, figureOf(cost), source(cost.RelMSE), floor, duration(cost.Setup), duration(cost.Apply),
+		cost.Method, walks, steps, figureOf(cost), source(cost.RelMSE), optional("%.3g", cost.ErrorSteps), floor,
+		duration(cost.Setup), duration(cost.Apply),
 		memory.Format(float64(cost.Bytes)), withError("%.2g", cost.ErrorTime, cost.ErrorTimeStdErr), cost.BeatenBy, even,
 	}
 }
@@ -136,10 +156,13 @@ func findings(costs []study.Cost) (lines []string) {
 		if cost.BreakEven != nil {
 			paid++
 		}
+		if cost.BiasTest != nil && !cost.Unbiased { // It is not ranked with those that are.
+			continue
+		}
 		if cost.ErrorTime != nil && (best == nil || *cost.ErrorTime < *best.ErrorTime) {
 			best = cost
 		}
-		measured := cost.Floor != nil && cost.Floor.Ratio != nil
+		measured := cost.Floor != nil && cost.Floor.Ratio != nil && !cost.Floor.BelowFloor()
 		if measured && (nearest == nil || *cost.Floor.Ratio < *nearest.Floor.Ratio) {
 			nearest = cost
 		}
@@ -159,19 +182,23 @@ func findings(costs []study.Cost) (lines []string) {
 // Compare returns the report on a comparison on the named graph.
 func Compare(name string, c *study.Comparison) Page {
 	s := Section{
-		Lead:  findings(c.Costs),
-		Table: [][]string{{"method", "walks", "rel. MSE", "from", "× floor", "setup", "K·x", "memory", "error × s", "beaten by", "pays after"}},
+		Lead: findings(c.Costs),
+		Table: [][]string{{
+			"method", "walks", "steps", "rel. MSE", "from", "error × steps", "× floor",
+			"setup", "K·x", "memory", "error × s", "beaten by", "pays after",
+		}},
 	}
 	for _, cost := range c.Costs {
 		s.Table = append(s.Table, costRow(cost))
 	}
 	s.Notes = append([]string{
-		"× floor is the features' own error over the least that unbiased rows of their size can have. " +
+		"Steps is the arcs that are crossed for each node, on one side of an estimate. " +
+			"× floor is the features' own error over the least that unbiased rows of their size can have. " +
 			"Pays after counts the products until they have taken less time than every baseline that is as accurate.",
 		"identity is a multiple of I. seriesN squares the features' Taylor series cut at order N, in 2N sparse products, " +
 			"and chebyshevN takes N. " +
 			"All are biased. solver is exact. Random features win when a few rows of a large graph are needed: see `qgrf kernel`.",
-	}, missing(c.Costs)...)
+	}, slices.Concat(missing(c.Costs), cautions(c.Costs))...)
 	s.Figures = []Figure{figure("compare", "Error against time, with two standard errors. "+
 		"Each line's points are rising effort. Lower and further left is better.", costChart(c.Costs))}
 	return Page{

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -58,6 +59,7 @@ type checker struct {
 
 func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *checker, err error) {
 	c := &checker{
+		Report:    Report{Pairs: []Entry{}, Notes: []string{}, Warnings: []string{}},
 		problem:   p,
 		estimator: e,
 		sampler:   sync.OnceValues(func() (*qgrf.Sampler, error) { return qgrf.Prepare(ctx, p, e) }),
@@ -68,38 +70,21 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	c.baseline, c.walks = e.(qgrf.Walks)
 	if c.walks {
 		c.baseline, c.model = c.baseline.Independent(), c.moments.(*theory.Model)
+		c.BaselineWalks = float64(c.baseline.Count)
+		c.Work.IID.Reason = "sampling was not asked for"
+		c.Work.Coupled = c.Work.IID
 	} else if err := c.matchBaseline(ctx); err != nil {
 		return nil, err
 	}
-	c.Report = Report{
-		Graph: Size{p.Graph.NumNodes(), p.Graph.NumEdges()}, Parameters: featureio.ParametersFor(p, e), Estimator: e.Name(), Baseline: c.baseline.Name(),
-		RhoU: c.model.RhoU(), RhoLoad: c.model.RhoLoad(), FiniteVariance: c.model.FiniteVariance() || !c.walks,
-		Pairs: []Entry{}, Notes: []string{}, Warnings: []string{},
-	}
+	c.Graph = Size{p.Graph.NumNodes(), p.Graph.NumEdges()}
+	c.Parameters = featureio.ParametersFor(p, e)
+	c.Estimator, c.Baseline = e.Name(), c.baseline.Name()
+	c.RhoU, c.RhoLoad = c.model.RhoU(), c.model.RhoLoad()
+	c.FiniteVariance = c.model.FiniteVariance() || !c.walks
 	if ratio, ok := c.model.C(); ok && c.walks {
 		c.C = &ratio
 	}
 	return c, nil
-}
-
-// matchBaseline chooses independent walkers that do as much work as the estimator.
-func (c *checker) matchBaseline(ctx context.Context) error {
-	sampler, err := c.sampler()
-	if err != nil {
-		return err
-	}
-	c.baseline = qgrf.DefaultWalks().Independent()
-	c.baseline.AutoHalt, c.baseline.Count = true, 1
-	if c.problem.Graph.Weighted() { // Uneven weights would make uniform steps a straw man.
-		c.baseline.Transition = qgrf.Weighted
-	}
-	one, err := qgrf.Prepare(ctx, c.problem, c.baseline)
-	if err != nil {
-		return err
-	}
-	c.baseline.Count = int(min(max(1, sampler.EstimateWork()/max(1, one.Cost().Work-1)), 1<<24))
-	c.model, err = theory.ModelOf(ctx, c.problem, c.baseline)
-	return err
 }
 
 // excuse drops an error that only means that a figure is missing,
@@ -116,8 +101,7 @@ func (c *checker) excuse(what string, err error) error {
 
 func (c *checker) verdict(ctx context.Context) error {
 	if !c.walks {
-		c.Verdict, c.Reason = theory.Undecided, fmt.Sprintf("the theorems are about walks, "+
-			"so %s is only set beside independent ones that do the same work, with m = %d", c.Estimator, c.baseline.Count)
+		c.Verdict, c.Reason = theory.Undecided, c.matchedReason()
 		return nil
 	}
 	verdict, err := c.model.Verdict(ctx)
@@ -159,7 +143,7 @@ func both[T theory.RelMSE | theory.Entry](
 	if err := c.excuse(what, err); err != nil {
 		return nil, nil, err
 	}
-	model, err := c.model.Vary(ctx, c.problem.Kernel, c.baseline)
+	model, err := c.model.WithWalkers(ctx, c.BaselineWalks)
 	if err == nil {
 		baseline, err = answer(model)
 	}
@@ -203,12 +187,15 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 	coupled, iid := c.RelMSE.Coupled, c.RelMSE.IID
 	ratio := coupled.Best() / iid.Best()
 	stdErr := math.Hypot(coupled.BestStdErr(), ratio*iid.BestStdErr()) / iid.Best()
+	stdErr = math.Hypot(stdErr, ratio*c.workError())
 	if own != nil && own == baseline { // Their columns were sampled together.
 		stdErr = own.SavingStdErr
 	}
 	switch {
 	case c.Verdict == theory.Equal:
 		c.Saving = new(0.0)
+	case !c.workIsMatched():
+		c.Notes = append(c.Notes, "the saving is left out, since the work is not known: "+cmp.Or(c.Work.Coupled.Reason, "walks take no step here"))
 	case c.FiniteVariance && number(ratio+stdErr) != nil:
 		c.Saving = new(1 - ratio)
 		if stdErr > 0 {
@@ -282,16 +269,48 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 	if err != nil {
 		return err
 	}
-	baseline, err := qgrf.Prepare(ctx, c.problem, c.baseline)
-	if err != nil {
-		return err
+	samplers := []*qgrf.Sampler{sampler}
+	bracket, weights := c.bracket()
+	for _, walks := range bracket {
+		baseline, err := qgrf.Prepare(ctx, c.problem, walks)
+		if err != nil {
+			return err
+		}
+		samplers = append(samplers, baseline)
 	}
-	measured, err := gauge.MeasureSamplers(ctx, trials, baseline, sampler)
+	measured, err := gauge.MeasureSamplers(ctx, trials, samplers...)
 	if err != nil {
 		return err
 	}
 	c.Trials, c.Warnings = measured[0].Trials, append(c.Warnings, warnings...)
-	c.RelMSE.IID.setMeasured(measured[0])
-	c.RelMSE.Coupled.setMeasured(measured[1])
+	c.RelMSE.Coupled.setMeasured(measured[0])
+	if bracket != nil {
+		c.RelMSE.IID.setMeasured(mix(measured[1:], weights))
+	} else {
+		c.RelMSE.IID.Reason = fmt.Sprintf("no run has %.4g walkers", c.BaselineWalks)
+	}
+	if c.walks {
+		if c.Work.Coupled, err = MeasureWork(ctx, sampler); err != nil {
+			return err
+		}
+		if err := c.countBaseline(ctx); err != nil {
+			return err
+		}
+	}
+	return c.vet(ctx, gauge, sampler, measured[0])
+}
+
+// vet tests an estimator that is not built in for bias, and says what its measured error rests on.
+func (c *checker) vet(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, m Measurement) (err error) {
+	if c.BiasTest, err = gauge.testBias(ctx, sampler, m.tails); err != nil {
+		return err
+	}
+	if warning := c.BiasTest.warning(c.Estimator); warning != "" {
+		c.Warnings = append(c.Warnings, warning)
+	}
+	if c.Parameters.Custom != "" && c.RelMSE.Coupled.Exact == nil && c.RelMSE.Coupled.Measured != nil {
+		c.Notes = append(c.Notes, fmt.Sprintf("the measured error of %s assumes that it has no rare, large events, "+
+			"beyond those that its trials and the trend of its steps show", c.Estimator))
+	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -22,8 +23,16 @@ type Cost struct {
 	// which is the number of the paper's walks that would cost as much.
 	Walks      int                   `json:"walks"`
 	Parameters *featureio.Parameters `json:"parameters"` // nil for a baseline
-	Unbiased   bool                  `json:"unbiased"`
-	RelMSE     Accuracy              `json:"rel_mse"`
+	// Unbiased is true if that is proved, or if BiasTest finds the estimator consistent. BiasTest
+	// is nil for a baseline and for a built-in estimator.
+	Unbiased bool      `json:"unbiased"`
+	BiasTest *BiasTest `json:"bias_test"`
+	// Work is nil for a baseline. ErrorSteps is the relative squared error times its Steps, which
+	// does not depend on how well the code is tuned. It is nil if either is not known.
+	Work             *Work    `json:"work"`
+	ErrorSteps       *float64 `json:"error_x_steps"`
+	ErrorStepsStdErr *float64 `json:"error_x_steps_stderr"`
+	RelMSE           Accuracy `json:"rel_mse"`
 	// Setup is the time from the graph to an operator, and Apply that of one
 	// K·x. Each is the least of a few runs.
 	Setup float64 `json:"setup_seconds"`
@@ -116,9 +125,10 @@ func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, t
 		Warnings: []string{},
 	}
 	var samplers []*qgrf.Sampler
+	methods := methodNames(lineup)
 	for k, e := range lineup {
 		progress.tell("compare", k, len(lineup)+1)
-		sampler, err := c.addEstimator(ctx, gauge, e, trials)
+		sampler, err := c.addEstimator(ctx, gauge, e, methods[k], trials)
 		if err != nil {
 			return nil, err
 		}
@@ -133,7 +143,7 @@ func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, t
 		return nil, err
 	}
 	for k := range floors {
-		c.Costs[k].Floor = &floors[k]
+		c.setFloor(&c.Costs[k], floors[k])
 	}
 	baselines, err := gauge.Baselines(ctx)
 	for k := range c.Costs {
@@ -143,20 +153,53 @@ func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, t
 	return c, err
 }
 
+// methodNames labels the estimators. Those that differ only in their number of walks share a label,
+// since that has a column of its own.
+func methodNames(lineup []qgrf.Estimator) []string {
+	var kinds []qgrf.Estimator
+	kindOf := make([]int, len(lineup))
+	for k, e := range lineup {
+		kind, _ := withCount(e, 1) // An estimator that is not valid is refused later.
+		kindOf[k] = slices.IndexFunc(kinds, func(other qgrf.Estimator) bool { return reflect.DeepEqual(kind, other) })
+		if kindOf[k] < 0 {
+			kindOf[k], kinds = len(kinds), append(kinds, kind)
+		}
+	}
+	labels := qgrf.Labels(kinds...)
+	names := make([]string, len(lineup))
+	for k, kind := range kindOf {
+		names[k] = labels[kind]
+	}
+	return names
+}
+
+func (c *Comparison) setFloor(cost *Cost, floor FloorRatio) {
+	cost.Floor = &floor
+	if !floor.BelowFloor() {
+		return
+	}
+	c.warn(fmt.Sprintf("%s has %.3g times the least error that unbiased rows of its size can have. "+
+		"So it is biased, or its error lies in events too rare for these draws", cost.Method, *floor.Ratio))
+	if cost.BiasTest != nil && cost.BiasTest.Verdict == Consistent {
+		cost.Unbiased = false
+		*cost.BiasTest = BiasTest{Verdict: Inconclusive, Reason: "the trials show no bias, but the error is below the floor", Trials: cost.BiasTest.Trials}
+	}
+}
+
 func (c *Comparison) warn(text string) {
-	if !slices.Contains(c.Warnings, text) {
+	if text != "" && !slices.Contains(c.Warnings, text) {
 		c.Warnings = append(c.Warnings, text)
 	}
 }
 
 // addEstimator returns the sampler, or nil if the estimator is left out.
-func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Estimator, trials int) (sampler *qgrf.Sampler, err error) {
+func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Estimator, method string, trials int) (sampler *qgrf.Sampler, err error) {
 	if e == nil {
 		return nil, errors.New("no estimator is set")
 	}
 	parameters := featureio.ParametersFor(gauge.problem, e)
 	c.Halt = cmp.Or(c.Halt, parameters.Halt)
-	cost := Cost{Method: e.Name(), Parameters: &parameters, Unbiased: true}
+	cost := Cost{Method: method, Parameters: &parameters}
 	err = cost.time(ctx, func() (_ qgrf.Operator, err error) {
 		if sampler, err = qgrf.Prepare(ctx, gauge.problem, e); err != nil {
 			return nil, err
@@ -164,8 +207,9 @@ func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Esti
 		estimate, err := sampler.Estimate(ctx, 0)
 		if err == nil {
 			cost.Bytes = 8 * gauge.nodes
-			for _, f := range estimate.Factors() {
-				cost.Bytes += rows.EntryBytes * (f.NNZ() + gauge.nodes)
+			for _, f := range slices.Compact(estimate.Factors()) { // BBᵀ holds B once.
+				height, _ := f.Dims()
+				cost.Bytes += rows.EntryBytes * (f.NNZ() + height)
 			}
 		}
 		return estimate, err
@@ -182,18 +226,37 @@ func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Esti
 	if err == nil {
 		err = cost.setError(ctx, gauge, sampler, trials)
 	}
+	if err == nil {
+		err = cost.setWork(ctx, sampler)
+	}
+	c.warn(cost.BiasTest.warning(method))
 	c.Costs = append(c.Costs, cost)
 	return sampler, err
+}
+
+func (c *Cost) setWork(ctx context.Context, sampler *qgrf.Sampler) error {
+	work, err := MeasureWork(ctx, sampler)
+	c.Work = &work
+	if work.Steps != nil {
+		mse := c.RelMSE.Best()
+		c.ErrorSteps = number(mse * *work.Steps)
+		c.ErrorStepsStdErr = number(math.Hypot(c.RelMSE.BestStdErr()**work.Steps, mse**work.StdErr))
+	}
+	return err
 }
 
 func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, trials int) error {
 	defer c.setErrorTime()
 	moments, errMoments := gauge.analyse(ctx, sampler.Estimator())
-	t, errTails := gauge.tailsOf(ctx, sampler.Estimator())
+	t, errTails := gauge.tailsOfSampler(ctx, sampler)
 	if err := cmp.Or(errMoments, errTails); err != nil {
 		return err
 	}
 	var err error
+	if c.BiasTest, err = gauge.testBias(ctx, sampler, t); err != nil {
+		return err
+	}
+	c.Unbiased = c.BiasTest == nil || c.BiasTest.Verdict == Consistent
 	if c.RelMSE, err = theoryOf(ctx, moments, 5*theory.Quick); err != nil && !theory.Unavailable(err) {
 		return err
 	}

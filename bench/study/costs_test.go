@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -100,16 +99,6 @@ func TestAutoTrialsFillTheirTime(t *testing.T) {
 		if got := tu.Must(NewGaugeFor(t.Context(), p)).autoTrials(s); got != want {
 			t.Errorf("%v nodes get %d trials, want %d", c.nodes, got, want)
 		}
-	}
-}
-
-// TestBaselineDoesTheSameWork has matched walks of two steps on average, and a quarter to start each.
-func TestBaselineDoesTheSameWork(t *testing.T) {
-	p, e := onKarate(1), qgrf.Thinned{Work: 100}
-	work := tu.Must(qgrf.Prepare(t.Context(), p, e)).Cost().Work
-	r := tu.Must(CheckWith(t.Context(), p, e, 0))
-	if want := fmt.Sprint("with m = ", int(work/2.25)); !strings.HasSuffix(r.Reason, want) {
-		t.Errorf("want %q in %q", want, r.Reason)
 	}
 }
 

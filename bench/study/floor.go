@@ -27,6 +27,13 @@ type FloorRatio struct {
 	Reason string   `json:"reason,omitempty"`
 }
 
+// BelowFloor reports whether the error is clearly less than unbiased rows of their size can have.
+func (f FloorRatio) BelowFloor() bool {
+	// The floor rests on the rows' measured sizes, which have an error that StdErr leaves out.
+	const margin = 0.95
+	return f.Ratio != nil && f.StdErr != nil && *f.Ratio+sureErrors/2**f.StdErr < margin
+}
+
 // rowErrors is what the draws of one row give.
 type rowErrors struct{ entries, miss, variance, floor, norm float64 }
 
@@ -39,13 +46,19 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 	if err := g.checkSamplers(samplers); err != nil {
 		return nil, err
 	}
+	hasRows := make([]bool, len(samplers))
+	for s, sampler := range samplers {
+		hasRows[s] = sampler.HasRows()
+	}
 	var mu sync.Mutex
 	byRow := map[int][]rowErrors{}
 	draws := min(max(leastTrials, rowsMeasured/g.nodes), mostDraws)
 	sampled, err := g.exact.Rows(ctx, budget, g.problem.Seed, func(k, node int, row []float64) (err error) {
 		errs := make([]rowErrors, len(samplers))
 		for s := 0; err == nil && s < len(samplers); s++ {
-			errs[s], err = measureRow(ctx, samplers[s], node, row, draws)
+			if hasRows[s] {
+				errs[s], err = measureRow(ctx, samplers[s], node, row, draws)
+			}
 		}
 		mu.Lock()
 		defer mu.Unlock()
@@ -57,11 +70,15 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 	}
 	ratios := make([]FloorRatio, len(samplers))
 	for s, sampler := range samplers {
+		if !hasRows[s] {
+			ratios[s].Reason = "the floor binds only estimates of the rows of f(U), and this estimator has none"
+			continue
+		}
 		rows := make([]rowErrors, len(byRow))
 		for k := range rows {
 			rows[k] = byRow[k][s]
 		}
-		t, err := g.tailsOf(ctx, sampler.Estimator())
+		t, err := g.tailsOfSampler(ctx, sampler)
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +123,7 @@ func newFloorRatio(rows []rowErrors, sampled int, t tails) FloorRatio {
 	}
 	f := FloorRatio{Entries: sum.entries / float64(len(rows)), Floor: sum.floor / sum.norm, Rows: sampled}
 	switch ratio := sum.miss / sum.floor; {
-	case t.infinite || t.skewness > doubtedSkew:
+	case t.infinite || t.skewness > doubtedSkew || t.trend != "":
 		f.Reason = "the tails of the error are too heavy to measure"
 	case f.Floor < roundedFloor:
 		f.Reason = "rows of this size could be exact, to within rounding"

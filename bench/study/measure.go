@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -52,6 +53,7 @@ type Gauge struct {
 	problem qgrf.Problem
 	spec    kernel.Spec                  // the problem's kernel, with its gain on the graph
 	model   atomic.Pointer[theory.Model] // of any walks on the problem
+	tails   sync.Map                     // of tails, by a weak pointer to the sampler
 	exact   *theory.Exact
 	dense   *mat.Dense
 	nodes   int
@@ -198,7 +200,7 @@ func (g *Gauge) MeasureSamplers(ctx context.Context, trials int, samplers ...*qg
 	var draws []draw
 	auto := maxAutoTrials
 	for _, s := range samplers {
-		t, err := g.tailsOf(ctx, s.Estimator())
+		t, err := g.tailsOfSampler(ctx, s)
 		if err != nil {
 			return nil, err
 		}

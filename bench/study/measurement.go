@@ -1,8 +1,6 @@
 package study
 
 import (
-	"cmp"
-	"context"
 	"fmt"
 	"math"
 
@@ -11,8 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/qgrf"
 )
 
 // falseAlarm is the most often that a correct sampler may be said to disagree.
@@ -32,6 +28,7 @@ type Measurement struct {
 	AtLeast float64
 
 	skewness float64 // of a trial, from above
+	tails    tails   // as they were known before the trials
 }
 
 const (
@@ -91,14 +88,6 @@ func (m Measurement) Agrees(exact, stdErr float64) bool {
 	return agrees == nil || *agrees
 }
 
-// tails is what theory knows of an estimator's rare events.
-type tails struct {
-	infinite bool    // variance
-	skewness float64 // of one trial, from its rare walks
-	known    bool    // if not, only the trials can tell
-	remedy   string  // for the skewness
-}
-
 // newMeasurement takes each trial's squared error and squared norm, on a graph of
 // the given size. It overwrites the errors.
 func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
@@ -109,7 +98,7 @@ func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
 		atLeast = evidence.LowerBound(squares[:min(len(squares), mostBets)], testAlarm) / mostNorm
 	}
 	m := summarise(squares, norms, nodes, t)
-	m.AtLeast = atLeast
+	m.AtLeast, m.tails = atLeast, t
 	return m
 }
 
@@ -135,85 +124,4 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 		m.Doubt = "a few trials carry most of the error, so its tails are too heavy for this run to measure"
 	}
 	return m
-}
-
-func (t tails) doubt(trials float64) string {
-	switch {
-	case t.infinite:
-		return "the variance is infinite, so a measured error only grows with the trials"
-	case math.IsInf(t.skewness, 1):
-		return "rare long walks carry the error, and its tails are too heavy for " +
-			"any run to measure: use " + t.remedy + ", or a milder kernel"
-	case t.skewness > doubtedSkew*math.Sqrt(max(trials, 100)):
-		return fmt.Sprintf("rare walks carry the error, and it would take some %.0g trials to see them: use %s",
-			20*t.skewness*t.skewness, t.remedy)
-	}
-	return ""
-}
-
-// Doubt reports whether an estimator's variance is known to be infinite. Unless the reason
-// is empty, theory says that so many trials cannot measure its error.
-func (g *Gauge) Doubt(ctx context.Context, e qgrf.Estimator, trials int) (infinite bool, reason string, err error) {
-	t, err := g.tailsOf(ctx, e)
-	return t.infinite, t.doubt(float64(trials)), err
-}
-
-// tailsOf asks theory about the walks behind an estimator.
-func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err error) {
-	settings, _ := qgrf.SettingsOf(e)
-	// A product's tails are at least those of a factor.
-	if stitch := settings.Stitch; stitch > 1 && kernel.Spec(g.problem.Kernel).Family() != kernel.Polynomial {
-		p := g.problem
-		p.Kernel, settings.Stitch = qgrf.Kernel(kernel.Spec(p.Kernel).Power(1/float64(stitch))), 0
-		if e, err = settings.Estimator(); err == nil {
-			t, err = (&Gauge{problem: p, spec: g.spec.Power(1 / float64(stitch)), nodes: g.nodes}).tailsOf(ctx, e)
-		}
-		t.known = false
-		return t, err
-	}
-	if settings.Work+settings.Nonzeros > 0 && settings.Walks.Count == 0 {
-		return g.thinnedTails(ctx, settings.Work)
-	} else if settings.Walks.Count == 0 {
-		return t, nil
-	}
-	model, err := g.modelOf(ctx, settings.Walks)
-	if err != nil {
-		return t, err
-	}
-	if t.skewness, err = model.Skewness(ctx); err != nil {
-		return t, err
-	}
-	// A trial averages N·m walks on each side. If either side is still skewed, the
-	// product of the two is more so.
-	t.skewness /= math.Sqrt(float64(g.nodes) * float64(settings.Walks.Count))
-	return tails{!model.FiniteVariance(), t.skewness * max(1, t.skewness), true, g.remedy(settings.Walks)}, nil
-}
-
-// remedy names what would lighten the tails of some walks, and is not in use already.
-func (g *Gauge) remedy(w qgrf.Walks) string {
-	remedy := "--halt auto or a lower p"
-	if w.AutoHalt {
-		remedy = "--work"
-	}
-	if g.problem.Graph.Weighted() && w.Transition != qgrf.Weighted {
-		remedy += ", or --transition weighted"
-	}
-	return remedy
-}
-
-// thinnedTails rests on bounded loads. Work is 0 if the estimator chooses enough itself.
-func (g *Gauge) thinnedTails(ctx context.Context, work int) (t tails, err error) {
-	sampler, err := qgrf.Prepare(ctx, g.problem, qgrf.Thinned{Work: 1})
-	if err != nil {
-		return t, err
-	}
-	warnings, errWarnings := sampler.Warnings(ctx)
-	spec := g.spec
-	law, errLaw := spec.MatchedLengths(spec.Gain(), 0)
-	if law.Late() < 1e-9 { // The lengths fall as a power.
-		t.skewness, t.remedy = math.Inf(1), "the exact kernel"
-	}
-	t.infinite = len(warnings) > 0
-	t.known = work == 0 || float64(work) >= law.Mean()
-	return t, cmp.Or(errWarnings, errLaw)
 }

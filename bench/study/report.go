@@ -17,16 +17,24 @@ const NoMatrices = "E, F and J are left out: "
 
 // Report is the result of CheckWith.
 type Report struct {
-	Graph          Size                 `json:"graph"`
-	Parameters     featureio.Parameters `json:"parameters"`
-	Estimator      string               `json:"estimator"`
-	Baseline       string               `json:"baseline"` // the estimator called iid below
-	RhoU           float64              `json:"rho_u"`
-	RhoLoad        float64              `json:"rho_load"`
-	FiniteVariance bool                 `json:"finite_variance"`
-	C              *float64             `json:"c"`
-	Verdict        theory.Outcome       `json:"verdict"`
-	Reason         string               `json:"reason"`
+	Graph      Size                 `json:"graph"`
+	Parameters featureio.Parameters `json:"parameters"`
+	Estimator  string               `json:"estimator"`
+	Baseline   string               `json:"baseline"` // the estimator called iid below
+	// BaselineWalks is the baseline's m. It need not be whole, so that the work is the same.
+	BaselineWalks float64 `json:"baseline_walks"`
+	Work          struct {
+		IID     Work `json:"iid"`
+		Coupled Work `json:"coupled"`
+	} `json:"work"`
+	// BiasTest is nil for a built-in estimator, and if there was no sampling.
+	BiasTest       *BiasTest      `json:"bias_test"`
+	RhoU           float64        `json:"rho_u"`
+	RhoLoad        float64        `json:"rho_load"`
+	FiniteVariance bool           `json:"finite_variance"`
+	C              *float64       `json:"c"`
+	Verdict        theory.Outcome `json:"verdict"`
+	Reason         string         `json:"reason"`
 	// Matrices are the paper's E, F and J, as printed.
 	Matrices map[theory.Term]Matrix `json:"matrices"`
 	RelMSE   struct {
@@ -37,7 +45,7 @@ type Report struct {
 	TruncationBound *float64 `json:"truncation_bound"`
 	// Saving is the share of the squared error that the coupling removes. It is
 	// measured if either error has no exact value, and nil if sampling cannot
-	// support that. SavingStdErr is nil if it is exact.
+	// support that or the work is not known. SavingStdErr is nil if it is exact.
 	Saving       *float64 `json:"saving"`
 	SavingStdErr *float64 `json:"saving_stderr"`
 	// Ceiling is the most that any coupling of the baseline's lengths could save,

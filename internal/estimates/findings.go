@@ -19,6 +19,8 @@ type Tails struct {
 	// Variance is a declared bound on that of any sum of one row's or one column's entries, with
 	// weights from −1 to 1.
 	Variance float64
+	// Tolerance is a relative error that is not counted as bias, if it is above rounding.
+	Tolerance float64
 }
 
 // Bound completes the sums, so that they can be tested.
@@ -53,7 +55,7 @@ func (s *Survey) Bound(t Tails) {
 			unseen = t.Unseen(c.probe)
 		}
 		for i, missing := range unseen {
-			slack := math.Abs(missing*c.weight[i]) + rounding*c.mean
+			slack := math.Abs(missing*c.weight[i]) + rounding*c.mean + t.Tolerance*c.means[i]
 			c.entries[i].Slack = trials * slack
 			for _, p := range s.partsOf(i, c) {
 				p.Slack += trials * slack

@@ -173,3 +173,15 @@ func (k Spec) Unbound() Spec {
 	}
 	return k
 }
+
+// Steps returns the kernel whose terms from first to last are 1, on which those steps of an
+// estimator can be looked at alone.
+func Steps(first, last int) Spec {
+	// This stands for 0 before them, since an estimator may take a term of 0 for the end of the series.
+	const faint = 1e-3
+	terms := slices.Repeat([]float64{faint}, last+1)
+	for k := first; k <= last; k++ {
+		terms[k] = 1
+	}
+	return NewPolynomial(terms)
+}

@@ -1,0 +1,104 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/graphrf/qgrf/internal/estimates"
+	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
+)
+
+// BiasVerdict is what a test for bias found.
+type BiasVerdict string
+
+// The verdicts, which are those of package audit.
+const (
+	Consistent   BiasVerdict = "consistent"
+	Biased       BiasVerdict = "biased"
+	Inconclusive BiasVerdict = "inconclusive"
+)
+
+// BiasTest says whether the estimates of an estimator that is not built in have the mean K. It is
+// quick, and looks at one kernel. Package props has the full test.
+type BiasTest struct {
+	Verdict BiasVerdict `json:"verdict"`
+	Reason  string      `json:"reason"`
+	Trials  int         `json:"trials"`
+	// Smallest is the bias in all of K that the test would show 9 times in 10, as a share of K without
+	// the first term of its series. It is nil unless the verdict is Consistent.
+	Smallest *float64 `json:"smallest_bias"`
+}
+
+// warning returns what a user must be told of the named estimator, or nothing.
+func (b *BiasTest) warning(name string) string {
+	switch {
+	case b == nil || b.Verdict == Consistent:
+		return ""
+	case b.Verdict == Biased:
+		return fmt.Sprintf("%s is biased: %s", name, b.Reason)
+	}
+	return fmt.Sprintf("%s is not shown to be unbiased: %s", name, b.Reason)
+}
+
+// provedUnbiased reports whether all of an estimator is built in, apart from a law of lengths. Any law is
+// unbiased, since the walks divide by it themselves.
+func provedUnbiased(e qgrf.Estimator) bool {
+	settings, builtIn := qgrf.SettingsOf(e)
+	coupling := settings.Walks.Coupling
+	if coupling == nil {
+		return builtIn
+	}
+	parsed, err := qgrf.ParseCoupling(coupling.String())
+	return err == nil && parsed == coupling
+}
+
+// loosestBias is the most that a test may have missed, and still count. It is that of package props.
+const loosestBias = 0.25
+
+// testBias returns nil for an estimator that is proved to be unbiased.
+func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTest, error) {
+	if provedUnbiased(s.Estimator()) {
+		return nil, nil
+	}
+	declared, err := theory.DeclaredBound(ctx, g.problem, s.Estimator())
+	if err != nil {
+		return nil, err
+	}
+	survey, err := estimates.New(ctx, (*store.Graph)(g.problem.Graph).Adjacency(), g.spec, g.exact)
+	if err != nil {
+		return nil, err
+	}
+	b := &BiasTest{Verdict: Inconclusive, Trials: g.autoTrials(s)}
+	if err := survey.Draw(ctx, b.Trials, func(trial uint64) (estimates.Operator, error) { return s.Estimate(ctx, trial) }); err != nil {
+		return nil, err
+	}
+	bound := estimates.Tails{Rare: survey.Largest(), Tolerance: evidence.Rounding}
+	assumes := "That assumes that no unseen event is larger than any that was seen, unless the estimator is a theory.Bounded"
+	doubt := t.doubt(float64(b.Trials))
+	if declared != nil {
+		bound.Rare, bound.Variance = 0, *declared
+		assumes, doubt = "That rests on the estimator's bound on its variance", ""
+	} else if doubt == "" && survey.HeavyTailed() {
+		doubt = "a few trials carry most of the spread"
+	}
+	survey.Bound(bound)
+	const level = testAlarm / estimates.Families
+	findings, _ := survey.Findings(level, g.problem.Graph.Label)
+	smallest, _ := survey.Resolution(level, 1)
+	switch {
+	case doubt != "":
+		b.Reason = "its mean cannot be measured, since " + doubt
+	case findings != "":
+		b.Verdict, b.Reason = Biased, fmt.Sprintf("%s, over %d trials. %s", findings, b.Trials, assumes)
+	case smallest > loosestBias || math.IsNaN(smallest):
+		b.Reason = fmt.Sprintf("%d trials could have missed a bias of a quarter", b.Trials)
+	default:
+		b.Verdict, b.Smallest = Consistent, &smallest
+		b.Reason = fmt.Sprintf("%d trials show no bias, and would have shown one of %s", b.Trials, evidence.Percent(smallest))
+	}
+	return b, nil
+}

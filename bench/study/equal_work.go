@@ -1,0 +1,121 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
+)
+
+// This file gives the baseline of an estimator that is not plain walks the same work as that has.
+
+// mostWalkers is the most that a baseline is sampled with, which is the limit of qgrf.Walks.
+const mostWalkers = 1<<24 - 1
+
+// matchBaseline chooses independent walkers that do as much work as the estimator. Both are counted
+// by MeasureWork, and the number of walkers need not be whole. If the estimator's work is not known,
+// the baseline has the paper's number.
+func (c *checker) matchBaseline(ctx context.Context) error {
+	sampler, err := c.sampler()
+	if err != nil {
+		return err
+	}
+	if c.Work.Coupled, err = MeasureWork(ctx, sampler); err != nil {
+		return err
+	}
+	c.baseline = qgrf.DefaultWalks().Independent()
+	c.baseline.AutoHalt = true
+	if c.problem.Graph.Weighted() { // Uneven weights would make uniform steps a straw man.
+		c.baseline.Transition = qgrf.Weighted
+	}
+	if c.model, err = theory.ModelOf(ctx, c.problem, c.baseline); err != nil {
+		return err
+	}
+	own := c.Work.Coupled
+	if own.Steps != nil && c.model.MeanLength() > 0 {
+		// With about the right number, a copy of the baseline has the very same draws counted.
+		const mostCounted = 1 << 12
+		c.baseline.Count = int(min(max(math.Round(*own.Steps/c.model.MeanLength()), 1), mostCounted))
+	}
+	c.BaselineWalks = float64(c.baseline.Count)
+	if err := c.countBaseline(ctx); err != nil {
+		return err
+	}
+	if iid := c.Work.IID; own.Steps != nil && iid.Steps != nil {
+		scale := *own.Steps / *iid.Steps
+		c.BaselineWalks *= scale
+		c.Work.IID = Work{Steps: own.Steps, StdErr: new(scale * *iid.StdErr)}
+	}
+	c.model, err = c.model.WithWalkers(ctx, c.BaselineWalks)
+	return err
+}
+
+func (c *checker) countBaseline(ctx context.Context) error {
+	baseline, err := qgrf.Prepare(ctx, c.problem, c.baseline)
+	if err == nil {
+		c.Work.IID, err = MeasureWork(ctx, baseline)
+	}
+	return err
+}
+
+// workIsMatched reports whether the estimator and its baseline are known to do the same work.
+// Walks do by their definition.
+func (c *checker) workIsMatched() bool {
+	return c.walks || c.Work.Coupled.Steps != nil && c.Work.IID.Steps != nil
+}
+
+// workError returns the relative standard error of the baseline's error, from counting the work. That
+// error is a/m + b/m², so it moves at most twice as much as m does.
+func (c *checker) workError() float64 {
+	if c.walks || !c.workIsMatched() {
+		return 0
+	}
+	return 2 * math.Hypot(*c.Work.Coupled.StdErr, *c.Work.IID.StdErr) / *c.Work.Coupled.Steps
+}
+
+// matchedReason says what the estimator is set beside.
+func (c *checker) matchedReason() string {
+	const start = "the theorems are about walks, so %s is only set beside "
+	if !c.workIsMatched() {
+		return fmt.Sprintf(start+"%d independent ones, and it is not known which does more work", c.Estimator, c.baseline.Count)
+	}
+	return fmt.Sprintf(start+"independent ones that do the same work, with m = %.4g", c.Estimator, c.BaselineWalks)
+}
+
+// bracket returns the baseline at the whole numbers of walkers next to its own, and the weights that
+// turn their errors into its error. Since m times the error is linear in 1/m, that is exact.
+// It returns none if no whole number lies on one side.
+func (c *checker) bracket() (walks []qgrf.Walks, weights []float64) {
+	m := c.BaselineWalks
+	lower, upper := math.Floor(m), math.Floor(m)+1
+	if lower < 1 || m > mostWalkers {
+		return nil, nil
+	}
+	share := (1/lower - 1/m) / (1/lower - 1/upper) // of the upper
+	for k, count := range []float64{lower, upper} {
+		if weight := []float64{1 - share, share}[k] * count / m; weight > 0 {
+			whole := c.baseline
+			whole.Count = int(count)
+			walks, weights = append(walks, whole), append(weights, weight)
+		}
+	}
+	return walks, weights
+}
+
+// mix returns a weighted sum of measurements. Their trials share random numbers, so their
+// standard errors add.
+func mix(measured []Measurement, weights []float64) (sum Measurement) {
+	for k, m := range measured {
+		sum.Mean += weights[k] * m.Mean
+		sum.StdErr += weights[k] * m.StdErr
+		sum.AtLeast += weights[k] * m.AtLeast
+		sum.skewness = max(sum.skewness, m.skewness)
+		sum.Trials = m.Trials
+		if m.Doubt != "" {
+			sum.Doubt = m.Doubt
+		}
+	}
+	return sum
+}
