@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/maphash"
 	"math"
 	"slices"
 
@@ -30,8 +29,6 @@ const (
 )
 
 const (
-	// maxHashes is the most samples that are remembered, to find repeats.
-	maxHashes = 1 << 16
 	// keptEntries is how many numbers of the first samples are kept whole, which is 64 MB.
 	keptEntries = 8 << 20
 	// bytesPerEntry allows for the mean, the sums, the fit by order, and a second audit of another kernel.
@@ -55,10 +52,9 @@ type Audit struct {
 	kept    [][]float64 // the first samples, over that factor, to test another kernel on
 	*reference
 
-	count, repeats int
-	hashes         map[uint64]bool
-	seed           maphash.Seed
-	asymmetric     bool
+	count      int
+	repeats    *repeats
+	asymmetric bool
 
 	// These have an element for each entry. A residual is a sample less the exact mean.
 	residual, squares, previous []float64
@@ -92,8 +88,7 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 		of:      of,
 		n:       n,
 		factor:  1,
-		hashes:  map[uint64]bool{},
-		seed:    maphash.MakeSeed(),
+		repeats: newRepeats(),
 	}
 	if a.reference, err = newReference(ctx, p, of); err != nil {
 		return nil, err
@@ -164,7 +159,7 @@ func (a *Audit) Add(sample mat.Matrix) error {
 		return fmt.Errorf("sample %d has %v at row %d and column %d, from 0; every entry must be finite and below 1e30",
 			a.count+1, x[k], k/a.n, k%a.n)
 	}
-	a.remember(x)
+	a.repeats.add(x, a.n)
 	if (len(a.kept)+1)*len(x) <= keptEntries {
 		a.kept = append(a.kept, slices.Clone(x))
 	}
@@ -187,21 +182,6 @@ func (a *Audit) Add(sample mat.Matrix) error {
 	a.test(a.reference, x)
 	a.count++
 	return nil
-}
-
-func (a *Audit) remember(x []float64) {
-	var h maphash.Hash
-	h.SetSeed(a.seed)
-	for k, v := range x {
-		if v != 0 {
-			maphash.WriteComparable(&h, [2]uint64{uint64(k), math.Float64bits(v)})
-		}
-	}
-	if key := h.Sum64(); a.hashes[key] {
-		a.repeats++
-	} else if len(a.hashes) < maxHashes {
-		a.hashes[key] = true
-	}
 }
 
 // pairError returns the relative squared error of the kernel from the last sample and this one.

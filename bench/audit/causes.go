@@ -21,6 +21,7 @@ type Cause string
 const (
 	Scale     Cause = "scale"     // a constant factor
 	Diagonal  Cause = "diagonal"  // ΦΦᵀ from one ensemble
+	Dependent Cause = "dependent" // two ensembles that share random numbers
 	Truncated Cause = "truncated" // walks cut at a length
 	Order     Cause = "order"     // another order of the nodes
 	Mistaken  Cause = "target"    // features in place of the kernel, or the reverse
@@ -40,6 +41,11 @@ func (r *Report) add(c Cause, detail string) {
 func (a *Audit) explain(ctx context.Context, r *Report) error {
 	unreached := a.unreached()
 	usual := a.usualFaults(unreached)
+	if unreached == 0 && a.sidesMayDepend(usual) {
+		r.add(Dependent, "only the diagonal is clearly off, as when the two ensembles share random numbers, "+
+			"such as the lengths of their walks: give each ensemble a seed of its own")
+		return nil
+	}
 	if unreached == 0 && !a.given() {
 		other, err := a.otherKernel(ctx, usual)
 		if err != nil {
@@ -108,6 +114,44 @@ func (a *Audit) usualFaults(unreached int) (best *fit) {
 	return best
 }
 
+// explainsPattern reports whether there is more to be said for a constant factor than that it fits
+// the diagonal, which is known far better than the rest. Either the rest needs it too, or it is a usual one.
+func (a *Audit) explainsPattern(f fit) bool {
+	if a.missingFactor(f.factor) != "" && !a.diagonalIsUneven(f.factor) {
+		return true
+	}
+	const withoutDiagonal = true
+	totals := a.totals(a.mean)
+	return a.cost(totals, f.factor, withoutDiagonal)+clearlyBetter < a.cost(totals, 1, withoutDiagonal)
+}
+
+// diagonalIsUneven reports whether the diagonal's entries are further from a multiple of their exact
+// means than their noise allows.
+func (a *Audit) diagonalIsUneven(factor float64) bool {
+	miss := 0.0
+	for k := 0; k < len(a.mean); k += a.n + 1 {
+		miss += math.Pow(a.sum[k]/float64(a.count)-(factor-1)*a.mean[k], 2)
+	}
+	return miss > noiseMargin*a.noises()[0]+math.Pow(evidence.Rounding*factor, 2)*a.norms[0]
+}
+
+// sidesMayDepend reports whether samples of Φ₁Φ₂ᵀ are off on the diagonal alone, and no usual fault
+// explains that better. The covariance of φ₁(i) and φ₂(i) adds to just those entries.
+func (a *Audit) sidesMayDepend(usual *fit) bool {
+	if a.of != Kernel || !a.asymmetric || a.byHop[0].RelativeExcess(0, level) <= 1 {
+		return false
+	}
+	onlyScale := usual != nil && usual.scaled && usual.faults() == 1
+	if usual != nil && (!onlyScale || a.explainsPattern(*usual)) {
+		return false
+	}
+	// The excess can have either sign, so judge is asked only about the other entries.
+	totals := a.totals(a.mean)
+	const withoutDiagonal = true
+	rest := fit{cut: noCut, diagonal: withoutDiagonal, factor: 1}
+	return a.testable(1) && a.agrees(a.mean, totals, rest)
+}
+
 const singleEnsemble = "only the diagonal is too large, as in ΦΦᵀ from a single ensemble: multiply two independent ones"
 
 func (a *Audit) describe(r *Report, f fit) {
@@ -117,8 +161,10 @@ func (a *Audit) describe(r *Report, f fit) {
 	}
 	if f.scaled {
 		detail := fmt.Sprintf("the mean is %.5g times what it should be%s", f.factor, a.missingFactor(f.factor))
-		if f.faults() == 1 {
+		if f.faults() == 1 && a.explainsPattern(f) {
 			detail += fmt.Sprintf(". If that is meant, give --scale %.8g", a.factor*f.factor)
+		} else if f.faults() == 1 {
+			detail += ". But only the diagonal shows that, and other faults would too. More samples would tell."
 		}
 		r.add(Scale, detail)
 	}

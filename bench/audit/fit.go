@@ -125,14 +125,10 @@ func (a *Audit) fitFactor(totals byHop, f *fit) {
 	}
 }
 
-// judge fits a guess's factor, if that is free, and reports whether the guess then agrees
-// with the mean: at each hop distance, both in total and entry by entry.
-func (a *Audit) judge(guess []float64, f *fit) bool {
-	totals := a.totals(guess)
+// agrees reports whether a guess with the given totals agrees with the mean: at each hop
+// distance that bears on the fit, both in total and entry by entry.
+func (a *Audit) agrees(guess []float64, totals byHop, f fit) bool {
 	noises := a.noises()
-	if f.scaled {
-		a.fitFactor(totals, f)
-	}
 	var misses byHop
 	for k, v := range guess {
 		misses[a.class[k]] += math.Pow(a.mean[k]+a.sum[k]/float64(a.count)-f.factor*v, 2)
@@ -151,6 +147,18 @@ func (a *Audit) judge(guess []float64, f *fit) bool {
 			return false
 		}
 	}
+	return true
+}
+
+// judge fits a guess's factor, if that is free, and reports whether the guess then agrees with the mean.
+func (a *Audit) judge(guess []float64, f *fit) bool {
+	totals := a.totals(guess)
+	if f.scaled {
+		a.fitFactor(totals, f)
+	}
+	if !a.agrees(guess, totals, *f) {
+		return false
+	}
 	f.cost = a.cost(totals, f.factor, f.diagonal)
 	if !f.diagonal {
 		return true
@@ -158,6 +166,7 @@ func (a *Audit) judge(guess []float64, f *fit) bool {
 	// A single ensemble adds its variance to the diagonal, which is about the size of a
 	// sample's squared error. That tells it from a factor too small to show elsewhere.
 	excess := 1 + a.byHop[0].Mean - f.factor*totals[0]
+	noises := a.noises()
 	squaredError := floats.Sum(noises[:]) * float64(a.count)
 	f.cost -= diagonalBonus
 	return excess > 0 && excess < 10*squaredError/(f.factor*totals[0]*a.norms[0])

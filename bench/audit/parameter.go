@@ -214,6 +214,9 @@ func (s *search) confirm(ctx context.Context, c *candidate) (stands bool, err er
 	return c.verdict != Biased, err
 }
 
+// longestAdvice is the longest command line that a sentence repeats, which is two lines of a terminal.
+const longestAdvice = 200
+
 // describeKernel adds the cause for a candidate, and the command line that asks for it.
 func (a *Audit) describeKernel(r *Report, c *candidate) {
 	scale := a.factor * c.factor
@@ -231,6 +234,9 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 	default:
 		detail += ". This would pass: "
 		r.Command = command
+	}
+	if len(a.Command) > longestAdvice {
+		command = "the same command, with the kernel and the scale given by " + flagsOf(c.kernel, scale)
 	}
 	r.add(Parameter, detail+command)
 	if c.diagonal {

@@ -143,7 +143,8 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 		m.LeastSpread, m.void = 0, false
 	}
 	worst := a.biases(r, cut)
-	suspect := worst > 1 && a.count >= leastSamples && a.repeats == 0 && !infinite
+	reused := a.repeats.beyondChance() || a.repeats.mayExplainBias() && worst > 1
+	suspect := worst > 1 && a.count >= leastSamples && !reused && !infinite
 	if suspect && !a.given() {
 		if err := a.control(ctx); err != nil {
 			return "", err
@@ -154,9 +155,9 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	switch {
 	case a.count < leastSamples:
 		r.Reason = fmt.Sprintf("%d samples are too few: it takes %d, and some hundreds are better", a.count, leastSamples)
-	case a.repeats > 0:
-		r.Reason = fmt.Sprintf("%d of the %d samples are repeated, so they are not independent: give each run its own seed",
-			a.repeats, a.count)
+	case reused:
+		r.Reason = fmt.Sprintf("%d of the %d samples are repeated, more than chance explains, so they are not independent: "+
+			"give each run its own seed", a.repeats.repeated, a.count)
 	case infinite:
 		r.Reason = fmt.Sprintf("the tails are too heavy: %s has infinite variance here, "+
 			"so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Claimed)
@@ -253,7 +254,7 @@ func (a *Audit) unreached() int {
 // errors sets the measured errors beside the exact ones and the floor.
 func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 	measured := func(m *moments) (mean, stdErr *float64) {
-		if doubt != "" || m.Count < 2 || a.repeats > 0 {
+		if doubt != "" || m.Count < 2 || a.repeats.beyondChance() {
 			return nil, nil
 		}
 		return new(m.Mean), new(m.Spread() / math.Sqrt(m.Count))
@@ -268,7 +269,7 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 		r.Notes = append(r.Notes, "the floor is for features, so samples of the kernel have none")
 	}
 	if r.RelMSE == nil {
-		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(doubt, "it takes more samples that all differ"))
+		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(doubt, "it takes more samples that are independent"))
 	}
 	if a.given() {
 		r.Notes = append(r.Notes, "a given mean has no exact errors, and no control: "+

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -94,7 +95,7 @@ func (f *auditFlags) run(cmd *cobra.Command, choice qgrfflag.Choice, args []stri
 	if err != nil {
 		return nil, err
 	}
-	samples.Command = commandLine(cmd, args, append([]string{"scale", "json", "report"}, kernelFlags...))
+	samples.Command = commandLine(cmd, args[0], args[1:], append([]string{"scale", "json", "report"}, kernelFlags...))
 	// Reading can wait on a pipe, which no context ends.
 	return parallel.Abandon(ctx, func() (*audit.Report, error) {
 		err := samples.SetScale(f.scale)
@@ -112,11 +113,8 @@ func (f *auditFlags) run(cmd *cobra.Command, choice qgrfflag.Choice, args []stri
 }
 
 // commandLine returns the command as it could be typed again, without some of its flags.
-func commandLine(cmd *cobra.Command, args, without []string) string {
-	words := []string{cmd.CommandPath()}
-	for _, arg := range args {
-		words = append(words, shellWord(arg))
-	}
+func commandLine(cmd *cobra.Command, graph string, samples, without []string) string {
+	words := append([]string{cmd.CommandPath(), shellWord(graph)}, sampleWords(samples)...)
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		switch {
 		case slices.Contains(without, f.Name):
@@ -127,6 +125,30 @@ func commandLine(cmd *cobra.Command, args, without []string) string {
 		}
 	})
 	return strings.Join(words, " ")
+}
+
+// sampleWords returns the files for a shell. Many are given as one pattern, if that matches just them.
+func sampleWords(files []string) (words []string) {
+	const few = 3
+	if len(files) > few {
+		start, end := files[0], files[0]
+		for _, file := range files {
+			for !strings.HasPrefix(file, start) {
+				start = start[:len(start)-1]
+			}
+			for !strings.HasSuffix(file, end) {
+				end = end[1:]
+			}
+		}
+		matches, _ := filepath.Glob(start + "*" + end) // A bad pattern matches nothing.
+		if plainWord.MatchString(start+end) && slices.Equal(matches, slices.Sorted(slices.Values(files))) {
+			return []string{start + "*" + end}
+		}
+	}
+	for _, file := range files {
+		words = append(words, shellWord(file))
+	}
+	return words
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
