@@ -9,6 +9,7 @@
 //	go tool benchstat -col /coupling out.txt
 //
 // Beside time and memory, a benchmark of features reports ns/step, the measured
-// rel-mse, the exact-rel-mse, and mse*sec, which is the measured error times the
-// seconds for one ensemble. docs/benchmarks.md has the flags.
+// rel-mse and the exact-rel-mse. mse*steps is the error times the steps for a node, and
+// ranks ideas. mse*sec is the error times the seconds for one ensemble, and also ranks
+// their tuning: [PlainWalks] is the fair rival for a prototype's. docs/benchmarks.md has the flags.
 package bench

@@ -88,7 +88,7 @@ func blockMethods(b *testing.B, p qgrf.Problem, nodes []int) {
 			got = block()
 		}
 		each := float64(b.Elapsed()) / float64(b.N)
-		reportPrecisely(b, miss(got, solved), "rel_mse")
+		reportPrecisely(b, metric{miss(got, solved), "rel-mse"})
 		b.ReportMetric(solver/each, "x-solver")
 		b.ReportMetric(chebyshev/each, "x-chebyshev")
 	}

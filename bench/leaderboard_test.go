@@ -62,8 +62,7 @@ func BenchmarkLeaderboard(b *testing.B) {
 			for trial := uint64(0); b.Loop(); trial++ {
 				tu.Must(0, kernel(trial).Apply(b.Context(), y, x))
 			}
-			reportPrecisely(b, mse, "rel-mse")
-			reportPrecisely(b, mse*float64(b.Elapsed())/float64(b.N), "mse*ns")
+			reportPrecisely(b, metric{mse, "rel-mse"}, metric{mse * b.Elapsed().Seconds() / float64(b.N), "mse*sec"})
 		}
 		for _, method := range entrants() {
 			var s *qgrf.Sampler

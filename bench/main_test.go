@@ -3,7 +3,6 @@ package bench
 import (
 	"errors"
 	"flag"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -31,7 +30,7 @@ func TestMain(m *testing.M) {
 		userGraphs = append(userGraphs, name)
 		return nil
 	})
-	os.Exit(Run(m, os.Stdout))
+	m.Run()
 }
 
 func defaultGraphs() []string {

@@ -100,7 +100,7 @@ func (c nearCase) run(b *testing.B, method string, lists func() [][]rows.Scored)
 		for b.Loop() {
 			got = lists()
 		}
-		reportPrecisely(b, c.miss(got), "rel_mse")
+		reportPrecisely(b, metric{c.miss(got), "rel-mse"})
 		b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*len(c.from)), "ms/query")
 	})
 }

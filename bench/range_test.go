@@ -47,7 +47,7 @@ func someRows(b *testing.B, s *qgrf.Sampler) {
 		steps += tu.Must(s.RowsAt(b.Context(), 0, nodes)).Steps()
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(nodes)), "ns/row")
-	b.ReportMetric(float64(steps)/float64(b.N*len(nodes)), "arcs/row")
+	b.ReportMetric(float64(steps)/float64(b.N*len(nodes)), "steps/row")
 }
 
 // BenchmarkFloor gives the error of rows of bounded size over the least possible, on
@@ -62,7 +62,7 @@ func BenchmarkFloor(b *testing.B) {
 				p := p
 				p.Threads = 0
 				f := tu.Must(tu.Must(study.NewGaugeFor(b.Context(), p)).FloorRatios(b.Context(), 3*theory.Quick, sampler))[0]
-				if reportPrecisely(b, f.Floor, "floor"); f.Ratio != nil {
+				if reportPrecisely(b, metric{f.Floor, "floor"}); f.Ratio != nil {
 					b.ReportMetric(*f.Ratio, "x-floor")
 					b.ReportMetric(*f.StdErr, "x-floor-stderr")
 				}

@@ -16,5 +16,5 @@ cd "$(dirname "$0")/.."
 
 go test -c -o "$work/bench.test" ./bench
 "$work/bench.test" -test.run '^$' -test.bench Leaderboard "${flags[@]}" >"$work/results" || { tail -n 20 "$work/results" >&2 && exit 1; }
-go tool benchstat -filter '.unit:("mse*ns" OR x-floor)' -row /kernel,/graph -col /method "$work/results"
+go tool benchstat -filter '.unit:("mse*sec" OR x-floor)' -row /kernel,/graph -col /method "$work/results"
 go run ./bench/leaderboard "$figure" <"$work/results"

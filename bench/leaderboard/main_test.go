@@ -11,7 +11,7 @@ import (
 
 func TestStandings(t *testing.T) {
 	var text string
-	for _, line := range []string{"a/method=GRF-2 1 8 mse*ns", "b/method=GRF-2 1 2 mse*ns", "a/method=q-GRF 1 1 mse*ns 4 x-floor", "b/method=q-GRF 1 1 mse*ns 9 x-floor", "a/method=half 1 1 mse*ns"} {
+	for _, line := range []string{"a/method=GRF-2 1 8 mse*sec", "b/method=GRF-2 1 2 mse*sec", "a/method=q-GRF 1 1 mse*sec 4 x-floor", "b/method=q-GRF 1 1 mse*sec 9 x-floor", "a/method=half 1 1 mse*sec"} {
 		text += "BenchmarkLeaderboard/graph=" + strings.Replace(line, "/", "/kernel=laplacian:2:3/", 1) + "\n"
 	}
 	got := report.Leaderboard(tu.Must(read(strings.NewReader(text)))).Table

@@ -227,6 +227,7 @@ func TestHiddenTailsGiveNoSaving(t *testing.T) {
 		shown  bool
 	}{
 		{lengths(1), qgrf.Laplacian(0.6, 2), false},
+		{lengths(2), qgrf.DefaultKernel(), false},
 		{lengths(3), qgrf.Laplacian(0.6, 2), false},
 		{lengths(10), qgrf.Laplacian(0.2, 2), false},
 		{lengths(2), qgrf.Diffusion(1), true},

@@ -76,7 +76,8 @@ func (g *Gauge) probeTails(ctx context.Context, e qgrf.Estimator) (doubt string,
 		return "", ctx.Err()
 	}
 	rate, rise := trendOf(moments, apart)
-	if unseenShare(g.spec, last, moments[2].square, rate, rise) <= mostUnseen {
+	diverges := rise > 0 && !g.spec.Entire() // In the end it outgrows any geometric series.
+	if !diverges && unseenShare(g.spec, last, moments[2].square, rate, rise) <= mostUnseen {
 		return "", ctx.Err()
 	}
 	growth := fmt.Sprintf("grows %.3g times a step", rate)
