@@ -17,7 +17,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/bench/report"
-	"github.com/graphrf/qgrf/internal/atomicfile"
 )
 
 func main() {
@@ -29,7 +28,7 @@ func main() {
 	if err == nil {
 		section := report.Leaderboard(standings)
 		fmt.Print(section.Text())
-		err = atomicfile.WriteBytes(context.Background(), os.Args[1], section.Figures[0].SVG)
+		err = section.Figures[0].WriteFile(context.Background(), os.Args[1])
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "leaderboard:", err)

@@ -15,7 +15,7 @@ import (
 )
 
 func frobenius(ctx context.Context, r *run, s subject) error {
-	exact, err := theory.NewExact(ctx, s.Graph, qgrf.DefaultKernel(), r.Threads)
+	exact, err := theory.NewExact(ctx, s.Graph, r.kernel, r.Threads)
 	if err != nil {
 		return err
 	}
@@ -25,8 +25,9 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 	}
 	norm := kernel.Norm(2)
 	for _, count := range r.walks {
-		err := r.estimators(ctx, s, qgrf.DefaultKernel(), count, func(_ context.Context, _ uint64, f *qgrf.Features) (outcome, error) {
-			return outcome{value: distance(f, kernel) / norm}, nil
+		err := r.estimators(ctx, s, r.kernel, count, func(ctx context.Context, _ uint64, k *qgrf.Estimate) (outcome, error) {
+			miss, err := distance(ctx, k, kernel)
+			return outcome{value: miss / norm}, err
 		})
 		if err != nil {
 			return err
@@ -43,16 +44,34 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 	return nil
 }
 
-// distance returns ‖ΦΦᵀ − K‖_F, a row at a time through the transpose of Φ.
-func distance(f *qgrf.Features, kernel *mat.Dense) float64 {
+// distance returns ‖K̂ − K‖_F.
+func distance(ctx context.Context, estimate *qgrf.Estimate, kernel *mat.Dense) (float64, error) {
+	if factors := estimate.Factors(); len(factors) == 2 {
+		return distanceOfPair(factors[0], factors[1], kernel), nil
+	}
+	n, _ := kernel.Dims()
+	column, sum := make([]float64, n), 0.0
+	for j := range n {
+		clear(column)
+		column[j] = 1
+		if err := estimate.Apply(ctx, column, column); err != nil {
+			return 0, err
+		}
+		sum += math.Pow(floats.Distance(column, kernel.RawRowView(j), 2), 2)
+	}
+	return math.Sqrt(sum), nil
+}
+
+// distanceOfPair returns ‖ABᵀ − K‖_F, a row at a time through the transpose of B.
+func distanceOfPair(left, right *qgrf.Features, kernel *mat.Dense) float64 {
 	type visit struct {
 		from  int
 		value float64
 	}
-	n, _ := f.Dims()
-	visits := make([][]visit, n)
+	n, columns := right.Dims()
+	visits := make([][]visit, columns)
 	for i := range n {
-		nodes, values := f.Row(i)
+		nodes, values := right.Row(i)
 		for k, x := range nodes {
 			visits[x] = append(visits[x], visit{i, values[k]})
 		}
@@ -60,7 +79,7 @@ func distance(f *qgrf.Features, kernel *mat.Dense) float64 {
 	row, sum := make([]float64, n), 0.0
 	for i := range n {
 		copy(row, kernel.RawRowView(i))
-		nodes, values := f.Row(i)
+		nodes, values := left.Row(i)
 		for k, x := range nodes {
 			for _, v := range visits[x] {
 				row[v.from] -= values[k] * v.value
@@ -106,31 +125,20 @@ func diffusion(ctx context.Context, r *run, s subject) error {
 		return err
 	}
 	twoSteps := qgrf.Laplacian(math.Sqrt(euler.Time/float64(euler.Steps)), 2)
-	return r.estimators(ctx, s, twoSteps, r.walks[0], squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
+	return r.estimators(ctx, s, twoSteps, r.walks[0], func(ctx context.Context, _ uint64, k *qgrf.Estimate) (outcome, error) {
 		u := slices.Clone(start)
 		err := apps.Power(ctx, k, euler.Steps/2, [][]float64{u})
 		return outcome{value: math.Pow(floats.Distance(u, want, 2), 2)}, err
-	}))
-}
-
-// squared turns a score of ΦΦᵀ into one of Φ.
-func squared(score func(context.Context, uint64, qgrf.Operator) (outcome, error)) trial {
-	return func(ctx context.Context, number uint64, f *qgrf.Features) (outcome, error) {
-		estimate, err := qgrf.NewEstimate(f, f)
-		if err != nil {
-			return outcome{}, err
-		}
-		return score(ctx, number, estimate)
-	}
+	})
 }
 
 func clustering(ctx context.Context, r *run, s subject) error {
 	const clusters, iterations = 2, 100
-	start, err := apps.SpectralStart(ctx, s.Graph, clusters, r.Seed)
+	start, err := r.start().Clusters(ctx, s.Graph, clusters, r.Seed)
 	if err != nil {
 		return err
 	}
-	exact, err := theory.NewExact(ctx, s.Graph, apps.ClusterKernel(), r.Threads)
+	exact, err := theory.NewExact(ctx, s.Graph, r.kernel, r.Threads)
 	if err != nil {
 		return err
 	}
@@ -138,19 +146,19 @@ func clustering(ctx context.Context, r *run, s subject) error {
 	if err != nil {
 		return err
 	}
-	return r.estimators(ctx, s, apps.ClusterKernel(), apps.ClusterWalks().Count, squared(func(ctx context.Context, _ uint64, k qgrf.Operator) (outcome, error) {
+	return r.estimators(ctx, s, r.kernel, r.walks[0], func(ctx context.Context, _ uint64, k *qgrf.Estimate) (outcome, error) {
 		got, err := apps.Cluster(ctx, k, start, iterations)
 		if err != nil {
 			return outcome{}, err
 		}
 		agreement, err := apps.Agree(got.Cluster, want.Cluster)
 		return outcome{value: agreement.PairError}, err
-	}))
+	})
 }
 
 func regression(ctx context.Context, r *run, s subject) error {
 	normals, known := apps.Normals(s.Normals)
-	return r.estimators(ctx, s, qgrf.DefaultKernel(), r.walks[0], squared(func(ctx context.Context, number uint64, k qgrf.Operator) (outcome, error) {
+	return r.estimators(ctx, s, r.kernel, r.walks[0], func(ctx context.Context, number uint64, k *qgrf.Estimate) (outcome, error) {
 		train, test, err := apps.HoldOut(known, 0.05, r.Seed<<32+number)
 		if err != nil {
 			return outcome{}, err
@@ -164,5 +172,5 @@ func regression(ctx context.Context, r *run, s subject) error {
 			score.Angular = math.NaN()
 		}
 		return outcome{score.Angular, len(test) - score.Nodes}, nil
-	}))
+	})
 }

@@ -4,8 +4,9 @@
 // Start with [Run], which hands over a [Result] as each of the [Experiments] finishes.
 //
 // As in the paper, an estimate is ΦΦᵀ from one ensemble, and graphs are taken
-// unweighted. Every figure has a standard error and stands beside the printed
-// one. Nothing is tuned to match; [Result.Settings] states what the paper leaves
+// unweighted. [Options] can add methods of your own, and one that is a qgrf.KernelDrawer
+// makes its own estimate. Every figure stands beside the printed one, with a standard
+// error or the reason that it has none. Nothing is tuned to match; [Result.Settings] states what the paper leaves
 // out.
 package paper
 
@@ -14,17 +15,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/featureio"
 )
 
 // Experiment is one of the paper's experiments.
@@ -46,14 +44,25 @@ type Row struct {
 	Experiment  Experiment `json:"experiment"`
 	Graph       string     `json:"graph"`
 	Nodes       int        `json:"nodes"`
-	Estimator   string     `json:"estimator"` // iid, antithetic or q-rrw
+	Estimator   string     `json:"estimator"` // iid, antithetic, q-rrw, or the name of a Method
 	Walks       int        `json:"walks"`
 	Trials      int        `json:"trials"`
 	Mean        float64    `json:"mean"`
-	StdErr      *float64   `json:"stderr"` // nil after one trial
+	StdErr      *float64   `json:"stderr"` // nil after one trial, or if there is a Doubt
 	Paper       *float64   `json:"paper"`  // nil where the paper prints none
 	PaperStdErr *float64   `json:"paper_stderr"`
 	Unlinked    int        `json:"unlinked"` // test nodes that no walk linked to a training node, over all trials
+	// Doubt, unless it is empty, says why Mean has no standard error, and may be far from the true one.
+	Doubt string `json:"doubt,omitempty"`
+	// Steps is the mean number of arcs that were crossed for each node in a trial. It is nil if the
+	// estimator counts none.
+	Steps *float64 `json:"steps"`
+	// With those above, these are what it takes to get the figure again. Parameters has the kernel and the seed.
+	Parameters featureio.Parameters `json:"parameters"`
+	Seed       uint64               `json:"seed"`
+	GraphSeed  uint64               `json:"graph_seed"`
+	Start      string               `json:"start,omitempty"` // of k-means
+	Version    string               `json:"version"`
 }
 
 // Result is one experiment.
@@ -64,7 +73,7 @@ type Result struct {
 	Rows       []Row
 	// Missing names the data sets that were left out for not being downloaded.
 	Missing []string
-	// Warnings names those that are damaged.
+	// Warnings names those that are damaged, and the methods that declined a graph or a kernel.
 	Warnings []string
 	// Agreement has, for Frobenius, exact beside measured error on each graph at
 	// σ = 0.1, 0.3 and 0.6.
@@ -86,6 +95,12 @@ type Options struct {
 	// list runs there only. Any other graph runs in every experiment that can
 	// take it.
 	Graphs []string
+	// Methods stand beside the paper's own, in every experiment.
+	Methods []Method
+	// Kernel, unless it is zero, takes the place of the paper's in all but Diffusion.
+	Kernel qgrf.Kernel
+	// Start is that of k-means. If it is zero, it is the first of Starts.
+	Start Start
 	// Trials is each experiment's default if it is 0.
 	Trials   int
 	Catalog  catalog.Catalog
@@ -104,7 +119,25 @@ func (o Options) Validate() error {
 	if o.Trials < 0 || o.Trials > study.MaxTrials {
 		return fmt.Errorf("the number of trials is %d, and must be from 1 to %d", o.Trials, study.MaxTrials)
 	}
-	return nil
+	for _, m := range o.Methods {
+		if err := m.validate(); err != nil {
+			return err
+		}
+	}
+	if o.Start.Clusters == nil && o.Start.Name != "" {
+		return fmt.Errorf("the start %s has no Clusters", o.Start.Name)
+	}
+	if o.Kernel == (qgrf.Kernel{}) {
+		return nil
+	}
+	return qgrf.Problem{Kernel: o.Kernel}.ValidateSettings()
+}
+
+func (o Options) start() Start {
+	if o.Start.Clusters == nil {
+		return Starts()[0]
+	}
+	return Start{cmp.Or(o.Start.Name, "given"), o.Start.Clusters}
 }
 
 // Run calls finished with each experiment as soon as it is done, so that the end
@@ -119,11 +152,7 @@ func Run(ctx context.Context, opts Options, finished func(*Result) error) error 
 	opts.Catalog.Options.Unweighted = true
 	var runs []*run
 	for _, e := range opts.Experiments { // Bad input should not wait for long work.
-		r := &run{
-			Options: opts,
-			design:  designs[e],
-			Result:  Result{Experiment: e, Title: designs[e].title, Settings: designs[e].settings},
-		}
+		r := newRun(opts, e)
 		if err := r.load(); err != nil {
 			return err
 		}
@@ -151,6 +180,27 @@ type run struct {
 	design
 	Result
 	subjects []subject
+	gauge    *study.Gauge // of the last problem that needed one
+	gauged   qgrf.Problem
+}
+
+func newRun(opts Options, e Experiment) *run {
+	r := &run{Options: opts, design: designs[e]}
+	r.methods = slices.Concat(r.methods, namedApart(opts.Methods))
+	if e != Diffusion && opts.Kernel != (qgrf.Kernel{}) && opts.Kernel != r.kernel {
+		r.kernel = opts.Kernel
+		r.entries = unprinted(r.entries) // The paper's figures are for its own kernel.
+	}
+	settings := strings.NewReplacer("KERNEL", kernelName(r.kernel), "START", r.start().Name).Replace(r.settings)
+	r.Result = Result{Experiment: e, Title: r.title, Settings: settings}
+	return r
+}
+
+func kernelName(k qgrf.Kernel) string {
+	if sigma, d, ok := k.AsLaplacian(); ok {
+		return fmt.Sprintf("(I + %.6g L)^-%d", sigma*sigma, d)
+	}
+	return k.String()
 }
 
 // subject is a graph of an experiment, loaded.
@@ -191,78 +241,3 @@ func (r *run) load() error {
 
 // count returns the number of trials.
 func (r *run) count() int { return cmp.Or(r.Trials, r.trials) }
-
-// outcome is what one trial gives. A NaN value is left out of the mean.
-type outcome struct {
-	value    float64
-	unlinked int
-}
-
-// trial scores one ensemble.
-type trial func(ctx context.Context, number uint64, features *qgrf.Features) (outcome, error)
-
-// estimators adds a row for each of the experiment's estimators.
-func (r *run) estimators(ctx context.Context, s subject, kernel qgrf.Kernel, count int, score trial) error {
-	problem := qgrf.Problem{Graph: s.Graph, Kernel: kernel, Seed: r.Seed, Threads: 1}
-	for k, name := range r.names {
-		walks := qgrf.DefaultWalks().Independent()
-		walks.Count = count
-		switch name {
-		case "antithetic":
-			walks.Coupling = qgrf.Antithetic{}
-		case "q-rrw":
-			walks.Transition = qgrf.Reinforced
-		}
-		if r.Progress != nil {
-			r.Progress(fmt.Sprintf("%s: %s", r.Experiment, s.name), len(r.Rows), len(r.subjects)*len(r.names)*len(r.walks))
-		}
-		row := Row{Experiment: r.Experiment, Graph: s.name, Nodes: s.Graph.NumNodes(), Estimator: name, Walks: count}
-		if k < len(s.printed) {
-			row.Paper = new(s.printed[k])
-		}
-		if k+2 < len(s.printed) {
-			row.PaperStdErr = new(s.printed[k+2])
-		}
-		if err := r.repeat(ctx, problem, walks, score, &row); err != nil {
-			return err
-		}
-		r.Rows = append(r.Rows, row)
-	}
-	return nil
-}
-
-func (r *run) repeat(ctx context.Context, problem qgrf.Problem, walks qgrf.Walks, score trial, row *Row) error {
-	sampler, err := qgrf.Prepare(ctx, problem, walks)
-	if err != nil {
-		return err
-	}
-	outcomes := make([]outcome, r.count())
-	// Each row has ensembles of its own, so that the rows' errors are independent.
-	first := uint64(walks.Count)<<40 | uint64(slices.Index(r.names, row.Estimator))<<32
-	err = parallel.Each(ctx, r.Threads, len(outcomes), func(k int) error {
-		features, err := sampler.Features(ctx, first+uint64(k))
-		if err == nil {
-			outcomes[k], err = score(ctx, uint64(k), features)
-		}
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	var values []float64
-	for _, o := range outcomes {
-		row.Unlinked += o.unlinked
-		if !math.IsNaN(o.value) {
-			values = append(values, o.value)
-		}
-	}
-	if len(values) == 0 {
-		return errors.New("no trial linked a test node to a training node")
-	}
-	mean, deviation := stat.MeanStdDev(values, nil)
-	row.Mean, row.Trials = mean, len(values)
-	if len(values) > 1 {
-		row.StdErr = new(stat.StdErr(deviation, float64(len(values))))
-	}
-	return nil
-}

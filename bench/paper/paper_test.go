@@ -6,11 +6,15 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/graphrf/qgrf/bench/paper"
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
 )
 
 func ExampleRun() {
@@ -82,4 +86,96 @@ func TestCancelKeepsWhatFinished(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || finished != 1 {
 		t.Errorf("%d finished, with %v", finished, err)
 	}
+}
+
+// exactly is an estimator of K with no error but a factor. It has three factors, and declines all but the Laplacian kernels.
+type exactly float64
+
+func (exactly) Name() string { return "exactly" }
+
+func (e exactly) Prepare(_ context.Context, p qgrf.Problem) (qgrf.Drawer, error) {
+	if _, _, ok := p.Kernel.AsLaplacian(); !ok {
+		return nil, errors.New("not this kernel")
+	}
+	root := tu.Features(p.Graph, p.Kernel)
+	side := qgrf.DrawFunc(func(row *qgrf.Row) error {
+		for j, v := range root.RawRowView(row.Node()) {
+			row.Add(j, v)
+		}
+		return nil
+	})
+	factor := qgrf.DrawFunc(func(row *qgrf.Row) error {
+		row.Add(row.Node(), float64(e))
+		row.Step(5)
+		return nil
+	})
+	return qgrf.KernelFunc(func(ctx context.Context, trial *qgrf.Trial) (*qgrf.Estimate, error) {
+		return qgrf.NewProduct(tu.Must(trial.Rows(ctx, side)), tu.Must(trial.Rows(ctx, side)), tu.Must(trial.Rows(ctx, factor)))
+	}), nil
+}
+
+func fixed(e qgrf.Estimator) paper.Method {
+	return paper.Method{With: func(int) qgrf.Estimator { return e }}
+}
+
+func results(t *testing.T, opts paper.Options) (all []*paper.Result) {
+	t.Helper()
+	tu.Must(0, paper.Run(t.Context(), opts, func(r *paper.Result) error {
+		all = append(all, r)
+		return nil
+	}))
+	return all
+}
+
+func TestOwnMethodsKernelAndStart(t *testing.T) {
+	starts := 0
+	halves := paper.Start{Name: "halves", Clusters: func(_ context.Context, g *graphs.Graph, _ int, _ uint64) ([]int, error) {
+		starts++
+		return append(make([]int, 17), slices.Repeat([]int{1}, g.NumNodes()-17)...), nil
+	}}
+	got := results(t, paper.Options{
+		Experiments: []paper.Experiment{paper.Frobenius, paper.Clustering},
+		Graphs:      []string{"karate"},
+		Methods:     []paper.Method{fixed(exactly(1.25)), fixed(exactly(1))},
+		Kernel:      qgrf.Laplacian(0.4, 3),
+		Start:       halves,
+		Trials:      3,
+		Seed:        7,
+	})
+	for _, row := range slices.Concat(got[0].Rows, got[1].Rows) {
+		if row.Parameters.Kernel != "laplacian:3:0.4" || row.Seed != 7 || row.Version == "" || row.Paper != nil {
+			t.Errorf("the record is %+v", row)
+		}
+		if (row.Estimator == "q-rrw") != (row.StdErr == nil) || (row.StdErr == nil) != (row.Doubt != "") {
+			t.Errorf("%s has the doubt %q", row.Estimator, row.Doubt)
+		}
+	}
+	// A factor of 1.25 is a relative error of a quarter, and moves no node to another cluster.
+	tu.Near(t, "the error", got[0].Rows[3].Mean, 0.25, 1e-9)
+	last := got[1].Rows[3]
+	if last.Estimator != "exactly(1)" || last.Mean != 0 || *last.Steps != 5 || last.Start != "halves" || starts != 1 {
+		t.Errorf("the last row is %+v", last)
+	}
+	if want := "(I + 0.16 L)^-3, m = 16, p = 0.5, and one halves start"; !strings.Contains(got[1].Settings, want) {
+		t.Error(got[1].Settings)
+	}
+}
+
+func TestMethodsMayDecline(t *testing.T) {
+	opts := paper.Options{
+		Experiments: []paper.Experiment{paper.Clustering, paper.Diffusion},
+		Graphs:      []string{"karate"},
+		Methods:     []paper.Method{fixed(exactly(1)), fixed(qgrf.Walks{Halt: 0.25, Count: 8, Coupling: qgrf.Antithetic{}})},
+		Kernel:      qgrf.Diffusion(1),
+		Trials:      2,
+	}
+	got := results(t, opts)
+	if len(got[0].Rows) != 3 || got[0].Rows[2].Estimator != "antithetic+p0.25" || !strings.Contains(got[0].Warnings[0], "exactly is left out") {
+		t.Errorf("clustering has %+v", got[0])
+	}
+	if rows := got[1].Rows; len(rows) != 4 || *rows[0].Paper != 0.066 || rows[2].Paper != nil || rows[2].Mean > 1e-6 {
+		t.Errorf("diffusion, whose kernel is its own, has %+v", rows)
+	}
+	opts.Methods = []paper.Method{{Name: "empty"}}
+	tu.WantError(t, opts.Validate(), "no estimator")
 }

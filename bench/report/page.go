@@ -1,5 +1,6 @@
 // Package report presents the results of packages study and paper, as text for a
-// terminal or as one self-contained HTML page with SVG figures.
+// terminal or as one self-contained HTML page with SVG figures. For a paper,
+// [Section.LaTeX] gives a table and [Figure.WriteFile] a figure in PDF.
 //
 // [Check], [Compare], [Advise], [Audit] and [Process] each make a [Page], which has [Page.Text] and
 // [Page.WriteHTML].
@@ -41,6 +42,8 @@ type Figure struct {
 	Name    string // fit for a file
 	Caption string
 	SVG     []byte
+
+	drawing *drawing // for the other formats
 }
 
 // plain keeps a label from driving the terminal or breaking a table.

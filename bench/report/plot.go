@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"image/color"
 	"math"
 	"strconv"
@@ -11,7 +10,6 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // palette is Okabe and Ito's, which survives colour blindness, and two more.
@@ -122,7 +120,7 @@ func (c *chart) plot(legend *plot.Legend) *plot.Plot {
 			key = append(key, marks)
 		}
 		if legend != nil && s.name != "" {
-			legend.Add(s.name, key...)
+			legend.Add(plain(s.name), key...)
 		}
 	}
 	setAxis(&p.X, c.logX)
@@ -202,22 +200,22 @@ func figure(name, caption string, charts ...*chart) Figure {
 		width, height = 620/vg.Length(max(across, 3)), 165
 	}
 	down := (len(charts) + across - 1) / across
-	canvas := vgsvg.New(width*vg.Length(across)+legendWidth, height*vg.Length(down))
-	whole := draw.New(canvas)
-	whole.SetColor(color.White)
-	whole.Fill(whole.Path())
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
-	tiles := draw.Tiles{Rows: down, Cols: across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
-	for k, c := range charts {
-		key := &legend
-		if k > 0 {
-			key = nil
+	d := &drawing{width: width*vg.Length(across) + legendWidth, height: height * vg.Length(down)}
+	d.draw = func(whole draw.Canvas) {
+		whole.SetColor(color.White)
+		whole.Fill(whole.Path())
+		legend := plot.NewLegend()
+		legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
+		tiles := draw.Tiles{Rows: down, Cols: across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
+		for k, c := range charts {
+			key := &legend
+			if k > 0 {
+				key = nil
+			}
+			c.plot(key).Draw(tiles.At(whole, k%across, k/across))
 		}
-		c.plot(key).Draw(tiles.At(whole, k%across, k/across))
+		legend.Draw(draw.Crop(whole, width*vg.Length(across), 0, 0, -18))
 	}
-	legend.Draw(draw.Crop(whole, width*vg.Length(across), 0, 0, -18))
-	var svg bytes.Buffer
-	_, _ = canvas.WriteTo(&svg) // A bytes.Buffer cannot fail.
-	return Figure{name, caption, svg.Bytes()}
+	svg, _ := d.encode(svgFormat) // Writing to memory cannot fail.
+	return Figure{Name: name, Caption: caption, SVG: svg, drawing: d}
 }

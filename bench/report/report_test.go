@@ -5,6 +5,8 @@ import (
 	"encoding/xml"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -51,7 +53,7 @@ func TestFindingsAndFiguresComeFirst(t *testing.T) {
 		return paper.Row{Graph: "g", Estimator: estimator, Walks: 2, Mean: mean, StdErr: new(0.01)}
 	}
 	r := &paper.Result{Experiment: paper.Diffusion, Rows: []paper.Row{row("iid", 1), row("antithetic", 0.5), row("iid", 1), row("antithetic", 1.01)}}
-	if got := report.Finding(r); !strings.Contains(got, "0.50 to 1.01 times") || !strings.Contains(got, "better in 1 of 2, and worse in 0") {
+	if got := report.Finding(r); !strings.Contains(got, "of antithetic is 0.50 to 1.01 times") || !strings.Contains(got, "better in 1 of 2, and worse in 0") {
 		t.Error(got)
 	}
 	var html strings.Builder
@@ -59,4 +61,48 @@ func TestFindingsAndFiguresComeFirst(t *testing.T) {
 	if before, _, _ := strings.Cut(html.String(), "<table>"); !strings.Contains(before, "<figure>") {
 		t.Error("the table comes before the figure")
 	}
+}
+
+func TestDoubtedFiguresGiveNoFinding(t *testing.T) {
+	r := &paper.Result{Experiment: paper.Frobenius, Rows: []paper.Row{
+		{Graph: "g", Estimator: "iid", Walks: 2, Mean: 1, StdErr: new(0.01), Steps: new(2.0), Nodes: 1},
+		{Graph: "g", Estimator: "q-rrw", Walks: 2, Mean: 0.5, Doubt: "it is heavy", Steps: new(2.1), Nodes: 1},
+		{Graph: "g", Estimator: "mine", Walks: 2, Mean: 2, StdErr: new(0.01), Steps: new(6.0), Nodes: 1},
+	}}
+	finding, text := report.Finding(r), report.Experiment(r).Text()
+	if strings.Contains(finding, "q-rrw") || !strings.Contains(finding, "of mine is 2.00 times") || !strings.Contains(finding, "worse in 1") {
+		t.Error(finding)
+	}
+	if !strings.Contains(text, "0.5 ± ?") || !strings.Contains(text, "steps of mine are 3 times") || strings.Contains(text, "steps of q-rrw") {
+		t.Error(text)
+	}
+}
+
+func TestLaTeXKeepsText(t *testing.T) {
+	s := report.Section{Title: "a\n\\input{b}", Table: [][]string{{"graph", "σ"}, {`[a_b&c%#$\x{}~^<--`, "1 ± 2"}}}
+	const want = `% a?\input{b}
+\begin{tabular}{lr}
+\hline
+graph & $\sigma$ \\
+\hline
+{[}a\_b\&c\%\#\$\textbackslash{}x\{\}\textasciitilde{}\textasciicircum{}\textless{}-{}-{} & 1 $\pm$ 2 \\
+\hline
+\end{tabular}
+`
+	if got := s.LaTeX(); got != want {
+		t.Errorf("got\n%s", got)
+	}
+}
+
+func TestExtensionDecidesTheFormat(t *testing.T) {
+	figure := report.Leaderboard([]report.Standing{{Method: "m", Kernel: "σ = 3", Gain: 2}}).Figures[0]
+	for name, start := range map[string]string{"a.pdf": "%PDF-", "a.PNG": "\x89PNG", "a.svg": "<?xml", "a": "<?xml", "a.out": "<?xml"} {
+		path := filepath.Join(t.TempDir(), name)
+		tu.Must(0, figure.WriteFile(t.Context(), path))
+		if data := tu.Must(os.ReadFile(path)); !bytes.HasPrefix(data, []byte(start)) {
+			t.Errorf("%s starts with %q", name, data[:5])
+		}
+	}
+	tu.WantError(t, figure.WriteFile(t.Context(), filepath.Join(t.TempDir(), "a.jpg")), ".svg, .pdf or .png")
+	tu.WantError(t, report.Figure{Name: "bare"}.WriteFile(t.Context(), filepath.Join(t.TempDir(), "a.pdf")), "only as SVG")
 }

@@ -13,11 +13,12 @@ import (
 
 // tails is what theory knows of an estimator's rare events.
 type tails struct {
-	infinite bool    // variance
-	skewness float64 // of one trial, from its rare walks
-	known    bool    // if not, only the trials can tell
-	remedy   string  // for the skewness
-	trend    string  // why the steps of a user's estimator cast doubt on it
+	infinite   bool    // variance
+	skewness   float64 // of one trial, from its rare walks
+	known      bool    // if not, only the trials can tell
+	remedy     string  // for the skewness
+	reinforced bool
+	trend      string // why the steps of a user's estimator cast doubt on it
 }
 
 func (t tails) doubt(trials float64) string {
@@ -26,6 +27,8 @@ func (t tails) doubt(trials float64) string {
 		return "the variance is infinite, so a measured error only grows with the trials"
 	case t.trend != "":
 		return t.trend
+	case t.reinforced:
+		return "the loads of reinforced walks have no bound, and their tails are too heavy for any run to measure"
 	case math.IsInf(t.skewness, 1):
 		return "rare long walks carry the error, and its tails are too heavy for " +
 			"any run to measure: use " + t.remedy + ", or a milder kernel"
@@ -87,6 +90,7 @@ func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err err
 	// product of the two is more so.
 	t.skewness /= math.Sqrt(float64(g.nodes) * float64(settings.Walks.Count))
 	t.skewness *= max(1, t.skewness)
+	t.reinforced = settings.Walks.Transition == qgrf.Reinforced
 	t.infinite, t.known, t.remedy = !model.FiniteVariance(), true, g.remedy(settings.Walks)
 	return t, nil
 }

@@ -39,8 +39,9 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 	estimator.BindKernel(cmd.Flags())
 	estimator.BindWalks(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if *how != "spectral" && *how != "random" {
-			return usage(fmt.Errorf("--start is %q, and must be spectral or random", *how))
+		starter, err := startNamed(*how)
+		if err != nil {
+			return usage(err)
 		} else if *k < 1 || *iterations < 0 {
 			return usage(fmt.Errorf("-k is %d and --iterations %d; they must be at least 1 and 0", *k, *iterations))
 		}
@@ -52,12 +53,7 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 		if _, err := loaded.Attribute(*truth, true); *truth != "" && err != nil {
 			return err
 		}
-		var start []int
-		if *how == "spectral" {
-			start, err = apps.SpectralStart(ctx, g, *k, a.seed)
-		} else {
-			start, err = apps.RandomStart(g, *k, a.seed)
-		}
+		start, err := starter.Clusters(ctx, g, *k, a.seed)
 		if err != nil {
 			return err
 		}

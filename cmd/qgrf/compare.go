@@ -10,7 +10,6 @@ import (
 
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 	"github.com/graphrf/qgrf/theory"
@@ -30,12 +29,15 @@ then be infinite. Run nothing else meanwhile, or the times will mislead.`,
 	trials := trialsFlag(cmd, ", also where it is exact")
 	estimator.SideBySide = true
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
-	plot := cmd.Flags().String("plot", "", "also write an SVG plot to `FILE`")
+	plot := cmd.Flags().String("plot", "", "also write a plot to `FILE`, as .svg, .pdf or .png")
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		count, err := trials()
 		if err != nil {
 			return err
+		}
+		if _, err := report.FigureFormat(*plot); err != nil {
+			return usage(err)
 		}
 		_, choice, err := a.prepare(cmd, estimator, args[0], *plot, *file)
 		if err != nil {
@@ -62,7 +64,7 @@ then be infinite. Run nothing else meanwhile, or the times will mislead.`,
 		if err := a.publish(cmd.Context(), comparison, page, *file); err != nil || *plot == "" {
 			return err
 		}
-		return atomicfile.WriteBytes(cmd.Context(), *plot, page.Sections[0].Figures[0].SVG)
+		return page.Sections[0].Figures[0].WriteFile(cmd.Context(), *plot)
 	}
 	return a.graphCommand(cmd)
 }

@@ -3,12 +3,15 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/bench/paper"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
@@ -101,6 +104,9 @@ func TestExitStatus(t *testing.T) {
 		"advise karate":                        {2, "", "--error"},
 		"diffuse karate --method euler":        {2, "", "fresh, reuse or direct"},
 		"regress karate":                       {2, "", "--values"},
+		"reproduce --out r --estimators wrok":  {2, "", "stratified+auto, work, nonzeros"},
+		"reproduce --out r --start best":       {2, "", "spectral or random"},
+		"compare karate --plot a.gif":          {2, "", ".svg, .pdf or .png"},
 		"reproduce table9 --out r":             {2, "", "frobenius"},
 		"data":                                 {2, "", "list or fetch"},
 		"data fetch dolfins":                   {2, "", "dolfins"},
@@ -154,6 +160,44 @@ func TestJSONKeys(t *testing.T) {
 				t.Errorf("qgrf %s: %s is %s, want %s", line, path, at(t, text, path), start)
 			}
 		}
+	}
+}
+
+func TestReproduceTakesOtherMethods(t *testing.T) {
+	emptyHome(t)
+	text := succeed(t, "", "reproduce clustering --out r --graphs karate --trials 2 --seed 5 --json "+
+		"--sigma 0.7 --start random --coupling mirrored --estimators work,iid+repel")
+	var rows []paper.Row
+	tu.Must(0, json.Unmarshal([]byte(text), &rows))
+	var got []string
+	for _, row := range rows {
+		p := row.Parameters
+		got = append(got, fmt.Sprint(row.Estimator, " ", p.Walks+p.Work, " ", p.Kernel, " ", row.Start, " ", row.Seed))
+	}
+	for k, want := range []string{"iid 16", "antithetic 16", "mirrored 16", "work 512", "iid+repel 16"} {
+		if got[k] != want+" laplacian:2:0.7 random 5" {
+			t.Errorf("the rows are %q", got)
+		}
+	}
+	for file, part := range map[string]string{"clustering.tex": "& mirrored &", "clustering.pdf": "%PDF-", "results.csv": ",5,1,random,"} {
+		if data := tu.Must(os.ReadFile(filepath.Join("r", file))); !strings.Contains(string(data), part) {
+			t.Errorf("%s lacks %q", file, part)
+		}
+	}
+}
+
+func TestManySamplesAreOnePattern(t *testing.T) {
+	emptyHome(t)
+	var files []string
+	for k := range 12 {
+		files = append(files, fmt.Sprintf("run%d.npz", k))
+		tu.Must(0, os.WriteFile(files[k], nil, 0o666))
+	}
+	if got := sampleWords(files); !slices.Equal(got, []string{"run*.npz"}) {
+		t.Errorf("all the files are %q", got)
+	}
+	if got := sampleWords(files[1:]); !slices.Equal(got, files[1:]) {
+		t.Errorf("all but one are %q", got)
 	}
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,17 +25,23 @@ func (a *app) reproduce() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "reproduce [frobenius|diffusion|clustering|regression]... --out DIR",
 		Short: "Run the paper's experiments",
-		Long: `Run the paper's experiments, all four by default, and write results.csv, SVG
-figures and report.html. Each is saved as soon as it finishes, so Ctrl-C loses
-only the one under way. Graphs that "qgrf data fetch" has not yet downloaded are
-left out.`,
-		Example:   "  qgrf reproduce frobenius diffusion --out results --graphs karate,tree --trials 20",
+		Long: `Run the paper's experiments, all four by default, and write results.csv, tables
+in LaTeX, figures in SVG and PDF, and report.html. Each is saved as soon as it
+finishes, so Ctrl-C loses only the one under way. Graphs that "qgrf data fetch"
+has not yet downloaded are left out.
+
+The estimator that the flags describe stands beside the paper's, and so do those
+of --estimators. Walks have each experiment's own number, unless --walks is given.
+A kernel takes the place of the paper's in all but diffusion.`,
+		Example: "  qgrf reproduce frobenius diffusion --out results --graphs karate,tree --trials 20\n" +
+			"  qgrf reproduce clustering --out results --graphs karate --coupling mirrored --sigma 0.8 --start random",
 		ValidArgs: []string{"frobenius", "diffusion", "clustering", "regression"},
 	}
 	var opts paper.Options
 	dir := cmd.Flags().String("out", "", "the `DIR` to write to")
 	cmd.Flags().StringSliceVar(&opts.Graphs, "graphs", nil, "only these `GRAPHS`, with commas between: the tables' names, or any GRAPH")
 	cmd.Flags().IntVar(&opts.Trials, "trials", 0, "take `N` trials for each figure (default 100, 1000, 200 and 1000)")
+	flags := bindMethods(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, name := range args {
 			if !slices.Contains(opts.Experiments, paper.Experiment(name)) {
@@ -42,7 +49,7 @@ left out.`,
 			}
 		}
 		opts.Catalog, opts.Seed, opts.Threads, opts.Progress = a.catalog, a.seed, a.threads, a.progress
-		switch err := opts.Validate(); {
+		switch err := cmp.Or(flags.apply(cmd, &opts), opts.Validate()); {
 		case err != nil:
 			return usage(err)
 		case *dir == "":
@@ -66,7 +73,7 @@ left out.`,
 		if len(r.page.Sections) == 0 {
 			return err
 		}
-		return errors.Join(err, a.print(r.rows, fmt.Sprintf("wrote %s, with results.csv and figures beside it\n",
+		return errors.Join(err, a.print(r.rows, fmt.Sprintf("wrote %s, with results.csv, tables and figures beside it\n",
 			filepath.Join(*dir, "report.html"))))
 	}
 	return cmd
@@ -81,6 +88,7 @@ type reproduction struct {
 	rows     []paper.Row
 	missing  []string
 	findings []string
+	drawn    []string // the figures that have been written
 }
 
 func (a *app) newReproduction(ctx context.Context, dir string, opts paper.Options) (*reproduction, error) {
@@ -122,10 +130,18 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 	page.Sections = slices.Concat([]report.Section{{Title: "Findings", Lead: r.findings}}, page.Sections, r.appendix)
 	for _, s := range page.Sections {
 		for _, f := range s.Figures {
-			if err := atomicfile.WriteBytes(ctx, filepath.Join(r.dir, f.Name+".svg"), f.SVG); err != nil {
+			if slices.Contains(r.drawn, f.Name) {
+				continue
+			}
+			path := filepath.Join(r.dir, f.Name)
+			if err := cmp.Or(f.WriteFile(ctx, path+".svg"), f.WriteFile(ctx, path+".pdf")); err != nil {
 				return err
 			}
+			r.drawn = append(r.drawn, f.Name)
 		}
+	}
+	if err := atomicfile.WriteBytes(ctx, filepath.Join(r.dir, string(result.Experiment)+".tex"), []byte(section.LaTeX())); err != nil {
+		return err
 	}
 	err := atomicfile.Write(ctx,
 		atomicfile.File{
