@@ -27,7 +27,7 @@ func TestRepellingNeverContradictsTheory(t *testing.T) {
 		if seed%4 == 3 {
 			walks.Halt, walks.AutoHalt, walks.Coupling = 0.5, false, qgrf.Antithetic{}
 		}
-		p := props.CasesOf(graph, props.Kernels(), rapid.Just(walks)).Example(seed).Problem()
+		p := props.CasesWith(graph, props.Kernels(), rapid.Just(walks)).Example(seed).Problem()
 		r := tu.Must(study.CheckWith(t.Context(), p, walks, 400))
 		f := r.RelMSE.Coupled
 		if r.Verdict != theory.Guaranteed || (f.Exact == nil) == (f.AtMost == nil) || f.Agrees != nil && !*f.Agrees {

@@ -47,6 +47,8 @@ func MeasureWork(ctx context.Context, s *qgrf.Sampler) (Work, error) {
 	}
 	mean, deviation := stat.MeanStdDev(steps, nil)
 	switch {
+	case mean == 0 && s.Problem().Graph.NumEdges() == 0:
+		return Work{Reason: "the graph has no arc to cross"}, nil
 	case mean == 0:
 		return Work{Reason: "the estimator counts no steps: it can call Row.Step for each arc that it crosses"}, nil
 	case mean < reached*(1-exactDigits):

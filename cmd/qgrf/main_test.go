@@ -104,7 +104,7 @@ func TestExitStatus(t *testing.T) {
 		"advise karate":                        {2, "", "--error"},
 		"diffuse karate --method euler":        {2, "", "fresh, reuse or direct"},
 		"regress karate":                       {2, "", "--values"},
-		"reproduce --out r --estimators wrok":  {2, "", "stratified+auto, work, nonzeros"},
+		"reproduce --out r --estimators best":  {2, "", "stratified+auto, work, nonzeros"},
 		"reproduce --out r --start best":       {2, "", "spectral or random"},
 		"compare karate --plot a.gif":          {2, "", ".svg, .pdf or .png"},
 		"reproduce table9 --out r":             {2, "", "frobenius"},

@@ -1,0 +1,51 @@
+package study
+
+import (
+	"math"
+	"testing"
+
+	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/kernel"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
+)
+
+// TestProbeFindsTheMomentsOfWalkers has 4 walkers, each of which takes step k with probability 2⁻ᵏ.
+func TestProbeFindsTheMomentsOfWalkers(t *testing.T) {
+	problem := qgrf.Problem{Graph: graphtest.Named("er:60:0.04"), Seed: 1} // It has isolated nodes and uneven degrees.
+	p := &prober{problem: problem, estimator: qgrf.Walks{Halt: 0.5, Count: 4, Coupling: qgrf.IID{}}, steps: trendSteps, known: map[int]stepMoment{}}
+	for _, step := range []int{1, 4, 8} {
+		got := p.at(t.Context(), step)
+		tu.Near(t, "the mean square", got.square, 1+(math.Exp2(float64(step))-1)/4, 0.01+4*got.stdErr)
+	}
+	// 30,000 rows have 20 walkers left at step 12.5.
+	if last := p.lastReached(t.Context(), 0); last < 11 || last > 13 {
+		t.Errorf("the last step is %d", last)
+	}
+}
+
+func TestTrends(t *testing.T) {
+	for _, c := range []struct {
+		squares            [3]float64
+		stdErr, rate, rise float64
+	}{
+		{[3]float64{1.1, 1.2, 1.452}, 0, 1.1, 0},
+		{[3]float64{5, 17, 65}, 0, 2, 0},
+		{[3]float64{5, 17, 145}, 0.01, 3, 0.5},
+		{[3]float64{5, 17, 145}, 0.08, 3, 0},
+	} {
+		var moments [3]stepMoment
+		for k, square := range c.squares {
+			moments[k] = stepMoment{square, c.stdErr}
+		}
+		rate, rise := trendOf(moments, 2)
+		tu.Near(t, "the rate", rate, c.rate, 1e-12)
+		tu.Near(t, "its rise", rise, c.rise, 1e-12)
+	}
+}
+
+// TestUnseenShareOfAGeometricSeries has terms that fall by 2³·0.55⁴, and 2¹⁵ is the first mean square above 30,000.
+func TestUnseenShareOfAGeometricSeries(t *testing.T) {
+	got := unseenShare(kernel.New(kernel.Resolvent, 2, 0.55), 10, 1024, 2, 0)
+	tu.Near(t, "the share", got, math.Pow(8*math.Pow(0.55, 4), 14), 1e-9)
+}
