@@ -111,7 +111,7 @@ func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 			}
 			return v
 		})
-		s.Bound(Tails{})
+		s.Bound(Tails{Rare: 0.02})
 		got, excess := s.Findings(1e-6, strconv.Itoa)
 		if !strings.Contains(got, want) || (got == "") != (want == "") || (excess > 1) != (want != "") {
 			t.Errorf("found %q, want %q", got, want)

@@ -79,7 +79,8 @@ func tabulate(survival func(a int) float64) (*givenLaw, error) {
 	for a := 1; table[a-1] > leastSurvival; a++ {
 		before, s := table[a-1], survival(a)
 		tiny := before < roundedSurvival && a > leastTrend
-		if tiny && (s <= 0 || s > before || survival(2*a) >= before) {
+		stopsFalling := func() bool { return s <= 0 || s > before || survival(2*a) >= before }
+		if tiny && stopsFalling() {
 			return &givenLaw{table: withoutRounding(table)}, nil
 		}
 		if !(s >= 0 && s <= before*(1+roundedSurvival)) {
