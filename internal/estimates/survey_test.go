@@ -93,13 +93,14 @@ func diagonalOf(m *mat.Dense) *mat.VecDense {
 	return v
 }
 
+// TestFindingsHaveTheirPlaceAndSize makes some entries 30% too large. On a cycle of 6, 61% of K is off the diagonal.
 func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 	for want, c := range map[string]struct {
 		graph string
 		wrong func(i, j int) bool
 	}{
 		"":                                   {"cycle:6", func(int, int) bool { return false }},
-		"the sum of all of K is 30% too":     {"cycle:6", func(int, int) bool { return true }},
+		"the sum of all of K is 18% too":     {"cycle:6", func(i, j int) bool { return i != j }},
 		"the diagonal of K is 30% too large": {"cycle:6", func(i, j int) bool { return i == j }},
 		"row 2 of K is 30% too large":        {"cycle:6", func(i, _ int) bool { return i == 2 }},
 		"column 4 of K is 30% too large":     {"cycle:6", func(_, j int) bool { return j == 4 }},
