@@ -53,7 +53,7 @@ type Gauge struct {
 	problem qgrf.Problem
 	spec    kernel.Spec                  // the problem's kernel, with its gain on the graph
 	model   atomic.Pointer[theory.Model] // of any walks on the problem
-	tails   sync.Map                     // of tails, by a weak pointer to the sampler
+	tails   *sync.Map                    // of tails, by a weak pointer to the sampler
 	exact   *theory.Exact
 	dense   *mat.Dense
 	nodes   int
@@ -66,7 +66,7 @@ func NewGaugeFor(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 	if err != nil {
 		return nil, err
 	}
-	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p}
+	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p, tails: new(sync.Map)}
 	if gauge.spec, err = kernel.Spec(p.Kernel).On(ctx, (*store.Graph)(p.Graph).Adjacency(), p.Threads); err != nil {
 		return nil, err
 	}
