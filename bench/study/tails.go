@@ -71,7 +71,7 @@ func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err err
 		p := g.problem
 		p.Kernel, settings.Stitch = qgrf.Kernel(kernel.Spec(p.Kernel).Power(1/float64(stitch))), 0
 		if e, err = settings.Estimator(); err == nil {
-			t, err = (&Gauge{problem: p, spec: g.spec.Power(1 / float64(stitch)), nodes: g.nodes}).tailsOf(ctx, e)
+			t, err = (&Gauge{problem: p, spec: g.spec.Power(1 / float64(stitch)), nodes: g.nodes, tails: g.tails}).tailsOf(ctx, e)
 		}
 		t.known = false
 		return t, err
