@@ -11,6 +11,7 @@ import (
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/rows"
 )
 
@@ -161,8 +162,8 @@ func checkScratch(d Drawer, beside float64, threads int) error {
 func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fill rows.Filler) (*Features, error) {
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
-		return nil, fmt.Errorf("%w: keep fewer with --nonzeros, take fewer walks, halt more often, "+
-			"or sample a shard of the rows at a time", err)
+		return nil, fmt.Errorf("%w: keep fewer with %v, take fewer walks, halt more often, "+
+			"or sample a shard of the rows at a time", err, remedy.FewerEntries)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
 	if err := checkScratch(d, bytes, threads); err != nil {

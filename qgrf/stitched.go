@@ -3,13 +3,13 @@ package qgrf
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"sync"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/rows"
 )
 
@@ -53,7 +53,7 @@ func (s Stitched) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if spec.Family() != kernel.Polynomial {
 		p.Kernel = Kernel(spec.Power(1 / float64(s.Degree)))
 	} else if s.Degree > 1 {
-		return nil, errors.New("stitching takes a root of the kernel, and a given series need not have one: leave out --stitch")
+		return nil, fmt.Errorf("stitching takes a root of the kernel, and a given series need not have one: leave out %v", remedy.Stitching)
 	}
 	factor, err := Prepare(ctx, p, s.Of)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/thin"
 )
@@ -83,7 +84,7 @@ func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {
 	if d.engine.Stable() {
 		return nil, nil
 	}
-	return []string{"the variance is infinite with any work, and with --halt auto, " +
+	return []string{"the variance is infinite with any work, and with " + remedy.AutoHalt.String() + ", " +
 		"because the kernel's series barely converges on this graph once signs are dropped: " +
 		"move the kernel's parameter from the end of its range"}, nil
 }

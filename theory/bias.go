@@ -9,7 +9,7 @@ import (
 // large the diagonal of ΦΦᵀ is, from a single ensemble. It is the trace of the
 // covariance of φ(i).
 func (m *Model) DiagonalBias(ctx context.Context, i int) (float64, error) {
-	if err := m.checkNodes(i); err != nil {
+	if err := checkNodes(m.graph, i); err != nil {
 		return 0, err
 	}
 	if err := m.hasVariance(); err != nil || m.deterministic() || m.graph.Degree(i) == 0 {

@@ -105,7 +105,7 @@ func (m *Model) Semidefinite() bool {
 // CovarianceChange returns what the coupling adds to the covariance of φ(i). It is
 // an error if the graph has more than MaxSpectrum nodes.
 func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error) {
-	if err := cmp.Or(m.checkNodes(i), m.hasVariance()); err != nil {
+	if err := cmp.Or(checkNodes(m.graph, i), m.hasVariance()); err != nil {
 		return nil, err
 	}
 	n := m.u.Len()

@@ -1,11 +1,13 @@
 package theory
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -68,4 +70,50 @@ func (s *Spectrum) RelMSE(cfg qgrf.Config) (RelMSE, error) {
 		return RelMSE{}, err
 	}
 	return moments.RelMSE(context.Background(), Thorough)
+}
+
+// maxExactRows is the most nodes for which ExactRows will give dense rows.
+const maxExactRows = 100_000
+
+// ExactRows returns a function that gives the rows of f(U) for any nodes, to about 1e-7 of
+// f(ρ(U)). Each row is dense within its component. It is an error past 100,000 nodes.
+//
+// Deprecated: Package gp is exact without it. For a row of f(U), use [Exact.Root].
+func ExactRows(ctx context.Context, p qgrf.Problem) (func(ctx context.Context, nodes []int) (*qgrf.Features, error), error) {
+	e, err := NewExact(ctx, p.Graph, p.Kernel, p.Threads)
+	if err != nil {
+		return nil, err
+	}
+	n := p.Graph.NumNodes()
+	if n > maxExactRows {
+		return nil, fmt.Errorf("%w: exact rows are limited to %d nodes, and the graph has %d", ErrTooLarge, maxExactRows, n)
+	}
+	root, err := e.roughRoot(1e-7)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, nodes []int) (*qgrf.Features, error) {
+		if err := cmp.Or(checkNodes(p.Graph, nodes...), checkVectors(4*len(nodes), n)); err != nil {
+			return nil, err
+		}
+		found := make([]rows.Entries, len(nodes))
+		err := e.graph.EachColumn(ctx, root, nodes, func(k int, row []float64) error {
+			for x, v := range row {
+				if v != 0 {
+					found[k].Push(int32(x), v)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		all := rows.Entries{}
+		start := []int{0}
+		for _, row := range found {
+			all.Node, all.Value = append(all.Node, row.Node...), append(all.Value, row.Value...)
+			start = append(start, len(all.Node))
+		}
+		return qgrf.NewFeatures(n, start, all.Node, all.Value)
+	}, nil
 }

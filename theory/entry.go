@@ -39,7 +39,7 @@ func (e *Entry) addUp() {
 // Entry returns K(i,j) and the variances of its estimates. The series are summed
 // until they are accurate relative to this entry, however small it is.
 func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
-	if err := m.checkNodes(i, j); err != nil {
+	if err := checkNodes(m.graph, i, j); err != nil {
 		return Entry{}, err
 	}
 	if err := m.hasVariance(); err != nil {
@@ -49,11 +49,13 @@ func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
 		return Entry{I: i, J: j}, nil
 	}
 	if m.deterministic() || m.graph.Degree(i) == 0 {
-		column, err := (&Exact{operator: m.operator, entrywise: true}).column(ctx, j)
+		exact, err := NewExact(ctx, m.graph, m.problem.Kernel, m.problem.Threads)
 		if err != nil {
 			return Entry{}, err
 		}
-		return Entry{I: i, J: j, Kernel: column[i]}, nil
+		column := unitVector(m.u.Len(), j)
+		err = exact.Entrywise().Apply(ctx, column, column)
+		return Entry{I: i, J: j, Kernel: column[i]}, err
 	}
 	e, err := m.seriesEntry(ctx, i, j)
 	if err == nil && m.repulsion != nil {

@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/graphrf/qgrf/internal/linalg"
 )
 
 // errorSeries holds K and E as power series in U.
@@ -89,8 +87,9 @@ func (s *errorSeries) sumSelfWeights(ctx context.Context, depth int, lead float6
 	}
 	q := s.load.Symmetric()
 	boost := s.boost(s.walks.ExactHops + 2) // It is the same from here on.
-	floats.Scale(boost, q.Val)
-	y, residual, err := linalg.SolveShifted(ctx, q.MulVec, floats.MulTo(scratch, s.load.R, r), 1e-15)
+	const tolerance = 1e-15
+	residual := tolerance * floats.Norm(floats.MulTo(scratch, s.load.R, r), 2)
+	y, err := q.SolveShifted(ctx, boost, scratch, tolerance, q.UsualSteps())
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,7 +12,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/spectral"
 )
 
 // RowFloor returns the least E‖φ − g‖² of any unbiased estimate φ of a row g that has on
@@ -50,20 +51,22 @@ func (e *Exact) Rows(
 	if err != nil {
 		return 0, err
 	}
-	n := e.u.Len()
-	count := int(min(budget/(float64(len(root.coefficients))*float64(len(e.u.Val)+4*n)), float64(n)))
+	const alwaysAll, leastRows, mostRows = 64, 8, 256
+	n := e.graph.Len()
+	count := int(min(budget/(float64(root.Len())*e.graph.ProductCost()), float64(n)))
 	nodes := rand.New(rand.NewPCG(seed, 0x726f7773)).Perm(n)
-	if count < n && n > 64 {
-		sampled = min(max(count, 8), 256)
+	if count < n && n > alwaysAll {
+		sampled = min(max(count, leastRows), mostRows)
 		nodes = nodes[:sampled]
 	}
-	return sampled, parallel.Each(ctx, e.u.Threads, len(nodes), func(k int) error {
-		row := unitVector(n, nodes[k])
-		if err := root.Apply(ctx, row, row); err != nil {
-			return err
-		}
-		return visit(k, nodes[k], row)
-	})
+	return sampled, e.graph.EachColumn(ctx, root, nodes, func(k int, row []float64) error { return visit(k, nodes[k], row) })
+}
+
+// roughRoot returns f(U) to about tol times f(ρ(U)), in far fewer products than Root.
+func (e *Exact) roughRoot(tol float64) (spectral.Series, error) {
+	size := math.Abs(e.graph.Spec.RootAtGap(1 - e.radius))
+	root, err := e.root.Within(math.Inf(1), tol*min(size, e.root.Size()), 0)
+	return root, tooLarge(err)
 }
 
 // Floor returns the least error of unbiased features with that many entries in a row.
@@ -71,7 +74,7 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	if entries < 1 {
 		return Floor{}, fmt.Errorf("the number of entries is %d, and must be at least 1", entries)
 	}
-	n := e.u.Len()
+	n := e.graph.Len()
 	floors, norms, kernels := make([]float64, n), make([]float64, n), make([]float64, n)
 	root, err := e.roughRoot(floorTolerance)
 	if err != nil {
@@ -80,7 +83,7 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	sampled, err := e.Rows(ctx, budget/2, 0, func(k, _ int, row []float64) error {
 		floors[k] = RowFloor(row, float64(entries))
 		norms[k] = floats.Dot(row, row)
-		err := root.Apply(ctx, row, row)
+		err := e.graph.Apply(ctx, root, row)
 		kernels[k] = floats.Dot(row, row)
 		return err
 	})
@@ -92,8 +95,9 @@ func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, 
 	floor := stat.Mean(floors, nil)
 	norm := stat.Mean(norms, nil)
 	// The error of K is 2⟨K,T⟩ + ‖T‖², where T is semidefinite with a trace of at least N·floor.
-	least := max(0, min(e.spec.At(-e.rho), e.spec.At(e.rho)))
-	if e.spec.Family() == kernel.Polynomial { // It may vanish between the ends of the spectrum.
+	spec := e.graph.Spec
+	least := max(0, min(spec.AtGap(1+e.radius), spec.AtGap(1-e.radius)))
+	if spec.Family() == kernel.Polynomial { // It may vanish between the ends of the spectrum.
 		least = 0
 	}
 	f := Floor{Relative: floor / norm, Sampled: sampled, RelMSE: floor * (2*least + floor) / stat.Mean(kernels[:count], nil)}

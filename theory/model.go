@@ -47,11 +47,8 @@ type operator struct {
 }
 
 func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int) (*operator, error) {
-	if g == nil || g.NumNodes() == 0 {
-		return nil, errors.New("the graph has no nodes")
-	}
 	o := &operator{graph: g, spec: kernel.Spec(k)}
-	err := o.spec.Validate()
+	err := cmp.Or(checkGraph(g), o.spec.Validate())
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +68,7 @@ func newOperator(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads in
 	if !g.Signed() {
 		return o, nil
 	}
-	o.absU = o.u.Map(func(_, _ int, v float64) float64 { return math.Abs(v) })
+	o.absU = o.u.Abs()
 	if !o.spec.Normalised() {
 		o.rhoAbs, err = linalg.Radius(ctx, o.absU)
 	} else {
@@ -197,10 +194,10 @@ func (m *Model) deterministic() bool {
 	return m.graph.NumEdges() == 0 || m.walks.ExactHops >= m.spec.Degree()
 }
 
-func (o *operator) checkNodes(nodes ...int) error {
+func checkNodes(g *graphs.Graph, nodes ...int) error {
 	for _, i := range nodes {
-		if i < 0 || i >= o.u.Len() {
-			return fmt.Errorf("node %d is not in [0, %d)", i, o.u.Len())
+		if i < 0 || i >= g.NumNodes() {
+			return fmt.Errorf("node %d is not in [0, %d)", i, g.NumNodes())
 		}
 	}
 	return nil

@@ -49,14 +49,14 @@ type spectralMoments struct {
 }
 
 func (s spectralMoments) Entry(_ context.Context, i, j int) (Entry, error) {
-	if err := s.model.checkNodes(i, j); err != nil {
+	if err := checkNodes(s.model.graph, i, j); err != nil {
 		return Entry{}, err
 	}
 	return s.spectrum.entry(s.model, i, j)
 }
 
 func (s spectralMoments) DiagonalBias(_ context.Context, i int) (float64, error) {
-	if err := s.model.checkNodes(i); err != nil {
+	if err := checkNodes(s.model.graph, i); err != nil {
 		return 0, err
 	}
 	return s.spectrum.diagonalBias(s.model, i)

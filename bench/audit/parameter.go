@@ -86,7 +86,7 @@ func byCost(a, b candidate) int { return cmp.Compare(a.cost, b.cost) }
 func (a *Audit) newSearch(ctx context.Context) (s *search, err error) {
 	s = &search{Audit: a, moments: map[bool][]byHop{}}
 	g := a.problem.Graph
-	if s.rawRadius, err = walkmat.RawRadius(ctx, (*store.Graph)(g).Adjacency(), a.problem.Threads); err != nil {
+	if s.rawRadius, _, err = walkmat.RawRadius(ctx, (*store.Graph)(g).Adjacency(), a.problem.Threads); err != nil {
 		return nil, err
 	}
 	count := int(min(max(momentBudget/(float64(a.n)*float64(a.n+2*g.NumEdges())), leastMoments), mostMoments))

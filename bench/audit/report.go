@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/bench/study"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -165,7 +166,7 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 		r.Verdict, r.Reason = Biased, "the mean of the samples is further from the exact one than chance allows"
 	case suspect:
 		r.Reason = fmt.Sprintf("the tails are too heavy: the mean is off, but no further than as many correct samples of %s are. "+
-			"More samples or walks, --halt auto, weighted transitions or a milder kernel would tell", r.Claimed)
+			"More samples or walks, %v, weighted transitions or a milder kernel would tell", r.Claimed, remedy.AutoHalt)
 	case !a.scale.steady() || !a.miss.steady() && doubt != "":
 		r.Reason = "the tails are too heavy: a few samples carry most of the spread. " +
 			"More samples, or a lower halting probability, would tell"

@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -95,7 +96,7 @@ func (a *adviser) least(
 
 func (a *adviser) searchWork(ctx context.Context) error {
 	if a.Trials == 0 {
-		a.Notes = append(a.Notes, "--work was not tried, as its error has to be measured")
+		a.Notes = append(a.Notes, remedy.Thinned.String()+" was not tried, as its error has to be measured")
 		return nil
 	}
 	// It is of no use once it costs far more than walks that have been found.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/remedy"
 )
 
 // falseAlarm is the most often that a correct sampler may be said to disagree.
@@ -58,7 +59,7 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	if m.Doubt != "" {
 		return nil, m.Doubt
 	}
-	tooFew := fmt.Sprintf("%d trials are too few to test it; take more --trials", m.Trials)
+	tooFew := fmt.Sprintf("%d trials are too few to test it; take %v", m.Trials, remedy.MoreTrials)
 	if m.Trials < 2 || m.skewness > testableSkew*root {
 		return nil, tooFew
 	}

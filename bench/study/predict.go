@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -14,7 +15,6 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
-	"github.com/graphrf/qgrf/theory"
 )
 
 // Labels are values or classes by node, with the nodes to learn from and those to score.
@@ -146,11 +146,7 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 		return number(right / float64(len(l.Test)))
 	}
 	r.Baselines.Mean = score(&apps.Prediction{Columns: columns, Unlinked: l.Test})
-	exact, err := baselineKernel(ctx, p, len(columns)+1)
-	if err != nil {
-		return err
-	}
-	guess, err := apps.Regress(ctx, exact, columns, l.Train)
+	guess, err := regressAt(ctx, p, columns, l)
 	if err != nil {
 		r.Notes = append(r.Notes, fmt.Sprint("regress has no score: ", err))
 		return ctx.Err()
@@ -159,24 +155,57 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 	return nil
 }
 
-// baselineKernel returns the exact kernel in the form that suits apps.Regress, for some vectors.
-func baselineKernel(ctx context.Context, p qgrf.Problem, vectors int) (qgrf.Operator, error) {
-	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
-	if err != nil {
-		return nil, err
-	}
-	const longRange = 0.9 // the gain at σ = 3
+// regressAt is apps.Regress with the exact kernel, accurate at the test nodes. A far node divides one tiny sum
+// by another, and then needs products that are right in every entry.
+func regressAt(ctx context.Context, p qgrf.Problem, columns [][]float64, l Labels) (*apps.Prediction, error) {
 	spec := kernel.Spec(p.Kernel)
-	if spec.Gain() < longRange || spec.Entire() || p.Graph.Signed() { // A far node divides one tiny sum by another.
-		return exact.Entrywise(), nil
-	}
-	terms, err := spectral.Kernel(spec, spectral.Finest)
-	if err != nil || vectors < spectral.Width/2 {
-		return exact.Chebyshev(len(terms)), err
-	}
 	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph).Adjacency(), spec, p.Threads)
 	if err != nil {
 		return nil, err
 	}
-	return graph.Operator(terms), nil
+	// A score is shown to four digits. The budget is about half a minute.
+	const tolerance, accuracy, budget = 1e-12, 1e-4, 3e10
+	f := graph.Kernel(spec)
+	series, err := f.Within(math.Inf(1), tolerance*f.Size(), 0)
+	if err != nil {
+		return nil, err
+	}
+	apply := func(ctx context.Context, vectors ...[]float64) error { return graph.Apply(ctx, series, vectors...) }
+	guess, err := apps.Regress(ctx, products{graph.Len(), apply}, columns, l.Train)
+	if err != nil {
+		return nil, err
+	}
+
+	component, sizes := p.Graph.Components()
+	known := make([]float64, len(sizes))
+	for i, is := range l.Train {
+		if is {
+			known[component[i]]++
+		}
+	}
+	unresolved := func(i int) bool {
+		return accuracy*math.Abs(guess.Weights[i]) < series.Bound()*math.Sqrt(known[component[i]])
+	}
+	if !slices.ContainsFunc(l.Test, unresolved) {
+		return guess, nil
+	}
+	apply = func(ctx context.Context, vectors ...[]float64) error { return f.Entrywise(ctx, budget, vectors...) }
+	return apps.Regress(ctx, products{graph.Len(), apply}, columns, l.Train)
+}
+
+// products is a kernel that multiplies many vectors at once, in place.
+type products struct {
+	nodes int
+	apply func(ctx context.Context, vectors ...[]float64) error
+}
+
+func (p products) Dims() (r, c int) { return p.nodes, p.nodes }
+
+func (p products) Apply(ctx context.Context, dst, x []float64) error {
+	copy(dst, x)
+	return p.apply(ctx, dst)
+}
+
+func (p products) ApplyAll(ctx context.Context, vectors [][]float64) error {
+	return p.apply(ctx, vectors...)
 }

@@ -8,6 +8,7 @@ import (
 	"weak"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -97,16 +98,16 @@ func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err err
 
 // remedy names what would lighten the tails of some walks, and is not in use already.
 func (g *Gauge) remedy(w qgrf.Walks) string {
-	remedy := "--halt auto or a lower p"
+	advice := remedy.AutoHalt.String() + " or a lower p"
 	if w.AutoHalt {
-		remedy = "--work"
+		advice = remedy.Thinned.String()
 	} else if w.Law != nil {
-		remedy = "a law of lengths with a heavier tail"
+		advice = "a law of lengths with a heavier tail"
 	}
 	if g.problem.Graph.Weighted() && w.Transition != qgrf.Weighted {
-		remedy += ", or --transition weighted"
+		advice += ", or " + remedy.WeightedSteps.String()
 	}
-	return remedy
+	return advice
 }
 
 // thinnedTails rests on bounded loads. Work is 0 if the estimator chooses enough itself.

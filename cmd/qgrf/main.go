@@ -40,6 +40,7 @@ func usage(err error) error {
 }
 
 func main() {
+	saveAddresses()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal kills.
 	// Garbage is collected before the memory runs out, whatever the usual pace.

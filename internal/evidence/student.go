@@ -29,8 +29,15 @@ func (s *Stream) Add(x float64) {
 	term := step * step * n * (n - 1)
 	s.m4 += term*step*step*(n*n-3*n+3) + 6*step*step*s.m2 - 4*step*s.m3
 	s.m3 += term*step*(n-2) - 3*step*s.m2
-	s.m2 += term
-	s.Mean += step
+	s.m2 += UpdateMean(&s.Mean, n, x)
+}
+
+// UpdateMean takes the number x into a mean, which then has that count of them. It returns what
+// that adds to the sum of their squared distances from it. This is Welford's update.
+func UpdateMean(mean *float64, count, x float64) float64 {
+	step := x - *mean
+	*mean += step / count
+	return step * (x - *mean)
 }
 
 // Spread returns the standard deviation of one number.

@@ -49,6 +49,7 @@ type Spec struct {
 	terms  string  // of a Polynomial, as text so that a Spec is comparable
 	raw    bool    // U is W as the graph has it
 	bound  bool    // On has set param
+	time   float64 // of a diffusion, if σ² is the length of one of its steps
 }
 
 // New returns a kernel with the order d and the parameter σ, ρ, t, α or θ.
@@ -73,6 +74,13 @@ func (k Spec) WithParam(param float64) Spec {
 	}
 	k.raw, k.bound = false, false
 	k.param = param
+	return k
+}
+
+// AsStepsOf returns the kernel as that of Euler steps towards a time. Its remedies then name
+// the number of steps, and not σ.
+func (k Spec) AsStepsOf(time float64) Spec {
+	k.time = time
 	return k
 }
 
@@ -163,29 +171,43 @@ func (k Spec) Matrix(ctx context.Context, a store.Adjacency, threads int) (linal
 }
 
 // At returns the kernel, from its definition, at an eigenvalue of U.
-func (k Spec) At(lambda float64) float64 {
+func (k Spec) At(lambda float64) float64 { return k.AtGap(1 - lambda/k.Gain()) }
+
+// AtGap is At for the eigenvalue (1 − gap)·Gain. With normalised weights the gap is an eigenvalue
+// of L. At long range the kernel is steep where the gap is small, and λ would have too few digits.
+func (k Spec) AtGap(gap float64) float64 {
 	x := k.param
 	d := float64(k.order)
-	laplacian := 1 - lambda/k.Gain()
 	switch k.family {
 	case Laplacian:
-		return math.Pow(1+x*x*laplacian, -d)
+		return math.Pow(1+x*x*gap, -d)
 	case Diffusion:
-		return math.Exp(-x * laplacian)
+		return math.Exp(-x * gap)
 	case RandomWalk:
-		return math.Pow(x-laplacian, d)
+		return math.Pow(x-gap, d)
 	case Cosine:
-		return math.Cos(x * laplacian)
+		return math.Cos(x * gap)
 	case Polynomial:
-		return math.Pow(k.RootAt(lambda), 2)
+		return math.Pow(k.RootAtGap(gap), 2)
 	}
-	return math.Pow(1-lambda, -d)
+	return math.Pow(1-x+x*gap, -d)
 }
+
+// RootAtGap is RootAt, by the gap.
+func (k Spec) RootAtGap(gap float64) float64 {
+	if k.family == Polynomial {
+		return k.RootAt((1 - gap) * k.Gain())
+	}
+	return math.Sqrt(max(k.AtGap(gap), 0))
+}
+
+// Inverse reports whether the kernel is a multiple of (I − U)⁻ᵈ.
+func (k Spec) Inverse() bool { return k.family == Laplacian || k.family == Resolvent }
 
 // RootAt returns f at an eigenvalue of U. Only a Polynomial's can be negative.
 func (k Spec) RootAt(lambda float64) float64 {
 	if k.family == Polynomial {
-		return evaluate(k.givenTerms(), lambda)
+		return Evaluate(k.givenTerms(), lambda)
 	}
 	return math.Sqrt(max(k.At(lambda), 0))
 }
@@ -200,7 +222,7 @@ func (k Spec) HasNegativeTerms() bool {
 
 // Geometric reports whether every fₖ is the same, as in the paper.
 func (k Spec) Geometric() bool {
-	return (k.family == Laplacian || k.family == Resolvent) && math.Abs(k.exponent()-1) < 1e-12
+	return k.Inverse() && math.Abs(k.exponent()-1) < 1e-12
 }
 
 // Degree returns the last k with fₖ ≠ 0, or math.MaxInt if there is no last.

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/walkmat"
 )
@@ -76,7 +77,7 @@ func (k Spec) validateTerms() error {
 	if k.raw && !k.bound {
 		return nil // The size depends on the graph, so On checks it.
 	}
-	size := evaluate(absolute(terms), k.Gain())
+	size := Evaluate(absolute(terms), k.Gain())
 	if !(size >= leastSize && size <= greatestSize) {
 		return fmt.Errorf("the sizes of the series' terms add up to %.3g, which is outside [%g, %g]: "+
 			"rescale the terms or the weights",
@@ -93,8 +94,8 @@ func absolute(values []float64) []float64 {
 	return sizes
 }
 
-// evaluate returns Σ terms[k]·xᵏ, by Horner's rule.
-func evaluate(terms []float64, x float64) (sum float64) {
+// Evaluate returns Σ terms[k]·xᵏ, by Horner's rule.
+func Evaluate(terms []float64, x float64) (sum float64) {
 	for _, term := range slices.Backward(terms) {
 		sum = sum*x + term
 	}
@@ -150,13 +151,13 @@ func (k Spec) On(ctx context.Context, a store.Adjacency, threads int) (Spec, err
 	if !k.raw || k.bound {
 		return k, nil
 	}
-	radius, err := walkmat.RawRadius(ctx, a, threads)
+	radius, _, err := walkmat.RawRadius(ctx, a, threads)
 	if err != nil {
 		return k, err
 	}
 	if k.family == Resolvent && !walkmat.Converges(radius) {
 		return k, fmt.Errorf("the resolvent's series diverges with raw weights: their spectral radius is %.6g, and must be below 1. "+
-			"Scale the weights down, or give --rho in place of --raw-weights", radius)
+			"Scale the weights down, or give %v", radius, remedy.Rescaled)
 	}
 	k.bound = true
 	if radius > 0 { // With no edges, any gain gives the same U.

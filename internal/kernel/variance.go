@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/walkmat"
 )
@@ -75,6 +76,9 @@ func (s Stability) Remedy() string {
 	if k.raw {
 		remedies[0] = "weights whose spectral radius is below " + threeDigits(k.Edge(rho), math.Floor)
 	}
+	if k.time > 0 {
+		remedies[0] = fmt.Sprintf("more than %.0f %v", math.Ceil(k.time/math.Pow(k.Edge(rho), 2)), remedy.EulerSteps)
+	}
 	if k.family == RandomWalk {
 		remedies[0] = "an even order, or alpha above " + threeDigits(k.Edge(rho), math.Ceil)
 	}
@@ -85,11 +89,11 @@ func (s Stability) Remedy() string {
 		end = "; no halting probability p is small enough"
 	}
 	if s.matchedIsFinite() {
-		remedies = slices.Insert(remedies, 0, "--halt auto")
+		remedies = slices.Insert(remedies, 0, remedy.AutoHalt.String())
 	} else {
-		end += ", and nor is --halt auto"
+		end += ", and nor is " + remedy.AutoHalt.String()
 		if !k.summable(math.Sqrt(s.Steps)) {
-			remedies = slices.Insert(remedies, 0, "--work, whose loads do not grow with uneven weights")
+			remedies = slices.Insert(remedies, 0, remedy.Thinned.String()+", whose loads do not grow with uneven weights")
 		}
 	}
 	return fmt.Sprintf("the variance is infinite, because rho(Q) = %.4g is not below 1: use %s%s",

@@ -2,7 +2,6 @@ package linalg
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -72,52 +71,44 @@ func Noise(n int) []float64 {
 // Where the edge of a huge spectrum is crowded, as on a long path, it settles
 // for about five digits after 300 steps.
 func Radius(ctx context.Context, s Sparse) (float64, error) {
+	radius, _, err := RadiusWithError(ctx, s)
+	return radius, err
+}
+
+// RadiusWithError is Radius, with the share by which it may be too low.
+func RadiusWithError(ctx context.Context, s Sparse) (radius, relative float64, err error) {
 	if len(s.Val) == 0 {
-		return 0, nil
+		return 0, 0, nil
 	}
 	// About two seconds of products. A long path needs thousands, and the most keeps the small matrix cheap.
 	const budget, leastSteps, mostSteps = 2e9, 300, 20000
-	steps := min(max(leastSteps, budget/(len(s.Val)+8*s.Len())), mostSteps)
-	if floats.Min(s.Val) < 0 {
-		ends, err := Extremes(ctx, s.MulVec, Noise(s.Len()), steps, BothSettled)
-		return max(-ends[0], ends[1]), err
+	stepCost := ProductCost(2*s.Len(), len(s.Val)) // A step passes over its vectors again.
+	steps := int(min(max(leastSteps, budget/stepCost), mostSteps))
+	signed := floats.Min(s.Val) < 0
+	start := slices.Repeat([]float64{1}, s.Len()) // The radius of a non-negative matrix belongs to a non-negative vector.
+	if signed {
+		start = Noise(s.Len())
 	}
-	// The radius of a non-negative matrix belongs to a non-negative vector.
-	ends, err := Extremes(ctx, s.MulVec, slices.Repeat([]float64{1}, s.Len()), steps,
-		func(old, now [2]float64) bool { return now[1]-old[1] <= settledShare*now[1] })
-	return ends[1], err
-}
-
-// SolveShifted solves (I − A)x = b by conjugate gradients, for a symmetric A
-// whose eigenvalues are below 1. It returns x and the norm of the residual,
-// which is at most tol·‖b‖.
-func SolveShifted(ctx context.Context, a Operator, b []float64, tol float64) ([]float64, float64, error) {
-	x := make([]float64, len(b))
-	size := floats.Norm(b, 2)
-	if size == 0 {
-		return x, 0, nil
-	}
-	r, ad := make([]float64, len(b)), make([]float64, len(b))
-	for i, v := range b { // The squares below then neither underflow nor overflow.
-		r[i] = v / size
-	}
-	d, rr := slices.Clone(r), 1.0
-	for step := 0; rr > tol*tol; step++ {
-		if err := ctx.Err(); err != nil {
-			return nil, 0, err
+	radiusOf := func(ends [2]float64) float64 {
+		if signed {
+			return max(-ends[0], ends[1])
 		}
-		a(ad, d)
-		floats.SubTo(ad, d, ad)
-		curvature := floats.Dot(d, ad)
-		if !(curvature > 0) || step > 10*len(b)+1000 {
-			return nil, 0, errors.New("the sparse solver did not converge: the spectral radius is too close to 1")
-		}
-		floats.AddScaled(x, rr/curvature, d)
-		floats.AddScaled(r, -rr/curvature, ad)
-		old := rr
-		rr = floats.Dot(r, r)
-		floats.AddScaledTo(d, r, rr/old, d)
+		return ends[1]
 	}
-	floats.Scale(size, x)
-	return x, size * math.Sqrt(rr), nil
+	var earlier []float64
+	ends, err := Extremes(ctx, s.MulVec, start, steps, func(old, now [2]float64) bool {
+		earlier = append(earlier, radiusOf(now))
+		settled := signed && BothSettled(old, now) || !signed && now[1]-old[1] <= settledShare*now[1]
+		if settled {
+			earlier = nil
+		}
+		return settled
+	})
+	radius = radiusOf(ends)
+	// The error falls at least as 1/steps, so it is less than what the later half of the steps added.
+	const checksInHalf, checksToRunOut, margin = 3, 8, 2
+	if len(earlier) >= checksToRunOut && steps < 2*s.Len() {
+		relative = margin * (1 - earlier[len(earlier)-checksInHalf]/radius)
+	}
+	return radius, relative, err
 }

@@ -1,16 +1,27 @@
 package linalg
 
+import "github.com/graphrf/qgrf/internal/parallel"
+
 // Lanes has a number for each vector of a block.
 type Lanes [Width]float64
 
 // EveryLane returns the same number for each vector.
 func EveryLane(v float64) *Lanes { return &Lanes{v, v, v, v, v, v, v, v} }
 
-// Recur sets rows lo to hi−1 of the block dst to a·S·x + b·dst + c·extra, which is one step of
-// any recurrence of three terms. Extra may be x, and dst is neither.
-func (s Sparse) Recur(dst, x, extra []float64, a, b, c float64, lo, hi int) {
+// Recur sets dst to a·S·x + b·dst + c·extra, which is one step of any recurrence of three
+// terms. They are all blocks, or all lone vectors. Extra may be x, and dst is neither.
+func (s Sparse) Recur(dst, x, extra []float64, a, b, c float64) {
 	factors := [3]float64{a, b, c}
-	recur(s.Start[lo:hi+1], s.Col, s.Val, dst[lo*Width:hi*Width], x[:s.Len()*Width], extra[lo*Width:hi*Width], &factors)
+	parallel.Ranges(s.Threads, s.Len(), func(lo, hi int) {
+		if len(dst) > s.Len() {
+			recur(s.Start[lo:hi+1], s.Col, s.Val, dst[lo*Width:hi*Width], x[:s.Len()*Width], extra[lo*Width:hi*Width], &factors)
+			return
+		}
+		for i := lo; i < hi; i++ {
+			cols, vals := s.Row(i)
+			dst[i] = a*Gather(cols, vals, x) + b*dst[i] + c*extra[i]
+		}
+	})
 }
 
 // Combine sets dst[y][k] to keep[k]·dst[y][k] + add[k]·(byRow[y]·src[y][k]).

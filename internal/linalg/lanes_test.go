@@ -23,7 +23,7 @@ func TestLanesMatchTheirPortableTwins(t *testing.T) {
 	got := random(n * Width)
 	want := slices.Clone(got)
 
-	s.Recur(got, x, extra, 0.3, -1.7, 2.1, 0, n)
+	s.Recur(got, x, extra, 0.3, -1.7, 2.1)
 	recurPortable(s.Start, s.Col, s.Val, want, x, extra, &[3]float64{0.3, -1.7, 2.1})
 	Combine(got, x, keep, add, byRow)
 	combinePortable(want, x, keep, add, byRow)

@@ -45,11 +45,11 @@ func TestSolveShifted(t *testing.T) {
 	a, want, b := path(n, 0.45), Noise(n), make([]float64, n)
 	a.MulVec(b, want)
 	floats.SubTo(b, want, b)
-	got, residual, err := SolveShifted(t.Context(), a.MulVec, b, 1e-14)
-	if err != nil || !floats.EqualApprox(got, want, 1e-11) || residual > 1e-14*floats.Norm(b, 2) {
-		t.Errorf("the solution is wrong, with the residual %g and %v", residual, err)
+	got, err := path(n, 0.9).SolveShifted(t.Context(), 0.5, b, 1e-14, 100)
+	if err != nil || !floats.EqualApprox(got, want, 1e-11) {
+		t.Errorf("the solution is wrong, with the error %v", err)
 	}
-	_, _, err = SolveShifted(t.Context(), path(2, 2).MulVec, []float64{1, 1}, 1e-14)
+	_, err = path(2, 2).SolveShifted(t.Context(), 1, []float64{1, 1}, 1e-14, 100)
 	tu.WantError(t, err, "did not converge")
 }
 

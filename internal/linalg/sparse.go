@@ -3,6 +3,8 @@
 package linalg
 
 import (
+	"math"
+
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/store"
@@ -41,6 +43,19 @@ func (s Sparse) Map(value func(i, j int, v float64) float64) Sparse {
 
 // Len returns the number of rows.
 func (s Sparse) Len() int { return len(s.Start) - 1 }
+
+// ProductCost returns the cost of multiplying a vector by a matrix of some size. Costs are in
+// about nanoseconds of one core. They are counted and never timed, so that every machine makes
+// the same choices. A row costs as much as four entries.
+func ProductCost(rows, entries int) float64 { return float64(entries) + 4*float64(rows) }
+
+// Cost returns the ProductCost of s.
+func (s Sparse) Cost() float64 { return ProductCost(s.Len(), len(s.Val)) }
+
+// Abs returns s without its signs.
+func (s Sparse) Abs() Sparse {
+	return s.Map(func(_, _ int, v float64) float64 { return math.Abs(v) })
+}
 
 // Row returns the columns and values of row i.
 func (s Sparse) Row(i int) ([]int32, []float64) {

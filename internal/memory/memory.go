@@ -5,6 +5,8 @@ package memory
 import (
 	"fmt"
 	"math"
+	"runtime"
+	"runtime/metrics"
 	"sync"
 	"unsafe"
 )
@@ -15,14 +17,27 @@ const assumed = 32 << 30
 // Total returns the bytes of memory that this process may use.
 var Total = sync.OnceValue(func() float64 { return min(systemTotal(), math.MaxInt) })
 
-// Check returns an error if the given bytes exceed three quarters of the
-// memory. The rest is left to the input, the collector and the system.
+// Check returns an error if the given bytes, with those that are held already, exceed three quarters
+// of the memory. The rest is left to the collector and the system.
 func Check(bytes float64, what string) error {
-	if bytes <= 0.75*Total() {
+	const negligible = 1 << 20 // Looking at the heap would cost more than such an allocation.
+	limit := 0.75 * Total()
+	if bytes <= negligible || bytes+held() <= limit {
 		return nil
 	}
-	return fmt.Errorf("%s would need about %s, and the limit is %s (three quarters of the memory)",
-		what, Format(bytes), Format(0.75*Total()))
+	runtime.GC() // What is held may be garbage.
+	if bytes+held() <= limit {
+		return nil
+	}
+	return fmt.Errorf("%s would need about %s beside the %s in use, and the limit is %s (three quarters of the memory)",
+		what, Format(bytes), Format(held()), Format(limit))
+}
+
+// held returns the bytes of the heap's objects, live or not yet collected.
+func held() float64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return float64(sample[0].Value.Uint64())
 }
 
 // Format spells a size in decimal units.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,9 +34,10 @@ func groupLimit(system fs.FS) float64 {
 	for line := range strings.Lines(string(groups)) {
 		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
 		controllers, group, _ := strings.Cut(line, ":")
-		trees, file := []string{""}, "memory.max"
+		// Above memory.high a process is not killed, but is slowed almost to a halt.
+		trees, files := []string{""}, []string{"memory.max", "memory.high"}
 		if controllers != "" {
-			trees, file = []string{controllers, "memory"}, "memory.limit_in_bytes"
+			trees, files = []string{controllers, "memory"}, []string{"memory.limit_in_bytes"}
 		}
 		if controllers != "" && !slices.Contains(strings.Split(controllers, ","), "memory") {
 			continue
@@ -43,11 +45,20 @@ func groupLimit(system fs.FS) float64 {
 		for _, tree := range trees {
 			root := path.Join("sys/fs/cgroup", tree)
 			for dir := path.Join(root, group); strings.HasPrefix(dir, root); dir = path.Dir(dir) {
-				text, _ := fs.ReadFile(system, path.Join(dir, file))
-				if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-					least = min(least, limit)
-				}
+				least = min(least, leastIn(system, dir, files))
 			}
+		}
+	}
+	return least
+}
+
+// leastIn returns the least number in some files. One that is missing, or says "max", sets no limit.
+func leastIn(system fs.FS, dir string, files []string) float64 {
+	least := math.Inf(1)
+	for _, file := range files {
+		text, _ := fs.ReadFile(system, path.Join(dir, file))
+		if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
+			least = min(least, limit)
 		}
 	}
 	return least
@@ -66,7 +77,10 @@ func underLimit(resource, field int) float64 {
 	if fields := strings.Fields(string(text)); field < len(fields) {
 		used, _ = strconv.ParseFloat(fields[field], 64)
 	}
-	return max(0.6*(float64(limit.Cur)-used*float64(os.Getpagesize())), 16<<20)
+	// The heap grows by whole arenas, and each thread that is still to start may take a stack from C.
+	const arena, stack, safeShare, least = 64 << 20, 8 << 20, 0.6, 16 << 20
+	used = used*float64(os.Getpagesize()) + arena + stack*float64(runtime.GOMAXPROCS(0))
+	return max(safeShare*(float64(limit.Cur)-used), least)
 }
 
 func adviseHuge(b []byte) {

@@ -1,71 +1,68 @@
 package spectral
 
 import (
+	"context"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/linalg"
 )
 
-// Ball is the part of A around some nodes, numbered in the order in which a search reaches
+// ball is the part of A around some nodes, numbered in the order in which a search reaches
 // them. Its cost follows its own size and not the graph's. It is for one thread.
-type Ball struct {
-	graph *Graph
-	// Nodes has the graph's node at each place.
-	Nodes []int32
-
+type ball struct {
+	graph  *Graph
+	nodes  []int32       // by place
 	place  []int32       // by node: 1 + its place, or 0 outside the ball
 	scales []float64     // by place
 	a      linalg.Sparse // the rows so far, whose columns are places
-
-	now, before, sum []float64
+	spent  float64
 }
 
-// NewBall returns an empty ball.
-func (g *Graph) NewBall() *Ball {
+func (g *Graph) newBall() *ball {
 	const room = 2048 // arcs, which spares a small ball most of its copying
-	return &Ball{
+	return &ball{
 		graph: g,
 		place: make([]int32, g.Len()),
-		a:     linalg.Sparse{Col: make([]int32, 0, room), Val: make([]float64, 0, room)},
+		a:     linalg.Sparse{Col: make([]int32, 0, room), Val: make([]float64, 0, room), Threads: g.Threads},
 	}
 }
 
-// Start empties the ball, and gives the first places to some nodes that all differ.
-func (b *Ball) Start(nodes ...int) {
-	for _, x := range b.Nodes {
+// start empties the ball, and gives the first places to some nodes that all differ.
+func (b *ball) start(nodes ...int) {
+	for _, x := range b.nodes {
 		b.place[x] = 0
 	}
-	b.Nodes, b.scales = b.Nodes[:0], b.scales[:0]
+	b.nodes, b.scales = b.nodes[:0], b.scales[:0]
 	b.a.Col, b.a.Val = b.a.Col[:0], b.a.Val[:0]
 	b.a.Start = append(b.a.Start[:0], 0)
+	b.spent = 0
 	for _, x := range nodes {
 		b.claim(int32(x))
 	}
 }
 
-func (b *Ball) claim(x int32) {
-	b.Nodes = append(b.Nodes, x)
+func (b *ball) claim(x int32) {
+	b.nodes = append(b.nodes, x)
 	b.scales = append(b.scales, b.graph.scale(x))
-	b.place[x] = int32(len(b.Nodes))
+	b.place[x] = int32(len(b.nodes))
 }
 
-// Place returns a node's place, or −1 if the ball has not reached it.
-func (b *Ball) Place(node int) int { return int(b.place[node]) - 1 }
-
-// Closed reports whether the ball is all of its components.
-func (b *Ball) Closed() bool { return b.a.Len() == len(b.Nodes) }
+// closed reports whether the ball is all of its components.
+func (b *ball) closed() bool { return b.a.Len() == len(b.nodes) }
 
 // grow adds the rows of the nodes that have none, and so reaches one hop further. Once the
 // ball has the most nodes, arcs that leave it are dropped.
-func (b *Ball) grow(most int) {
+func (b *ball) grow(most int) {
 	g := b.graph
-	reached := len(b.Nodes) // The loop adds nodes, whose rows wait for the next call.
+	reached := len(b.nodes) // The loop adds nodes, whose rows wait for the next call.
 	for row := b.a.Len(); row < reached; row++ {
-		x, scale := b.Nodes[row], b.scales[row]
+		x, scale := b.nodes[row], b.scales[row]
 		for arc := g.Start[x]; arc < g.Start[x+1]; arc++ {
 			y := g.Node[arc]
 			if b.place[y] == 0 {
-				if len(b.Nodes) >= most {
+				if len(b.nodes) >= most {
 					continue
 				}
 				b.claim(y)
@@ -78,43 +75,129 @@ func (b *Ball) grow(most int) {
 	}
 }
 
-// Around returns A on the nodes nearest to some, which come first: those within a number of
-// hops, or the most that are allowed. It lasts until the next Start.
-func (b *Ball) Around(nodes []int, hops, most int) linalg.Sparse {
-	b.Start(nodes...)
-	for hop := 0; !b.Closed(); hop++ {
+// around returns A on the nodes nearest to some, which come first: those within a number of
+// hops, or the most that are allowed.
+func (b *ball) around(nodes []int, hops, most int) linalg.Sparse {
+	b.start(nodes...)
+	for hop := 0; !b.closed(); hop++ {
 		if hop == hops {
 			most = 0
 		}
 		b.grow(most)
 	}
-	b.a.Threads = b.graph.Threads
 	return b.a
 }
 
-// Costs of a ball, in the units of BlockCost.
-const (
-	arcCost, rowCost = 1, 4 // of a product with one vector
-	growCost         = 12   // of an arc of a new row
-)
+// growCost is that of an arc of a new row, in the units of linalg.ProductCost.
+const growCost = 12
 
-// ColumnCost returns the cost of some terms of one column, or +Inf once that is sure to
-// pass a limit. It takes a small part of that limit itself.
-func (b *Ball) ColumnCost(source, terms int, limit float64) (cost float64) {
-	b.Start(source)
-	arcs := 0.0
-	for step := 1; step < terms; step++ {
-		added := 0.0
-		for _, x := range b.Nodes[b.a.Len():] {
-			added += float64(b.graph.Degree(int(x)))
-		}
-		arcs += added
-		product := arcCost*arcs + rowCost*float64(len(b.Nodes))
-		cost += growCost*added + product
-		if cost+float64(terms-1-step)*product > limit {
+// growWithin reaches one hop further and pays for a product, unless the products that are
+// left are sure to take the cost past a limit.
+func (b *ball) growWithin(limit float64, left int) bool {
+	added := 0
+	for _, x := range b.nodes[b.a.Len():] {
+		added += b.graph.Degree(int(x))
+	}
+	product := linalg.ProductCost(len(b.nodes), len(b.a.Col)+added)
+	b.spent += growCost*float64(added) + product
+	if b.spent+float64(left-1)*product > limit {
+		return false
+	}
+	b.grow(math.MaxInt)
+	return true
+}
+
+// cost returns that of a column of a series, or +Inf if it passes a limit. It takes a part of that itself.
+func (b *ball) cost(source int, s Series, limit float64) float64 {
+	b.start(source)
+	for left := s.Len() - 1; left > 0; left-- {
+		if !b.growWithin(limit, left) {
 			return math.Inf(1)
 		}
-		b.grow(math.MaxInt)
 	}
-	return cost
+	return b.spent
+}
+
+// localSum is a column of the first terms of a series, by place in a ball.
+type localSum struct {
+	now, before, sum []float64
+	count            int  // of the terms
+	unsigned         bool // it adds the sizes of the terms
+}
+
+// add adds the next term. Only the rows of nodes that the last term has reached are read, so the product covers the
+// whole graph only once the front has.
+func (l *localSum) add(b *ball, s Series) {
+	term := s.terms[l.count]
+	if l.unsigned {
+		term = math.Abs(term)
+	}
+	l.count++
+	if l.count == 1 {
+		l.now = append(l.now[:0], 1)
+		l.before = append(l.before[:0], 0)
+		l.sum = append(l.sum[:0], term)
+		return
+	}
+	reached := len(l.now)
+	for _, vector := range []*[]float64{&l.now, &l.before, &l.sum} {
+		*vector = append(*vector, make([]float64, len(b.nodes)-reached)...)
+	}
+	gain, keep := s.step(l.count - 1)
+	next := l.before
+	floats.Scale(keep, next)
+	for row, value := range l.now[:reached] { // A is symmetric, so a row is a column too.
+		columns, entries := b.a.Row(row)
+		entries = entries[:len(columns)]
+		scaled := gain * value
+		if l.unsigned {
+			for k, y := range columns {
+				next[y] += scaled * math.Abs(entries[k])
+			}
+			continue
+		}
+		for k, y := range columns {
+			next[y] += scaled * entries[k]
+		}
+	}
+	floats.AddScaled(l.sum, term, next)
+	l.now, l.before = next, l.now
+}
+
+// localColumn sums columns in a ball.
+type localColumn struct {
+	*ball
+	values, sizes localSum
+	ofPowers      bool
+}
+
+func (c *localColumn) restart(source int) {
+	c.start(source)
+	c.values.count = 0
+	c.sizes.count, c.sizes.unsigned = 0, true
+}
+
+// extend goes on to the end of a series, and reports whether that was within a limit on the cost.
+func (c *localColumn) extend(ctx context.Context, s Series, cancels bool, limit float64) (column Column, within bool, err error) {
+	if s.ofPowers != c.ofPowers {
+		c.restart(int(c.nodes[0]))
+		c.ofPowers = s.ofPowers
+	}
+	for c.values.count < s.Len() {
+		if c.values.count > 0 && !c.growWithin(limit, s.Len()-c.values.count) {
+			return column, false, nil
+		}
+		if err := ctx.Err(); err != nil {
+			return column, false, err
+		}
+		c.values.add(c.ball, s)
+		if cancels {
+			c.sizes.add(c.ball, s)
+		}
+	}
+	column = Column{series: s, values: c.values.sum, sizes: c.values.sum, stride: 1, ball: c.ball}
+	if cancels {
+		column.sizes = c.sizes.sum
+	}
+	return column, true, nil
 }

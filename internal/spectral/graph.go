@@ -1,3 +1,12 @@
+// Package spectral owns products with a function of the graph, such as a kernel or its root. It
+// decides where a series is cut, whether to sum it around a node or over the whole graph, what
+// that costs, and the memory that it may take.
+//
+// A [Graph] gives a [Function]. Ask that for [Function.Columns] to a stated error, or for its
+// products with any vectors. A caller with a loop of its own takes a [Series] and a [Worker].
+//
+// The matrix A is the kernel's U over its gain, so its eigenvalues lie in [−1, 1]. Every bound
+// covers the terms left out, rounding, and the error in the radius by which A was scaled.
 package spectral
 
 import (
@@ -5,6 +14,8 @@ import (
 	"context"
 	"math"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
@@ -15,6 +26,9 @@ import (
 // Width is the number of vectors that are multiplied at once. A block holds them by rows.
 const Width = linalg.Width
 
+// epsilon is the greatest relative error of one operation.
+const epsilon = 0x1p-53
+
 // Graph is the matrix A of a kernel on a graph, with A(x,y) = scale(x)·W(x,y)·scale(y). It
 // builds no table until the whole of A is asked for. It is safe for concurrent use.
 type Graph struct {
@@ -23,25 +37,43 @@ type Graph struct {
 	Threads int
 
 	common float64 // the scale of every node, or 0 if the weights are normalised
-	whole  func() linalg.Sparse
+	signed bool
+	// rounding is the relative error of an entry of one product, and scaleError that of common.
+	rounding, scaleError float64
+
+	whole, wholeUnsigned func() linalg.Sparse
 }
 
-// New takes some sparse products if the weights are not normalised, and no time otherwise.
+// New takes some sparse products if the weights are not normalised, and one pass otherwise.
 func New(ctx context.Context, a store.Adjacency, spec kernel.Spec, threads int) (g *Graph, err error) {
-	g = &Graph{Adjacency: a, Threads: threads}
+	g = &Graph{Adjacency: a, Threads: threads, signed: len(a.Weight) > 0 && floats.Min(a.Weight) < 0}
 	if g.Spec, err = spec.On(ctx, a, threads); err != nil {
 		return nil, err
 	}
 	g.whole = sync.OnceValue(g.build)
+	g.wholeUnsigned = sync.OnceValue(func() linalg.Sparse { return g.Whole().Abs() })
+
+	// A row's sum rounds once for each arc, and so may the sum in its scale. The rest is a few operations.
+	const otherOperations = 4
+	g.rounding = 2 * epsilon * float64(greatestDegree(a)+otherOperations)
 	if spec.Normalised() {
 		return g, nil
 	}
-	radius := g.Spec.Gain()
+	radius := g.Spec.Gain() // Raw weights get it back as their gain, so its error does no harm.
 	if !spec.RawWeights() {
-		radius, err = walkmat.RawRadius(ctx, a, threads)
+		radius, g.scaleError, err = walkmat.RawRadius(ctx, a, threads)
 	}
 	g.common = 1 / math.Sqrt(cmp.Or(radius, 1))
 	return g, err
+}
+
+func greatestDegree(a store.Adjacency) int {
+	var most, first uint32
+	for _, next := range a.Start {
+		most = max(most, next-first)
+		first = next
+	}
+	return int(most)
 }
 
 func (g *Graph) scale(x int32) float64 {
@@ -67,53 +99,26 @@ func (g *Graph) build() linalg.Sparse {
 // Whole returns A.
 func (g *Graph) Whole() linalg.Sparse { return g.whole() }
 
-// BlockCost returns the cost of multiplying a block by a matrix of some size. Costs here are
-// in about nanoseconds of one core, but are counted and never timed, so that every machine
-// makes the same choices. A row costs as much as four arcs.
-func BlockCost(nodes, arcs int) float64 { return 2 * (float64(arcs) + 4*float64(nodes)) }
+// HasLeadingVector reports whether each component has the eigenvalue 1, with an eigenvector in
+// proportion to the root of each node's total weight.
+func (g *Graph) HasLeadingVector() bool { return g.common == 0 && !g.signed }
 
-// ColumnsCost returns the cost of some columns of an expansion, over the whole graph.
-func (g *Graph) ColumnsCost(columns int, c Expansion) float64 {
-	return float64(Blocks(columns)) * float64(len(c)) * BlockCost(g.Len(), len(g.Node))
+// vectorsPerBlock is how many lone vectors cost as much to multiply as a block.
+const vectorsPerBlock = 2
+
+// ProductCost returns the cost of multiplying a vector by A, in the units of linalg.ProductCost.
+func (g *Graph) ProductCost() float64 { return linalg.ProductCost(g.Len(), len(g.Node)) }
+
+// BlockCost returns that of multiplying a block by A.
+func (g *Graph) BlockCost() float64 { return vectorsPerBlock * g.ProductCost() }
+
+// ColumnsCost returns the cost of some columns of a series, over the whole graph.
+func (g *Graph) ColumnsCost(columns int, s Series) float64 {
+	return float64(Blocks(columns)) * float64(s.Len()) * g.BlockCost()
 }
 
 // Blocks returns the number of blocks that hold some vectors.
 func Blocks(vectors int) int { return (vectors + Width - 1) / Width }
 
-// Operator returns the kernel with the methods of a qgrf.Operator, and one for many vectors at once.
-func (g *Graph) Operator(c Expansion) Operator { return Operator{g, c} }
-
-// Operator is an expansion on a graph.
-type Operator struct {
-	graph *Graph
-	terms Expansion
-}
-
-// Dims returns N twice.
-func (o Operator) Dims() (r, c int) { return o.graph.Len(), o.graph.Len() }
-
-// Apply sets dst to the product with x.
-func (o Operator) Apply(ctx context.Context, dst, x []float64) error {
-	copy(dst, x)
-	return o.ApplyAll(ctx, [][]float64{dst})
-}
-
-// ApplyAll replaces each vector by its product. They must all have length N.
-func (o Operator) ApplyAll(ctx context.Context, vectors [][]float64) error {
-	return EachBlock(ctx, o.graph.Whole(), Blocks(len(vectors)), func(w *Worker, job int) error {
-		some := vectors[job*Width : min(len(vectors), (job+1)*Width)]
-		x := w.Input()
-		for lane, vector := range some {
-			for i, v := range vector {
-				x[i*Width+lane] = v
-			}
-		}
-		product, err := w.Apply(ctx, o.terms, x)
-		for lane, vector := range some {
-			for i := 0; err == nil && i < len(vector); i++ {
-				vector[i] = product[i*Width+lane]
-			}
-		}
-		return err
-	})
-}
+// InBlock returns those of some things that go in one block.
+func InBlock[T any](all []T, block int) []T { return all[block*Width : min(len(all), (block+1)*Width)] }

@@ -4,16 +4,19 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 )
 
-// SharedRows is the number of nodes from which threads share the rows of each product.
+// sharedRows is the number of nodes from which threads share the rows of each product.
 // Below it a product is too short for that, and each thread takes blocks of its own.
-const SharedRows = 200_000
+const sharedRows = 200_000
 
-// Worker multiplies blocks by expansions. Each result lasts until its next call.
+// Worker multiplies by series. It takes blocks or lone vectors, but not both. Each result lasts
+// until its next call.
 type Worker struct {
 	A linalg.Sparse // its Threads are those of one product
 
@@ -23,10 +26,20 @@ type Worker struct {
 // workerBlocks is the number of blocks that a Worker holds.
 const workerBlocks = 3
 
-// EachBlock runs some jobs on the matrix's threads. No result depends on their number.
-func EachBlock(ctx context.Context, a linalg.Sparse, jobs int, do func(w *Worker, job int) error) error {
+// SharesRows reports whether EachBlock runs one job at a time.
+func (g *Graph) SharesRows() bool { return g.Len() >= sharedRows }
+
+// EachBlock runs some jobs on the graph's threads. No result depends on their number.
+func (g *Graph) EachBlock(ctx context.Context, jobs int, do func(w *Worker, job int) error) error {
+	if err := memory.Check(8*float64(len(g.Node)), "the graph's matrix"); err != nil {
+		return err
+	}
+	return eachBlock(ctx, g.Whole(), jobs, do)
+}
+
+func eachBlock(ctx context.Context, a linalg.Sparse, jobs int, do func(w *Worker, job int) error) error {
 	count := 1
-	if a.Len() < SharedRows && jobs > 1 {
+	if a.Len() < sharedRows && jobs > 1 {
 		count = parallel.Workers(a.Threads, jobs)
 		a.Threads = 1
 	}
@@ -40,10 +53,10 @@ func EachBlock(ctx context.Context, a linalg.Sparse, jobs int, do func(w *Worker
 	})
 }
 
-// zeroed returns a block of zeros, in the given memory if there is any.
-func (w *Worker) zeroed(block []float64) []float64 {
+// zeroed returns zeros, in the given memory if there is any.
+func zeroed(block []float64, length int) []float64 {
 	if block == nil {
-		return memory.Make[float64](w.A.Len() * Width)
+		return memory.Make[float64](length)
 	}
 	clear(block)
 	return block
@@ -51,51 +64,54 @@ func (w *Worker) zeroed(block []float64) []float64 {
 
 // Input returns a block of zeros, which Apply leaves alone.
 func (w *Worker) Input() []float64 {
-	w.input = w.zeroed(w.input)
+	w.input = zeroed(w.input, w.A.Len()*Width)
 	return w.input
 }
 
-// Units is Input with a 1 in each lane, for the given block of some nodes. It returns those nodes too.
-func (w *Worker) Units(nodes []int, job int) (x []float64, some []int) {
-	x = w.Input()
-	some = nodes[job*Width : min(len(nodes), (job+1)*Width)]
-	for lane, i := range some {
+// Units is Input with a 1 in each lane, at some nodes.
+func (w *Worker) Units(nodes []int) []float64 {
+	x := w.Input()
+	for lane, i := range nodes {
 		x[i*Width+lane] = 1
 	}
-	return x, some
+	return x
 }
 
-// Recur sets the block dst to a·A·x + b·dst + c·extra.
-func (w *Worker) Recur(dst, x, extra []float64, a, b, c float64) {
-	parallel.Ranges(w.A.Threads, w.A.Len(), func(lo, hi int) { w.A.Recur(dst, x, extra, a, b, c, lo, hi) })
-}
-
-// Apply returns Σ cₖ·Tₖ(A)·x by Clenshaw's rule: bₖ = 2·A·bₖ₊₁ − bₖ₊₂ + cₖ·x, with A in place
-// of 2·A at the last step.
-func (w *Worker) Apply(ctx context.Context, c Expansion, x []float64) ([]float64, error) {
-	w.now = w.zeroed(w.now)
-	w.before = w.zeroed(w.before)
-	for k, term := range slices.Backward(c) {
+// Apply returns the product with x. It sums from the last term down, which is Horner's rule for
+// powers and Clenshaw's for Chebyshev's polynomials.
+func (w *Worker) Apply(ctx context.Context, s Series, x []float64) ([]float64, error) {
+	last := s.Len() - 1
+	w.before = zeroed(w.before, len(x))
+	w.now = floats.ScaleTo(zeroed(w.now, len(x)), s.terms[last], x)
+	for k, term := range slices.Backward(s.terms[:last]) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		w.Recur(w.before, w.now, x, float64(min(k+1, 2)), -1, term)
+		gain, keep := s.step(k + 1)
+		w.A.Recur(w.before, w.now, x, gain, keep, term)
 		w.now, w.before = w.before, w.now
 	}
-	return w.now, nil
+	// A node with no edge can have far less than the sum's rounding, and is known exactly.
+	lanes := len(x) / w.A.Len()
+	for i := range w.A.Len() {
+		if w.A.Start[i] == w.A.Start[i+1] {
+			floats.ScaleTo(w.now[i*lanes:][:lanes], s.atZero, x[i*lanes:][:lanes])
+		}
+	}
+	return w.now, ctx.Err()
 }
 
-// Terms visits Tₖ(A)·x for each k below a count, by Tₖ₊₁ = 2·A·Tₖ − Tₖ₋₁.
-func (w *Worker) Terms(ctx context.Context, x []float64, count int, visit func(k int, term []float64)) error {
-	w.now = w.zeroed(w.now)
-	w.before = w.zeroed(w.before)
+// polynomials visits each of the series' polynomials times x, until it is told that this is enough.
+func (w *Worker) polynomials(ctx context.Context, s Series, x []float64, visit func(k int, product []float64) (enough bool)) error {
+	w.before = zeroed(w.before, len(x))
+	w.now = zeroed(w.now, len(x))
 	copy(w.now, x)
-	for k := range count {
+	for k := 0; !visit(k, w.now) && k+1 < s.Len(); k++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		visit(k, w.now)
-		w.Recur(w.before, w.now, w.now, float64(min(k+1, 2)), -1, 0)
+		gain, keep := s.step(k + 1)
+		w.A.Recur(w.before, w.now, w.now, gain, keep, 0)
 		w.now, w.before = w.before, w.now
 	}
 	return nil

@@ -49,14 +49,9 @@ func Normalised(g Graph) *mat.SymDense {
 
 // Features returns f(U) for a qgrf.Kernel, by an eigendecomposition.
 func Features(g Graph, kernel fmt.Stringer) *mat.Dense {
-	text, raw := strings.CutSuffix(kernel.String(), ":raw")
-	words := strings.FieldsFunc(text, func(r rune) bool { return r == ':' || r == ',' })
-	var args []float64
-	for _, word := range words[1:] {
-		args = append(args, Must(strconv.ParseFloat(word, 64)))
-	}
+	family, args, raw := parseKernel(kernel)
 	base := Normalised(g)
-	if raw || words[0] == "resolvent" {
+	if raw || family == "resolvent" {
 		base = Weights(g)
 	}
 	var eigen mat.EigenSym
@@ -66,14 +61,23 @@ func Features(g Graph, kernel fmt.Stringer) *mat.Dense {
 	}
 	eigen.VectorsTo(&vectors)
 	values := eigen.Values(nil)
-	if words[0] == "resolvent" && !raw {
+	if family == "resolvent" && !raw {
 		floats.Scale(args[1]/max(floats.Norm(values, math.Inf(1)), 1e-300), values)
 	}
 	for k, lambda := range values {
-		values[k] = rootAt(words[0], args, lambda)
+		values[k] = rootAt(family, args, lambda)
 	}
 	root.Product(&vectors, mat.NewDiagDense(len(values), values), vectors.T())
 	return &root
+}
+
+func parseKernel(kernel fmt.Stringer) (family string, args []float64, raw bool) {
+	text, raw := strings.CutSuffix(kernel.String(), ":raw")
+	words := strings.FieldsFunc(text, func(r rune) bool { return r == ':' || r == ',' })
+	for _, word := range words[1:] {
+		args = append(args, Must(strconv.ParseFloat(word, 64)))
+	}
+	return words[0], args, raw
 }
 
 func rootAt(family string, args []float64, lambda float64) (f float64) {

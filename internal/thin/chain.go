@@ -82,7 +82,8 @@ func (c *chain) balance(ctx context.Context, k kernel.Spec, threads int) error {
 		above = min(above, radius+max((1/c.rate-radius)/4, 0))
 	}
 	floats.Scale(1/max(above, radius*1.001), abs.Val)
-	if c.scale, _, err = linalg.SolveShifted(ctx, abs.MulVec, slices.Repeat([]float64{1}, c.Len()), 1e-9); err != nil {
+	ones := slices.Repeat([]float64{1}, c.Len())
+	if c.scale, err = abs.SolveShifted(ctx, 1, ones, 1e-9, abs.UsualSteps()); err != nil {
 		return err
 	}
 	if !c.grows {

@@ -36,6 +36,9 @@ type Searcher struct {
 	arcs        []uint32
 	dealt       int // the number of particles so far, from a random start
 
+	// grain is the most of the series that one particle of the last draw stood for, as a share of its total.
+	grain, total float64
+
 	// Crossed counts the arcs of the last draw.
 	Crossed int
 }
@@ -66,6 +69,9 @@ type particle struct {
 type Entry struct {
 	Node          int
 	Value, StdErr float64
+	// Unseen is what one more particle could add, where the flows are uneven. The spread of the
+	// groups says nothing of a path that none of them took.
+	Unseen float64
 }
 
 // NewSearcher takes 16 bytes for each node.
@@ -84,6 +90,7 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 	}
 	s.touched, s.visits, s.particles = s.touched[:0], s.visits[:0], s.particles[:0]
 	s.stream, s.Crossed = stream, 0
+	s.grain, s.total = 0, 0
 	s.dealt = int(random.Below(s.stream.Uint64(), Groups))
 	s.next.Resize(0)
 	s.next.Push(int32(i), 1)
@@ -105,7 +112,8 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 		heavier := 1 / (particles * ahead)
 		s.thinParticles(mass / heavier)
 		mass = heavier
-		s.leaveFront(mass, s.affordsFront(particles))
+		sampled := s.leaveFront(mass, s.affordsFront(particles))
+		s.grain = max(s.grain, min(sampled, mass)*ahead)
 		s.moveParticles()
 	}
 	return nil
@@ -115,6 +123,7 @@ func (s *Searcher) Draw(ctx context.Context, i int, particles float64, stream ra
 func (s *Searcher) arriveAll(step int, mass float64) {
 	now := s.terms.At(step)
 	later := s.terms.At(step + 1)
+	s.total += math.Abs(now)
 	stand := func(x, group int32, amount float64) {
 		at := &s.slots[x]
 		if at.last == 0 {
@@ -159,8 +168,8 @@ func (s *Searcher) affordsFront(total float64) bool {
 }
 
 // leaveFront crosses the heavy nodes exactly, or all of them if whole is set. It turns the rest
-// into particles of the given mass by systematic sampling.
-func (s *Searcher) leaveFront(mass float64, whole bool) {
+// into particles of the given mass by systematic sampling, and returns how much that was.
+func (s *Searcher) leaveFront(mass float64, whole bool) (sampled float64) {
 	owed := random.Unit(s.stream.Uint64())
 	fetch(s.chain, s.Start, s.front.Node)
 	for k, x := range s.front.Node {
@@ -173,11 +182,13 @@ func (s *Searcher) leaveFront(mass float64, whole bool) {
 			s.crossExactly(first, degree, s.front.Value[k])
 			continue
 		}
+		sampled += count * mass
 		for owed += count; owed >= 1; owed-- {
 			s.particles = append(s.particles, particle{x, int32(s.dealt % Groups), math.Copysign(1, s.front.Value[k])})
 			s.dealt++
 		}
 	}
+	return sampled
 }
 
 func (s *Searcher) crossExactly(first, degree uint32, mass float64) {
@@ -251,9 +262,10 @@ func (s *Searcher) pull(i, x int32) Entry {
 	first, degree := s.chain.arcs(x)
 	fetch(s.chain, s.slots, s.Node[first:first+degree])
 	own := s.height(i) * s.height(x)
+	heaviest := 0.0
 	for arc := first; arc < first+degree; arc++ {
 		y := s.Node[arc]
-		if s.slots[y].last == 0 {
+		if s.slots[y].last == 0 && s.flow == nil {
 			continue
 		}
 		flow := 1 / float64(degree)
@@ -262,9 +274,14 @@ func (s *Searcher) pull(i, x int32) Entry {
 		}
 		height := s.height(y)
 		weight := flow * own / height / height
+		heaviest = max(heaviest, math.Abs(weight))
 		s.addVisits(&sums, y, weight)
 	}
-	return Entry{int(x), floats.Sum(sums[:]), math.Sqrt(Groups * stat.Variance(sums[:Groups], nil))}
+	entry := Entry{Node: int(x), Value: floats.Sum(sums[:]), StdErr: math.Sqrt(Groups * stat.Variance(sums[:Groups], nil))}
+	if s.flow != nil {
+		entry.Unseen = s.grain * s.total * heaviest
+	}
+	return entry
 }
 
 // byGroup has a sum for each group, and last one for the exact mass.

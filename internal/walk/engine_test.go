@@ -103,7 +103,7 @@ func TestUnreachedSeriesWarns(t *testing.T) {
 	for time, want := range map[float64]bool{1: false, 8: false, 20: true, 200: true} {
 		for _, auto := range []bool{false, true} {
 			s := sampler(t, graphs.Karate(), func(c *setup.Setup) { c.Kernel, c.AutoHalt = qgrf.Diffusion(time), auto })
-			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "--halt auto") != (want && !auto) {
+			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "Walks.AutoHalt") != (want && !auto) {
 				t.Errorf("t = %v with auto %t warns %q", time, auto, got)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
@@ -61,7 +62,7 @@ func (s *Engine) reachWarning() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, "+
-		"which under 1 row in 100 has, so the features will mostly fall far short: use --halt auto", 100*missed/total, first)}
+		"which under 1 row in 100 has, so the features will mostly fall far short: use %v", 100*missed/total, first, remedy.AutoHalt)}
 }
 
 // hasEvenLoads reports whether Q is similar to a stochastic matrix times gain²/(1−p), so that

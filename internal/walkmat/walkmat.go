@@ -38,11 +38,11 @@ func shrunk(a store.Adjacency, threads int) (w linalg.Sparse, largest float64) {
 	return linalg.OnArcs(a, threads, func(_, _ int, arc uint32) float64 { return a.WeightOf(arc) / largest }), largest
 }
 
-// RawRadius returns the spectral radius of W.
-func RawRadius(ctx context.Context, a store.Adjacency, threads int) (float64, error) {
+// RawRadius returns the spectral radius of W, and the share by which it may be too low.
+func RawRadius(ctx context.Context, a store.Adjacency, threads int) (radius, relative float64, err error) {
 	w, largest := shrunk(a, threads)
-	rho, err := linalg.Radius(ctx, w)
-	return rho * largest, err
+	radius, relative, err = linalg.RadiusWithError(ctx, w)
+	return radius * largest, relative, err
 }
 
 // Rescaled returns W scaled to the given spectral radius.

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/rows"
@@ -97,11 +98,9 @@ func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*
 		return nil, err
 	}
 	if b.square() && !b.Semidefinite {
-		warning, err := indefiniteWarning(ctx, b.k)
-		if err != nil {
+		if err := effort.warnIfIndefinite(ctx, b.k); err != nil {
 			return nil, err
 		}
-		effort.Warnings = append(effort.Warnings, warning...)
 	}
 	return &Block{b.k, effort}, nil
 }
@@ -190,10 +189,8 @@ func (b *blockJob) round(ctx context.Context, s *qgrf.Sampler, ensembles uint64,
 		if err != nil {
 			return 0, err
 		}
-		for at, v := range k.RawMatrix().Data { // Welford's update
-			step := v - mean[at]
-			mean[at] += step / float64(r+1)
-			spread += step * (v - mean[at])
+		for at, v := range k.RawMatrix().Data {
+			spread += evidence.UpdateMean(&mean[at], float64(r+1), v)
 		}
 	}
 	miss := spread / float64(replicates*(replicates-1))

@@ -2,6 +2,7 @@ package apps
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -49,27 +50,20 @@ func TestRoundIsTheMeanOfDenseProducts(t *testing.T) {
 	tu.Close(t, "ΦΦᵀ", b.k, product(14, 14), 1e-14)
 }
 
-// TestExactBlocksKeepTheirBound sums to a rough tolerance, in balls and on the whole graph.
+// TestExactBlocksKeepTheirBound sums to a rough error, so that the bound has something to cover. One
+// sink is listed many times.
 func TestExactBlocksKeepTheirBound(t *testing.T) {
-	const tolerance = 1e-6
-	p := onGraph("path:60", qgrf.RandomWalk(2.5, 40))
+	p := onGraph("path:60", qgrf.Laplacian(3, 2))
 	dense := tu.Kernel(p.Graph, p.Kernel)
-	sources := make([]int, 20)
-	for k := range sources {
-		sources[k] = 3 * k
-	}
-	for _, local := range []bool{true, false} {
-		b := &blockJob{BlockOptions: BlockOptions{Rows: sources, Columns: sources, Precision: Precision{RelMSE: 1e-3}}}
+	for _, rows := range [][]int{{0, 7, 30, 33, 50}, slices.Repeat([]int{17}, 5000)} {
+		b := &blockJob{BlockOptions: BlockOptions{Rows: rows, Columns: []int{30}, Precision: Precision{RelMSE: 1}}}
 		e := tu.Must(newExactBlock(t.Context(), p, b))
-		tu.Must(0, e.plan(tolerance))
-		e.local = local
+		tu.Must(0, e.plan(false))
 		got := tu.Must(e.run(t.Context()))
-		want := mat.NewDense(20, 20, nil)
-		want.Apply(func(i, j int, _ float64) float64 { return dense.At(3*i, 3*j) }, want)
-		norm := math.Pow(want.Norm(2), 2)
-		bound := 20 * math.Pow(tolerance*math.Pow(2.5, 40), 2) / norm // K's greatest eigenvalue is 2.5⁴⁰.
-		if miss := squaredDistance(got.K, want) / norm; miss > *got.RelMSE || *got.RelMSE > 1.001*bound || *got.RelMSE < bound/100 {
-			t.Errorf("in balls: %t; the error is %.3g, and is said to be %.3g beside %.3g", local, miss, *got.RelMSE, bound)
+		want := mat.NewDense(len(rows), 1, nil)
+		want.Apply(func(i, _ int, _ float64) float64 { return dense.At(rows[i], 30) }, want)
+		if miss := squaredDistance(got.K, want) / math.Pow(want.Norm(2), 2); miss > *got.RelMSE || *got.RelMSE > 0.1 || miss < 1e-16 {
+			t.Errorf("the error is %.3g, and is said to be %.3g", miss, *got.RelMSE)
 		}
 	}
 }
@@ -95,5 +89,5 @@ func TestCostlyBlocksStopAtAHundredthOfTheError(t *testing.T) {
 	nodes := make([]int, 50_000)
 	b := &blockJob{BlockOptions: BlockOptions{Rows: nodes, Columns: nodes, Precision: Precision{RelMSE: 1e-4, Route: Cheapest}}}
 	e := tu.Must(newExactBlock(t.Context(), onGraph("complete:200", qgrf.RandomWalk(3, 8)), b))
-	tu.Near(t, "the tolerance", e.tolerance, 256*0.01/100, 1e-9)
+	tu.Near(t, "the tolerance", e.request.Guess, 256*0.01/100, 1e-9)
 }

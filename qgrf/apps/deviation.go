@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -29,7 +30,8 @@ func (e SamplingError) Warning() string {
 	if e.Relative == nil || *e.Relative < 1.0/3 {
 		return ""
 	}
-	return fmt.Sprintf("sampling error swamps the answer: %v; use --exact, or --work 2000, or --halt auto with more --walks", e)
+	return fmt.Sprintf("sampling error swamps the answer: %v; use %s with %v",
+		e, remedy.AnyOf(remedy.ExactRoute, remedy.MoreWork, remedy.AutoHalt), remedy.MoreWalks)
 }
 
 func (e SamplingError) String() string {
@@ -86,12 +88,13 @@ const solverRounding = 1e-11
 // nodes that both predict. It takes the worst column.
 func RegressError(ctx context.Context, exact qgrf.Operator, got *Prediction, known []bool) (SamplingError, error) {
 	const measure = "the distance from the exact kernel's predictions over theirs from the known mean"
-	want, weights, err := regress(ctx, exact, got.Columns, known)
+	want, err := Regress(ctx, exact, got.Columns, known)
 	if err != nil {
 		return SamplingError{}, err
 	}
 	// A solver's rounding is relative to the largest weight.
 	var nodes []int
+	weights := want.Weights
 	for least, i := solverRounding*floats.Norm(weights, math.Inf(1)), 0; i < len(known); i++ {
 		if !known[i] && math.Abs(weights[i]) > least && got.linked(i) {
 			nodes = append(nodes, i)

@@ -14,7 +14,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -73,7 +73,7 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 		return nil, err
 	}
 	// The features of two Euler steps are an estimate of one.
-	p.Kernel = d.euler(2)
+	p.Kernel = qgrf.Kernel(kernel.Spec(d.euler(2)).AsStepsOf(d.Time))
 	if d.Method == Direct {
 		p.Kernel = qgrf.Diffusion(d.Time)
 	}
@@ -138,9 +138,14 @@ func Power(ctx context.Context, k qgrf.Operator, count int, columns [][]float64)
 
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 
+// manyAtOnce is a kernel that multiplies many columns for less than one by one, as theory.Exact does.
+type manyAtOnce interface {
+	ApplyAll(ctx context.Context, columns [][]float64) error
+}
+
 // applyAll multiplies each column in place, and all at once if the kernel can.
 func applyAll(ctx context.Context, k qgrf.Operator, columns [][]float64) error {
-	if many, ok := k.(spectral.Operator); ok {
+	if many, ok := k.(manyAtOnce); ok {
 		return many.ApplyAll(ctx, columns)
 	}
 	for _, column := range columns {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/remedy"
 )
 
 // A kernel machine solves with the block plus a ridge. What it learns lies in the small
@@ -31,17 +32,18 @@ func machineError(block *mat.Dense, spec kernel.Spec) float64 {
 	return allowed * allowed * entries / math.Pow(block.Norm(2), 2)
 }
 
-// indefiniteWarning warns if a symmetric block has an eigenvalue below minus the least ridge.
-func indefiniteWarning(ctx context.Context, block *mat.Dense) ([]string, error) {
+// warnIfIndefinite warns if a symmetric block has an eigenvalue below minus the least ridge.
+func (e *Effort) warnIfIndefinite(ctx context.Context, block *mat.Dense) error {
 	const lanczosSteps = 100
 	n, _ := block.Dims()
 	multiply := func(dst, x []float64) { mat.NewVecDense(n, dst).MulVec(block, mat.NewVecDense(n, x)) }
 	ends, err := linalg.Extremes(ctx, multiply, linalg.Noise(n), lanczosSteps, linalg.BothSettled)
 	diagonal := block.Trace() / float64(n)
 	if err != nil || ends[0] >= -leastRidge*diagonal {
-		return nil, err
+		return err
 	}
-	return []string{fmt.Sprintf("the sampled block has the eigenvalue %.2g, beside a diagonal of %.2g, "+
-		"so it is too indefinite for a kernel machine "+
-		"unless its ridge is far larger: use --exact, or leave out --error and the estimator's flags", ends[0], diagonal)}, nil
+	cause := fmt.Sprintf("the sampled block has the eigenvalue %.2g, beside a diagonal of %.2g, "+
+		"so it is too indefinite for a kernel machine unless its ridge is far larger", ends[0], diagonal)
+	e.warn(cause, remedy.ExactRoute, remedy.AutoPrecision)
+	return nil
 }

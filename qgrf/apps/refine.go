@@ -3,13 +3,13 @@ package apps
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -63,6 +63,17 @@ type Effort struct {
 	// It is nil if the entries are all zero though the kernel is not.
 	RelMSE   *float64
 	Warnings []string
+	// Remedies has the changes that the warnings advise.
+	Remedies []qgrf.Remedy
+}
+
+// warn adds a warning, with the remedies of which one would do.
+func (e *Effort) warn(cause string, remedies ...remedy.Remedy) {
+	if remedies != nil {
+		cause += ": use " + remedy.AnyOf(remedies...)
+	}
+	e.Warnings = append(e.Warnings, cause)
+	e.Remedies = append(e.Remedies, remedies...)
 }
 
 const (
@@ -76,15 +87,16 @@ const (
 	// bytesPerEntry allows for both sides of a product, its transposed copy, and the collector.
 	bytesPerEntry = 200
 
-	// safetyMargin is how far below the target a pilot must be, since its error is itself an estimate.
-	safetyMargin = 1.6
-	// The effort grows by a factor between these, from one round to the next. More work often
-	// gains far more than in proportion, so a larger step could overshoot.
-	leastGrowth, mostGrowth = 1.5, 8.0
-	// blindShare is the share of the limits that is spent while no sample has found anything.
-	blindShare = 1.0 / 50
-	// stepCost is the cost of a sampled step, in the units of spectral.BlockCost.
+	// shareWhileNothingFound is the share of the limits that is spent while no sample has found anything.
+	shareWhileNothingFound = 1.0 / 50
+	// stepCost is the cost of a sampled step, in the units of linalg.ProductCost.
 	stepCost = 25
+)
+
+// The error falls in proportion to the replicates, so they can grow at once as far as they need.
+var (
+	workPace      = pace{margin: 1.6, power: 1, most: mostGrowth}
+	replicatePace = pace{margin: 1.6, power: 1, most: math.Inf(1)}
 )
 
 // round draws some replicates, from the ensembles with the given upper bits, and
@@ -103,15 +115,13 @@ type job struct {
 	rival float64
 }
 
-// errExactIsCheaper ends sampling that would cost more than its rival.
-var errExactIsCheaper = errors.New("the exact route is cheaper")
-
 // refiner raises the effort of a job until a pilot round is well within the target. The last
 // round then has ensembles of its own, so the choice of effort cannot bias it.
 type refiner struct {
 	job
 	want    Precision
 	sampler *qgrf.Sampler
+	pilots  uint64
 	unsound bool // the sampler warns that its spread is no guide
 }
 
@@ -134,10 +144,12 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 	if r.rival > 0 && (r.unsound || r.steps()*stepCost > r.rival) {
 		return e, errExactIsCheaper
 	}
-	for pilot, settled := uint64(1), false; !settled; pilot++ {
-		if settled, err = r.pilot(pilot << 48); err != nil {
-			return e, err
-		}
+	pace := workPace
+	if want.Estimator != nil {
+		pace = replicatePace
+	}
+	if _, err := pace.raise(r.rival, r.pilot, r.grow); err != nil {
+		return e, err
 	}
 	relMSE, err := r.round(r.sampler, 0, r.replicates)
 	e.Route, e.Estimator, e.Replicates = Sampled, r.sampler.Estimator(), r.replicates
@@ -149,18 +161,17 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 	switch {
 	case unsound:
-		e.Warnings = append(e.Warnings, "so the spread of the samples says nothing of their error")
+		e.warn("so the spread of the samples says nothing of their error")
 		return
 	case math.IsNaN(relMSE):
-		e.Warnings = append(e.Warnings, "nothing joined these nodes, so the entries are 0 and their relative error is "+
+		e.warn("nothing joined these nodes, so the entries are 0 to within their error, and their relative error is " +
 			"unknown: they are too far apart for this kernel")
 		return
 	case relMSE > target && e.Route == Exact:
-		e.Warnings = append(e.Warnings, fmt.Sprintf("the entries are so small that their relative squared "+
-			"error may be up to %.2g", relMSE))
+		e.warn(fmt.Sprintf("the entries are so small, or the range so long, that their relative squared error may be up to %.2g", relMSE))
 	case relMSE > target:
-		e.Warnings = append(e.Warnings, fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for: "+
-			"ask for fewer nodes, for another estimator, or for --exact", relMSE, target))
+		e.warn(fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for, "+
+			"even with the most work that these nodes may take", relMSE, target), remedy.ExactRoute)
 	}
 	e.RelMSE = &relMSE
 }
@@ -171,6 +182,9 @@ func (r *refiner) steps() float64 { return float64(r.rows*r.replicates) * r.samp
 // room returns the factor by which the effort may still grow.
 func (r *refiner) room() float64 {
 	room := roundWork / r.steps()
+	if r.want.Estimator != nil && (!r.repeatable || r.unsound) {
+		return 1
+	}
 	if r.want.Estimator != nil {
 		return min(room, mostReplicates/float64(r.replicates))
 	}
@@ -179,42 +193,32 @@ func (r *refiner) room() float64 {
 	return min(room, rowWork/work, memory.Total()/bytes)
 }
 
-// pilot runs one round, and raises the effort unless that is enough or all there can be.
-func (r *refiner) pilot(ensembles uint64) (settled bool, err error) {
-	relMSE, err := r.round(r.sampler, ensembles, r.replicates)
+// pilot runs one round, on ensembles of its own.
+func (r *refiner) pilot() (outcome, error) {
+	r.pilots++
+	relMSE, err := r.round(r.sampler, r.pilots<<48, r.replicates)
 	if err != nil {
-		return false, err
+		return outcome{}, err
 	}
 	target := r.want.RelMSE
 	if r.target != nil {
 		target = r.target(target)
 	}
-	if relMSE <= target/safetyMargin {
-		return true, nil
-	}
-	growth := max(2*relMSE/target, leastGrowth)
-	room := r.room()
+	// Going on takes another pilot, and the last round.
+	found := outcome{excess: relMSE / target, room: r.room(), cost: 2 * r.steps() * stepCost}
 	if math.IsNaN(relMSE) { // There may be nothing to find.
-		growth, room = mostGrowth, room*blindShare
+		found.room *= shareWhileNothingFound
 	}
-	if r.want.Estimator == nil {
-		growth = min(growth, mostGrowth)
+	return found, nil
+}
+
+func (r *refiner) grow(by float64) (err error) {
+	if r.want.Estimator != nil {
+		r.replicates = int(math.Ceil(float64(r.replicates) * by))
+		return nil
 	}
-	growth = min(growth, room)
-	canRepeat := r.repeatable && !r.unsound
-	stuck := growth < leastGrowth || r.want.Estimator != nil && !canRepeat
-	twoMoreRounds := 2 * growth * r.steps() * stepCost
-	switch {
-	case r.rival > 0 && (stuck || twoMoreRounds > r.rival):
-		return false, errExactIsCheaper
-	case stuck:
-		return true, nil
-	case r.want.Estimator != nil:
-		r.replicates = int(math.Ceil(float64(r.replicates) * growth))
-		return false, nil
-	}
-	r.sampler, err = r.sampler.WithWork(int(float64(r.sampler.Estimator().(qgrf.Thinned).Work) * growth))
-	return false, err
+	r.sampler, err = r.sampler.WithWork(int(float64(r.sampler.Estimator().(qgrf.Thinned).Work) * by))
+	return err
 }
 
 // With firstArcs and firstWalks, the first pilot can cross the arcs of a usual node, and send a few particles the whole way.

@@ -19,39 +19,35 @@ type Prediction struct {
 	// Unlinked lists, in order, the nodes to which the kernel gives no known
 	// node any weight.
 	Unlinked []int
+	// Weights has each node's sum of the kernel over the known nodes, by which its prediction was divided.
+	Weights []float64
 }
 
 // Regress predicts each node that is not known as Σⱼ K(i,j)·v(j) / Σⱼ K(i,j),
 // over the known nodes j. Values at other nodes are never read.
 func Regress(ctx context.Context, k qgrf.Operator, columns [][]float64, known []bool) (*Prediction, error) {
-	p, _, err := regress(ctx, k, columns, known)
-	return p, err
-}
-
-// regress also returns the sums of the weights.
-func regress(ctx context.Context, k qgrf.Operator, columns [][]float64, known []bool) (*Prediction, []float64, error) {
 	if !slices.Contains(known, true) {
-		return nil, nil, errors.New("no node has a known value")
+		return nil, errors.New("no node has a known value")
 	}
 	sums := make([][]float64, len(columns)+1)
 	for c, column := range append(slices.Clip(columns), slices.Repeat([]float64{1}, len(known))) {
 		if len(column) != len(known) {
-			return nil, nil, fmt.Errorf("column %d has %d values for %d nodes", c+1, len(column), len(known))
+			return nil, fmt.Errorf("column %d has %d values for %d nodes", c+1, len(column), len(known))
 		}
 		sums[c] = make([]float64, len(known))
 		for i, v := range column {
 			if known[i] && notFinite(v) {
-				return nil, nil, fmt.Errorf("column %d has the value %v at node %d, which is not finite", c+1, v, i)
+				return nil, fmt.Errorf("column %d has the value %v at node %d, which is not finite", c+1, v, i)
 			} else if known[i] {
 				sums[c][i] = v
 			}
 		}
 	}
 	if err := Power(ctx, k, 1, sums); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	p, weight := &Prediction{Columns: sums[:len(columns)]}, sums[len(columns)]
-	for i, total := range weight {
+	p := &Prediction{Columns: sums[:len(columns)], Weights: sums[len(columns)]}
+	for i, total := range p.Weights {
 		// Near underflow, a quotient has no digits left.
 		linked := math.Abs(total) > 1e-280 && !slices.ContainsFunc(p.Columns, func(sum []float64) bool {
 			return notFinite(sum[i] / total)
@@ -70,7 +66,7 @@ func regress(ctx context.Context, k qgrf.Operator, columns [][]float64, known []
 			}
 		}
 	}
-	return p, weight, nil
+	return p, nil
 }
 
 func (p *Prediction) linked(i int) bool {

@@ -9,11 +9,13 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/spectral"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 // Match is an entry K(from, Node) of the kernel. On the exact route, StdErr is a bound on its error.
+// The Cheapest route also takes that for any list that sampling cannot resolve.
 type Match struct {
 	Node           int
 	Kernel, StdErr float64
@@ -50,9 +52,14 @@ func Similar(ctx context.Context, p qgrf.Problem, from []int, top int, want Prec
 		Matches: &Matches{Lists: make([][]Match, len(from))},
 	}
 	if err := memory.Check(matchBytes*float64(len(from))*float64(s.top), fmt.Sprintf("%d lists of %d nodes", len(from), s.top)); err != nil {
-		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or a smaller --top", err)
+		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or %v", err, remedy.ShorterLists)
 	}
 	var err error
+	if want.Route == Exact || want.mayBeExact() {
+		if s.kernel, err = exactKernel(ctx, p); err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case want.Route == Exact:
 		err = s.exactly(ctx)
@@ -77,10 +84,37 @@ type search struct {
 	top     int
 	want    Precision
 
-	// These are made when the exact route is first looked at.
-	graph  *spectral.Graph
-	series *spectral.Series
-	ball   *spectral.Ball
+	kernel *spectral.Function // nil if the exact route is ruled out
+}
+
+// everyPlace returns that of each list.
+func (s *search) everyPlace() []int {
+	places := make([]int, len(s.from))
+	for k := range places {
+		places[k] = k
+	}
+	return places
+}
+
+// isShort reports whether a node's list could have more nodes of its component.
+func (s *search) isShort(list []Match, from int) bool {
+	return len(list) < s.top && !s.isClosed(list, from)
+}
+
+// isClosed reports whether a node and those of its list have no other neighbours.
+func (s *search) isClosed(list []Match, from int) bool {
+	inside := map[int]bool{from: true}
+	for _, match := range list {
+		inside[match.Node] = true
+	}
+	for x := range inside {
+		for y := range s.problem.Graph.Neighbours(x) {
+			if !inside[y] {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // meanSquare returns the mean squared relative error of some lists.

@@ -6,33 +6,31 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/random"
-	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/thin"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 const (
-	// trivialList is the cost below which a list is computed exactly with no look at sampling.
-	// It is about what the first rounds of sampling would take.
-	trivialList = 5e5
-	// usualList is about the mean cost of a sampled list on a graph with hubs, by BenchmarkNear. The
-	// first few lists say little of that mean, since a few odd nodes make most of it.
+	// usualList is about the mean cost of a sampled list on a graph with hubs, by BenchmarkNear. Exact
+	// lists that cost less are taken with no look at sampling.
 	usualList = 3e6
 	// firstParticles is the effort of a first round, at the default error of 1e-4.
 	firstParticles = 4000
 	// mostCrossed is the most arcs that one round of one list may cross.
 	mostCrossed = 1 << 23
-	// searchCost is that of an arc of a search, in the units of spectral.BlockCost.
+	// searchCost is that of an arc of a search, in the units of linalg.ProductCost.
 	searchCost = 50
-	// pilotLists is the fewest of which a majority can outvote one odd node.
-	pilotLists = 3
 )
+
+// A round that stops early has been lucky in its spread, and ten entries leave more room for luck than
+// a block does. The error falls as about the power 1.3 of the effort, since more of the mass is crossed exactly.
+var listPace = pace{margin: 4, power: 0.75, most: mostGrowth}
 
 // squared returns the problem whose features are the rows of K.
 func squared(p qgrf.Problem) qgrf.Problem {
@@ -40,207 +38,161 @@ func squared(p qgrf.Problem) qgrf.Problem {
 	return p
 }
 
-// pilots returns the nodes that are tried before a route is chosen for all.
-func (s *search) pilots() []int { return s.from[:min(len(s.from), pilotLists)] }
+// particleSearch samples each list with the work that it needs.
+type particleSearch struct {
+	*search
+	engine    *thin.Engine
+	searchers []*thin.Searcher // by thread
+	efforts   []listEffort
+}
 
-// byParticles samples each list with the work that it needs. It returns errExactIsCheaper if
-// that is allowed, and true of most of the first few nodes.
+// listEffort is how far the sampling of one list has come.
+type listEffort struct {
+	particles, crossed float64
+	rounds             uint64
+	next               float64 // the cost of the next round, or 0 once the list is done
+}
+
+// byParticles returns errExactIsCheaper if that is allowed, and true of every list.
 func (s *search) byParticles(ctx context.Context) error {
-	if s.want.mayBeExact() {
-		if err := s.prepareExact(ctx); err != nil {
-			return err
-		}
-		costly := func(node int) bool { return !s.ballWithin(node, trivialList) }
-		if len(s.graph.Node) <= smallArcs || s.wholeCost() <= usualList || !slices.ContainsFunc(s.pilots(), costly) {
-			return errExactIsCheaper
-		}
+	pending := s.everyPlace()
+	rival, err := s.rivalOf(pending)
+	if err != nil || s.kernel != nil && (rival <= usualList || len(s.kernel.Graph.Node) <= smallArcs) {
+		return errExactIsCheaper
 	}
-	p := squared(s.problem)
-	engine, err := thin.New(ctx, (*store.Graph)(p.Graph).Adjacency(), kernel.Spec(p.Kernel), p.Threads)
-	if s.want.mayBeExact() && (err != nil || !engine.Stable()) {
+	ps, err := s.newParticleSearch(ctx)
+	if s.kernel != nil && (err != nil || !ps.engine.Stable()) {
 		return errExactIsCheaper
 	} else if err != nil {
 		return err
 	}
-	searchers := make([]*thin.Searcher, parallel.Workers(p.Threads, len(s.from)))
-	searchers[0] = engine.NewSearcher()
-	crossed := make([]float64, len(s.from))
-	done := 0
-	if s.want.mayBeExact() {
-		if done, err = s.runPilots(ctx, searchers[0], crossed); err != nil {
+	// The exact route serves eight lists for the cost of one. So as lists are done, the rest may spend more.
+	mayGoOn := func(place int) bool { return ps.efforts[place].next <= rival }
+	for slices.ContainsFunc(pending, mayGoOn) {
+		if pending, err = ps.sample(ctx, pending, rival); err != nil {
+			return err
+		}
+		if rival, err = s.rivalOf(pending); err != nil {
 			return err
 		}
 	}
-	err = parallel.For(ctx, len(searchers), len(s.from)-done, func(worker, job int) (err error) {
-		if searchers[worker] == nil {
-			searchers[worker] = engine.NewSearcher()
-		}
-		k := done + job
-		s.Lists[k], err = s.sampledList(ctx, searchers[worker], s.from[k], false)
-		crossed[k] = float64(searchers[worker].Crossed)
-		return err
-	})
-	s.Effort = Effort{Route: Sampled, Estimator: qgrf.Thinned{Work: 1 + int(stat.Mean(crossed, nil))}, Replicates: thin.Groups}
-	if !engine.Stable() {
-		s.Warnings = []string{"the variance is infinite, because the kernel's series barely converges on this graph once " +
-			"signs are dropped: use --exact"}
+	if len(pending) == len(s.from) {
+		return errExactIsCheaper
 	}
-	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, !engine.Stable())
+	if len(pending) > 0 {
+		err = s.kernel.Columns(ctx, s.request(pending))
+	}
+	ps.report()
 	return err
 }
 
-// runPilots tries the first lists, and returns how many of them, from the start, were finished.
-func (s *search) runPilots(ctx context.Context, searcher *thin.Searcher, crossed []float64) (done int, err error) {
-	givenUp := 0
-	for k, node := range s.pilots() {
-		s.Lists[k], err = s.sampledList(ctx, searcher, node, true)
-		crossed[k] = float64(searcher.Crossed)
-		switch {
-		case errors.Is(err, errExactIsCheaper):
-			givenUp++
-		case err != nil:
-			return 0, err
-		case givenUp == 0:
-			done++
-		}
-		if 2*givenUp > len(s.pilots()) {
-			return 0, errExactIsCheaper
-		}
+// rivalOf returns the exact route's cost for each of some lists, or 0 if it is ruled out.
+func (s *search) rivalOf(places []int) (float64, error) {
+	if s.kernel == nil || len(places) == 0 {
+		return 0, nil
 	}
-	return done, nil
+	cost, err := s.kernel.Cost(s.request(places))
+	return max(cost/float64(len(places)), 1), err
 }
 
-// sampledList raises the effort until a node's list is well within the target. The spread of a
-// round hardly depends on its mean, so the last pilot can be the answer.
-func (s *search) sampledList(ctx context.Context, searcher *thin.Searcher, from int, mayGiveUp bool) ([]Match, error) {
+func (s *search) newParticleSearch(ctx context.Context) (*particleSearch, error) {
+	p := squared(s.problem)
+	threads := parallel.Workers(p.Threads, len(s.from))
+	// A searcher has a slot for each node, and a weighted graph a flow for each arc.
+	const slotBytes, arcBytes = 16, 8
+	bytes := float64(threads*p.Graph.NumNodes())*slotBytes + 2*arcBytes*float64(p.Graph.NumEdges())
+	if err := memory.Check(bytes, "the search"); err != nil {
+		return nil, err
+	}
 	const usualError, mostFactor = 1e-4, 10.0 // Later rounds correct the first guess, so it stays near the usual one.
 	factor := math.Sqrt(usualError / s.want.RelMSE)
-	particles := firstParticles * min(max(factor, 1/mostFactor), mostFactor)
-	if s.problem.Graph.Weighted() && !s.want.mayBeExact() {
-		particles = max(particles, weightedWork/float64(len(s.from)))
+	first := listEffort{particles: firstParticles * min(max(factor, 1/mostFactor), mostFactor)}
+	if p.Graph.Weighted() && s.kernel == nil {
+		first.particles = max(first.particles, weightedWork/float64(len(s.from)))
 	}
-	for round := uint64(0); ; round++ {
-		if err := searcher.Draw(ctx, from, particles, random.Ensemble(s.problem.Seed, round).Child(uint64(from))); err != nil {
-			return nil, err
-		}
-		list := s.leadersOf(searcher, from)
-		relMSE := meanSquare(list)
-		// Entries that no particle has found are small, so they take much more effort.
-		short := len(list) < s.top && particles < mostCrossed
-		if relMSE <= s.want.RelMSE/listMargin && !short {
-			return list, nil
-		}
-		const overshoot = 1.2 // Falling just short would cost a whole round.
-		excess := overshoot * listMargin * relMSE / s.want.RelMSE
-		growth := min(max(math.Pow(excess, errorPower), leastGrowth), mostGrowth)
-		if short {
-			growth = mostGrowth
-		}
-		next := growth * float64(searcher.Crossed)
-		stuck := next > mostCrossed || particles > 1e15
-		if mayGiveUp && (stuck || s.exactWithin(from, next*searchCost)) {
-			return nil, errExactIsCheaper
-		}
-		if stuck {
-			return list, nil
-		}
-		particles *= growth
-	}
+	engine, err := thin.New(ctx, (*store.Graph)(p.Graph).Adjacency(), kernel.Spec(p.Kernel), p.Threads)
+	return &particleSearch{s, engine, make([]*thin.Searcher, threads), slices.Repeat([]listEffort{first}, len(s.from))}, err
 }
 
-const (
-	// listMargin is how far below the target a list must be. A round that stops early has been
-	// lucky in its spread, and ten entries leave more room for luck than a block does.
-	listMargin = 4
-	// errorPower turns a fall in error into a rise in effort. The error falls as about the
-	// power 1.3 of the effort, since more of the mass is crossed exactly.
-	errorPower = 0.75
-)
+// sample raises the effort of some lists until each is well within the target, and returns those
+// that would cost more than the rival. The spread of a round hardly depends on its mean, so the last
+// pilot can be the answer.
+func (s *particleSearch) sample(ctx context.Context, places []int, rival float64) ([]int, error) {
+	err := parallel.For(ctx, len(s.searchers), len(places), func(thread, job int) (err error) {
+		effort := &s.efforts[places[job]]
+		if effort.next > rival {
+			return nil
+		}
+		if s.searchers[thread] == nil {
+			s.searchers[thread] = s.engine.NewSearcher()
+		}
+		round := func() (outcome, error) { return s.round(ctx, s.searchers[thread], places[job]) }
+		grow := func(by float64) error {
+			effort.particles *= by
+			return nil
+		}
+		if effort.next, err = listPace.raise(rival, round, grow); errors.Is(err, errExactIsCheaper) {
+			return nil
+		}
+		return err
+	})
+	return slices.DeleteFunc(places, func(place int) bool { return s.efforts[place].next == 0 }), err
+}
 
-// leadersOf returns the list of the last draw. It ranks more candidates than it needs, since
+func (s *particleSearch) round(ctx context.Context, searcher *thin.Searcher, place int) (outcome, error) {
+	from, effort := s.from[place], &s.efforts[place]
+	stream := random.Ensemble(s.problem.Seed, effort.rounds).Child(uint64(from))
+	if err := searcher.Draw(ctx, from, effort.particles, stream); err != nil {
+		return outcome{}, err
+	}
+	effort.rounds++
+	effort.crossed = float64(searcher.Crossed)
+	list, relMSE := s.leadersOf(searcher, from)
+	s.Lists[place] = list
+
+	const mostParticles = 1e15 // A float64 no longer counts them beyond that.
+	room := min(mostCrossed/effort.crossed, mostParticles/effort.particles)
+	found := outcome{excess: relMSE / s.want.RelMSE, room: room, cost: effort.crossed * searchCost}
+	// Entries that no particle has found are small, so they take much more effort.
+	if s.isShort(list, from) && (s.kernel != nil || effort.particles < mostCrossed) {
+		found.excess = math.NaN()
+	}
+	return found, nil
+}
+
+// leadersOf returns the list of the last draw, and its error. It ranks more candidates than it needs, since
 // they are chosen by a rougher estimate.
-func (s *search) leadersOf(searcher *thin.Searcher, from int) []Match {
-	var matches []Match
-	for _, e := range searcher.Leaders(from, s.top+max(s.top, 8)) {
-		matches = append(matches, Match{e.Node, e.Value, e.StdErr})
+func (s *search) leadersOf(searcher *thin.Searcher, from int) (list []Match, relMSE float64) {
+	candidates := searcher.Leaders(from, s.top+max(s.top, 8))
+	for _, e := range candidates {
+		list = append(list, Match{e.Node, e.Value, math.Hypot(e.StdErr, e.Unseen)})
 	}
-	floorErrors(matches)
-	return s.leading(matches)
-}
-
-// leastReplicates gives each standard error 11 degrees of freedom.
-const leastReplicates = 12
-
-// byReplicates draws the rows of the caller's estimator again and again.
-func (s *search) byReplicates(ctx context.Context) (err error) {
-	tallies := make([]*tally, parallel.Workers(s.problem.Threads, len(s.from)))
-	j := job{rows: len(s.from), replicates: leastReplicates, repeatable: true}
-	j.round = func(sampler *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
-		err := parallel.For(ctx, len(tallies), len(s.from), func(worker, k int) error {
-			if tallies[worker] == nil {
-				tallies[worker] = &tally{place: make([]int32, s.problem.Graph.NumNodes())}
-			}
-			t := tallies[worker]
-			err := t.draw(ctx, sampler, s.from[k], ensembles, replicates)
-			s.Lists[k] = s.leading(t.leaders(s.from[k], 2*s.top, float64(replicates)))
-			return err
-		})
-		return meanSquare(s.Lists...), err
+	floorErrors(list)
+	list = s.leading(list)
+	relMSE = meanSquare(list)
+	if len(list) == 0 {
+		return list, 0
 	}
-	s.Effort, err = refine(ctx, squared(s.problem), s.want, j)
-	return err
-}
-
-// tally has the mean and the squared spread of each node's non-zero draws.
-type tally struct {
-	place []int32 // by node: 1 + its place in seen, or 0
-	seen  []seenNode
-}
-
-type seenNode struct {
-	node                int32
-	draws, mean, spread float64
-}
-
-func (t *tally) draw(ctx context.Context, sampler *qgrf.Sampler, from int, ensembles uint64, replicates int) error {
-	for _, old := range t.seen {
-		t.place[old.node] = 0
-	}
-	t.seen = t.seen[:0]
-	for r := range uint64(replicates) {
-		f, err := sampler.RowsAt(ctx, ensembles+r, []int{from})
-		if err != nil {
-			return err
-		}
-		nodes, values := f.Row(0)
-		for k, x := range nodes {
-			if t.place[x] == 0 {
-				t.seen = append(t.seen, seenNode{node: x})
-				t.place[x] = int32(len(t.seen))
-			}
-			at := &t.seen[t.place[x]-1] // Welford's update follows.
-			step := values[k] - at.mean
-			at.draws++
-			at.mean += step / at.draws
-			at.spread += step * (values[k] - at.mean)
+	// A candidate that one unseen particle would lift into the list leaves the list itself in doubt.
+	least := list[len(list)-1].Kernel
+	for _, e := range candidates {
+		if e.Value < least && e.Value+e.Unseen > least {
+			relMSE = max(relMSE, math.Pow(e.Unseen/least, 2)/float64(len(list)))
 		}
 	}
-	return nil
+	return list, relMSE
 }
 
-// leaders returns the other nodes with the greatest means over n draws, those that were zero included.
-func (t *tally) leaders(from, count int, n float64) (matches []Match) {
-	best := rows.NewTop(count)
-	for _, at := range t.seen {
-		if int(at.node) != from && at.mean != 0 {
-			best.Offer(at.node, at.mean*at.draws/n)
-		}
+// report sets the effort of the whole search.
+func (s *particleSearch) report() {
+	work := 0.0
+	for _, effort := range s.efforts {
+		work += effort.crossed / float64(len(s.efforts))
 	}
-	for _, leader := range best.Sorted() {
-		at := t.seen[t.place[leader.Node]-1]
-		fromZeros := at.mean * at.mean * at.draws * (n - at.draws) / n
-		matches = append(matches, Match{int(leader.Node), leader.Value, math.Sqrt((at.spread + fromZeros) / (n * (n - 1)))})
+	s.Effort = Effort{Route: Sampled, Estimator: qgrf.Thinned{Work: 1 + int(work)}, Replicates: thin.Groups}
+	if !s.engine.Stable() {
+		s.warn("the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped",
+			remedy.ExactRoute)
 	}
-	floorErrors(matches)
-	return matches
+	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, !s.engine.Stable())
 }

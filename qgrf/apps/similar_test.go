@@ -1,7 +1,6 @@
 package apps
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -16,7 +15,7 @@ import (
 func newSearch(t *testing.T, p qgrf.Problem, from []int, top int, want Precision) *search {
 	t.Helper()
 	s := &search{problem: p, from: from, top: top, want: want, Matches: &Matches{Lists: make([][]Match, len(from))}}
-	tu.Must(0, s.prepareExact(t.Context()))
+	s.kernel = tu.Must(exactKernel(t.Context(), p))
 	return s
 }
 
@@ -41,28 +40,22 @@ func TestExactListsKeepTheirBound(t *testing.T) {
 	from := []int{0, 3, 20, 21, 50, 77, 90, 100, 101, 102, 130, 140, 150, 160, 170, 180, 190, 199, 7}
 	p := onGraph("er:200:0.6", qgrf.Diffusion(3))
 	dense := tu.Kernel(p.Graph, p.Kernel)
-	for _, way := range []func(*search, context.Context) error{(*search).byBlocks, (*search).byBalls} {
-		s := newSearch(t, p, from, 4, Precision{RelMSE: 1e-4, Route: Cheapest})
-		tu.Must(0, way(s, t.Context()))
-		for k, list := range s.Lists {
-			checkList(t, list, dense, from[k], 1e-4)
-			// A far smaller bound would mean terms that were not asked for.
-			if len(list) != 4 || list[0].StdErr < 1e-11 {
-				t.Errorf("node %d has %+v", from[k], list)
-			}
+	s := newSearch(t, p, from, 4, Precision{RelMSE: 1e-4, Route: Cheapest})
+	tu.Must(0, s.exactly(t.Context()))
+	for k, list := range s.Lists {
+		checkList(t, list, dense, from[k], 1e-4)
+		// A far smaller bound would mean terms that were not asked for.
+		if len(list) != 4 || list[0].StdErr < 1e-11 {
+			t.Errorf("node %d has %+v", from[k], list)
 		}
 	}
 }
 
-// TestBallsFinishWhatBlocksLeave has entries that are too small for a block's tolerance.
-func TestBallsFinishWhatBlocksLeave(t *testing.T) {
+// TestSmallEntriesGetMoreTerms has entries that are too small for the first guess.
+func TestSmallEntriesGetMoreTerms(t *testing.T) {
 	p := onGraph("path:60", qgrf.Laplacian(1, 2))
 	s := newSearch(t, p, []int{0}, 20, Precision{RelMSE: 1e-4, Route: Exact})
-	tu.Must(0, s.byBlocks(t.Context()))
-	if s.Lists[0] != nil {
-		t.Errorf("the block gives %+v", s.Lists[0])
-	}
-	tu.Must(0, s.byBalls(t.Context()))
+	tu.Must(0, s.exactly(t.Context()))
 	checkList(t, s.Lists[0], tu.Kernel(p.Graph, p.Kernel), 0, 1e-9)
 	if len(s.Lists[0]) != 20 {
 		t.Errorf("the list is %+v", s.Lists[0])

@@ -100,6 +100,7 @@ func (c *Classification) calibrate(columns [][]float64) {
 	floats.Scale(1/floats.Sum(shares), shares)
 	var standardised [][]float64
 	var truth []int
+	var weights []float64
 	for _, p := range c.fit.parts {
 		mean, sd := c.fit.leaveOneOut(p)
 		for i := range sd {
@@ -107,6 +108,7 @@ func (c *Classification) calibrate(columns [][]float64) {
 			floats.Add(row, shares)
 			floats.Scale(1/sd[i], row)
 			standardised = append(standardised, row)
+			weights = append(weights, p.weight)
 			truth = append(truth, floats.MaxIdx(p.y.RawRowView(i)))
 		}
 	}
@@ -117,7 +119,7 @@ func (c *Classification) calibrate(columns [][]float64) {
 		score := -power * power / 2
 		for i, row := range standardised {
 			floats.ScaleTo(logits, sharpness, row)
-			score += logits[truth[i]] - floats.LogSumExp(logits)
+			score += weights[i] * (logits[truth[i]] - floats.LogSumExp(logits))
 		}
 		if score > best {
 			c.sharpness, best = sharpness, score

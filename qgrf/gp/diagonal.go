@@ -25,38 +25,35 @@ const (
 )
 
 // exactDiagonal returns nil if that would be over the budget.
-func (r *exactRoute) exactDiagonal(ctx context.Context, full spectral.Expansion) ([]float64, error) {
+func (r *exactRoute) exactDiagonal(ctx context.Context, full spectral.Series) ([]float64, error) {
 	n := r.graph.Len()
 	if r.graph.ColumnsCost(n, full) > r.budget {
 		return nil, nil
 	}
-	nodes := make([]int, n)
-	for i := range nodes {
-		nodes[i] = i
-	}
 	diagonal := make([]float64, n)
-	return diagonal, spectral.EachBlock(ctx, r.graph.Whole(), spectral.Blocks(n), func(w *spectral.Worker, job int) error {
-		x, some := w.Units(nodes, job)
-		columns, err := w.Apply(ctx, full, x)
-		for lane := 0; err == nil && lane < len(some); lane++ {
-			diagonal[some[lane]] = max(columns[some[lane]*width+lane], 0)
-		}
-		return err
+	return diagonal, r.graph.EachColumn(ctx, full, upTo(n), func(i int, column []float64) error {
+		diagonal[i] = max(column[i], 0)
+		return nil
 	})
 }
 
 // probes makes draws of the prior, as the kernel's root times random signs.
 type probes struct {
-	root   spectral.Expansion
+	root   spectral.Series
 	blocks int // an even number
 }
 
 func (r *exactRoute) newProbes(spec kernel.Spec, least int) (p probes, err error) {
-	tol := fineTolerance
-	if isInverse(spec, 2) || spec.BranchesAtMinusOne() {
-		tol = rootTolerance
+	root := r.graph.Root(spec)
+	leastNorm := math.Sqrt(r.graph.Kernel(spec).LeastDiagonal())
+	switch {
+	case isInverse(spec, 2):
+		p.root, err = root.Relative(rootError)
+	case spec.BranchesAtMinusOne(): // Its terms fall too slowly for more.
+		p.root, err = root.Within(math.Inf(1), rootError*leastNorm, 0)
+	default:
+		p.root, err = fineSeries(root, leastNorm)
 	}
-	p.root, err = spectral.Root(spec, tol)
 	affordable := r.budget / 2 / r.graph.ColumnsCost(width, p.root)
 	p.blocks = int(min(max(affordable, float64(least)), mostProbes)) &^ 1
 	return p, err
@@ -86,7 +83,7 @@ func (r *exactRoute) eachSquares(
 	jobs int,
 	draw func(w *spectral.Worker, job int) ([]float64, error),
 ) (halves [2][]float64, err error) {
-	err = spectral.EachBlock(ctx, r.graph.Whole(), len(halves), func(w *spectral.Worker, half int) error {
+	err = r.graph.EachBlock(ctx, len(halves), func(w *spectral.Worker, half int) error {
 		halves[half] = make([]float64, r.graph.Len())
 		for job := half; job < jobs; job += len(halves) {
 			block, err := draw(w, job)
@@ -110,7 +107,7 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	if err != nil {
 		return nil, 0, err
 	}
-	lead := r.leadingVectors(spec)
+	lead := r.leadingVectors()
 	halves, err := r.eachSquares(ctx, p.blocks, func(w *spectral.Worker, job int) ([]float64, error) {
 		x := signs(w, r.rng(probeStream, job))
 		lead.remove(x)
@@ -119,14 +116,30 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	if err != nil {
 		return nil, 0, err
 	}
-	top := spec.At(spec.Gain())
+	top := spec.AtGap(0)
 	for _, half := range halves {
 		floats.Scale(2/float64(p.blocks*width), half)
 		for i, v := range lead.entry {
 			half[i] += top * v * v
 		}
 	}
-	diagonal, scaleError = shrink(halves, r.trendTerms())
+	// The draws are exact at a node with no edge, or with nothing of the kernel, so only the others are shrunk.
+	diagonal = halves[0]
+	var nodes []int
+	var noisy [2][]float64
+	for i, first := range halves[0] {
+		if second := halves[1][i]; r.graph.Degree(i) > 0 && first+second > 0 {
+			nodes = append(nodes, i)
+			noisy = [2][]float64{append(noisy[0], first), append(noisy[1], second)}
+		}
+	}
+	if nodes == nil {
+		return diagonal, 0, nil
+	}
+	shrunk, scaleError := shrink(noisy, r.trendTerms(nodes))
+	for k, i := range nodes {
+		diagonal[i] = shrunk[k]
+	}
 	return diagonal, scaleError, nil
 }
 
@@ -138,8 +151,8 @@ type leading struct {
 	components int
 }
 
-func (r *exactRoute) leadingVectors(spec kernel.Spec) (l leading) {
-	if !spec.Normalised() || r.Graph.Signed() {
+func (r *exactRoute) leadingVectors() (l leading) {
+	if !r.graph.HasLeadingVector() {
 		return l
 	}
 	component, sizes := r.Graph.Components()
@@ -166,15 +179,15 @@ func (l leading) remove(x []float64) {
 	}
 }
 
-// trendTerms returns what is known exactly of each node and bears on its diagonal: the
+// trendTerms returns what is known exactly of each of some nodes and bears on its diagonal: the
 // logarithms of its degree, and of its chance to be back after two steps.
-func (r *exactRoute) trendTerms() *mat.Dense {
+func (r *exactRoute) trendTerms(nodes []int) *mat.Dense {
 	a := r.graph.Whole()
-	terms := mat.NewDense(a.Len(), 4, nil)
-	for i := range a.Len() {
+	terms := mat.NewDense(len(nodes), 4, nil)
+	for k, i := range nodes {
 		_, entries := a.Row(i)
 		degree := math.Log1p(float64(len(entries)))
-		terms.SetRow(i, []float64{1, degree, degree * degree, math.Log(1e-3 + floats.Dot(entries, entries))})
+		terms.SetRow(k, []float64{1, degree, degree * degree, math.Log(1e-3 + floats.Dot(entries, entries))})
 	}
 	return terms
 }
@@ -187,11 +200,10 @@ func shrink(halves [2][]float64, terms *mat.Dense) (diagonal []float64, scaleErr
 	n := len(halves[0])
 	diagonal = floats.AddTo(make([]float64, n), halves[0], halves[1])
 	floats.Scale(0.5, diagonal)
-	floor := 1e-30*floats.Max(diagonal) + 1e-300
 	logs, gaps := make([]float64, n), make([]float64, n)
 	for i, v := range diagonal {
-		logs[i] = math.Log(v + floor)
-		gaps[i] = (halves[0][i] - halves[1][i]) / (2 * (v + floor)) // It has the spread of the logarithm.
+		logs[i] = math.Log(v)
+		gaps[i] = (halves[0][i] - halves[1][i]) / (2 * v) // It has the spread of the logarithm.
 	}
 	residuals, noises := residualsOf(logs, terms), residualsOf(gaps, terms)
 	noise := stat.PopVariance(noises, nil)
@@ -207,10 +219,8 @@ func shrink(halves [2][]float64, terms *mat.Dense) (diagonal []float64, scaleErr
 	}
 	// The logarithm of a noisy mean is too low by half its variance, on average.
 	level := (before-floats.Sum(logs))/float64(n) + share*noise/2
-	for i, v := range diagonal {
-		if v > 0 {
-			diagonal[i] = math.Exp(logs[i] + level)
-		}
+	for i := range diagonal {
+		diagonal[i] = math.Exp(logs[i] + level)
 	}
 	common := max(stat.MomentAbout(2, gaps, 0, nil)-noise, 0)
 	return diagonal, math.Sqrt(common+(1-share)*noise) / 2

@@ -64,7 +64,7 @@ func twoComponents(t *testing.T, k qgrf.Kernel) *exactRoute {
 // TestLeadingTermIsExact has a kernel that is all but its leading term, so the draws add nothing.
 func TestLeadingTermIsExact(t *testing.T) {
 	r := twoComponents(t, qgrf.Resolvent(0.5, 2))
-	if r.leadingVectors(r.graph.Spec).entry != nil {
+	if r.leadingVectors().entry != nil {
 		t.Error("the leading vector of raw weights is not known")
 	}
 	r = twoComponents(t, qgrf.RandomWalk(2, 80))
@@ -79,7 +79,7 @@ func TestLeadingTermIsExact(t *testing.T) {
 func TestTrendTerms(t *testing.T) {
 	// Node 1 has two neighbours, both of which lead only back to it.
 	want := []float64{1, math.Log(3), math.Log(3) * math.Log(3), math.Log(1.001)}
-	if got := twoComponents(t, qgrf.Diffusion(1)).trendTerms().RawRowView(1); !floats.EqualApprox(got, want, 1e-12) {
+	if got := twoComponents(t, qgrf.Diffusion(1)).trendTerms([]int{4, 1}).RawRowView(1); !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

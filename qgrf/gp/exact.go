@@ -5,18 +5,16 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/spectral"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 const width = spectral.Width
 
-// Budgets, in the units of spectral.BlockCost. Within one, a figure is computed exactly.
+// Budgets, in the units of linalg.ProductCost. Within one, a figure is computed exactly.
 const (
 	// fitBudget is for the kernel matrices of one stage of the fit.
 	fitBudget = 5e9
@@ -26,21 +24,23 @@ const (
 	thoroughFactor = 10
 )
 
-// Tolerances of expansions, relative to the greatest eigenvalue.
+// Errors of series.
 const (
-	// fitTolerance is for an inverse of order 1 or 2 at long range. Its error swings quickly
-	// with the eigenvalue, and so hardly shows in a likelihood.
-	fitTolerance = 1e-4
-	// rootTolerance is for a root that only makes samples.
-	rootTolerance = 1e-3
-	// fineTolerance is for everything else.
-	fineTolerance = 1e-10
+	// fitError is for an inverse of order 1 or 2 at long range, and relative to each eigenvalue. It swings
+	// quickly with the eigenvalue, and so hardly shows in a likelihood.
+	fitError = 2e-2
+	// rootError is the same for a root that only makes samples.
+	rootError = 3e-3
+	// Everything else is within seriesError of the greatest eigenvalue. Each node is scaled by its own
+	// entry of the diagonal, so it is also within diagonalError of the least of those. Rounding, whose bound
+	// is a worst case, may take up to diagonalRounding of it.
+	seriesError, diagonalError, diagonalRounding = 1e-10, 1e-6, 1e-2
 )
 
 const (
 	// nearRungs is the first stage of a fit on a large graph, up to σ = 10. It costs a
 	// quarter of the second, which most data does not need.
-	nearRungs = (octaves-2)*rungsPerOctave + 1
+	nearRungs = usualRungs - 2*rungsPerOctave
 	// ballNodes is the least that stand for the graph around a patch. On a grid that reaches 50
 	// hops beyond it, and a walk of σ = 40 that went further would hardly come back.
 	ballNodes = 12_000
@@ -57,51 +57,61 @@ type exactRoute struct {
 	budget float64 // exactBudget, or more under Options.Thorough
 }
 
-// specOf returns a candidate kernel, with its gain on the graph.
-func (r *exactRoute) specOf(k qgrf.Kernel) kernel.Spec {
-	if kernel.Spec(k).RawWeights() {
-		return r.graph.Spec
-	}
-	return kernel.Spec(k)
-}
-
 // isInverse reports whether a kernel is a multiple of (I − U)⁻ᵈ, for an order d up to most.
-func isInverse(spec kernel.Spec, most int) bool {
-	return (spec.Family() == kernel.Laplacian || spec.Family() == kernel.Resolvent) && spec.Order() <= most
+func isInverse(spec kernel.Spec, most int) bool { return spec.Inverse() && spec.Order() <= most }
+
+// seriesBudget is the most that one block may cost of a series that is right in every entry.
+const seriesBudget = exactBudget / 16
+
+// fineSeries returns one that is accurate beside the least entry of the diagonal.
+func fineSeries(f *spectral.Function, least float64) (spectral.Series, error) {
+	return f.Within(diagonalRounding*least, min(seriesError*f.Size(), diagonalError*least), seriesBudget)
 }
 
-func (r *exactRoute) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel {
-	if len(kernels) > nearRungs {
-		farthest, err := spectral.Kernel(r.specOf(kernels[len(kernels)-1]), fitTolerance)
-		if err != nil || r.graph.ColumnsCost(min(len(r.nodes), patchCount*mostPatch), farthest) > fitBudget/4 {
-			return [][]qgrf.Kernel{kernels[:nearRungs], kernels[nearRungs-1-rungsPerOctave:]}
-		}
-	}
-	return [][]qgrf.Kernel{kernels}
+// fitCost returns that of the columns that a fit usually takes.
+func (r *exactRoute) fitCost(s spectral.Series) float64 {
+	return r.graph.ColumnsCost(min(len(r.nodes), patchCount*mostPatch), s)
 }
 
-// expansions returns each kernel's, as closely as the fit needs or can afford.
-func (r *exactRoute) expansions(kernels []qgrf.Kernel) (all []spectral.Expansion, err error) {
-	tol := fineTolerance
-	all = make([]spectral.Expansion, len(kernels))
-	for k := len(kernels) - 1; k >= 0; k-- {
-		spec := r.specOf(kernels[k])
-		if all[k], err = spectral.Kernel(spec, tol); err != nil {
-			return nil, err
-		}
-		costly := r.graph.ColumnsCost(min(len(r.nodes), patchCount*mostPatch), all[k]) > fitBudget/10
-		if k == len(kernels)-1 && costly && isInverse(spec, 2) {
-			tol = fitTolerance
-			all[k], _ = spectral.Kernel(spec, tol) // A finer one was within reach.
+// fitSeries returns a kernel's, as closely as the fit needs, or can afford within some terms.
+func (r *exactRoute) fitSeries(k qgrf.Kernel, terms int) (spectral.Series, error) {
+	f := r.graph.Kernel(kernel.Spec(k))
+	fine, err := fineSeries(f, f.LeastDiagonal())
+	if err != nil || fine.Len() <= terms || r.fitCost(fine) <= fitBudget/10 || !isInverse(f.Spec(), 2) {
+		return fine, err
+	}
+	return f.Relative(fitError)
+}
+
+// stages goes past the usual ladder by as many octaves as a fit can afford.
+func (r *exactRoute) stages(kernels []qgrf.Kernel) (stages [][]qgrf.Kernel) {
+	affords := func(rungs int, budget float64) bool {
+		farthest, err := r.fitSeries(kernels[rungs-1], 0)
+		return err == nil && r.fitCost(farthest) <= budget
+	}
+	end := 0
+	addStage := func(rungs int) {
+		stages = append(stages, kernels[max(end-1-rungsPerOctave, 0):rungs])
+		end = rungs
+	}
+	usual := min(len(kernels), usualRungs)
+	if usual > nearRungs && !affords(usual, fitBudget/4) {
+		addStage(nearRungs)
+	}
+	addStage(usual)
+	for rungs := len(kernels); rungs > usual; rungs -= rungsPerOctave {
+		if affords(rungs, fitBudget/2) {
+			addStage(rungs)
+			break
 		}
 	}
-	return all, nil
+	return stages
 }
 
 // groups returns as many known nodes as the budget allows, for expansions of some length.
 func (r *exactRoute) groups(terms int) []group {
 	n := r.graph.Len()
-	blockCost := float64(terms) * spectral.BlockCost(n, len(r.graph.Node))
+	blockCost := float64(terms) * r.graph.BlockCost()
 	affordable := float64(spectral.Blocks(len(r.nodes)))*blockCost <= fitBudget
 	budget := fitBudget
 	if n > wholeNodes { // The solve will cost far more than the fit.
@@ -119,16 +129,20 @@ func (r *exactRoute) groups(terms int) []group {
 // likelihood finds the matrices of all the kernels at once, since each is a sum of the same
 // Chebyshev terms.
 func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*likelihood, error) {
-	expansions, err := r.expansions(kernels)
-	if err != nil {
-		return nil, err
+	all := make([]spectral.Series, len(kernels))
+	terms := 0
+	for j, k := range slices.Backward(kernels) {
+		var err error
+		if all[j], err = r.fitSeries(k, terms); err != nil {
+			return nil, err
+		}
+		terms = max(terms, all[j].Len())
 	}
-	terms := len(slices.MaxFunc(expansions, func(a, b spectral.Expansion) int { return len(a) - len(b) }))
 	l := &likelihood{groups: r.groups(terms)}
 	byKernel := map[qgrf.Kernel][]*mat.SymDense{}
 	for k, g := range l.groups {
 		r.tell("kernel", k, len(l.groups))
-		matrices, err := r.matricesOf(ctx, g, expansions, terms)
+		matrices, err := r.graph.Among(ctx, r.nodesAt(g.places), all, r.ballSize(g))
 		if err != nil {
 			return nil, err
 		}
@@ -143,38 +157,12 @@ func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*li
 	return l, nil
 }
 
-// matricesOf returns a group's block of each expansion. On a large graph it takes the ball
-// around the group for the whole. No walk between its nodes strays further than half the terms.
-func (r *exactRoute) matricesOf(ctx context.Context, g group, expansions []spectral.Expansion, terms int) ([]*mat.SymDense, error) {
-	a := r.graph.Whole()
-	nodes := r.nodesAt(g.places)
-	if most := max(ballNodes, ballPerPatch*g.spanned); a.Len() > max(wholeNodes, 2*most) {
-		a = r.graph.NewBall().Around(nodes, terms/2, most)
-		for k := range nodes {
-			nodes[k] = k
-		}
+// ballSize returns how many nodes around a group stand for the graph.
+func (r *exactRoute) ballSize(g group) int {
+	if most := max(ballNodes, ballPerPatch*g.spanned); r.graph.Len() > max(wholeNodes, 2*most) {
+		return most
 	}
-	n := len(nodes)
-	matrices := make([]*mat.SymDense, len(expansions))
-	for j := range matrices {
-		matrices[j] = mat.NewSymDense(n, nil)
-	}
-	return matrices, spectral.EachBlock(ctx, a, spectral.Blocks(n), func(w *spectral.Worker, job int) error {
-		x, some := w.Units(nodes, job)
-		rows := make([]float64, len(some)*n) // of the matrix of one term
-		return w.Terms(ctx, x, terms, func(k int, term []float64) {
-			for column, i := range nodes {
-				for lane := range some {
-					rows[lane*n+column] = term[i*width+lane]
-				}
-			}
-			for j, c := range expansions {
-				if k < len(c) {
-					floats.AddScaled(matrices[j].RawSymmetric().Data[job*width*n:][:len(rows)], c[k], rows)
-				}
-			}
-		})
-	})
+	return r.graph.Len()
 }
 
 // unitScale returns the factor that gives a node of some prior variance the variance 1.
@@ -196,20 +184,28 @@ func scaleToUnit(k *mat.SymDense) {
 	}
 }
 
-// alwaysFactorised is the most known nodes whose columns cost no more than conjugate gradients would.
-const alwaysFactorised = 128
+const (
+	// alwaysFactorised is the most known nodes whose columns cost no more than conjugate gradients would.
+	alwaysFactorised = 128
+	// mostFactorEntries take a gigabyte. The machine's own memory has no say, so that every machine gives the same figures.
+	mostFactorEntries = 1 << 27
+)
 
 func (r *exactRoute) predict(ctx context.Context) (*field, error) {
-	spec := r.specOf(r.Kernel)
-	full, err := spectral.Kernel(spec, fineTolerance)
+	f := r.graph.Kernel(kernel.Spec(r.Kernel))
+	least := f.LeastDiagonal()
+	full, err := fineSeries(f, least)
 	if err != nil {
 		return nil, err
 	}
+	if full.Shortfall() > least && least > 0 {
+		r.post.Warnings = append(r.post.Warnings, "the kernel's diagonal may be below its rounding at nodes of very small weight, "+
+			"so the predictions there may be wrong; a kernel of less reach or lower order would mend that")
+	}
 	n, known := float64(r.graph.Len()), float64(len(r.nodes))
 	cost := r.graph.ColumnsCost(len(r.nodes), full) + n*known*known/2
-	fits := memory.Check(3*8*n*known, "") == nil && n*known <= 1<<27
-	if fits && (cost <= r.budget || known <= alwaysFactorised) {
-		return r.byFactor(ctx, spec, full)
+	if n*known <= mostFactorEntries && (cost <= r.budget || known <= alwaysFactorised) {
+		return r.byFactor(ctx, f.Spec(), full)
 	}
-	return r.byGradients(ctx, spec, full)
+	return r.iteratively(ctx, f.Spec(), full)
 }

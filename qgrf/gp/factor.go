@@ -3,6 +3,7 @@ package gp
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/spectral"
 )
@@ -38,13 +40,17 @@ func (f *factor) whiten(b *mat.Dense) {
 	blas64.Trsm(blas.Left, blas.NoTrans, 1, f.lower.RawTriangular(), b.RawMatrix())
 }
 
-func (r *exactRoute) newFactor(ctx context.Context, full spectral.Expansion) (*factor, error) {
+func (r *exactRoute) newFactor(ctx context.Context, full spectral.Series) (*factor, error) {
 	n := r.graph.Len()
 	known := len(r.nodes)
+	// The factor, and the blocks that make it and sample from it.
+	if err := memory.Check(8*float64(n)*float64(known+iterativeBlocks*width), "the process on these known nodes"); err != nil {
+		return nil, err
+	}
 	f := &factor{w: mat.NewDense(n, known, nil)}
-	err := spectral.EachBlock(ctx, r.graph.Whole(), spectral.Blocks(known), func(w *spectral.Worker, job int) error {
-		x, some := w.Units(r.nodes, job)
-		columns, err := w.Apply(ctx, full, x)
+	err := r.graph.EachBlock(ctx, spectral.Blocks(known), func(w *spectral.Worker, job int) error {
+		some := spectral.InBlock(r.nodes, job)
+		columns, err := w.Apply(ctx, full, w.Units(some))
 		for i := 0; err == nil && i < n; i++ {
 			copy(f.w.RawRowView(i)[job*width:], columns[i*width:][:len(some)])
 		}
@@ -64,7 +70,7 @@ func (r *exactRoute) newFactor(ctx context.Context, full spectral.Expansion) (*f
 			matrix.SetSym(l, k, f.scales[k]*f.w.At(i, l)*f.scales[l])
 		}
 	}
-	cholesky, err := factorise(matrix, r.post.fit.ratio())
+	cholesky, err := r.factorise(matrix)
 	if err != nil {
 		return nil, err
 	}
@@ -80,21 +86,24 @@ func (r *exactRoute) newFactor(ctx context.Context, full spectral.Expansion) (*f
 }
 
 // factorise adds the ratio to the diagonal of a kernel matrix, and factorises that. A ratio
-// below the matrix's own rounding is raised until it can.
-func factorise(matrix *mat.SymDense, ratio float64) (*mat.Cholesky, error) {
+// below the matrix's own rounding is raised until it can, with a warning.
+func (pr *process) factorise(matrix *mat.SymDense) (*mat.Cholesky, error) {
 	var cholesky mat.Cholesky
-	for most := max(ratio, 1e-6*matrix.Trace()); ratio <= most; ratio *= 10 {
+	ratio, added := pr.post.fit.ratio(), 0.0
+	for more, most := ratio, max(ratio, 1e-6*matrix.Trace()); more <= most; more *= 10 {
 		for k := range matrix.SymmetricDim() {
-			matrix.SetSym(k, k, matrix.At(k, k)+ratio)
+			matrix.SetSym(k, k, matrix.At(k, k)+more)
 		}
+		added += more
 		if cholesky.Factorize(matrix) {
+			pr.warnOfJitter(added, ratio)
 			return &cholesky, nil
 		}
 	}
 	return nil, errors.New("the kernel matrix of the known nodes is singular; give more noise")
 }
 
-func (r *exactRoute) byFactor(ctx context.Context, spec kernel.Spec, full spectral.Expansion) (*field, error) {
+func (r *exactRoute) byFactor(ctx context.Context, spec kernel.Spec, full spectral.Series) (*field, error) {
 	r.tell("solve", 0, 2)
 	f, err := r.newFactor(ctx, full)
 	if err != nil {
@@ -169,4 +178,12 @@ func (r *exactRoute) sampledVariances(ctx context.Context, spec kernel.Spec, f *
 	floats.Add(halves[0], halves[1])
 	floats.Scale(1/float64(r.post.Samples), halves[0])
 	return halves[0], nil
+}
+
+// warnOfJitter warns if the ratio of noise to signal that is solved with is above the one that was wanted.
+func (pr *process) warnOfJitter(used, wanted float64) {
+	if used > wanted {
+		pr.post.Warnings = append(pr.post.Warnings, fmt.Sprintf("the noise is below the kernel's rounding, "+
+			"so the process was solved with a noise of %.2g times the amplitude", math.Sqrt(used)))
+	}
 }

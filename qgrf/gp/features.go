@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -50,7 +51,9 @@ func gram(ctx context.Context, f *qgrf.Features, threads int) (*mat.SymDense, er
 	return mat.NewSymDense(n, product.RawMatrix().Data), err
 }
 
-func (featureRoute) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel { return [][]qgrf.Kernel{kernels} }
+func (featureRoute) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel {
+	return [][]qgrf.Kernel{kernels[:min(len(kernels), usualRungs)]}
+}
 
 func (r featureRoute) likelihood(context.Context, []qgrf.Kernel) (*likelihood, error) {
 	l := &likelihood{groups: r.everyKnownNode()}
@@ -162,9 +165,10 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler) 
 	white := post.FeatureError / (1 + post.FeatureError)
 	const leastShare = 0.01 // of the signal's variance, below which no noise matters
 	if white > max(post.fit.ratio()/post.fit.diagonal, leastShare) {
+		post.Remedies = []qgrf.Remedy{remedy.MoreWork, remedy.MoreWalks, remedy.ExactProcess}
 		post.Warnings = append(post.Warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
-			"which is more than the noise, so it limits the fit "+
-			"and the noise is understated: give more --work or --walks, or no estimator flag for the exact process", 100*white))
+			"which is more than the noise, so it limits the fit and the noise is understated: give %s",
+			100*white, remedy.AnyOf(post.Remedies...)))
 	}
 	return nil
 }

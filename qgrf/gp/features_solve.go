@@ -48,7 +48,7 @@ func (r featureRoute) newFactorised(ctx context.Context, features *qgrf.Features
 	if err != nil {
 		return nil, err
 	}
-	cholesky, err := factorise(matrix, r.post.fit.ratio())
+	cholesky, err := r.factorise(matrix)
 	if err != nil {
 		return nil, err
 	}
@@ -137,15 +137,15 @@ func (it *iterated) solve(ctx context.Context, pr *process, block int) (converge
 		b[at] = pr.observed(at/width, block, at%width, rng) - b[at]
 	}
 	scratch := memory.Make[float64](len(w))
-	g := gradients{threads: 1, multiply: func(_ context.Context, dst, x []float64) error {
+	g := linalg.ConjugateGradients{Threads: 1, Multiply: func(_ context.Context, dst, x []float64) error {
 		it.transpose.MulRows(scratch, x)
 		it.features.MulRows(dst, scratch)
 		floats.AddScaled(dst, pr.post.fit.ratio(), x)
 		return nil
 	}}
-	g.start(b)
-	converged, err = g.untilResidual(ctx, linalg.EveryLane(meanTolerance), maxFeatureSteps)
-	it.transpose.MulRows(scratch, g.x)
+	g.Start(b, width)
+	converged, err = g.UntilResidual(ctx, linalg.EveryLane(meanTolerance), maxFeatureSteps)
+	it.transpose.MulRows(scratch, g.X)
 	floats.Add(w, scratch)
 	it.weights[block] = w
 	return converged, err
@@ -163,8 +163,8 @@ func (it *iterated) at(mean []float64, nodes []int32, values, sums []float64) fl
 			continue
 		}
 		for block, w := range it.weights {
-			sum := (*lanes)(sums[block*width:])
-			for lane, weight := range (*lanes)(w[place*width:]) {
+			sum := (*linalg.Lanes)(sums[block*width:])
+			for lane, weight := range (*linalg.Lanes)(w[place*width:]) {
 				sum[lane] += values[k] * weight
 			}
 		}

@@ -17,11 +17,12 @@ const (
 	// These stand in then: a reach of a few hops, and noise with a tenth of the signal's variance.
 	defaultSigma, defaultRatio = 3, 0.1
 
-	// The σ that are tried form a ladder down from mostSigma, to about 0.3. A rung is 12%,
-	// which is less than the likelihood can tell.
-	mostSigma      = 40
-	rungsPerOctave = 6
-	octaves        = 7
+	// The σ that are tried form a ladder, from about 0.3 up to usualSigma, and on to 320 where that is
+	// affordable. A rung is 12%, which is less than the likelihood can tell.
+	usualSigma                 = 40
+	rungsPerOctave             = 6
+	octavesBelow, octavesAbove = 7, 3
+	usualRungs                 = octavesBelow*rungsPerOctave + 1
 	// maxTime is the greatest time of a diffusion kernel.
 	maxTime = 200
 )
@@ -54,8 +55,8 @@ func (pr *process) candidates(few bool) (kernels []qgrf.Kernel) {
 	if few {
 		return []qgrf.Kernel{usual}
 	}
-	for rung := -octaves * rungsPerOctave; rung <= 0; rung++ {
-		k, _ := scaled(pr.Kernel, mostSigma*math.Exp2(float64(rung)/rungsPerOctave))
+	for rung := -octavesBelow * rungsPerOctave; rung <= octavesAbove*rungsPerOctave; rung++ {
+		k, _ := scaled(pr.Kernel, usualSigma*math.Exp2(float64(rung)/rungsPerOctave))
 		if kernel.Spec(k).Validate() == nil {
 			kernels = append(kernels, k)
 		}
@@ -63,28 +64,47 @@ func (pr *process) candidates(few bool) (kernels []qgrf.Kernel) {
 	return slices.Compact(kernels)
 }
 
-// fit chooses the kernel, the amplitude and the noise by marginal likelihood.
+// fit chooses the kernel, the amplitude and the noise by marginal likelihood. If that came from
+// patches, and the other known nodes speak against it, it takes more of them.
 func (pr *process) fit(ctx context.Context, way route) error {
+	const mostRefits = 2
 	few := len(pr.nodes) < leastFitted || pr.varying == 0
-	kernels := pr.candidates(few)
-	var best *fit
-	for _, stage := range way.stages(kernels) {
-		l, err := way.likelihood(ctx, stage)
+	stages := way.stages(pr.candidates(few))
+	for ; ; pr.refits++ {
+		best, err := pr.search(ctx, way, stages, few)
 		if err != nil {
 			return err
 		}
-		var at int
-		if best, at, err = pr.climb(ctx, l, stage, few); err != nil {
-			return err
+		pr.post.fit = best
+		nothingFitted := few || len(stages[0]) == 1 && pr.Amplitude != 0 && pr.Noise != 0
+		if nothingFitted || best.size() == len(pr.nodes) || !pr.neighbourhood().contradicts(best) {
+			break
 		}
-		if nearTop := at >= len(stage)-rungsPerOctave/2; !nearTop {
+		if pr.refits == mostRefits {
+			pr.post.Warnings = append(pr.post.Warnings, "the other known nodes are unlike the patches that were fitted, "+
+				"so the scale, the amplitude and the noise may suit them badly")
 			break
 		}
 	}
-	pr.post.fit = best
-	pr.Kernel, pr.post.Kernel = best.kernel, best.kernel
-	pr.post.Notes = pr.fitNotes(kernels, few)
+	pr.Kernel, pr.post.Kernel = pr.post.fit.kernel, pr.post.fit.kernel
+	pr.post.Notes = pr.fitNotes(slices.Concat(stages...), few)
+	pr.warnOfJitter(pr.post.fit.ratio(), pr.post.fit.noise/pr.post.fit.signal)
 	return nil
+}
+
+// search goes on to the next stage while the best kernel is near the top of one.
+func (pr *process) search(ctx context.Context, way route, stages [][]qgrf.Kernel, few bool) (best *fit, err error) {
+	for _, stage := range stages {
+		l, err := way.likelihood(ctx, stage)
+		if err != nil {
+			return nil, err
+		}
+		var at int
+		if best, at, err = pr.climb(ctx, l, stage, few); err != nil || at < len(stage)-rungsPerOctave/2 {
+			return best, err
+		}
+	}
+	return best, nil
 }
 
 func (pr *process) fitNotes(kernels []qgrf.Kernel, few bool) (notes []string) {
@@ -102,8 +122,10 @@ func (pr *process) fitNotes(kernels []qgrf.Kernel, few bool) (notes []string) {
 	case len(kernels) == 1:
 	case best.kernel == kernels[0]:
 		notes = append(notes, "the least scale fits best, so the values hardly follow the graph")
-	case best.kernel == kernels[len(kernels)-1]:
-		notes = append(notes, "the greatest scale that is tried fits best")
+	case slices.Contains(kernels[len(kernels)-2:], best.kernel):
+		last := kernel.Spec(kernels[len(kernels)-1])
+		notes = append(notes, fmt.Sprintf("the greatest scale that is tried fits best, or all but: the range ends at %s = %v, "+
+			"and a greater one may fit better", last.ParamName(), last.Param()))
 	}
 	return notes
 }

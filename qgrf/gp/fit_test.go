@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -29,7 +29,7 @@ func TestFamiliesShareALadder(t *testing.T) {
 	}
 	pr := &process{Problem: qgrf.Problem{Kernel: qgrf.Laplacian(1, 2)}}
 	ladder := pr.candidates(false)
-	if len(ladder) != 43 || ladder[0] != qgrf.Laplacian(0.312, 2) || ladder[36] != qgrf.Laplacian(20, 2) {
+	if len(ladder) != 61 || ladder[0] != qgrf.Laplacian(0.312, 2) || ladder[36] != qgrf.Laplacian(20, 2) {
 		t.Errorf("the ladder is %v", ladder)
 	}
 }
@@ -43,7 +43,7 @@ type valley struct {
 }
 
 func (v *valley) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel {
-	return [][]qgrf.Kernel{kernels[:31], kernels[24:]}
+	return [][]qgrf.Kernel{kernels[:31], kernels[24:43]}
 }
 
 func (v *valley) likelihood(context.Context, []qgrf.Kernel) (*likelihood, error) {
@@ -52,7 +52,7 @@ func (v *valley) likelihood(context.Context, []qgrf.Kernel) (*likelihood, error)
 		distance := math.Abs(float64(slices.Index(v.ladder, k) - v.best))
 		return []*mat.SymDense{mat.NewSymDense(1, []float64{100 + distance})}, nil
 	}
-	return &likelihood{groups: []group{{places: []int{0}}}, matrices: matrices}, nil
+	return &likelihood{groups: []group{{places: []int{0}, weight: 1}}, matrices: matrices}, nil
 }
 
 func TestClimbFindsEveryRung(t *testing.T) {
@@ -202,25 +202,21 @@ func TestGroupsSpendTheBudget(t *testing.T) {
 // TestCostlyFitsTakeStagesAndFewerTerms has one graph on which all is cheap, and one on which it is not.
 func TestCostlyFitsTakeStagesAndFewerTerms(t *testing.T) {
 	for _, c := range []struct {
-		nodes     int
-		ends      string
-		tolerance float64
+		nodes int
+		ends  string
+		terms int // at σ = 40, where Chebyshev's terms fall by e in every 28, and T₁₇₀(1 + 1/σ²) is 200
 	}{
-		{500, "[laplacian:2:0.312 laplacian:2:40]", 1e-10},
-		{10_000, "[laplacian:2:0.312 laplacian:2:10 laplacian:2:5 laplacian:2:40]", 1e-4},
+		{200, "[0.312 40 20 320]", 727},
+		{1500, "[0.312 40 20 160]", 339},
+		{10_000, "[0.312 10 5 40]", 339},
 	} {
-		r := routeOnCycle(t, c.nodes, 500, qgrf.Laplacian(1, 2))
-		ladder := r.candidates(false)
-		var ends []qgrf.Kernel
-		for _, stage := range r.stages(ladder) {
-			ends = append(ends, stage[0], stage[len(stage)-1])
+		r := routeOnCycle(t, c.nodes, min(c.nodes, 500), qgrf.Laplacian(1, 2))
+		var ends []float64
+		for _, stage := range r.stages(r.candidates(false)) {
+			ends = append(ends, kernel.Spec(stage[0]).Param(), kernel.Spec(stage[len(stage)-1]).Param())
 		}
-		if fmt.Sprint(ends) != c.ends {
-			t.Errorf("on %d nodes the stages end at %v", c.nodes, ends)
-		}
-		got := tu.Must(r.expansions(ladder))[20]
-		if want := tu.Must(spectral.Kernel(r.specOf(ladder[20]), c.tolerance)); len(got) != len(want) {
-			t.Errorf("on %d nodes an expansion has %d terms, want %d", c.nodes, len(got), len(want))
+		if terms := tu.Must(r.fitSeries(qgrf.Laplacian(40, 2), 0)).Len(); fmt.Sprint(ends) != c.ends || terms != c.terms {
+			t.Errorf("on %d nodes the stages end at %v, and there are %d terms", c.nodes, ends, terms)
 		}
 	}
 }

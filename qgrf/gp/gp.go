@@ -66,6 +66,8 @@ type Posterior struct {
 	// Unlinked lists the nodes whose component has no known node. They have the prior.
 	Unlinked        []int
 	Notes, Warnings []string
+	// Remedies has the changes that the warnings advise.
+	Remedies []qgrf.Remedy
 
 	fit *fit
 }
@@ -209,6 +211,9 @@ type process struct {
 	Options
 	*data
 	post *Posterior
+
+	near   *neighbourhood // nil until patches need it
+	refits int            // each of which has new patches, and twice as many
 }
 
 func (pr *process) tell(task string, done, total int) {

@@ -31,6 +31,7 @@ type fit struct {
 // part is one group, with its kernel matrix diagonalised. Any amplitude and noise then cost
 // one pass over the eigenvalues.
 type part struct {
+	group
 	y       *mat.Dense
 	values  []float64
 	vectors mat.Dense
@@ -64,7 +65,7 @@ func (pr *process) fitKernel(ctx context.Context, l *likelihood, k qgrf.Kernel, 
 	}
 	f := &fit{kernel: k, parts: make([]*part, len(matrices))}
 	err = parallel.Each(ctx, pr.Threads, len(matrices), func(g int) (err error) {
-		f.parts[g], err = newPart(matrices[g], pr.rowsAt(l.groups[g].places))
+		f.parts[g], err = newPart(l.groups[g], matrices[g], pr.rowsAt(l.groups[g].places))
 		return err
 	})
 	if err != nil {
@@ -79,8 +80,8 @@ func (pr *process) fitKernel(ctx context.Context, l *likelihood, k qgrf.Kernel, 
 	return f, nil
 }
 
-func newPart(matrix *mat.SymDense, y *mat.Dense) (p *part, err error) {
-	p = &part{y: y}
+func newPart(g group, matrix *mat.SymDense, y *mat.Dense) (p *part, err error) {
+	p = &part{group: g, y: y}
 	if p.values, err = linalg.Eigen(matrix, &p.vectors); err != nil {
 		return nil, err
 	}
@@ -97,8 +98,8 @@ func newPart(matrix *mat.SymDense, y *mat.Dense) (p *part, err error) {
 func (f *fit) sums(ratio float64) (form, logDet float64) {
 	for _, p := range f.parts {
 		for j, value := range p.values {
-			form += p.energy[j] / (value + ratio)
-			logDet += math.Log(value + ratio)
+			form += p.weight * p.energy[j] / (value + ratio)
+			logDet += p.weight * math.Log(value+ratio)
 		}
 	}
 	return form, logDet
@@ -110,7 +111,7 @@ func (f *fit) fitVariances(o Options, columns float64, few bool) {
 	count := float64(f.size()) * max(columns, 1)
 	spread := 1e-200 // the mean square of y
 	for _, p := range f.parts {
-		spread += floats.Sum(p.energy) / count
+		spread += p.weight * floats.Sum(p.energy) / count
 	}
 	signal := o.Amplitude * o.Amplitude
 	noise := o.Noise * o.Noise

@@ -1,12 +1,20 @@
 package gp
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // The likelihood of many known nodes is taken to be the product of those of a few patches of
 // near ones. A sample of all would be too far apart to show how near values vary.
+//
+// Patches at random could all miss a rare class, or the one place where the values change. So half of the
+// chance of starting one goes by how far a value is from those around it. Each patch is then weighted by
+// how many it stands for, so that this choice does not bias the fit.
 const (
 	// maxTogether is the most known nodes that are one group. Its matrix is diagonalised a
 	// dozen times, in about 0.1 s each.
@@ -19,57 +27,87 @@ const (
 
 // group is some known nodes whose joint likelihood is computed.
 type group struct {
-	places  []int // in the data
-	spanned int   // the number of nodes, known or not, that lie among them
+	places  []int   // in the data
+	spanned int     // the number of nodes, known or not, that lie among them
+	weight  float64 // in the likelihood, which is 1 on average
 }
 
 // everyKnownNode returns them all as one group.
 func (pr *process) everyKnownNode() []group {
-	places := make([]int, len(pr.nodes))
-	for k := range places {
-		places[k] = k
-	}
-	return []group{{places, pr.Graph.NumNodes()}}
+	return []group{{upTo(len(pr.nodes)), pr.Graph.NumNodes(), 1}}
 }
 
-// patches returns groups of the known nodes nearest to random ones. A patch that exhausts
-// its component goes on in another.
+// upTo returns the numbers from 0 to below n.
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}
+
+// patches returns groups of the known nodes nearest to some. A patch that exhausts its component
+// goes on in another.
 func (pr *process) patches(count, size int) (groups []group) {
+	count <<= pr.refits
+	near := pr.neighbourhood()
+	chances := slices.Repeat([]float64{0.5 / float64(len(pr.nodes))}, len(pr.nodes))
+	floats.AddScaled(chances, 0.5/max(floats.Sum(near.roughness), 1e-300), near.roughness)
+
 	seen := make([]bool, pr.Graph.NumNodes())
 	var patch group
-	for _, start := range rand.New(rand.NewPCG(pr.Seed, 0x7061746368)).Perm(len(pr.nodes)) {
-		pr.extend(&patch, pr.nodes[start], size, seen)
-		if len(patch.places) < size {
-			continue
+	for _, start := range pr.starts(chances, count) {
+		near.search([]int{pr.nodes[start]}, seen, func(node, _ int) bool {
+			patch.spanned++
+			if place, known := slices.BinarySearch(pr.nodes, node); known {
+				patch.places = append(patch.places, place)
+			}
+			return len(patch.places) < size
+		})
+		if len(patch.places) == size {
+			groups = append(groups, patch)
+			patch = group{}
 		}
-		groups = append(groups, patch)
-		patch = group{}
 		if len(groups) == count {
-			return groups
+			break
 		}
 	}
 	if patch.places != nil {
 		groups = append(groups, patch)
 	}
+	setWeights(groups, chances)
 	return groups
 }
 
-// extend searches outwards from a node until the patch has its size.
-func (pr *process) extend(patch *group, from, size int, seen []bool) {
-	for queue := []int{from}; len(queue) > 0 && len(patch.places) < size; queue = queue[1:] {
-		x := queue[0]
-		if seen[x] {
-			continue
+// starts returns the places of the known nodes in a random order, by their chances. The first few are
+// spread evenly over those chances, so that rough and smooth values each get their share.
+func (pr *process) starts(chances []float64, count int) (starts []int) {
+	rng := rand.New(rand.NewPCG(pr.Seed, 0x7061746368+uint64(pr.refits)))
+	shuffled := rng.Perm(len(chances))
+	byChance := slices.SortedStableFunc(slices.Values(shuffled), func(a, b int) int { return cmp.Compare(chances[b], chances[a]) })
+	owed := rng.Float64()
+	for _, place := range byChance {
+		if owed += float64(count) * chances[place]; owed >= 1 {
+			starts = append(starts, place)
+			owed -= math.Floor(owed)
 		}
-		seen[x] = true
-		patch.spanned++
-		if place, known := slices.BinarySearch(pr.nodes, x); known {
-			patch.places = append(patch.places, place)
+	}
+	return append(starts, shuffled...)
+}
+
+// setWeights gives each patch the inverse of the chance that one of the starts lay in it.
+func setWeights(groups []group, chances []float64) {
+	var nodes, weighted float64
+	for k, g := range groups {
+		chance := 0.0
+		for _, place := range g.places {
+			chance += float64(len(groups)) * chances[place]
 		}
-		for y := range pr.Graph.Neighbours(x) {
-			if !seen[y] {
-				queue = append(queue, y)
-			}
-		}
+		groups[k].weight = 1 / min(chance, 1)
+		nodes += float64(len(g.places))
+		weighted += groups[k].weight * float64(len(g.places))
+	}
+	for k := range groups {
+		groups[k].weight *= nodes / weighted
 	}
 }

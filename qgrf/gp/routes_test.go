@@ -11,7 +11,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/spectral"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -35,10 +34,10 @@ func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Po
 	tu.Must(0, pr.fit(t.Context(), r))
 	path := r.byFactor
 	if iterate {
-		path = r.byGradients
+		path = r.iteratively
 	}
-	spec := r.specOf(m.Kernel)
-	pr.finish(tu.Must(path(t.Context(), spec, tu.Must(spectral.Kernel(spec, fineTolerance)))))
+	f := r.graph.Kernel(r.graph.Spec)
+	pr.finish(tu.Must(path(t.Context(), f.Spec(), tu.Must(fineSeries(f, f.LeastDiagonal())))))
 	return pr.post
 }
 
@@ -195,7 +194,8 @@ func TestManyColumns(t *testing.T) {
 	}
 	pr := &process{Problem: m.Problem, Options: m.given(), data: tu.Must(newData(len(m.y), columns, m.known, false)), post: new(Posterior)}
 	r := tu.Must(pr.route(t.Context())).(*exactRoute)
-	r.budget = r.graph.ColumnsCost(len(m.y), tu.Must(spectral.Kernel(r.graph.Spec, fineTolerance))) // for the diagonal, and no factor
+	f := r.graph.Kernel(r.graph.Spec)
+	r.budget = r.graph.ColumnsCost(len(m.y), tu.Must(fineSeries(f, f.LeastDiagonal()))) // for the diagonal, and no factor
 	tu.Must(0, pr.fit(t.Context(), r))
 	pr.finish(tu.Must(r.predict(t.Context())))
 	if pr.post.Samples == 0 {

@@ -61,10 +61,11 @@ func TestPlanSizesBothSolvers(t *testing.T) {
 		{1e-7, 1e-10 / 16, 2000},
 	} {
 		p := &posterior{exactRoute: r, spec: r.graph.Spec, scales: slices.Repeat([]float64{4}, 200), ratio: c.ratio}
-		tu.Must(0, p.plan(t.Context(), []float64{1.0 / 16}))
-		terms := len(tu.Must(spectral.Kernel(p.spec, c.tolerance)))
-		if want := c.kernelSteps * float64(terms) / 2; len(p.product) != terms || math.Abs(float64(p.precisionSteps)-want) > 1 {
-			t.Errorf("%+v has %d terms and %d steps, want %d and %v", c, len(p.product), p.precisionSteps, terms, want)
+		r.post = &Posterior{fit: &fit{diagonal: 1}}
+		tu.Must(0, p.plan(t.Context()))
+		terms := tu.Must(r.graph.Kernel(p.spec).Within(1, c.tolerance, 0)).Len()
+		if want := c.kernelSteps * float64(terms) / 2; p.product.Len() != terms || math.Abs(float64(p.precisionSteps)-want) > 1 {
+			t.Errorf("%+v has %d terms and %d steps, want %d and %v", c, p.product.Len(), p.precisionSteps, terms, want)
 		}
 	}
 }
@@ -106,9 +107,13 @@ func TestFactorStatesTheErrorOfItsScales(t *testing.T) {
 func TestSingularMatricesGetMoreNoise(t *testing.T) {
 	// The least eigenvalue is −1e-4, which takes more than a millionth, and less than one of the trace.
 	matrix := mat.NewSymDense(2, []float64{1000, 0, 0, -1e-4})
-	tu.Must(factorise(matrix, 1e-9))
+	pr := &process{post: &Posterior{fit: &fit{signal: 1, noise: 1e-9, diagonal: 1}}}
+	tu.Must(pr.factorise(matrix))
+	if !strings.Contains(fmt.Sprint(pr.post.Warnings), "a noise of 0.011 times") {
+		t.Errorf("the warnings are %q", pr.post.Warnings)
+	}
 	tu.Near(t, "what was added", matrix.At(1, 1)+1e-4, 1.11111e-4, 1e-9)
-	tu.WantError(t, tu.Second(factorise(mat.NewSymDense(2, []float64{10, 0, 0, -1e-4}), 1e-9)), "singular")
+	tu.WantError(t, tu.Second(pr.factorise(mat.NewSymDense(2, []float64{10, 0, 0, -1e-4}))), "singular")
 }
 
 func TestFactorisingHasItsLimits(t *testing.T) {
@@ -120,7 +125,8 @@ func TestFactorisingHasItsLimits(t *testing.T) {
 	m := newModel("cycle:140", qgrf.Diffusion(1), allBut(14))
 	r := tu.Must(m.process(m.given()).route(t.Context())).(*exactRoute)
 	tu.Must(0, r.fit(t.Context(), r))
-	cost := r.graph.ColumnsCost(130, tu.Must(spectral.Kernel(r.graph.Spec, fineTolerance))) + 140*130*130/2
+	f := r.graph.Kernel(r.graph.Spec)
+	cost := r.graph.ColumnsCost(130, tu.Must(fineSeries(f, f.LeastDiagonal()))) + 140*130*130/2
 	for _, budget := range []float64{cost, cost - 1} {
 		r.budget = budget
 		tu.Must(r.predict(t.Context()))

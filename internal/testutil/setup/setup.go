@@ -3,6 +3,8 @@ package setup
 
 import (
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/graphs/graphtest"
+	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -24,4 +26,13 @@ func Paper() Setup {
 func (s Setup) On(g *graphs.Graph) qgrf.Problem {
 	s.Graph = g
 	return s.Problem
+}
+
+// Awkward returns the problem of an awkward case.
+func Awkward(a tu.Awkward) qgrf.Problem {
+	k := tu.Must(qgrf.ParseKernel(a.Kernel))
+	if a.Raw {
+		k = k.WithRawWeights()
+	}
+	return qgrf.Problem{Graph: graphtest.FromTriples(a.Edges), Kernel: k, Seed: a.Rand.Uint64()}
 }

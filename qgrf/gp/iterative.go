@@ -11,6 +11,7 @@ import (
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/spectral"
 )
 
@@ -32,6 +33,8 @@ const (
 	maxPrecisionOrder = 4
 	// maxKernelSteps is the most steps of conjugate gradients that each multiply by the kernel.
 	maxKernelSteps = 2000
+	// iterativeBlocks is the number of blocks that a solve holds, with those of its matrix.
+	iterativeBlocks = 8
 )
 
 // posterior is the linear problem of the exact process.
@@ -40,7 +43,7 @@ type posterior struct {
 	spec    kernel.Spec
 	scales  []float64 // by node
 	ratio   float64
-	product spectral.Expansion // K, for products with it
+	product spectral.Series // K, for products with it
 	// precisionSteps is the most steps to take on the precision matrix, or 0 if that is not to be used.
 	precisionSteps int
 }
@@ -52,13 +55,13 @@ type solved struct {
 	converged bool
 }
 
-func (r *exactRoute) byGradients(ctx context.Context, spec kernel.Spec, full spectral.Expansion) (*field, error) {
+func (r *exactRoute) iteratively(ctx context.Context, spec kernel.Spec, full spectral.Series) (*field, error) {
 	n := r.graph.Len()
 	together := 2 // blocks at a time
-	if n >= spectral.SharedRows {
+	if r.graph.SharesRows() {
 		together = 1
 	}
-	if err := memory.Check(float64(together)*gradientBlocks*8*width*float64(n), "solving for the process"); err != nil {
+	if err := memory.Check(float64(together)*iterativeBlocks*8*width*float64(n), "solving for the process"); err != nil {
 		return nil, err
 	}
 	diagonal, err := r.exactDiagonal(ctx, full)
@@ -72,7 +75,7 @@ func (r *exactRoute) byGradients(ctx context.Context, spec kernel.Spec, full spe
 		r.post.ScaleError = 0
 	}
 	p := &posterior{exactRoute: r, spec: spec, scales: r.scales(diagonal), ratio: r.post.fit.ratio()}
-	if err := p.plan(ctx, diagonal); err != nil {
+	if err := p.plan(ctx); err != nil {
 		return nil, err
 	}
 
@@ -87,7 +90,7 @@ func (r *exactRoute) byGradients(ctx context.Context, spec kernel.Spec, full spe
 		}
 		for k, b := range blocks {
 			p.gather(result.mean, squares, b.x, first+k)
-			spent += float64(b.products) * spectral.BlockCost(n, len(r.graph.Node))
+			spent += float64(b.products) * r.graph.BlockCost()
 			converged = converged && b.converged
 		}
 		r.post.Samples = max((first+together)*width-len(result.mean), 0)
@@ -105,11 +108,17 @@ const notConverged = "conjugate gradients stopped before they had converged, so 
 // plan sizes the two ways to solve. On the known nodes alone, conjugate gradients take about
 // 3·√(λ/ratio) products with the kernel, where λ is its greatest eigenvalue there. The
 // precision matrix gets as many sparse products as that would take, before it is given up.
-func (p *posterior) plan(ctx context.Context, diagonal []float64) (err error) {
-	// The error of the expansion must be well below the noise, or the system may not be definite.
-	size := max(p.spec.At(p.spec.Gain()), p.spec.At(-p.spec.Gain()), floats.Max(diagonal))
-	noise := p.ratio / math.Pow(floats.Max(p.scales), 2)
-	if p.product, err = spectral.Kernel(p.spec, min(1e-3*noise/size, p.meanTolerance()/100)); err != nil {
+func (p *posterior) plan(ctx context.Context) (err error) {
+	// The error of the series must be well below the noise, or the system may not be definite.
+	const belowNoise, belowTolerance = 1e-3, 1e-2
+	f := p.graph.Kernel(p.spec)
+	size, noise := f.Size(), math.Inf(1)
+	for i, scale := range p.scales {
+		if p.graph.Degree(i) > 0 { // The others are exact.
+			noise = min(noise, min(p.ratio, p.post.fit.diagonal)/scale/scale)
+		}
+	}
+	if p.product, err = f.Within(noise, min(belowNoise*noise, belowTolerance*p.meanTolerance()*size), seriesBudget); err != nil {
 		return err
 	}
 	if !isInverse(p.spec, maxPrecisionOrder) {
@@ -120,12 +129,12 @@ func (p *posterior) plan(ctx context.Context, diagonal []float64) (err error) {
 		greatest += size * p.scales[i] * p.scales[i] / float64(len(p.scales))
 	}
 	kernelSteps := min(10+3*math.Sqrt((1+greatest)/p.ratio), maxKernelSteps)
-	p.precisionSteps = int(kernelSteps * float64(len(p.product)) / float64(p.spec.Order()))
+	p.precisionSteps = int(kernelSteps * float64(p.product.Len()) / float64(p.spec.Order()))
 	return ctx.Err()
 }
 
 func (p *posterior) meanTolerance() float64 {
-	if p.Thorough || spectral.BlockCost(p.graph.Len(), len(p.graph.Node)) <= cheapProduct {
+	if p.Thorough || p.graph.BlockCost() <= cheapProduct {
 		return cheapTolerance
 	}
 	return meanTolerance
@@ -146,7 +155,7 @@ func (p *posterior) hasEnough(result *field, spent float64) bool {
 // solveBlocks solves some consecutive blocks. If the precision matrix is too slow, it turns to the kernel for good.
 func (p *posterior) solveBlocks(ctx context.Context, first, count int) ([]solved, error) {
 	blocks := make([]solved, count)
-	err := spectral.EachBlock(ctx, p.graph.Whole(), count, func(w *spectral.Worker, k int) (err error) {
+	err := p.graph.EachBlock(ctx, count, func(w *spectral.Worker, k int) (err error) {
 		if p.precisionSteps > 0 {
 			blocks[k], err = p.byPrecision(ctx, w, first+k)
 		} else {
@@ -164,7 +173,7 @@ func (p *posterior) solveBlocks(ctx context.Context, first, count int) ([]solved
 // meanLanes returns how many lanes of a block are means.
 func (d *data) meanLanes(block int) int { return min(max(len(d.scale)-block*width, 0), width) }
 
-func (p *posterior) tolerances(block int, draw float64) *lanes {
+func (p *posterior) tolerances(block int, draw float64) *linalg.Lanes {
 	tolerances := linalg.EveryLane(draw)
 	for lane := range p.meanLanes(block) {
 		tolerances[lane] = p.meanTolerance()
@@ -203,9 +212,8 @@ func (p *posterior) byPrecision(ctx context.Context, w *spectral.Worker, block i
 	c := p.spec.At(0)
 	gain := p.spec.Gain()
 	order := p.spec.Order()
-	halfPower, err := spectral.Of(p.spec, func(u float64) float64 {
-		return math.Sqrt(c * math.Pow(1-u, float64(order)))
-	}, 1e-2*math.Pow(1-gain, float64(order)/2))
+	const shareOfLeast = 1e-2 // of its eigenvalues, which is below the tolerance of a draw
+	halfPower, err := p.graph.InverseRoot(p.spec).Within(math.Inf(1), shareOfLeast/p.spec.RootAtGap(0), 0)
 	if err != nil {
 		return s, err
 	}
@@ -214,32 +222,33 @@ func (p *posterior) byPrecision(ctx context.Context, w *spectral.Worker, block i
 	if err != nil {
 		return s, err
 	}
+	floats.Scale(c, b)
 	h := make([]float64, len(p.scales))
-	g := gradients{inverse: slices.Repeat([]float64{1}, len(h)), threads: w.A.Threads}
+	g := linalg.ConjugateGradients{Inverse: slices.Repeat([]float64{1}, len(h)), Threads: w.A.Threads}
 	for place, i := range p.nodes {
 		weight := c * p.scales[i] / p.ratio
 		h[i] = weight * p.scales[i]
-		g.inverse[i] = 1 / (1 + h[i])
+		g.Inverse[i] = 1 / (1 + h[i])
 		for lane := range width {
 			b[i*width+lane] += weight * p.observed(place, block, lane, rng)
 		}
 	}
 	spare := w.Input()
 	one := linalg.EveryLane(1)
-	g.multiply = func(_ context.Context, dst, x []float64) error {
+	g.Multiply = func(_ context.Context, dst, x []float64) error {
 		from := x
 		for left := order; left > 0; left-- { // The last product must land in dst.
 			to := [2][]float64{spare, dst}[left%2]
-			w.Recur(to, from, from, -gain, 0, 1)
+			w.A.Recur(to, from, from, -gain, 0, 1)
 			from = to
 		}
-		g.sum(func(_ *lanes, lo, hi int) { linalg.Combine(dst[lo*width:], x[lo*width:], one, one, h[lo:hi]) })
+		parallel.Ranges(g.Threads, len(h), func(lo, hi int) { linalg.Combine(dst[lo*width:], x[lo*width:], one, one, h[lo:hi]) })
 		return nil
 	}
-	g.start(b)
+	g.Start(b, width)
 	weights := floats.MulTo(make([]float64, len(h)), p.scales, p.scales)
-	s.converged, err = g.untilSettled(ctx, weights, p.tolerances(block, drawTolerance), p.precisionSteps)
-	s.x, s.products = g.x, g.steps*(order+1)
+	s.converged, err = g.UntilSettled(ctx, weights, p.tolerances(block, drawTolerance), p.precisionSteps)
+	s.x, s.products = g.X, g.Steps*(order+1)
 	return s, err
 }
 
@@ -269,7 +278,7 @@ func (p *posterior) byKernel(ctx context.Context, w *spectral.Worker, block int)
 		}
 		return w.Apply(ctx, p.product, x)
 	}
-	g := gradients{threads: 1, multiply: func(ctx context.Context, dst, alpha []float64) error {
+	g := linalg.ConjugateGradients{Threads: 1, Multiply: func(ctx context.Context, dst, alpha []float64) error {
 		all, err := spread(ctx, alpha)
 		for at := 0; err == nil && at < len(dst); at++ {
 			i := p.nodes[at/width]
@@ -277,17 +286,17 @@ func (p *posterior) byKernel(ctx context.Context, w *spectral.Worker, block int)
 		}
 		return err
 	}}
-	g.start(b)
+	g.Start(b, width)
 	// A draw's residual must be small beside the noise, which may be far below the signal.
 	noiseShare := math.Sqrt(p.ratio / (p.ratio + p.post.fit.diagonal))
-	if s.converged, err = g.untilResidual(ctx, p.tolerances(block, drawTolerance*max(noiseShare, 1e-2)), maxKernelSteps); err != nil {
+	if s.converged, err = g.UntilResidual(ctx, p.tolerances(block, drawTolerance*max(noiseShare, 1e-2)), maxKernelSteps); err != nil {
 		return s, err
 	}
-	correction, err := spread(ctx, g.x)
+	correction, err := spread(ctx, g.X)
 	if err == nil {
 		floats.Add(s.x, correction)
 	}
-	s.products = (g.steps + 2) * len(p.product)
+	s.products = (g.Steps + 2) * p.product.Len()
 	return s, err
 }
 
