@@ -117,7 +117,7 @@ func (g *Graph) Weighted() bool { return g.adjacency().Weight != nil }
 
 // Signed reports whether any weight is negative.
 func (g *Graph) Signed() bool {
-	return slices.ContainsFunc(g.adjacency().Weight, math.Signbit)
+	return (*store.Graph)(g).Signed()
 }
 
 // TotalWeight returns the sum of the weights, each edge counted once.

@@ -35,7 +35,7 @@ func NewExact(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int) 
 	if err := cmp.Or(checkGraph(g), spec.Validate()); err != nil {
 		return nil, err
 	}
-	graph, err := spectral.New(ctx, (*store.Graph)(g).Adjacency(), spec, threads)
+	graph, err := spectral.New(ctx, (*store.Graph)(g), spec, threads)
 	if err != nil {
 		return nil, err
 	}

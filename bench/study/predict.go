@@ -159,7 +159,7 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 // by another, and then needs products that are right in every entry.
 func regressAt(ctx context.Context, p qgrf.Problem, columns [][]float64, l Labels) (*apps.Prediction, error) {
 	spec := kernel.Spec(p.Kernel)
-	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph).Adjacency(), spec, p.Threads)
+	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph), spec, p.Threads)
 	if err != nil {
 		return nil, err
 	}

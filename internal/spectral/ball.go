@@ -91,13 +91,18 @@ func (b *ball) around(nodes []int, hops, most int) linalg.Sparse {
 // growCost is that of an arc of a new row, in the units of linalg.ProductCost.
 const growCost = 12
 
+// frontArcs returns those of the nodes that have no row yet.
+func (b *ball) frontArcs() (arcs int) {
+	for _, x := range b.nodes[b.a.Len():] {
+		arcs += b.graph.Degree(int(x))
+	}
+	return arcs
+}
+
 // growWithin reaches one hop further and pays for a product, unless the products that are
 // left are sure to take the cost past a limit.
 func (b *ball) growWithin(limit float64, left int) bool {
-	added := 0
-	for _, x := range b.nodes[b.a.Len():] {
-		added += b.graph.Degree(int(x))
-	}
+	added := b.frontArcs()
 	product := linalg.ProductCost(len(b.nodes), len(b.a.Col)+added)
 	b.spent += growCost*float64(added) + product
 	if b.spent+float64(left-1)*product > limit {
@@ -107,15 +112,40 @@ func (b *ball) growWithin(limit float64, left int) bool {
 	return true
 }
 
-// cost returns that of a column of a series, or +Inf if it passes a limit. It takes a part of that itself.
-func (b *ball) cost(source int, s Series, limit float64) float64 {
+// cost returns about that of a column of a series. It follows the ball while that takes less than
+// some effort, or until the cost is sure to be slight, and carries its growth on from there.
+func (b *ball) cost(source int, s Series, effort float64) float64 {
+	const leastHops, slight = 3, 3e5 // The first hops say little, and the second is a fraction of a millisecond.
 	b.start(source)
-	for left := s.Len() - 1; left > 0; left-- {
-		if !b.growWithin(limit, left) {
-			return math.Inf(1)
+	before := 1 // arcs of the last front
+	for hop := 1; hop < s.Len(); hop++ {
+		front := b.frontArcs()
+		spentEnough := b.spent+growCost*float64(front) > effort
+		if spentEnough || hop > leastHops {
+			if all := b.spent + b.costAhead(hop, s.Len(), before, front); spentEnough || all <= slight {
+				return all
+			}
 		}
+		b.growWithin(math.Inf(1), 1)
+		before = front
 	}
 	return b.spent
+}
+
+// costAhead returns that of the hops from one on, if the front grows as the power of the hops that its last two sizes show.
+func (b *ball) costAhead(hop, terms, before, front int) (cost float64) {
+	power := max(math.Log(float64(front)/float64(before))/math.Log(float64(hop)/max(float64(hop-1), 0.5)), 0)
+	arcs, all := float64(len(b.a.Col)), float64(len(b.graph.Node))
+	costOfArc := linalg.ProductCost(len(b.nodes), len(b.a.Col)+front) / max(arcs+float64(front), 1)
+	for k := hop; k < terms; k++ {
+		if front == 0 || arcs == all {
+			return cost + float64(terms-k)*costOfArc*arcs
+		}
+		added := min(float64(front)*math.Pow(float64(k)/float64(hop), power), all-arcs)
+		arcs = min(arcs+added, all)
+		cost += growCost*added + costOfArc*arcs
+	}
+	return cost
 }
 
 // localSum is a column of the first terms of a series, by place in a ball.

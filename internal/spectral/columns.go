@@ -80,7 +80,7 @@ type summation struct {
 	*Function
 	Request
 	needs []*need
-	local []*localColumn // by thread
+	local []*localColumn // by thread, once they are needed
 }
 
 func (f *Function) newSummation(r Request) (*summation, error) {
@@ -108,13 +108,16 @@ func (f *Function) Columns(ctx context.Context, r Request) error {
 	return err
 }
 
-// Cost returns about what Columns would take, if the guesses hold.
-func (f *Function) Cost(r Request) (float64, error) {
+// Cost returns about what Columns would take, if the guesses hold. It spends at most some effort on each
+// of the columns that it looks at.
+func (f *Function) Cost(r Request, effort float64) (float64, error) {
 	s, err := f.newSummation(r)
 	if err != nil {
 		return 0, err
 	}
-	return min(s.costs(s.needs)), nil
+	cost := min(s.costs(s.needs, effort))
+	f.spare.Store(s.local[0])
+	return cost, nil
 }
 
 // columnBudget is the most that a column's power series may cost. It is about a second.
@@ -134,20 +137,24 @@ func (s *summation) blockShare(n *need, columns int) float64 {
 
 // costs returns those of trying balls first, and of blocks alone. It looks at a few columns, from the
 // least degree to the greatest. A ball that turns out too dear has cost up to a share of a block.
-func (s *summation) costs(pending []*need) (balls, blocks float64) {
-	const leastSample, mostSample = 3, 16
+func (s *summation) costs(pending []*need, effort float64) (balls, blocks float64) {
+	const leastSample, mostSample, planningShare = 3, 16, 1.0 / 16
 	count := min(max(Blocks(len(pending)), leastSample), mostSample, len(pending))
 	weight := float64(len(pending)) / float64(count)
 	for k := range count {
 		n := pending[k*(len(pending)-1)/max(count-1, 1)]
 		share := s.blockShare(n, len(pending))
 		blocks += weight * share
-		balls += weight * min(s.column(0).cost(n.node, s.series(n.target, math.Inf(1)), share), 2*share)
+		ball := s.column(0).cost(n.node, s.series(n.target, math.Inf(1)), min(effort, share*planningShare))
+		balls += weight * min(ball, 2*share)
 	}
 	return balls, blocks
 }
 
 func (s *summation) column(thread int) *localColumn {
+	if s.local[thread] == nil { // A ball has a place for every node, so one that is spare is worth taking.
+		s.local[thread] = s.spare.Swap(nil)
+	}
 	if s.local[thread] == nil {
 		s.local[thread] = &localColumn{ball: s.Graph.newBall()}
 	}
@@ -183,7 +190,7 @@ func (s *summation) unmet() (pending []*need) {
 
 // inBalls sums the columns whose balls are cheap, if enough of them are.
 func (s *summation) inBalls(ctx context.Context, pending []*need) error {
-	balls, blocks := s.costs(pending)
+	balls, blocks := s.costs(pending, math.Inf(1))
 	for _, n := range pending {
 		n.inBlock = balls >= blocks && s.Graph.Degree(n.node) > 0
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +24,8 @@ type Function struct {
 
 	// Each form has all the terms that can be of use. One that would be too long has none.
 	chebyshev, powers func() Series
+
+	spare atomic.Pointer[localColumn] // from the last call of Cost
 }
 
 // ErrTooFar is the cause when a series would be too long.

@@ -15,8 +15,6 @@ import (
 	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/store"
@@ -44,9 +42,10 @@ type Graph struct {
 	whole, wholeUnsigned func() linalg.Sparse
 }
 
-// New takes some sparse products if the weights are not normalised, and one pass otherwise.
-func New(ctx context.Context, a store.Adjacency, spec kernel.Spec, threads int) (g *Graph, err error) {
-	g = &Graph{Adjacency: a, Threads: threads, signed: len(a.Weight) > 0 && floats.Min(a.Weight) < 0}
+// New takes some sparse products if the weights are not normalised, and no time otherwise.
+func New(ctx context.Context, graph *store.Graph, spec kernel.Spec, threads int) (g *Graph, err error) {
+	a := graph.Adjacency()
+	g = &Graph{Adjacency: a, Threads: threads, signed: graph.Signed()}
 	if g.Spec, err = spec.On(ctx, a, threads); err != nil {
 		return nil, err
 	}
@@ -55,7 +54,7 @@ func New(ctx context.Context, a store.Adjacency, spec kernel.Spec, threads int) 
 
 	// A row's sum rounds once for each arc, and so may the sum in its scale. The rest is a few operations.
 	const otherOperations = 4
-	g.rounding = 2 * epsilon * float64(greatestDegree(a)+otherOperations)
+	g.rounding = 2 * epsilon * float64(graph.GreatestDegree()+otherOperations)
 	if spec.Normalised() {
 		return g, nil
 	}
@@ -65,15 +64,6 @@ func New(ctx context.Context, a store.Adjacency, spec kernel.Spec, threads int) 
 	}
 	g.common = 1 / math.Sqrt(cmp.Or(radius, 1))
 	return g, err
-}
-
-func greatestDegree(a store.Adjacency) int {
-	var most, first uint32
-	for _, next := range a.Start {
-		most = max(most, next-first)
-		first = next
-	}
-	return int(most)
 }
 
 func (g *Graph) scale(x int32) float64 {

@@ -5,6 +5,7 @@ package store
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"sync"
 )
@@ -90,17 +91,32 @@ func (l Labels) Append(dst []byte, i int) []byte {
 
 // Graph is the underlying type of graphs.Graph.
 type Graph struct {
-	adjacency Adjacency
-	labels    Labels
-	once      sync.Once
-	index     map[string]int32
+	adjacency      Adjacency
+	labels         Labels
+	greatestDegree int
+	signed         bool
+
+	once  sync.Once
+	index map[string]int32
 }
 
 // New joins arrays that the caller must not change afterwards.
-func New(a Adjacency, l Labels) *Graph { return &Graph{adjacency: a, labels: l} }
+func New(a Adjacency, l Labels) *Graph {
+	g := &Graph{adjacency: a, labels: l, signed: slices.ContainsFunc(a.Weight, math.Signbit)}
+	for i := range a.Len() {
+		g.greatestDegree = max(g.greatestDegree, a.Degree(i))
+	}
+	return g
+}
 
 // Adjacency returns the graph's arrays, to be read only.
 func (g *Graph) Adjacency() Adjacency { return g.adjacency }
+
+// GreatestDegree returns that of any node.
+func (g *Graph) GreatestDegree() int { return g.greatestDegree }
+
+// Signed reports whether a weight is negative.
+func (g *Graph) Signed() bool { return g.signed }
 
 // Labels returns the graph's labels, to be read only.
 func (g *Graph) Labels() Labels { return g.labels }

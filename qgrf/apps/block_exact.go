@@ -29,7 +29,7 @@ const (
 
 func exactKernel(ctx context.Context, p qgrf.Problem) (*spectral.Function, error) {
 	spec := kernel.Spec(p.Kernel)
-	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph).Adjacency(), spec, p.Threads)
+	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph), spec, p.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func (e *exactBlock) plan(fine bool) (err error) {
 		guess = fineGuess * e.kernel.Size() / e.request.Margin
 	}
 	e.request.Guess, e.request.LowGuess = guess, guess
-	e.cost, err = e.kernel.Cost(e.request)
+	e.cost, err = e.kernel.Cost(e.request, math.Inf(1))
 	return err
 }
 

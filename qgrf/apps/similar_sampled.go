@@ -20,6 +20,8 @@ const (
 	// usualList is about the mean cost of a sampled list on a graph with hubs, by BenchmarkNear. Exact
 	// lists that cost less are taken with no look at sampling.
 	usualList = 3e6
+	// planningCost is the most that a look at the cost of an exact list may take.
+	planningCost = usualList / 16
 	// firstParticles is the effort of a first round, at the default error of 1e-4.
 	firstParticles = 4000
 	// mostCrossed is the most arcs that one round of one list may cross.
@@ -91,7 +93,7 @@ func (s *search) rivalOf(places []int) (float64, error) {
 	if s.kernel == nil || len(places) == 0 {
 		return 0, nil
 	}
-	cost, err := s.kernel.Cost(s.request(places))
+	cost, err := s.kernel.Cost(s.request(places), planningCost)
 	return max(cost/float64(len(places)), 1), err
 }
 

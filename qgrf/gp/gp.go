@@ -153,7 +153,7 @@ func (pr *process) route(ctx context.Context) (route, error) {
 	if pr.Estimator != nil || pr.hasGivenRows() {
 		return featureRoute{pr}, nil
 	}
-	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph).Adjacency(), kernel.Spec(pr.Kernel), pr.Threads)
+	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph), kernel.Spec(pr.Kernel), pr.Threads)
 	r := &exactRoute{process: pr, graph: graph, budget: exactBudget}
 	if pr.Thorough {
 		r.budget *= thoroughFactor
