@@ -9,6 +9,8 @@ import (
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
 // This file has the names that newer ones replace. They keep working.
@@ -32,8 +34,8 @@ func (m *Model) With(ctx context.Context, cfg qgrf.Config) (*Model, error) {
 }
 
 func (s *Spectrum) momentsOf(cfg qgrf.Config) (Moments, error) {
-	if kernel.Spec(cfg.Kernel) != s.spec.Unbound() {
-		return nil, fmt.Errorf("the spectrum is that of kernel %v, not of %v", s.spec, cfg.Kernel)
+	if kernel.Spec(cfg.Kernel) != s.spectrum.Spec.Unbound() {
+		return nil, fmt.Errorf("the spectrum is that of kernel %v, not of %v", s.spectrum.Spec, cfg.Kernel)
 	}
 	_, walks := cfg.Split(nil)
 	return s.Moments(context.Background(), walks)
@@ -93,7 +95,7 @@ func ExactRows(ctx context.Context, p qgrf.Problem) (func(ctx context.Context, n
 		return nil, err
 	}
 	return func(ctx context.Context, nodes []int) (*qgrf.Features, error) {
-		if err := cmp.Or(checkNodes(p.Graph, nodes...), checkVectors(4*len(nodes), n)); err != nil {
+		if err := cmp.Or(checkNodes(p.Graph, nodes...), variance.CheckVectors(4*len(nodes), n)); err != nil {
 			return nil, err
 		}
 		found := make([]rows.Entries, len(nodes))

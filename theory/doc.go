@@ -1,6 +1,7 @@
 // Package theory gives the exact quantities that graph random features
-// estimate, and the exact variance of the estimates. It never walks, and shares
-// only parameters with the sampler, so that their agreement is evidence.
+// estimate, and the exact variance of the estimates. It never walks. With the sampler it
+// shares a kernel's series, the matrix U and the law of one walk's length, which tests hold to
+// dense algebra. It shares no formula for a variance, so their agreement there is evidence.
 //
 // Start with [ModelOf], and ask it for [Model.RelMSE] or a [Model.Verdict]. [NewExact] gives the
 // kernel itself.
@@ -15,18 +16,22 @@
 // never decided by a tolerance. What is estimated or out of reach says so.
 //
 // Variances are those of Φ₁Φ₂ᵀ, from two independent ensembles. The derivations
-// are in docs/theory.md.
+// are in docs/theory.md, which also says where each part of the code lives.
 package theory
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
+)
 
 var (
 	// ErrInfiniteVariance is the cause when a variance is asked for and ρ(Q) ≥ 1.
-	ErrInfiniteVariance = errors.New("the variance is infinite")
+	ErrInfiniteVariance = variance.ErrInfinite
 	// ErrNoClosedForm is the cause when an estimator's variance can only be measured.
-	ErrNoClosedForm = errors.New("no closed form for the variance")
+	ErrNoClosedForm = variance.ErrNoClosedForm
 	// ErrTooLarge is the cause when an answer would take too much time or memory.
-	ErrTooLarge = errors.New("too large to compute")
+	ErrTooLarge = variance.ErrTooLarge
 )
 
 // Unavailable reports whether an error only means that a figure does not exist

@@ -1,98 +1,140 @@
 package theory
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
+
+	"github.com/graphrf/qgrf/theory/internal/spectrum"
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
-// MaxSpectrum is the most nodes for which U is factorised. The time grows as N³.
-const MaxSpectrum = 2000
+// MaxSpectrum is the most nodes for which U is factorised, which is 2000. The time grows as N³.
+const MaxSpectrum = variance.MaxDense
 
 // Spectrum is the factorisation U = V·Λ·Vᵀ, computed once and asked many
 // questions. Its answers are closed forms that stay cheap however near ρ(Q) is
 // to 1, but their rounding is relative to the largest entry; a Model's is not.
-type Spectrum struct {
-	*operator
-	values  []float64
-	vectors mat.Dense
-}
+type Spectrum struct{ spectrum *spectrum.Spectrum }
 
 // Factorize returns the spectrum of U. It is an error if the graph has more than
 // MaxSpectrum nodes.
 func Factorize(ctx context.Context, g *graphs.Graph, k qgrf.Kernel) (*Spectrum, error) {
-	o, err := newOperator(ctx, g, k, 0)
+	if err := checkGraph(g); err != nil {
+		return nil, err
+	}
+	matrix, err := walkers.NewMatrix(ctx, g, k, 0)
 	if err != nil {
 		return nil, err
 	}
-	return o.factorize(ctx)
-}
-
-func (o *operator) factorize(ctx context.Context) (*Spectrum, error) {
-	s := &Spectrum{operator: o}
-	var err error
-	if s.values, err = o.eigen(ctx, &s.vectors); err != nil {
+	s, err := spectrum.Of(ctx, matrix)
+	if err != nil {
 		return nil, err
 	}
-	return s, nil
+	return &Spectrum{s}, nil
 }
 
 // Eigenvalues returns the eigenvalues of U in increasing order, several times
 // faster than Factorize. It is an error if the graph has more than MaxSpectrum
 // nodes.
 func (m *Model) Eigenvalues(ctx context.Context) ([]float64, error) {
-	return m.eigen(ctx, nil)
-}
-
-func (o *operator) eigen(ctx context.Context, vectors *mat.Dense) ([]float64, error) {
-	n := o.u.Len()
-	if n > MaxSpectrum {
-		return nil, fmt.Errorf("%w: the spectrum is limited to %d nodes, and the graph has %d", ErrTooLarge, MaxSpectrum, n)
-	}
-	u := mat.NewSymDense(n, nil)
-	for i := range n {
-		cols, vals := o.u.Row(i)
-		for k, j := range cols {
-			u.SetSym(i, int(j), vals[k])
-		}
-	}
-	return parallel.Abandon(ctx, func() ([]float64, error) { return linalg.Eigen(u, vectors) })
+	return spectrum.Eigen(ctx, m.walkers.Matrix, nil)
 }
 
 // Eigenvalues returns the eigenvalues of U in increasing order.
-func (s *Spectrum) Eigenvalues() []float64 { return slices.Clone(s.values) }
-
-// function returns V·f(Λ)·Vᵀ.
-func (s *Spectrum) function(f func(lambda float64) float64) *mat.Dense {
-	return s.weighted(func(k int) float64 { return f(s.values[k]) })
-}
-
-// weighted returns V·diag(weight)·Vᵀ.
-func (s *Spectrum) weighted(weight func(k int) float64) *mat.Dense {
-	weights := make([]float64, len(s.values))
-	for k := range weights {
-		weights[k] = weight(k)
-	}
-	var scaled, result mat.Dense
-	scaled.Apply(func(_, k int, v float64) float64 { return v * weights[k] }, &s.vectors)
-	result.Mul(&scaled, s.vectors.T())
-	return &result
-}
+func (s *Spectrum) Eigenvalues() []float64 { return slices.Clone(s.spectrum.Values) }
 
 // Kernel returns the kernel from its definition as a function of L or U.
 func (s *Spectrum) Kernel() *mat.Dense {
-	return s.function(s.spec.At)
+	return s.spectrum.Function(s.spectrum.Spec.At)
 }
 
 // Root returns f(U), the square root of the kernel that the features estimate. It serves where
 // the series of Exact.Root is too slow. If the kernel is singular, its rounding is 1e-8.
 func (s *Spectrum) Root() *mat.Dense {
-	return s.function(s.spec.RootAt)
+	return s.spectrum.Function(s.spectrum.Spec.RootAt)
+}
+
+// Moments returns the second moments of some walks in closed form. They cover kernels
+// of order 2, with no exact hops and no repelling. For other walks each of their methods
+// returns ErrNoClosedForm.
+func (s *Spectrum) Moments(ctx context.Context, walks qgrf.Walks) (Moments, error) {
+	model, err := ModelOf(ctx, qgrf.Problem{Graph: s.spectrum.Graph, Kernel: qgrf.Kernel(s.spectrum.Spec.Unbound())}, walks)
+	if err != nil {
+		return nil, err
+	}
+	return spectralMoments{s.spectrum, model}, nil
+}
+
+type spectralMoments struct {
+	spectrum *spectrum.Spectrum
+	model    *Model
+}
+
+// check returns an error unless the nodes exist, and the spectrum covers the walks.
+func (s spectralMoments) check(nodes ...int) error {
+	return cmp.Or(checkNodes(s.spectrum.Graph, nodes...), s.model.hasVariance(), s.model.spectralForm())
+}
+
+func (s spectralMoments) Entry(_ context.Context, i, j int) (Entry, error) {
+	if err := s.check(i, j); err != nil {
+		return Entry{}, err
+	}
+	e, err := s.spectrum.Entry(s.model.walkers, i, j)
+	return publicEntry(i, j, e), err
+}
+
+func (s spectralMoments) DiagonalBias(_ context.Context, i int) (float64, error) {
+	if err := s.check(i); err != nil {
+		return 0, err
+	}
+	return s.spectrum.DiagonalBias(s.model.walkers, i)
+}
+
+func (s spectralMoments) RelMSE(context.Context, float64) (RelMSE, error) {
+	if err := s.check(); err != nil {
+		return RelMSE{}, err
+	}
+	r, err := s.spectrum.RelMSE(s.model.walkers)
+	return RelMSE(r), err
+}
+
+// spectralForm returns an error unless the spectrum covers the estimator.
+func (m *Model) spectralForm() error {
+	if w := m.walkers; !w.Spec.Geometric() || w.Walks.ExactHops > 0 || m.repulsion != nil || w.Lengths.Given() {
+		return fmt.Errorf("%w by the spectrum, which covers order 2 with no exact hops, no repelling and a built-in law of lengths; "+
+			"a Model covers the rest", ErrNoClosedForm)
+	}
+	return nil
+}
+
+// lazySpectrum is factorised only if a series is too long, and then once.
+type lazySpectrum struct {
+	mu    sync.Mutex
+	value *spectrum.Spectrum
+}
+
+// fallback returns the spectrum if it can answer where the series gave err, and
+// otherwise an error.
+func (m *Model) fallback(ctx context.Context, err error) (*spectrum.Spectrum, error) {
+	if !errors.Is(err, ErrTooLarge) || m.problem.Graph.NumNodes() > MaxSpectrum || m.spectralForm() != nil {
+		return nil, err
+	}
+	lazy := m.spectrum
+	lazy.mu.Lock()
+	defer lazy.mu.Unlock()
+	if lazy.value != nil {
+		return lazy.value, nil
+	}
+	lazy.value, err = spectrum.Of(ctx, m.walkers.Matrix)
+	return lazy.value, err
 }

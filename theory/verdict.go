@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"strings"
+
+	"github.com/graphrf/qgrf/theory/internal/spectrum"
+	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
 // Outcome says how a coupling compares with independent walkers.
@@ -39,8 +42,8 @@ type Verdict struct {
 func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 	switch {
 	case !m.FiniteVariance():
-		return Verdict{Outcome: InfiniteVariance, Reason: m.stability().Remedy()}, nil
-	case m.deterministic():
+		return Verdict{Outcome: InfiniteVariance, Reason: m.walkers.Stability().Remedy()}, nil
+	case m.walkers.Deterministic():
 		return Verdict{Outcome: Equal, Reason: "nothing is left to chance, so every variance is zero"}, nil
 	case m.repulsion != nil:
 		return m.repellingVerdict(ctx)
@@ -49,12 +52,12 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 			Outcome: Undecided,
 			Reason:  fmt.Sprintf("there is %v, so it can only be measured", m.noForm),
 		}, nil
-	case m.dependence.none:
+	case m.walkers.Dependence.None:
 		return Verdict{Outcome: Equal, Reason: "every two walkers have independent lengths (c = 1), so no variance changes"}, nil
 	}
 	var obstacle string
-	switch negative := m.nonPositive(); {
-	case m.dependence.semidefinite:
+	switch negative := m.walkers.Dependence.NonPositive(m.walkers.RandomSteps()); {
+	case m.walkers.Dependence.Falling:
 		return Verdict{
 			Outcome: Guaranteed,
 			Reason: "no two walkers survive together more often than independent ones (c <= 1), " +
@@ -65,13 +68,13 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 			Outcome: Guaranteed,
 			Reason:  "the coupling lowers the covariance of every row, so no entry's variance can rise, whatever the weights",
 		}, nil
-	case !negative && m.dependence.pairs != nil:
-		obstacle = fmt.Sprintf("some pairs of walkers have c = %.4g > 1", m.dependence.growth)
+	case !negative && m.walkers.Dependence.Pairs != nil:
+		obstacle = fmt.Sprintf("some pairs of walkers have c = %.4g > 1", m.walkers.Dependence.Growth)
 	case !negative:
 		obstacle = "the lengths are not known to be negatively dependent at every step"
-	case m.graph.Signed():
+	case m.problem.Graph.Signed():
 		obstacle = "some weights are negative"
-	case m.spec.HasNegativeTerms():
+	case m.walkers.Spec.HasNegativeTerms():
 		obstacle = "the kernel's series has negative terms"
 	default:
 		return Verdict{
@@ -83,12 +86,50 @@ func (m *Model) Verdict(ctx context.Context) (Verdict, error) {
 	return m.computedVerdict(ctx, obstacle)
 }
 
+// Semidefinite reports whether it is proved that the coupling lowers the covariance
+// of every row of Φ in the Loewner order. For a coupling of lengths that holds on any graph
+// and with any signs, as it does if every c ≤ 1. Repelling needs weights that are not negative.
+func (m *Model) Semidefinite() bool {
+	if m.repulsion != nil {
+		return m.repulsion.Proved()
+	}
+	return m.noForm == nil && m.walkers.Dependence.Semidefinite(m.walkers.RandomSteps())
+}
+
+// repellingVerdict is Verdict for walkers that repel.
+func (m *Model) repellingVerdict(ctx context.Context) (Verdict, error) {
+	if m.repulsion.Proved() {
+		const reason = "no weight is negative, so repelling lowers the covariance of every row, " +
+			"and no entry's variance can rise, whatever the kernel"
+		return Verdict{Outcome: Guaranteed, Reason: reason}, nil
+	}
+	var obstacles []string
+	if m.problem.Graph.Signed() {
+		obstacles = append(obstacles, "some weights are negative, and then repelling can raise a variance")
+	}
+	if m.repulsion.Open != "" {
+		obstacles = append(obstacles, m.repulsion.Open)
+	}
+	obstacle := strings.Join(obstacles, "; ")
+	var suspects [][2]int
+	err := m.noForm
+	if err == nil {
+		suspects, err = m.series().WorstRepelledEntry(ctx)
+	}
+	if Unavailable(err) {
+		return Verdict{Outcome: Undecided, Reason: "the theorem on repelling walks does not apply: " + obstacle}, nil
+	} else if err != nil {
+		return Verdict{}, err
+	}
+	return m.verdictOn(ctx, suspects, obstacle, nil)
+}
+
 func (m *Model) computedVerdict(ctx context.Context, obstacle string) (Verdict, error) {
-	suspects, err := m.worseEntries(ctx)
-	if errors.Is(err, ErrTooLarge) && m.u.Len() <= maxSpectralEntries {
-		var s *Spectrum
+	suspects, err := m.series().WorseEntries(ctx)
+	if errors.Is(err, ErrTooLarge) && m.problem.Graph.NumNodes() <= spectrum.MaxCompared {
+		var s *spectrum.Spectrum
 		if s, err = m.fallback(ctx, err); err == nil {
-			suspects, err = s.worseEntries(m)
+			suspects, err = s.WorseEntries(m.walkers)
 		}
 	}
 	undecided := err
@@ -100,9 +141,6 @@ func (m *Model) computedVerdict(ctx context.Context, obstacle string) (Verdict, 
 	return m.verdictOn(ctx, suspects, obstacle, undecided)
 }
 
-// riseRounding is the relative rise in a variance that could be rounding.
-const riseRounding = 1e-10
-
 // verdictOn looks closely at the entries that may be worse. Undecided is nil if no other can be.
 func (m *Model) verdictOn(ctx context.Context, suspects [][2]int, obstacle string, undecided error) (Verdict, error) {
 	for _, at := range suspects {
@@ -113,9 +151,9 @@ func (m *Model) verdictOn(ctx context.Context, suspects [][2]int, obstacle strin
 		} else if err != nil {
 			return Verdict{}, err
 		}
-		if iid, coupled := e.IID.Total, e.Coupled.Total; coupled > iid*(1+riseRounding) {
+		if iid, coupled := e.IID.Total, e.Coupled.Total; coupled > iid*(1+variance.RiseRounding) {
 			return Verdict{Fails, fmt.Sprintf("%s, and entry (%s, %s) has variance %.6g, against %.6g with iid walkers",
-				obstacle, m.graph.Label(e.I), m.graph.Label(e.J), coupled, iid), &e}, nil
+				obstacle, m.problem.Graph.Label(e.I), m.problem.Graph.Label(e.J), coupled, iid), &e}, nil
 		}
 	}
 	if undecided != nil {
@@ -137,11 +175,11 @@ const farthestTried, mostSeen = 32, 1e5
 // sampleEntries returns a few entries at growing distances, where a coupling
 // with c > 1 fails if it fails badly. Other couplings give no such lead.
 func (m *Model) sampleEntries() (entries [][2]int) {
-	if m.dependence.growth == 1 && !m.dependence.slow {
+	if m.walkers.Dependence.Growth == 1 && !m.walkers.Dependence.Slow {
 		return nil
 	}
 	root := 0
-	for m.graph.Degree(root) == 0 {
+	for m.problem.Graph.Degree(root) == 0 {
 		root++
 	}
 	seen := map[int]bool{root: true}
@@ -152,7 +190,7 @@ func (m *Model) sampleEntries() (entries [][2]int) {
 		}
 		var next []int
 		for _, x := range level {
-			for y := range m.graph.Neighbours(x) {
+			for y := range m.problem.Graph.Neighbours(x) {
 				if !seen[y] {
 					seen[y], next = true, append(next, y)
 				}
@@ -161,9 +199,4 @@ func (m *Model) sampleEntries() (entries [][2]int) {
 		level = next
 	}
 	return entries
-}
-
-// strength is the size of the coupling's effect on the first steps.
-func (d dependence) strength() float64 {
-	return max(math.Abs(d.excess(1, 1)), math.Abs(d.excess(2, 2)), math.Abs(d.excess(3, 3)))
 }

@@ -20,6 +20,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
@@ -100,7 +101,7 @@ func (g *Gauge) autoTrials(s *qgrf.Sampler) int {
 	steps := s.EstimateWork()
 	work := stepTime*n*(steps+s.RowSize()) + float64(g.probes())*2*n*s.RowSize()
 	if g.dense == nil {
-		work += float64(g.probes()) * solveTime * (2*float64(g.problem.Graph.NumEdges()) + 4*n)
+		work += float64(g.probes()) * solveTime * linalg.ProductCost(g.nodes, 2*g.problem.Graph.NumEdges())
 	}
 	return int(min(max(trialsTime/work, leastTrials), maxAutoTrials))
 }

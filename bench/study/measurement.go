@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/remedy"
@@ -39,8 +38,8 @@ const (
 	testAlarm = falseAlarm / 10
 	// sureErrors standard errors are beyond chance at that level, even for an error known from 8 samples.
 	sureErrors = 10
-	// leastDegrees is the degrees of freedom of an estimated exact value, which has at least 16 samples.
-	leastDegrees = 15
+	// leastSamples is the fewest behind an exact value that is itself an estimate.
+	leastSamples = 16
 	// The mean of n trials has the skewness of one over √n. Theory calls a run too short above
 	// doubtedSkew. The trials' own skewness is noisy, so they get the wider testableSkew. Where
 	// theory knows nothing they understate it, so they get the narrower seenSkew.
@@ -63,17 +62,15 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	if m.Trials < 2 || m.skewness > testableSkew*root {
 		return nil, tooFew
 	}
-	// A run that lacks the large values is low and also looks precise. The first
-	// term of Cornish and Fisher's expansion widens that side.
-	limit := distuv.StudentsT{Sigma: 1, Nu: float64(m.Trials - 1)}.Quantile(1 - testAlarm)
-	if stdErr > m.StdErr/3 { // The exact value's own error may come from only 16 samples.
-		limit = max(limit, distuv.StudentsT{Sigma: 1, Nu: leastDegrees}.Quantile(1-testAlarm))
+	count := float64(m.Trials)
+	limit := evidence.Threshold(count, 2*testAlarm)
+	if stdErr > m.StdErr/3 {
+		limit = max(limit, evidence.Threshold(leastSamples, 2*testAlarm))
 	}
 	spread := math.Hypot(m.StdErr, stdErr)
-	grown := min(max(exact/max(m.Mean, rounding), 1), 2) // The spread is in proportion to the true mean.
 	above := limit*spread + slack
-	below := (limit+m.skewness*(2*limit*limit+1)/(6*root))*spread*grown + slack
-	if m.Mean-exact > above || exact-m.Mean > below {
+	tooLow := exact-m.Mean > slack && evidence.Shortfall((m.Mean-exact+slack)/max(spread, 1e-300), m.skewness, count) > limit
+	if m.Mean-exact > above || tooLow {
 		return new(false), ""
 	}
 	if above > exact+slack { // Even no error at all would have agreed.

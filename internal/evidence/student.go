@@ -60,10 +60,12 @@ func (s *Stream) skew() float64 {
 	return math.Sqrt(s.Count) * s.m3 / math.Pow(s.m2, 1.5)
 }
 
-// threshold is the size of t at which a two-sided test rejects.
-func (s *Stream) threshold(level float64) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: max(s.Count-1, 1)}.Quantile(1 - level/2)
+// Threshold returns the size of t at which a two-sided test rejects, for a mean of some count of numbers.
+func Threshold(count, level float64) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: max(count-1, 1)}.Quantile(1 - level/2)
 }
+
+func (s *Stream) threshold(level float64) float64 { return Threshold(s.Count, level) }
 
 // Excess returns how many thresholds the mean is from a value. Above 1, the value is
 // rejected. The skew is the samples' own, or leastSkew in the direction that would
@@ -72,14 +74,19 @@ func (s *Stream) Excess(value, leastSkew, level float64) float64 {
 	return s.distance(value, leastSkew) / s.threshold(level)
 }
 
-// distance returns the size of Hall's (1992) t + a·t² + a²·t³/3 + a/2, with a = skew/(3√n).
 func (s *Stream) distance(value, leastSkew float64) float64 {
 	t := (s.Mean - value) / s.StdErr()
 	skew := s.skew()
 	if t > 0 {
 		t, skew = -t, -skew
 	}
-	a := max(skew, leastSkew) / (3 * math.Sqrt(s.Count))
+	return Shortfall(t, max(skew, leastSkew), s.Count)
+}
+
+// Shortfall returns how far a t lies below 0, once the skew of its numbers is allowed for. A run that lacks
+// their large values is low, and also looks precise. It is Hall's (1992) t + a·t² + a²·t³/3 + a/2, with a = skew/(3√n).
+func Shortfall(t, skew, count float64) float64 {
+	a := skew / (3 * math.Sqrt(count))
 	// Past a·|t| = 3/2 the cubic turns, and more skew would count against the sampler.
 	a = min(a, 1.5/max(-t, 1e-300))
 	corrected := t + a*t*t + a*a*t*t*t/3 + a/2

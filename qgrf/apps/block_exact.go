@@ -82,7 +82,7 @@ func (e *exactBlock) plan(fine bool) (err error) {
 		guess = fineGuess * e.kernel.Size() / e.request.Margin
 	}
 	e.request.Guess, e.request.LowGuess = guess, guess
-	e.cost, err = e.kernel.Cost(e.request, math.Inf(1))
+	e.cost, err = e.kernel.Cost(e.request, trivialBlock/1000)
 	return err
 }
 

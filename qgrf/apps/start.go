@@ -93,7 +93,7 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 	}
 	basis := mat.NewDense(count, n, nil)
 	basis.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, basis)
-	scratch := [2][]float64{make([]float64, n), make([]float64, n)}
+	scratch := make([]float64, n)
 	var rotation, points mat.Dense
 	const leastRounds, mostRounds = 3, 100 // It is only a start, so it need not converge.
 	roundCost := filterDegree * float64(count) * float64(len(s.Val)+count*n)
@@ -109,9 +109,9 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 			v := basis.RawRowView(r)
 			filter(s, v, scratch, cut)
 			orthonormalise(v, basis, r)
-			s.MulVec(scratch[0], v)
+			s.MulVec(scratch, v)
 			for q := range r + 1 {
-				projected.SetSym(q, r, floats.Dot(basis.RawRowView(q), scratch[0]))
+				projected.SetSym(q, r, floats.Dot(basis.RawRowView(q), scratch))
 			}
 		}
 		values, err := linalg.Eigen(projected, &rotation)
@@ -135,17 +135,14 @@ func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand)
 }
 
 // filter multiplies v by the Chebyshev polynomial that is small on [−1, cut].
-func filter(s linalg.Sparse, v []float64, scratch [2][]float64, cut float64) {
-	previous, product := scratch[0], scratch[1]
-	clear(previous)
+func filter(s linalg.Sparse, v, scratch []float64, cut float64) {
+	clear(scratch)
+	now, before := v, scratch
 	centre := (cut - 1) / 2
-	factor := 2 / (cut + 1)
-	for degree := range filterDegree {
-		s.MulVec(product, v)
-		scale := factor * float64(min(degree+1, 2))
-		for i, x := range v {
-			v[i], previous[i] = scale*(product[i]-centre*x)-previous[i], x
-		}
+	for degree := range filterDegree { // That is even, so the last product lands in v.
+		gain := 2 / (cut + 1) * float64(min(degree+1, 2))
+		s.Recur(before, now, now, gain, -1, -gain*centre)
+		now, before = before, now
 	}
 }
 

@@ -57,7 +57,7 @@ func TestFilterIsAChebyshevPolynomial(t *testing.T) {
 			want = math.Cosh(8 * math.Acosh(x))
 		}
 		v := mat.Col(nil, k, vectors)
-		filter(s, v, [2][]float64{make([]float64, 34), make([]float64, 34)}, cut)
+		filter(s, v, make([]float64, len(v)), cut)
 		tu.Near(t, "the gain", floats.Dot(v, mat.Col(nil, k, vectors)), want, 1e-9)
 	}
 }

@@ -3,6 +3,8 @@ package theory
 import (
 	"fmt"
 	"math"
+
+	"github.com/graphrf/qgrf/theory/internal/lengths"
 )
 
 // Pair is the joint law of the lengths of two walkers whose termination
@@ -34,17 +36,8 @@ func NewPair(p, offset float64) (Pair, error) {
 }
 
 func newPair(p, offset float64) Pair {
-	delta := math.Abs(offset - math.Round(offset))
-	both := max(0, p-delta) + max(0, p-(1-delta))
-	neither := max(0, delta-p) + max(0, 1-delta-p)
-	excess := (both - p*p) / ((1 - p) * (1 - p))
-	switch {
-	case neither == 0:
-		excess = -1
-	case both > 0 && math.Abs(both-p*p) <= 0x1p-50*max(p, math.Abs(offset)):
-		excess = 0 // The offset is p(1−p), as nearly as a float64 can say it.
-	}
-	return Pair{p, Events{both, p - both, neither}, max(excess, -1)}
+	both, neither, excess := lengths.Step(p, offset)
+	return Pair{p, Events{both, p - both, neither}, excess}
 }
 
 // Events returns the probabilities of the termination events.
@@ -112,4 +105,35 @@ func (l Pair) Subwalks(first, second []float64) float64 {
 		}
 	}
 	return probability
+}
+
+// PairLaw is what a qgrf.Coupling implements to have an exact variance. The
+// built-in couplings need not.
+type PairLaw interface {
+	// PairSurvival returns Pr(length of k ≥ a, length of l ≥ b), averaged over
+	// all ordered pairs k ≠ l of m walkers. Here m ≥ 2 and a, b ≥ 1. It must be
+	// accurate relative to (1−p)^(a+b). Where that would underflow it is not
+	// called, and its last trend is continued.
+	PairSurvival(p float64, m, a, b int) float64
+}
+
+// Survival returns the probability that a walker takes at least a steps after its
+// exact hops: (1−p)ᵃ, if the law is geometric.
+func (m *Model) Survival(a int) float64 { return m.walkers.Survival(a) }
+
+// MeanLength returns the mean number of those steps.
+func (m *Model) MeanLength() float64 { return m.walkers.Lengths.Mean() }
+
+// PairSurvival returns the probability that two different walkers, picked at random,
+// take at least a and b of those steps. It is an error if there is only one walker,
+// or the coupling has no closed form.
+func (m *Model) PairSurvival(a, b int) (float64, error) {
+	walks := float64(m.walkers.Walks.Count)
+	if walks < 2 || min(a, b) < 1 {
+		return 0, fmt.Errorf("%w of %d walkers at steps %d and %d", ErrNoClosedForm, m.walkers.Walks.Count, a, b)
+	}
+	if m.walkers.NoLaw != nil {
+		return 0, m.walkers.NoLaw
+	}
+	return m.Survival(a) * m.Survival(b) * max(0, 1+m.walkers.Dependence.Excess(a, b)*walks/(walks-1)), nil
 }

@@ -1,4 +1,4 @@
-package theory
+package repel
 
 import (
 	"context"
@@ -12,9 +12,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/internal/parallel"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
-// This file finds the aₛ of repel.go. The first comes from counting the pairs in each deck.
+// This file finds the aₛ. The first comes from counting the pairs in each deck.
 // If all who meet share a deck, let Xₛ(x,y) be the mean product of the loads of two
 // walkers that stand at x and y. Then
 //
@@ -33,39 +36,39 @@ const (
 )
 
 // pairsInDecks returns how many ordered pairs share a deck, when some walkers are dealt decks of one size.
-func pairsInDecks(walkers, size int) float64 {
-	full := walkers / size
-	left := walkers % size
+func pairsInDecks(dealt, size int) float64 {
+	full := dealt / size
+	left := dealt % size
 	return float64(full)*float64(size)*float64(size-1) + float64(left)*float64(left-1)
 }
 
 // firstMeeting returns a₀ at a start whose decks have the given size.
-func (m *Model) firstMeeting(size int) float64 {
-	count, share := m.walks.Count, m.lengths.Survival(1)
+func (m *Repulsion) firstMeeting(size int) float64 {
+	count, share := m.Walks.Count, m.Lengths.Survival(1)
 	pairs := 0.0
 	switch {
-	case m.repulsion.paired: // An odd walker out steps half the time.
+	case m.paired: // An odd walker out steps half the time.
 		pairs = (pairsInDecks(count/2, size) + pairsInDecks((count+1)/2, size)) / 2
 	case share == 1:
 		pairs = pairsInDecks(count, size)
 	default:
-		walkers := distuv.Binomial{N: float64(count), P: share}
-		reach := binomialReach * (walkers.StdDev() + 1)
-		for n := max(2, int(walkers.Mean()-reach)); n <= min(count, int(walkers.Mean()+reach)); n++ {
-			pairs += walkers.Prob(float64(n)) * pairsInDecks(n, size)
+		dealt := distuv.Binomial{N: float64(count), P: share}
+		reach := binomialReach * (dealt.StdDev() + 1)
+		for n := max(2, int(dealt.Mean()-reach)); n <= min(count, int(dealt.Mean()+reach)); n++ {
+			pairs += dealt.Prob(float64(n)) * pairsInDecks(n, size)
 		}
 	}
 	return pairs / math.Pow(float64(count)*share, 2) // Each load has been divided by the share.
 }
 
 // firstMeetings returns a₀ for walkers from every node.
-func (m *Model) firstMeetings() []float64 {
-	first := make([]float64, m.u.Len())
+func (m *Repulsion) firstMeetings() []float64 {
+	first := make([]float64, m.U.Len())
 	bySize := map[int]float64{}
 	for x := range first {
-		size := max(m.graph.Degree(x), 1)
+		size := max(m.Graph.Degree(x), 1)
 		if size == 1 { // The walkers all take the one arc, and stay together.
-			size = m.walks.Count
+			size = m.Walks.Count
 		}
 		if _, known := bySize[size]; !known {
 			bySize[size] = m.firstMeeting(size)
@@ -85,16 +88,16 @@ func inEveryLane(vector []float64) []float64 {
 }
 
 // denseMeetings follows Xₛ itself, in steps × N × edges operations.
-func (m *Model) denseMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
+func (m *Repulsion) denseMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
 	n := len(first)
 	all := meetings{inEveryLane(first)}
 	if steps == 1 {
 		return all, nil
 	}
 	if n > maxDenseMeetings {
-		return nil, fmt.Errorf("%w: for one row of repelling walks the limit is %d nodes", ErrTooLarge, maxDenseMeetings)
+		return nil, fmt.Errorf("%w: for one row of repelling walks the limit is %d nodes", variance.ErrTooLarge, maxDenseMeetings)
 	}
-	if err := checkVectors(2*n+steps*width, n); err != nil {
+	if err := variance.CheckVectors(2*n+steps*width, n); err != nil {
 		return nil, err
 	}
 	x := mat.NewDense(n, n, nil)
@@ -116,14 +119,14 @@ func (m *Model) denseMeetings(ctx context.Context, first []float64, steps int) (
 }
 
 // stepPairs replaces X by U·X·U − S(a), with half as its scratch space.
-func (m *Model) stepPairs(ctx context.Context, x, half *mat.Dense, a []float64) error {
+func (m *Repulsion) stepPairs(ctx context.Context, x, half *mat.Dense, a []float64) error {
 	n := len(a)
-	err := parallel.Each(ctx, m.problem.Threads, n, func(i int) error {
-		mulDenseRow(half, m.u, x, i)
+	err := parallel.Each(ctx, m.Threads, n, func(i int) error {
+		m.MulDenseRow(half, x, i)
 		return nil
 	})
 	for i := 0; i < n && err == nil; i++ {
-		m.u.MulVec(x.RawRowView(i), half.RawRowView(i))
+		m.U.MulVec(x.RawRowView(i), half.RawRowView(i))
 		err = ctx.Err()
 	}
 	for node := 0; node < n && err == nil; node++ {
@@ -134,8 +137,8 @@ func (m *Model) stepPairs(ctx context.Context, x, half *mat.Dense, a []float64) 
 }
 
 // subtractDeck takes one node's part of S(a) from x. Meeting is a at that node.
-func (m *Model) subtractDeck(x *mat.Dense, node int, meeting float64) {
-	nodes, entries := m.u.Row(node)
+func (m *Repulsion) subtractDeck(x *mat.Dense, node int, meeting float64) {
+	nodes, entries := m.U.Row(node)
 	degree := float64(len(nodes))
 	if degree < 2 || meeting == 0 {
 		return
@@ -154,17 +157,17 @@ func (m *Model) subtractDeck(x *mat.Dense, node int, meeting float64) {
 // of the identity that is their part of aₛ, and for random signs its mean is aₛ.
 //
 // Unrolled, Xₛ = Uˢ·X₀·Uˢ − Σₖ Uᵏ·S(a_{s−1−k})·Uᵏ over k < s, which Horner's rule sums from the inside.
-func (r *repeller) addDiagonal(dst []float64, known meetings, z []float64) {
+func (r *Worker) addDiagonal(dst []float64, known meetings, z []float64) {
 	step := len(known)
 	powers := r.scratch(step + 3)
 	sum, spare := powers[step+1], powers[step+2]
 	copy(powers[0], z)
 	for k := range step {
-		r.u.MulBlock(powers[k+1], powers[k])
+		r.U.MulBlock(powers[k+1], powers[k])
 	}
 	floats.MulTo(sum, known[0], powers[step])
 	for k := step - 1; k >= 0; k-- {
-		r.u.MulBlock(spare, sum)
+		r.U.MulBlock(spare, sum)
 		sum, spare = spare, sum
 		r.subtractDecksTimes(sum, known[step-1-k], powers[k])
 	}
@@ -172,24 +175,24 @@ func (r *repeller) addDiagonal(dst []float64, known meetings, z []float64) {
 }
 
 // columnMeetings sums every column, in O(N) memory and 2·steps² sparse products a column.
-func (m *Model) columnMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
+func (m *Repulsion) columnMeetings(ctx context.Context, first []float64, steps int) (meetings, error) {
 	n := len(first)
 	all := meetings{inEveryLane(first)}
 	jobs := (n + width - 1) / width
-	workers := make([]*repeller, parallel.Workers(m.problem.Threads, jobs))
-	blocks := make([]*block, len(workers))
+	workers := make([]*Worker, parallel.Workers(m.Threads, jobs))
+	blocks := make([]*walkers.Block, len(workers))
 	for k := range workers {
-		workers[k] = &repeller{Model: m}
-		blocks[k] = newBlock(n)
+		workers[k] = m.NewWorker()
+		blocks[k] = walkers.NewBlock(n)
 	}
 	for len(all) < steps {
 		diagonal := make([]float64, n)
 		err := parallel.For(ctx, len(workers), jobs, func(worker, job int) error {
-			b, columns := blocks[worker], columnsOf(job, n)
-			b.reset(columns)
-			workers[worker].addDiagonal(b.sums[0], all, b.power)
+			b, columns := blocks[worker], walkers.ColumnsOf(job, n)
+			b.Reset(columns)
+			workers[worker].addDiagonal(b.Sums[0], all, b.Power)
 			for lane, x := range columns {
-				diagonal[x] = b.sums[0][x*width+lane]
+				diagonal[x] = b.Sums[0][x*width+lane]
 			}
 			return nil
 		})
@@ -203,14 +206,14 @@ func (m *Model) columnMeetings(ctx context.Context, first []float64, steps int) 
 
 // sampledMeetings returns an unbiased estimate in each lane. Every step has new signs, and
 // is linear in the estimates before it.
-func (r *repeller) sampledMeetings(ctx context.Context, first []float64, steps int, rng *rand.Rand) (meetings, error) {
+func (r *Worker) sampledMeetings(ctx context.Context, first []float64, steps int, rng *rand.Rand) (meetings, error) {
 	all := meetings{inEveryLane(first)}
 	signs := make([]float64, len(all[0]))
 	for len(all) < steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		drawSigns(signs, rng)
+		walkers.DrawSigns(signs, rng)
 		next := make([]float64, len(signs))
 		r.addDiagonal(next, all, signs)
 		all = append(all, next)

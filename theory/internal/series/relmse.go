@@ -1,4 +1,4 @@
-package theory
+package series
 
 import (
 	"context"
@@ -11,57 +11,11 @@ import (
 
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
+
+	"github.com/graphrf/qgrf/theory/internal/repel"
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
-
-// RelMSE is E‖K̂ − K‖²_F / ‖K‖²_F.
-type RelMSE struct {
-	IID, Coupled float64
-	// Bound is the most that truncating the series can have changed either.
-	Bound float64
-	// Sampled is 0 if every column of the error was summed. Otherwise it is the
-	// number of random combinations of columns, and the figures are estimates
-	// with these standard errors.
-	Sampled                  int
-	IIDStdErr, CoupledStdErr float64
-	SavingStdErr             float64
-}
-
-// Saving returns the share of the squared error that the coupling removes.
-func (r RelMSE) Saving() float64 {
-	if r.IID == 0 {
-		return 0
-	}
-	return 1 - r.Coupled/r.IID
-}
-
-// Budgets for RelMSE, in units of columns × terms × (2·edges + 4·nodes).
-const (
-	// Thorough takes up to about half a minute on two cores.
-	Thorough = 1.2e11
-	// Quick suits a loop over many models.
-	Quick = 2e8
-)
-
-// RelMSE returns the relative mean squared error of the whole kernel, in O(N)
-// memory for the paper's kernel. If summing every column would exceed the
-// budget, it samples them and says so.
-//
-// With E = Σᵢ Cᵢ, the squared error is 2⟨K,E⟩ + ‖E‖², and a column of either
-// matrix is a sum of powers of U times a unit vector.
-func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
-	if err := m.hasVariance(); err != nil || m.deterministic() {
-		return RelMSE{}, err
-	}
-	r, err := m.seriesRelMSE(ctx, budget)
-	if err == nil {
-		return r, nil
-	}
-	s, err := m.fallback(ctx, err)
-	if err != nil {
-		return RelMSE{}, err
-	}
-	return s.relMSE(m)
-}
 
 // sums are the squared errors of both estimators, and ‖K‖², over some columns.
 type sums struct{ iid, coupled, kernel float64 }
@@ -74,35 +28,34 @@ const fineTolerance, roughTolerance, sampledTolerance = 1e-14, 1e-7, 1e-5
 // most is summed whatever the budget.
 const leastSampled, mostSampled = 2, 32
 
+// leastRepelBudget is about a second, which the meetings of repelling walkers may always take.
+const leastRepelBudget = 1.2e9
+
 // errorPlan says which columns of the error are summed, and how far.
 type errorPlan struct {
 	tol      float64
 	depth    int
 	jobs     int // blocks of columns
 	sampled  bool
-	repelled *repelledError // nil unless the walkers repel
+	repelled *repel.Error // nil unless the walkers repel
 }
 
 // columnCost returns the cost of one column that is accurate to tol.
 func (s *errorSeries) columnCost(tol float64) (float64, error) {
 	products := float64(s.depthFor(tol) + 1)
-	if s.repulsion != nil {
-		repelled, err := s.repelledSeries(tol, 0)
+	if s.Repulsion != nil {
+		more, err := s.Repulsion.ColumnProducts(tol)
 		if err != nil {
 			return 0, err
 		}
-		apply, meet := repelled.products()
-		products += apply
-		if s.u.Len() > maxDenseMeetings {
-			products += meet
-		}
+		products += more
 	}
-	return products * s.productCost(), nil
+	return products * s.U.Cost(), nil
 }
 
 // plan takes the finest tolerance that the budget allows.
 func (s *errorSeries) plan(ctx context.Context, budget float64) (p errorPlan, err error) {
-	n := s.u.Len()
+	n := s.U.Len()
 	p.jobs = (n + width - 1) / width
 	var cost float64
 	for _, option := range []struct{ tol, share float64 }{{fineTolerance, 0.01}, {roughTolerance, 1}, {sampledTolerance, 0}} {
@@ -120,65 +73,67 @@ func (s *errorSeries) plan(ctx context.Context, budget float64) (p errorPlan, er
 		p.jobs = int(min(max(budget/64/(width*cost), leastSampled), mostSampled))
 	}
 	p.depth = s.depthFor(p.tol)
-	if s.repulsion == nil {
+	if s.Repulsion == nil {
 		return p, nil
 	}
-	if !s.repulsion.firstOnly && float64(p.jobs*width)*cost > max(budget, Thorough/100) {
-		return p, fmt.Errorf("%w: the meetings of repelling walkers reach too far for a graph of this size", ErrTooLarge)
+	if !s.Repulsion.FirstOnly && float64(p.jobs*width)*cost > max(budget, leastRepelBudget) {
+		return p, fmt.Errorf("%w: the meetings of repelling walkers reach too far for a graph of this size", variance.ErrTooLarge)
 	}
-	p.repelled, err = s.newRepelledError(ctx, p.tol, p.sampled)
+	p.repelled, err = s.Repulsion.NewError(ctx, p.tol, p.sampled)
 	return p, err
 }
 
-func (m *Model) seriesRelMSE(ctx context.Context, budget float64) (RelMSE, error) {
+// RelMSE sums the error of the whole kernel within a budget. With E = Σᵢ Cᵢ, that is 2⟨K,E⟩ + ‖E‖², and a column of either
+// matrix is a sum of powers of U times a unit vector.
+func (m *Moments) RelMSE(ctx context.Context, budget float64) (variance.RelMSE, error) {
 	s, err := m.newErrorSeries(ctx)
 	if err != nil {
-		return RelMSE{}, err
+		return variance.RelMSE{}, err
 	}
 	plan, err := s.plan(ctx, budget)
 	if err != nil {
-		return RelMSE{}, err
+		return variance.RelMSE{}, err
 	}
-	blocks := make([]*block, parallel.Workers(m.problem.Threads, plan.jobs))
-	repellers := make([]*repeller, len(blocks))
-	if err := checkVectors(5*width*len(blocks), m.u.Len()); err != nil {
-		return RelMSE{}, err
+	blocks := make([]*walkers.Block, parallel.Workers(m.Threads, plan.jobs))
+	repellers := make([]*repel.Worker, len(blocks))
+	if err := variance.CheckVectors(5*width*len(blocks), m.U.Len()); err != nil {
+		return variance.RelMSE{}, err
 	}
 	parts := make([]sums, plan.jobs*width)
 	err = parallel.For(ctx, len(blocks), plan.jobs, func(worker, job int) error {
 		if blocks[worker] == nil {
-			blocks[worker] = newBlock(m.u.Len())
-			repellers[worker] = &repeller{Model: m}
+			blocks[worker] = walkers.NewBlock(m.U.Len())
+			repellers[worker] = m.Repulsion.NewWorker()
 		}
 		return s.columns(ctx, plan, blocks[worker], repellers[worker], job, parts[job*width:])
 	})
 	if err != nil {
-		return RelMSE{}, err
+		return variance.RelMSE{}, err
 	}
 	r := s.combine(parts, plan)
-	r.Coupled = m.withoutRounding(r.Coupled, r.IID)
-	return r, checkFinite(r.IID, r.Coupled)
+	r.Coupled = m.Repulsion.WithoutRounding(r.Coupled, r.IID)
+	return r, variance.CheckFinite(r.IID, r.Coupled)
 }
 
 // columns fills width sums. A sample is a sum of all the columns with random
 // signs. Unlike a sample of single columns it cannot miss a hub.
-func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *block, r *repeller, job int, dst []sums) error {
+func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Block, r *repel.Worker, job int, dst []sums) error {
 	var columns []int
 	if !plan.sampled {
-		columns = columnsOf(job, s.u.Len())
+		columns = walkers.ColumnsOf(job, s.U.Len())
 	}
-	b.reset(columns)
-	k, e, change := b.sums[0], b.sums[1], b.sums[2]
-	half := 0.5 / s.count
-	rng := rand.New(rand.NewPCG(s.problem.Seed, uint64(job)))
+	b.Reset(columns)
+	k, e, change := b.Sums[0], b.Sums[1], b.Sums[2]
+	half := 0.5 / s.Count
+	rng := rand.New(rand.NewPCG(s.Seed, uint64(job)))
 	if plan.sampled {
-		drawSigns(b.power, rng)
+		walkers.DrawSigns(b.Power, rng)
 		if err := s.startSample(ctx, b, plan.depth, half); err != nil {
 			return err
 		}
 	}
 	if plan.repelled != nil {
-		noise, err := plan.repelled.add(ctx, r, change, b.power, rng)
+		noise, err := plan.repelled.Add(ctx, r, change, b.Power, rng)
 		if err != nil {
 			return err
 		}
@@ -191,13 +146,13 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *block, r *
 			return err
 		}
 		if d > 0 {
-			b.multiply(s.u)
+			b.Multiply(s.U)
 		}
 		scale, w := half*s.self.scale[d], s.self.vector[d]
-		linalg.AddRows(e, b.power, lanes(columns, s.iid[d], scale, w), scale, w)
-		floats.AddScaled(k, s.kernel[d], b.power)
+		linalg.AddRows(e, b.Power, lanes(columns, s.iid[d], scale, w), scale, w)
+		floats.AddScaled(k, s.kernel[d], b.Power)
 		if s.change[d] != 0 {
-			floats.AddScaled(change, s.change[d], b.power)
+			floats.AddScaled(change, s.change[d], b.Power)
 		}
 	}
 	for at, kernel := range k {
@@ -211,35 +166,36 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *block, r *
 
 // startSample starts the sum of E·z, for the signs z in the block, with the half
 // Σ Uᵈ·diag(w_d)·z, by Horner's rule.
-func (s *errorSeries) startSample(ctx context.Context, b *block, depth int, half float64) error {
+func (s *errorSeries) startSample(ctx context.Context, b *walkers.Block, depth int, half float64) error {
 	for d := depth; d >= 0; d-- {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		if d < depth {
-			s.u.MulBlock(b.spare, b.sums[1])
-			copy(b.sums[1], b.spare)
+			s.U.MulBlock(b.Spare, b.Sums[1])
+			copy(b.Sums[1], b.Spare)
 		}
-		linalg.AddRows(b.sums[1], b.power, new([width]float64), half*s.self.scale[d], s.self.vector[d])
+		linalg.AddRows(b.Sums[1], b.Power, new([width]float64), half*s.self.scale[d], s.self.vector[d])
 	}
 	return nil
 }
 
-func (s *errorSeries) combine(parts []sums, plan errorPlan) RelMSE {
+func (s *errorSeries) combine(parts []sums, plan errorPlan) variance.RelMSE {
 	var total sums
 	for _, part := range parts {
 		total = sums{total.iid + part.iid, total.coupled + part.coupled, total.kernel + part.kernel}
 	}
-	r := RelMSE{IID: max(0, total.iid/total.kernel), Coupled: max(0, total.coupled/total.kernel)}
+	r := variance.RelMSE{IID: max(0, total.iid/total.kernel), Coupled: max(0, total.coupled/total.kernel)}
 	if plan.sampled {
 		r.Sampled = len(parts)
 		count := float64(len(parts))
 		total.kernel /= count
 		iid, coupled, saving := make([]float64, len(parts)), make([]float64, len(parts)), make([]float64, len(parts))
+		kept := r.Coupled / max(r.IID, 1e-300)
 		for k, part := range parts { // The residuals of a ratio of means.
 			iid[k] = (part.iid - r.IID*part.kernel) / total.kernel
 			coupled[k] = (part.coupled - r.Coupled*part.kernel) / total.kernel
-			saving[k] = (part.coupled - (1-r.Saving())*part.iid) / max(total.iid/count, 1e-300)
+			saving[k] = (part.coupled - kept*part.iid) / max(total.iid/count, 1e-300)
 		}
 		r.SavingStdErr = stat.StdErr(stat.StdDev(saving, nil), count)
 		r.IIDStdErr = stat.StdErr(stat.StdDev(iid, nil), count)
@@ -250,9 +206,9 @@ func (s *errorSeries) combine(parts []sums, plan errorPlan) RelMSE {
 	kernelNorm := math.Sqrt(total.kernel)
 	kernelLeft := s.kernelTail[plan.depth+1]
 	errorNorm := s.errorTail[0]
-	errorLeft := s.errorTail[plan.depth+1] + s.selfError*s.self.scale[1]/(1-min(s.rho, 1-1e-12))
+	errorLeft := s.errorTail[plan.depth+1] + s.selfError*s.self.scale[1]/(1-min(s.Rho, 1-1e-12))
 	if plan.repelled != nil {
-		errorLeft += plan.repelled.left * math.Sqrt(float64(s.u.Len()))
+		errorLeft += plan.repelled.Left * math.Sqrt(float64(s.U.Len()))
 	}
 	numeratorLeft := 2 * (kernelNorm*errorLeft + kernelLeft*errorNorm + errorNorm*errorLeft)
 	denominatorLeft := 2*kernelNorm*kernelLeft + kernelLeft*kernelLeft

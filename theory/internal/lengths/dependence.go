@@ -1,4 +1,6 @@
-package theory
+// Package lengths has the dependence between the lengths of coupled walkers. That is all which their variance
+// needs of a coupling. See "Lengths" in docs/theory.md.
+package lengths
 
 import (
 	"fmt"
@@ -10,47 +12,61 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
-// PairLaw is what a qgrf.Coupling implements to have an exact variance. The
-// built-in couplings need not.
-type PairLaw interface {
-	// PairSurvival returns Pr(length of k ≥ a, length of l ≥ b), averaged over
-	// all ordered pairs k ≠ l of m walkers. Here m ≥ 2 and a, b ≥ 1. It must be
-	// accurate relative to (1−p)^(a+b). Where that would underflow it is not
-	// called, and its last trend is continued.
+// pairLaw is theory.PairLaw.
+type pairLaw interface {
 	PairSurvival(p float64, m, a, b int) float64
 }
 
-// dependence is all that the variance needs of a coupling.
-type dependence struct {
-	// excess returns X(a,b) = Σ_{k≠l} (R − 1)/m², where R is Pr(length of k ≥ a,
+// Step returns the chances that both or neither of two walkers halt at a step, if their variables lie an
+// offset apart on the circle. Excess is c − 1, free of cancellation.
+func Step(p, offset float64) (both, neither, excess float64) {
+	delta := math.Abs(offset - math.Round(offset))
+	both = max(0, p-delta) + max(0, p-(1-delta))
+	neither = max(0, delta-p) + max(0, 1-delta-p)
+	excess = (both - p*p) / ((1 - p) * (1 - p))
+	switch {
+	case neither == 0:
+		excess = -1
+	case both > 0 && math.Abs(both-p*p) <= 0x1p-50*max(p, math.Abs(offset)):
+		excess = 0 // The offset is p(1−p), as nearly as a float64 can say it.
+	}
+	return both, neither, max(excess, -1)
+}
+
+// Dependence is all that the variance needs of a coupling.
+type Dependence struct {
+	// Excess returns X(a,b) = Σ_{k≠l} (R − 1)/m², where R is Pr(length of k ≥ a,
 	// length of l ≥ b) over its value for independent walkers, and a, b ≥ 1.
-	excess func(a, b int) float64
+	Excess func(a, b int) float64
 	// flat, unless it is nil, reports whether X(a,b) is the same for every b ≥ a.
 	flat func(a int) bool
-	// growth bounds R by growth^min(a,b), up to a constant. With a tabulated law R can
-	// grow faster, which slow says; the series then needs twice the terms.
-	growth float64
-	slow   bool
+	// Growth bounds R by growth^min(a,b), up to a constant. With a tabulated law R can
+	// grow faster, which Slow says; the series then needs twice the terms.
+	Growth float64
+	Slow   bool
 	// settles returns a step after which the rows of X are all the same, or never.
 	settles func() int
 	// What is known of X without looking at it: that it is zero, has no positive
-	// entry, or is negative semidefinite.
-	none, negative, semidefinite bool
+	// entry, or falls with min(a,b) and so is negative semidefinite.
+	None, negative, Falling bool
 
-	pairs []pairClass // if X is a sum over them, and so a function of min(a,b)
+	Pairs []PairClass // if X is a sum over them, and so a function of min(a,b)
 }
 
 const never = math.MaxInt
 
-// pairClass is the share of the m² ordered pairs of walkers that have one c.
-type pairClass struct{ excess, share float64 }
+// PairClass is the share of the m² ordered pairs of walkers that have one c.
+type PairClass struct{ Excess, Share float64 }
 
-func newDependence(walks qgrf.Walks, law kernel.Lengths) (dependence, error) {
+// Of returns the dependence of some walks with a law of lengths, or why it is not known.
+func Of(walks qgrf.Walks, law kernel.Lengths) (Dependence, error) {
 	m := float64(walks.Count)
 	if walks.Transition == qgrf.Reinforced {
-		return dependence{}, fmt.Errorf("%w of reinforced walks", ErrNoClosedForm)
+		return Dependence{}, fmt.Errorf("%w of reinforced walks", variance.ErrNoClosedForm)
 	}
 	if walks.Count == 1 {
 		return classDependence(nil), nil
@@ -66,34 +82,34 @@ func newDependence(walks qgrf.Walks, law kernel.Lengths) (dependence, error) {
 		return mirroredDependence(law, paired), nil
 	case qgrf.Quantile:
 		return quantileDependence(c.Permutation(), law, paired), nil
-	case PairLaw:
+	case pairLaw:
 		given := givenDependence(c, law.CouplingHalt(), walks.Count)
 		if law.Tabulated() {
 			return carriedDependence(given, law), nil
 		}
 		return given, nil
 	}
-	return dependence{}, fmt.Errorf("%w of coupling %v, which is not a theory.PairLaw", ErrNoClosedForm, walks.Coupling)
+	return Dependence{}, fmt.Errorf("%w of coupling %v, which is not a theory.PairLaw", variance.ErrNoClosedForm, walks.Coupling)
 }
 
-func classDependence(pairs []pairClass) dependence {
-	d := dependence{growth: 1, flat: always, pairs: pairs, none: len(pairs) == 0, negative: true}
+func classDependence(pairs []PairClass) Dependence {
+	d := Dependence{Growth: 1, flat: always, Pairs: pairs, None: len(pairs) == 0, negative: true}
 	for _, class := range pairs {
-		d.growth = max(d.growth, 1+class.excess)
-		d.negative = d.negative && class.excess*class.share < 0
+		d.Growth = max(d.Growth, 1+class.Excess)
+		d.negative = d.negative && class.Excess*class.Share < 0
 	}
 	// X is then a falling function of min(a,b), which is minus a sum of squares.
-	d.semidefinite = d.negative
-	d.excess = func(a, b int) (sum float64) {
+	d.Falling = d.negative
+	d.Excess = func(a, b int) (sum float64) {
 		for _, class := range pairs {
-			sum += class.share * math.Expm1(float64(min(a, b))*math.Log1p(class.excess))
+			sum += class.Share * math.Expm1(float64(min(a, b))*math.Log1p(class.Excess))
 		}
 		return sum
 	}
 	return d
 }
 
-func offsetDependence(o qgrf.Offset, law kernel.Lengths, m int) dependence {
+func offsetDependence(o qgrf.Offset, law kernel.Lengths, m int) Dependence {
 	group := min(o.Group, m)
 	share := func(apart int) float64 {
 		return float64(2*(m/group*(group-apart)+max(0, m%group-apart))) / (float64(m) * float64(m))
@@ -103,24 +119,25 @@ func offsetDependence(o qgrf.Offset, law kernel.Lengths, m int) dependence {
 	}
 	shares := map[float64]float64{}
 	for apart := 1; apart < group; apart++ {
-		if excess := newPair(law.Typical(), float64(apart)*o.Delta).excess; excess != 0 {
+		if _, _, excess := Step(law.Typical(), float64(apart)*o.Delta); excess != 0 {
 			shares[excess] += share(apart)
 		}
 	}
-	var pairs []pairClass
+	var pairs []PairClass
 	for _, excess := range slices.Sorted(maps.Keys(shares)) {
-		pairs = append(pairs, pairClass{excess, shares[excess]})
+		pairs = append(pairs, PairClass{excess, shares[excess]})
 	}
 	return classDependence(pairs)
 }
 
 // matchedOffsetDependence has a c for each step, from that step's chance of halting.
-func matchedOffsetDependence(delta float64, group int, share func(apart int) float64, law kernel.Lengths) dependence {
+func matchedOffsetDependence(delta float64, group int, share func(apart int) float64, law kernel.Lengths) Dependence {
 	byStep := kernel.NewSequence(func(n int) []float64 {
 		sums := make([]float64, n)
 		for apart := 1; apart < group; apart++ {
 			for a, logR := 1, 0.0; a < n; a++ {
-				logR += math.Log1p(newPair(law.Halt(a), float64(apart)*delta).excess)
+				_, _, excess := Step(law.Halt(a), float64(apart)*delta)
+				logR += math.Log1p(excess)
 				sums[a] += share(apart) * math.Expm1(logR)
 			}
 		}
@@ -138,23 +155,23 @@ func matchedOffsetDependence(delta float64, group int, share func(apart int) flo
 		offset := float64(apart) * delta
 		negative = negative && math.Abs(offset-math.Round(offset)) >= most*(1-most)
 	}
-	return dependence{
-		excess:       func(a, b int) float64 { return byStep.At(min(a, b)) },
-		flat:         always,
-		growth:       1,
-		slow:         !negative,
-		negative:     negative,
-		semidefinite: negative,
+	return Dependence{
+		Excess:   func(a, b int) float64 { return byStep.At(min(a, b)) },
+		flat:     always,
+		Growth:   1,
+		Slow:     !negative,
+		negative: negative,
+		Falling:  negative,
 	}
 }
 
-// ceilingDependence is that of walkers whose number at each step is certain. No
+// Ceiling is that of walkers whose number at each step is certain. No
 // coupling can do it, since the numbers are not whole, and none can do better.
-func ceilingDependence(law kernel.Lengths, m float64) dependence {
+func Ceiling(law kernel.Lengths, m float64) Dependence {
 	if !law.Tabulated() {
-		return classDependence([]pairClass{{law.Late() / (1 - law.Late()), -1 / m}})
+		return classDependence([]PairClass{{law.Late() / (1 - law.Late()), -1 / m}})
 	}
-	return dependence{growth: 1, slow: true, flat: always, excess: func(a, b int) float64 {
+	return Dependence{Growth: 1, Slow: true, flat: always, Excess: func(a, b int) float64 {
 		if s := law.Survival(min(a, b)); s > 0 {
 			return (1 - 1/s) / m
 		}
@@ -163,7 +180,7 @@ func ceilingDependence(law kernel.Lengths, m float64) dependence {
 }
 
 // givenDependence is that of a user's law.
-func givenDependence(law PairLaw, p float64, m int) dependence {
+func givenDependence(law pairLaw, p float64, m int) Dependence {
 	q := 1 - p
 	pairs := 1 - 1/float64(m)
 	limit := int(min(max(math.Log(1e-280)/math.Log1p(-p), 8), 1<<30)) // of a + b
@@ -186,10 +203,10 @@ func givenDependence(law PairLaw, p float64, m int) dependence {
 		}
 		return end * math.Pow(end/middle, float64(a-last)/float64(last-last/2))
 	}
-	d := dependence{growth: 1, excess: func(a, b int) float64 { return pairs * (ratio(min(a, b), max(a, b)) - 1) }}
+	d := Dependence{Growth: 1, Excess: func(a, b int) float64 { return pairs * (ratio(min(a, b), max(a, b)) - 1) }}
 	for a := 1; a <= limit/2; a += 1 + a/8 {
 		for apart := 0; apart <= limit; apart = 2*apart + 1 {
-			d.growth = max(d.growth, math.Pow(ratio(a, a+apart)/10, 1/float64(a)))
+			d.Growth = max(d.Growth, math.Pow(ratio(a, a+apart)/10, 1/float64(a)))
 		}
 	}
 	// Finitely many values settle only a law under which a long walk has no
@@ -209,7 +226,7 @@ func givenDependence(law PairLaw, p float64, m int) dependence {
 // the law's length at a quantile that it stands for. A walker then takes step a if its geometric
 // length is above some ℓ, and with some chance if it is just ℓ. So X is a mean of four entries of the
 // geometric one.
-func carriedDependence(geometric dependence, law kernel.Lengths) dependence {
+func carriedDependence(geometric Dependence, law kernel.Lengths) Dependence {
 	p := law.CouplingHalt()
 	survival := survivals(law)
 	// mixture returns ℓ, and the weight of the event that the geometric length is at least ℓ.
@@ -224,24 +241,29 @@ func carriedDependence(geometric dependence, law kernel.Lengths) dependence {
 		if a == 0 || b == 0 { // Every length is at least 0.
 			return 0
 		}
-		return geometric.excess(a, b)
+		return geometric.Excess(a, b)
 	}
-	return dependence{growth: 1, slow: geometric.growth > 1, excess: func(a, b int) float64 {
+	return Dependence{Growth: 1, Slow: geometric.Growth > 1, Excess: func(a, b int) float64 {
 		k, v := mixture(a)
 		l, w := mixture(b)
 		return v*(w*at(k, l)+(1-w)*at(k, l+1)) + (1-v)*(w*at(k+1, l)+(1-w)*at(k+1, l+1))
 	}}
 }
 
-// addRow adds weights[k]·X(a, a+k) to each dst[k].
-func (d dependence) addRow(dst, weights []float64, a int) {
+// AddRow adds weights[k]·X(a, a+k) to each dst[k].
+func (d Dependence) AddRow(dst, weights []float64, a int) {
 	if d.flat != nil && d.flat(a) {
-		floats.AddScaled(dst, d.excess(a, a), weights)
+		floats.AddScaled(dst, d.Excess(a, a), weights)
 		return
 	}
 	for k, w := range weights {
-		dst[k] += w * d.excess(a, a+k)
+		dst[k] += w * d.Excess(a, a+k)
 	}
 }
 
 func always(int) bool { return true }
+
+// Strength is the size of the coupling's effect on the first steps.
+func (d Dependence) Strength() float64 {
+	return max(math.Abs(d.Excess(1, 1)), math.Abs(d.Excess(2, 2)), math.Abs(d.Excess(3, 3)))
+}

@@ -1,4 +1,4 @@
-package theory
+package series
 
 import (
 	"context"
@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/linalg"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
 // reach is how far the series must go for some entries of one column.
@@ -19,29 +21,29 @@ type reach struct {
 
 // reachOf returns the reach that makes the given entries of column j accurate
 // to tol. Every term of their variance is a product of two walks to j.
-func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, limit int) (reach, error) {
-	n := m.u.Len()
+func (m *Moments) reachOf(ctx context.Context, j int, rows []int, tol float64, limit int) (reach, error) {
+	n := m.U.Len()
 	r := reach{size: make([]float64, n)}
 	power := unitVector(n, j)
 	spare := make([]float64, n)
-	f, least := m.spec.Series(limit+1), 0.0
-	tol /= m.count
+	f, least := m.Spec.Series(limit+1), 0.0
+	tol /= m.Count
 	stretch, err := m.stretch()
 	if err != nil {
 		return r, err
 	}
-	e := newEnvelope(m.spec, m.rhoAbs*math.Sqrt(m.dependence.growth))
-	for e.n <= m.walks.ExactHops || e.tail() > tol*max(least, 1e-200*f[0]*f[0]) {
+	e := newEnvelope(m.Spec, m.RhoAbs*math.Sqrt(m.Dependence.Growth))
+	for e.n <= m.Walks.ExactHops || e.tail() > tol*max(least, 1e-200*f[0]*f[0]) {
 		if err := ctx.Err(); err != nil {
 			return r, err
 		}
 		e.next()
 		if stretch(e.n) > limit {
-			return r, fmt.Errorf("%w: the power series needs over %d terms", ErrTooLarge, limit)
+			return r, fmt.Errorf("%w: the power series needs over %d terms", variance.ErrTooLarge, limit)
 		}
-		m.absU.MulVec(spare, power)
+		m.AbsU.MulVec(spare, power)
 		power, spare = spare, power
-		if e.n > m.walks.ExactHops {
+		if e.n > m.Walks.ExactHops {
 			floats.AddScaled(r.size, math.Abs(f[0]*f[e.n]), power)
 			least = math.Inf(1)
 			for _, i := range rows {
@@ -56,7 +58,7 @@ func (m *Model) reachOf(ctx context.Context, j int, rows []int, tol float64, lim
 
 // depthLimit keeps the products of depth × depth and depth × N matrices to some
 // seconds.
-func (m *Model) depthLimit() int { return min(1000, int(math.Sqrt(2e10/float64(m.u.Len())))) }
+func (m *Moments) depthLimit() int { return min(1000, int(math.Sqrt(2e10/float64(m.U.Len())))) }
 
 func unitVector(n, i int) []float64 {
 	v := make([]float64, n)
@@ -81,8 +83,8 @@ type coefficients struct {
 	change *mat.Dense // what the coupling adds to the covariance
 }
 
-func (m *Model) coefficients(depth int) coefficients {
-	f, hops := m.spec.Series(depth+1), m.walks.ExactHops
+func (m *Moments) coefficients(depth int) coefficients {
+	f, hops := m.Spec.Series(depth+1), m.Walks.ExactHops
 	square := func() *mat.Dense { return mat.NewDense(depth+1, depth+1, nil) }
 	c := coefficients{square(), square(), square()}
 	for s := range f {
@@ -95,16 +97,13 @@ func (m *Model) coefficients(depth int) coefficients {
 	}
 	for s := hops + 1; s <= depth; s++ {
 		later := c.change.RawRowView(s)[s:]
-		m.dependence.addRow(later, c.random.RawRowView(s)[s:], s-hops)
+		m.Dependence.AddRow(later, c.random.RawRowView(s)[s:], s-hops)
 		for k, v := range later {
 			c.change.Set(s+k, s, v)
 		}
 	}
 	return c
 }
-
-// inner returns ⟨a, b⟩ for matrices that own their rows.
-func inner(a, b *mat.Dense) float64 { return floats.Dot(a.RawMatrix().Data, b.RawMatrix().Data) }
 
 // selfAgainstPowers returns Y(s,t) = uₛᵀ·Ā·uₜ, where Ā = Σ diag(w_d)·Uᵈ and the u
 // are the rows of p. Then ⟨A, Σ X(s,t)·uₛ·uₜᵀ⟩ = ⟨X, Y⟩ for a symmetric X.

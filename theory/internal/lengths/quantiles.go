@@ -1,4 +1,4 @@
-package theory
+package lengths
 
 import (
 	"math"
@@ -9,15 +9,15 @@ import (
 // These couplings give each walker a uniform u, and it takes step a if u is at
 // most Pr(length ≥ a).
 
-// leastSurvival keeps a product of two survivals from underflowing. By then every ratio has settled.
-const leastSurvival = 1e-150
+// LeastSurvival keeps a product of two survivals from underflowing. By then every ratio has settled.
+const LeastSurvival = 1e-150
 
 // survivals is law.Survival, remembered for the steps that a series can have.
 func survivals(law kernel.Lengths) func(a int) float64 {
 	known := kernel.NewSequence(func(n int) []float64 {
 		s := make([]float64, n)
 		for a := range s {
-			s[a] = max(law.Survival(a), leastSurvival)
+			s[a] = max(law.Survival(a), LeastSurvival)
 		}
 		return s
 	})
@@ -37,12 +37,12 @@ func firstBelow(survival func(int) float64, share float64) int {
 // stratifiedDependence follows from the count of walkers that reach step a. It is
 // x = m·Pr(length ≥ a) rounded down, plus 1 if u is below the fraction of x, with
 // one u for all steps.
-func stratifiedDependence(law kernel.Lengths, m float64) dependence {
+func stratifiedDependence(law kernel.Lengths, m float64) Dependence {
 	survival := survivals(law)
 	fraction := func(x float64) float64 { return x - math.Floor(x) }
-	return dependence{
-		growth: 1,
-		excess: func(a, b int) float64 {
+	return Dependence{
+		Growth: 1,
+		Excess: func(a, b int) float64 {
 			early := m * survival(min(a, b))
 			late := m * survival(max(a, b))
 			if early <= 1 {
@@ -66,11 +66,11 @@ func stratifiedDependence(law kernel.Lengths, m float64) dependence {
 
 // mirroredDependence has pairs on the Fréchet bound max(0, x + y − 1), which is
 // at most x·y. Paired is their share of the m² ordered pairs.
-func mirroredDependence(law kernel.Lengths, paired float64) dependence {
+func mirroredDependence(law kernel.Lengths, paired float64) Dependence {
 	survival := survivals(law)
-	return dependence{
-		growth: 1, negative: true,
-		excess: func(a, b int) float64 {
+	return Dependence{
+		Growth: 1, negative: true,
+		Excess: func(a, b int) float64 {
 			x, y := survival(a), survival(b)
 			return -paired * min(1, (1-x)*(1-y)/(x*y))
 		},
@@ -86,13 +86,13 @@ func mirroredDependence(law kernel.Lengths, paired float64) dependence {
 }
 
 // quantileDependence has pairs whose u lie in the bins j and to[j].
-func quantileDependence(to []int, law kernel.Lengths, paired float64) dependence {
+func quantileDependence(to []int, law kernel.Lengths, paired float64) Dependence {
 	survival := survivals(law)
 	bins := float64(len(to))
 	within := func(x float64, bin int) float64 { return min(max(x*bins-float64(bin), 0), 1) }
-	return dependence{
-		growth: 1,
-		excess: func(a, b int) float64 {
+	return Dependence{
+		Growth: 1,
+		Excess: func(a, b int) float64 {
 			x, y, both := survival(min(a, b)), survival(max(a, b)), 0.0
 			for j, k := range to {
 				both += within(x, j)*within(y, k) + within(x, k)*within(y, j)

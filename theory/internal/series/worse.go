@@ -1,4 +1,4 @@
-package theory
+package series
 
 import (
 	"context"
@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/parallel"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
 // Limits on comparing the variance of every entry.
@@ -18,24 +20,20 @@ const (
 	entriesBudget   = 6e10 // multiplications
 )
 
-// worseEntries returns the entry whose variance the coupling raises most, or
+// WorseEntries returns the entry whose variance the coupling raises most, or
 // none. The term ⟨Aᵢ,Aⱼ⟩ is the same for both estimators, so the change is
 // X + Xᵀ, where a column of X needs only the powers of U in that column.
-func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
-	n := m.u.Len()
+func (m *Moments) WorseEntries(ctx context.Context) ([][2]int, error) {
+	n := m.U.Len()
 	if n > maxEntriesNodes {
-		return nil, fmt.Errorf("%w: the limit is %d nodes", ErrTooLarge, maxEntriesNodes)
+		return nil, fmt.Errorf("%w: the limit is %d nodes", variance.ErrTooLarge, maxEntriesNodes)
 	}
-	component, sizes := m.graph.Components()
-	members := make([][]int, len(sizes))
-	for i, c := range component {
-		members[c] = append(members[c], i)
-	}
+	members := m.componentsByNode()
 	limit := min(maxEntriesDepth, int(math.Sqrt(entriesBudget/2.5)/float64(n)))
 	reaches := make([]reach, n)
-	err := parallel.Each(ctx, m.problem.Threads, n, func(j int) (err error) {
-		if m.graph.Degree(j) > 0 {
-			reaches[j], err = m.reachOf(ctx, j, members[component[j]], 1e-8, limit)
+	err := parallel.Each(ctx, m.Threads, n, func(j int) (err error) {
+		if m.Graph.Degree(j) > 0 {
+			reaches[j], err = m.reachOf(ctx, j, members[j], 1e-8, limit)
 		}
 		return err
 	})
@@ -46,20 +44,20 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 	for _, r := range reaches {
 		depth, layers = max(depth, r.depth), max(layers, r.layers)
 	}
-	if float64(n)*float64(layers)*float64(len(m.u.Val)+n) > entriesBudget/4 {
-		return nil, fmt.Errorf("%w: each of %d columns needs %d sparse products", ErrTooLarge, n, layers)
+	if float64(n)*float64(layers)*m.U.Cost() > entriesBudget/2 {
+		return nil, fmt.Errorf("%w: each of %d columns needs %d sparse products", variance.ErrTooLarge, n, layers)
 	}
 	change, omega := m.changeCoefficients(depth)
 	x := make([][]float64, n)
-	err = parallel.Each(ctx, m.problem.Threads, n, func(j int) error {
-		x[j] = m.changeColumn(powers(m.u, j, depth), change, omega, layers)
-		return checkFinite(x[j]...)
+	err = parallel.Each(ctx, m.Threads, n, func(j int) error {
+		x[j] = m.changeColumn(powers(m.U, j, depth), change, omega, layers)
+		return variance.CheckFinite(x[j]...)
 	})
 	if err != nil {
 		return nil, err
 	}
 	var worst [][2]int
-	most, strength := 0.0, m.dependence.strength()
+	most, strength := 0.0, m.Dependence.Strength()
 	for j, r := range reaches {
 		for i, size := range r.size[:min(j+1, len(r.size))] {
 			noise := 1e-7 * (strength*size*size + math.Abs(x[i][j]) + math.Abs(x[j][i]))
@@ -71,18 +69,32 @@ func (m *Model) worseEntries(ctx context.Context) ([][2]int, error) {
 	return worst, nil
 }
 
+// componentsByNode returns, for each node, those of its component in order.
+func (m *Moments) componentsByNode() [][]int {
+	component, sizes := m.Graph.Components()
+	members := make([][]int, len(sizes))
+	for i, c := range component {
+		members[c] = append(members[c], i)
+	}
+	byNode := make([][]int, len(component))
+	for i, c := range component {
+		byNode[i] = members[c]
+	}
+	return byNode
+}
+
 // changeCoefficients returns Δ, which the coupling adds to the covariance, and
 // Ω, such that the terms of X(i,j) without A are Σ Ω(n,n′)·Uⁿ(i,j)·Uⁿ′(i,j). It is
 // the two-dimensional convolution of Δ with mean − random/m + Δ/2.
-func (m *Model) changeCoefficients(depth int) (change, omega *mat.Dense) {
+func (m *Moments) changeCoefficients(depth int) (change, omega *mat.Dense) {
 	c := m.coefficients(depth)
 	other := c.mean.RawMatrix().Data
-	floats.AddScaled(other, -1/m.count, c.random.RawMatrix().Data)
+	floats.AddScaled(other, -1/m.Count, c.random.RawMatrix().Data)
 	floats.AddScaled(other, 0.5, c.change.RawMatrix().Data)
 	omega = mat.NewDense(depth+1, depth+1, nil)
 	// Ω is symmetric, so a form in it needs one triangle, counted twice. Neither
 	// the context nor the job can fail.
-	_ = parallel.Each(context.Background(), m.problem.Threads, depth+1, func(n int) error {
+	_ = parallel.Each(context.Background(), m.Threads, depth+1, func(n int) error {
 		row := omega.RawRowView(n)[:n+1]
 		for s := 1; s <= n; s++ {
 			for t := 1; t <= n; t++ {
@@ -96,7 +108,7 @@ func (m *Model) changeCoefficients(depth int) (change, omega *mat.Dense) {
 }
 
 // changeColumn returns a column of X from that column's powers p.
-func (m *Model) changeColumn(p, change, omega *mat.Dense, layers int) []float64 {
+func (m *Moments) changeColumn(p, change, omega *mat.Dense, layers int) []float64 {
 	terms, n := p.Dims()
 	var w mat.Dense
 	w.Mul(change, p)
@@ -109,19 +121,19 @@ func (m *Model) changeColumn(p, change, omega *mat.Dense, layers int) []float64 
 		}
 	}
 	// Horner's rule in Q gives Σ_d w_d·diagonal[d] for every start i at once.
-	f := m.spec.Series(layers + terms)
+	f := m.Spec.Series(layers + terms)
 	x := make([]float64, n)
 	y := mat.NewVecDense(n, nil)
 	for s := layers; s >= 1; s-- {
-		if s == layers || !m.spec.Geometric() {
+		if s == layers || !m.Spec.Geometric() {
 			y.MulVec(diagonal.T(), mat.NewVecDense(terms, f[s:s+terms]))
 		}
-		if s > m.walks.ExactHops {
-			floats.AddScaled(x, f[s]/m.count, y.RawVector().Data)
+		if s > m.Walks.ExactHops {
+			floats.AddScaled(x, f[s]/m.Count, y.RawVector().Data)
 		}
-		m.load.S.MulVec(product, x)
-		for i, root := range m.load.R {
-			x[i] = product[i] * root * root * m.boost(s)
+		m.Load.S.MulVec(product, x)
+		for i, root := range m.Load.R {
+			x[i] = product[i] * root * root * m.Boost(s)
 		}
 	}
 	w.Mul(omega, p)

@@ -1,22 +1,25 @@
-package theory
+package spectrum
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
 // changeWeights returns Σ X(a,b)·λᵃ·μᵇ for each two eigenvalues. For the classes of
 // an offset that is Σ (B(c) − B(1))/m².
-func (m *Model) changeWeights(values []float64) (*mat.Dense, error) {
+func changeWeights(m *walkers.Walkers, values []float64) (*mat.Dense, error) {
 	w := mat.NewDense(len(values), len(values), nil)
-	if m.dependence.pairs == nil && !m.dependence.none {
-		return w, m.sumChange(w, values)
+	if m.Dependence.Pairs == nil && !m.Dependence.None {
+		return w, sumChange(m, w, values)
 	}
 	w.Apply(func(k, l int, sum float64) float64 {
-		for _, class := range m.dependence.pairs {
-			sum += class.share * class.excess / (1 - (1+class.excess)*values[k]*values[l])
+		for _, class := range m.Dependence.Pairs {
+			sum += class.Share * class.Excess / (1 - (1+class.Excess)*values[k]*values[l])
 		}
 		return sum * random(values[k], values[l])
 	}, w)
@@ -29,18 +32,18 @@ const mostWeights, mostOperations = 4e7, 2e10
 // sumChange writes the sum as Σₐ (λμ)ᵃ·(Sₐ(λ) + Sₐ(μ)), where Sₐ sums row a of X from
 // the diagonal on, with half of that. Rows stop mattering, or else come near
 // overflow; from there the last row's trend is summed in closed form.
-func (m *Model) sumChange(w *mat.Dense, values []float64) error {
+func sumChange(m *walkers.Walkers, w *mat.Dense, values []float64) error {
 	terms := func(ratio float64) float64 {
 		return 2 + math.Ceil(math.Log(1e-17*(1-ratio))/math.Log(max(ratio, 1e-300)))
 	}
-	growth := m.dependence.growth
-	if m.dependence.slow {
-		growth = m.boost(2)
+	growth := m.Dependence.Growth
+	if m.Dependence.Slow {
+		growth = m.Boost(2)
 	}
-	rows := min(terms(min(m.rho*m.rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1))))
-	band := terms(m.rho)
+	rows := min(terms(min(m.Rho*m.Rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1))))
+	band := terms(m.Rho)
 	if n := float64(len(values)); rows*band > mostWeights || rows*n*(band+n) > mostOperations {
-		return errTooDeep()
+		return variance.ErrTooDeep
 	}
 	last := int(rows)
 	n := len(values)
@@ -52,7 +55,7 @@ func (m *Model) sumChange(w *mat.Dense, values []float64) error {
 	var s mat.VecDense
 	for a := 1; a <= last; a++ {
 		for d := range x.Len() {
-			x.SetVec(d, m.dependence.excess(a, a+d))
+			x.SetVec(d, m.Dependence.Excess(a, a+d))
 		}
 		x.SetVec(0, x.AtVec(0)/2)
 		s.MulVec(powers.T(), x)
@@ -64,26 +67,26 @@ func (m *Model) sumChange(w *mat.Dense, values []float64) error {
 	var half mat.Dense
 	half.Mul(left.T(), right)
 	c := 0.0 // Rows can matter here only if they grow, and then their constant part does not.
-	if before := m.dependence.excess(last-1, last-1); growth > 1 && before != 0 {
-		c = min(max(m.dependence.excess(last, last)/before, 0), m.boost(2))
+	if before := m.Dependence.Excess(last-1, last-1); growth > 1 && before != 0 {
+		c = min(max(m.Dependence.Excess(last, last)/before, 0), m.Boost(2))
 	}
 	w.Apply(func(k, l int, _ float64) float64 {
 		z := c * values[k] * values[l]
 		end := left.At(last-1, k)*right.At(last-1, l) + left.At(last-1, l)*right.At(last-1, k)
 		return half.At(k, l) + half.At(l, k) + end*z/(1-z)
 	}, w)
-	return checkFinite(w.RawMatrix().Data...)
+	return variance.CheckFinite(w.RawMatrix().Data...)
 }
 
-// maxSpectralEntries is the most nodes for which the spectrum compares every entry.
-const maxSpectralEntries = 128
+// MaxCompared is the most nodes for which the spectrum compares every entry.
+const MaxCompared = 128
 
-// worseEntries is Model.worseEntries, for series that are too long. Its rounding is
+// WorseEntries returns the entry whose variance the coupling raises most, or none. Its rounding is
 // relative to the largest change, so it gives up if any is near that.
-func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
-	n := len(s.values)
-	if n > maxSpectralEntries {
-		return nil, errTooDeep()
+func (s *Spectrum) WorseEntries(m *walkers.Walkers) ([][2]int, error) {
+	n := len(s.Values)
+	if n > MaxCompared {
+		return nil, variance.ErrTooDeep
 	}
 	f, err := s.closedForm(m)
 	if err != nil {
@@ -94,18 +97,18 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	moments := mat.NewDense(n, n*n, nil)
 	for i := range n {
 		row := f.node(i)
-		changes.SetRow(i, row.change.RawMatrix().Data)
-		floats.AddScaledTo(moments.RawRowView(i), row.mean.RawMatrix().Data, 1/m.count, row.one.RawMatrix().Data)
-		floats.AddScaled(moments.RawRowView(i), 0.5, row.change.RawMatrix().Data)
+		changes.SetRow(i, row.Change.RawMatrix().Data)
+		floats.AddScaledTo(moments.RawRowView(i), row.Mean.RawMatrix().Data, 1/m.Count, row.One.RawMatrix().Data)
+		floats.AddScaled(moments.RawRowView(i), 0.5, row.Change.RawMatrix().Data)
 	}
 	var x mat.Dense
 	x.Mul(changes, moments.T())
-	component, _ := m.graph.Components()
+	component, _ := m.Graph.Components()
 	worst := [2]int{}
 	most := math.Inf(-1)
 	for i := range n {
 		for j := range i + 1 {
-			if rise := x.At(i, j) + x.At(j, i); component[i] == component[j] && m.graph.Degree(i) > 0 && rise > most {
+			if rise := x.At(i, j) + x.At(j, i); component[i] == component[j] && m.Graph.Degree(i) > 0 && rise > most {
 				worst, most = [2]int{j, i}, rise
 			}
 		}
@@ -116,5 +119,5 @@ func (s *Spectrum) worseEntries(m *Model) ([][2]int, error) {
 	case most <= -noise:
 		return nil, nil
 	}
-	return nil, errTooDeep()
+	return nil, variance.ErrTooDeep
 }

@@ -1,17 +1,6 @@
-package theory
-
-import (
-	"context"
-	"fmt"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/memory"
-)
-
+// Package series has the variance by sparse power series, in memory linear in the graph. See "Variance" in
+// docs/theory.md.
+//
 // The covariance of the features of node i, with uₛ the i-th row of Uˢ, is
 //
 //	Cᵢ = Aᵢ/m + Σ κ(s,t)·fₛ·fₜ·uₛ·uₜᵀ,  κ(s,t) = excess(s−H, t−H) − 1/m,
@@ -22,15 +11,32 @@ import (
 //	w_d = Σₛ fₛ·f_{s+d}·rₛ, doubled for d > 0.
 //
 // The terms with s ≤ H are certain, so they never enter, and nothing of the size
-// of K has to cancel. This file has the pieces that every use of it shares.
+// of K has to cancel.
+package series
 
-// maxDepth is the longest power series that is summed.
-const maxDepth = 1 << 13
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
 
-func errTooDeep() error {
-	return fmt.Errorf("%w: the power series needs over %d terms, because the spectral radius is close to its limit",
-		ErrTooLarge, maxDepth)
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphrf/qgrf/internal/kernel"
+
+	"github.com/graphrf/qgrf/theory/internal/lengths"
+	"github.com/graphrf/qgrf/theory/internal/repel"
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
+)
+
+// Moments sums those of some walkers, whose variance is finite and not zero.
+type Moments struct {
+	*walkers.Walkers
+	Repulsion *repel.Repulsion // nil unless they repel
 }
+
+const width = walkers.Width
 
 // kernelRatio returns the first coefficient of K as a series in U, and the ratio
 // of each later one to the one before. For the cosine they are those of the
@@ -91,51 +97,51 @@ func (e *envelope) tail() float64 {
 
 // layers returns the number of steps after which a walker's remaining mean
 // square, Σ fₛ²·rₛ, is below the target.
-func (m *Model) layers(target float64) (int, error) {
-	if m.spec.Family() == kernel.Polynomial {
-		return m.spec.Degree(), nil
+func (m *Moments) layers(target float64) (int, error) {
+	if m.Spec.Family() == kernel.Polynomial {
+		return m.Spec.Degree(), nil
 	}
-	limit := maxDepth
-	if m.spec.Geometric() { // Its layers share one vector, so they are cheap.
-		limit = int(min(1<<22, 4e9/float64(len(m.u.Val)+m.u.Len())))
+	limit := variance.MaxDepth
+	if m.Spec.Geometric() { // Its layers share one vector, so they are cheap.
+		limit = int(min(1<<22, 8e9/m.U.Cost()))
 	}
-	if m.lengths.Given() {
+	if m.Lengths.Given() {
 		return m.givenLayers(limit, func(float64) float64 { return target })
 	}
-	f, size := m.spec.Series(64), 1.0
+	f, size := m.Spec.Series(64), 1.0
 	for s := 1; s <= limit; s++ {
 		if s+2 > len(f) {
-			f = m.spec.Series(2 * s)
+			f = m.Spec.Series(2 * s)
 		}
-		size *= m.rhoSteps * m.boost(s)
-		q := m.rhoSteps * m.boost(max(s, m.walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
-		if !m.spec.Entire() {
-			q = max(q, m.RhoLoad())
+		size *= m.RhoSteps * m.Boost(s)
+		q := m.RhoSteps * m.Boost(max(s, m.Walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
+		if !m.Spec.Entire() {
+			q = max(q, m.Stability().RhoLoad())
 		}
-		ended := f[s+1] == 0 || m.boost(s+1) == 0
-		tailIsSmall := s > m.spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target
-		if s > m.walks.ExactHops && (ended || tailIsSmall) {
+		ended := f[s+1] == 0 || m.Boost(s+1) == 0
+		tailIsSmall := s > m.Spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target
+		if s > m.Walks.ExactHops && (ended || tailIsSmall) {
 			return s, nil
 		}
 	}
-	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms, because rho(Q) is close to 1", ErrTooLarge, limit)
+	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms, because rho(Q) is close to 1", variance.ErrTooLarge, limit)
 }
 
 // givenLayers is layers for a user's law. That can have a sudden fall at any step, so the terms are
 // summed from the far end. The target may depend on their total.
-func (m *Model) givenLayers(limit int, target func(total float64) float64) (int, error) {
-	hops := m.walks.ExactHops
-	last := min(hops+m.lengths.Examined(), m.spec.Degree())
-	f := m.spec.Series(last + 1)
+func (m *Moments) givenLayers(limit int, target func(total float64) float64) (int, error) {
+	hops := m.Walks.ExactHops
+	last := min(hops+m.Lengths.Examined(), m.Spec.Degree())
+	f := m.Spec.Series(last + 1)
 	tails := make([]float64, last+2) // of Σ fₛ²·rₛ, from each s on
 	for s := last; s > hops; s-- {
-		logSize := float64(s)*math.Log(m.rhoSteps) - math.Log(m.lengths.Survival(s-hops))
+		logSize := float64(s)*math.Log(m.RhoSteps) - math.Log(m.Lengths.Survival(s-hops))
 		tails[s] = tails[s+1] + math.Exp(2*math.Log(math.Abs(f[s]))+logSize)
 	}
 	// After those the terms fall by a steady ratio.
 	ratio, beyond := 0.0, 0.0
-	if last < m.spec.Degree() && tails[last] > 0 {
-		ratio = max(m.RhoLoad(), m.rhoSteps*m.boost(last+1)) * math.Pow(f[last]/f[last-1], 2)
+	if last < m.Spec.Degree() && tails[last] > 0 {
+		ratio = max(m.Stability().RhoLoad(), m.RhoSteps*m.Boost(last+1)) * math.Pow(f[last]/f[last-1], 2)
 		beyond = tails[last] * ratio / max(1-ratio, 1e-300)
 	}
 	most := target(tails[min(hops+1, last)])
@@ -147,46 +153,38 @@ func (m *Model) givenLayers(limit int, target func(total float64) float64) (int,
 			return s, nil
 		}
 	}
-	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms under the law %v", ErrTooLarge, limit, m.walks.Law)
+	return 0, fmt.Errorf("%w: the mean square of the load needs over %d terms under the law %v", variance.ErrTooLarge, limit, m.Walks.Law)
 }
 
 // stretch returns the function from the terms that the dependence's growth asks for, to those
 // that a series needs.
-func (m *Model) stretch() (func(terms int) int, error) {
-	if !m.dependence.slow {
+func (m *Moments) stretch() (func(terms int) int, error) {
+	if !m.Dependence.Slow {
 		return func(terms int) int { return terms }, nil
 	}
 	// Two walkers that go on together can have as large a moment as one with itself. A matched law
 	// keeps that bounded, and under a user's it lasts for as many steps as its layers.
 	together := 0
-	if m.lengths.Given() && !m.deterministic() {
+	if m.Lengths.Given() && !m.Deterministic() {
 		const negligible = 1e-15
 		var err error
-		if together, err = m.givenLayers(maxDepth, func(total float64) float64 { return negligible * total }); err != nil {
+		if together, err = m.givenLayers(variance.MaxDepth, func(total float64) float64 { return negligible * total }); err != nil {
 			return nil, err
 		}
-		if m.Survival(together-m.walks.ExactHops) < leastSurvival {
-			return nil, fmt.Errorf("%w: pairs of walkers matter at steps that under 1 in 1e150 takes", ErrTooLarge)
+		if m.Survival(together-m.Walks.ExactHops) < lengths.LeastSurvival {
+			return nil, fmt.Errorf("%w: pairs of walkers matter at steps that under 1 in 1e150 takes", variance.ErrTooLarge)
 		}
 	}
 	return func(terms int) int { return max(2*terms+2, terms+2*together) }, nil
 }
 
-// boost is 1/Pr(a walker takes step s, given the one before).
-func (m *Model) boost(s int) float64 {
-	if s <= m.walks.ExactHops {
-		return 1
-	}
-	return m.lengths.Boost(s - m.walks.ExactHops)
-}
-
 // stepLoad turns rₛ₋₁ into rₛ, in place.
-func (m *Model) stepLoad(r, scratch []float64, s int) {
-	boost := m.boost(s)
-	for x, root := range m.load.R {
+func (m *Moments) stepLoad(r, scratch []float64, s int) {
+	boost := m.Boost(s)
+	for x, root := range m.Load.R {
 		scratch[x] = r[x] * root * root * boost
 	}
-	m.load.S.MulVec(r, scratch)
+	m.Load.S.MulVec(r, scratch)
 }
 
 // selfWeights holds w_d = scale[d]·vector[d] for d up to some depth. With the
@@ -196,18 +194,18 @@ type selfWeights struct {
 	vector [][]float64
 }
 
-func (m *Model) sharedWeights(sum []float64, depth int) selfWeights {
-	f := m.spec.Series(1)[0]
+func (m *Moments) sharedWeights(sum []float64, depth int) selfWeights {
+	f := m.Spec.Series(1)[0]
 	w := selfWeights{slices.Repeat([]float64{2 * f * f}, depth+1), slices.Repeat([][]float64{sum}, depth+1)}
 	w.scale[0] /= 2
 	return w
 }
 
 // weights returns the w_d for a walker whose r₀ is r, which it overwrites.
-func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (selfWeights, error) {
+func (m *Moments) weights(ctx context.Context, r []float64, depth, layers int) (selfWeights, error) {
 	w := m.sharedWeights(make([]float64, len(r)), depth)
-	if !m.spec.Geometric() {
-		if err := checkVectors(depth+1, len(r)); err != nil {
+	if !m.Spec.Geometric() {
+		if err := variance.CheckVectors(depth+1, len(r)); err != nil {
 			return w, err
 		}
 		for d := range w.vector {
@@ -215,7 +213,7 @@ func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (se
 			w.vector[d] = make([]float64, len(r))
 		}
 	}
-	f := m.spec.Series(layers + depth + 1)
+	f := m.Spec.Series(layers + depth + 1)
 	scratch := make([]float64, len(r))
 	for s := 1; s <= layers; s++ {
 		if err := ctx.Err(); err != nil {
@@ -223,8 +221,8 @@ func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (se
 		}
 		m.stepLoad(r, scratch, s)
 		switch {
-		case s <= m.walks.ExactHops:
-		case m.spec.Geometric():
+		case s <= m.Walks.ExactHops:
+		case m.Spec.Geometric():
 			floats.Add(w.vector[0], r)
 		default:
 			for d, vector := range w.vector {
@@ -233,18 +231,4 @@ func (m *Model) weights(ctx context.Context, r []float64, depth, layers int) (se
 		}
 	}
 	return w, nil
-}
-
-func checkVectors(count, length int) error {
-	if err := memory.Check(8*float64(count)*float64(length), "the power series"); err != nil {
-		return fmt.Errorf("%w: %w", ErrTooLarge, err)
-	}
-	return nil
-}
-
-func checkFinite(values ...float64) error {
-	if sum := floats.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return fmt.Errorf("%w: a term of the variance overflows", ErrTooLarge)
-	}
-	return nil
 }

@@ -1,4 +1,4 @@
-package theory
+package series
 
 import (
 	"context"
@@ -9,14 +9,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/linalg"
+
+	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/theory/internal/variance"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
 // The terms in which a walker meets itself need entries of Uᵈ in every column
 // that it can reach. Its mean square falls fast with distance, so the columns
 // are taken in order of a bound on their share, until the rest cannot matter.
-
-// selfBudget is the work allowed, in the units of Thorough.
-const selfBudget = 1.5e10
 
 // common returns g and one ŵ for each w, such that |w_d(x)| ≤ g[d]·ŵ(x).
 func common(ws ...selfWeights) (g []float64, hats [][]float64) {
@@ -38,31 +39,24 @@ func common(ws ...selfWeights) (g []float64, hats [][]float64) {
 	return g, hats
 }
 
-func polynomial(coefficients []float64, x float64) (sum float64) {
-	for _, c := range slices.Backward(coefficients) {
-		sum = sum*x + c
-	}
-	return sum
-}
-
 // sumColumns adds up share over blocks of columns, and returns the total and a
 // bound on the rest. Size is that of whatever the total will be added to.
-func (m *Model) sumColumns(ctx context.Context, bound []float64, depth int, size float64,
-	share func(b *block, columns []int) float64,
+func (m *Moments) sumColumns(ctx context.Context, bound []float64, depth int, size float64,
+	share func(b *walkers.Block, columns []int) float64,
 ) (total, rest float64, err error) {
 	n := len(bound)
 	order := make([]int, n)
 	floats.Argsort(bound, order)
 	floats.CumSum(bound, bound)
-	cost := float64(depth) * float64(len(m.u.Val)+4*n)
+	cost := float64(depth) * m.U.Cost()
 	tol := 1e-13
-	if cost*float64(n) > selfBudget/10 {
+	if cost*float64(n) > variance.EntryBudget/10 {
 		tol = 1e-8
 	}
-	b := newBlock(n)
+	b := walkers.NewBlock(n)
 	for spent := 0.0; n > 0; spent += width * cost {
 		rest = bound[n-1]
-		if rest <= tol*(size+math.Abs(total)) || spent > selfBudget {
+		if rest <= tol*(size+math.Abs(total)) || spent > variance.EntryBudget {
 			return total, rest, nil
 		}
 		if err := ctx.Err(); err != nil {
@@ -70,60 +64,70 @@ func (m *Model) sumColumns(ctx context.Context, bound []float64, depth int, size
 		}
 		columns := order[max(0, n-width):n]
 		n -= len(columns)
-		b.reset(columns)
+		b.Reset(columns)
 		total += share(b, columns)
 	}
 	return total, 0, nil
 }
 
 // selfProduct returns ⟨Aᵢ, Aⱼ⟩, and a bound on what it leaves out.
-func (m *Model) selfProduct(ctx context.Context, wi, wj selfWeights, size float64) (product, rest float64, err error) {
+func (m *Moments) selfProduct(ctx context.Context, wi, wj selfWeights, size float64) (product, rest float64, err error) {
 	// With Γ = Σ g[d]·|U|ᵈ, column x gives at most half of
 	// ŵᵢ(x)·(Σ_y Γ(x,y)²·ŵⱼ(y) + ŵⱼ(x)·‖Γ‖²), and the sum is at most (Γ·√ŵⱼ)(x)².
 	g, hats := common(wi, wj)
-	n := m.u.Len()
+	n := m.U.Len()
 	root, bound, spare := make([]float64, n), make([]float64, n), make([]float64, n)
 	for y, v := range hats[1] {
 		root[y] = math.Sqrt(v)
 	}
 	for _, c := range slices.Backward(g) {
-		m.absU.MulVec(spare, bound)
+		m.AbsU.MulVec(spare, bound)
 		floats.AddScaledTo(bound, spare, c, root)
 	}
-	norm := polynomial(g, m.rhoAbs)
+	norm := kernel.Evaluate(g, m.RhoAbs)
 	for x, v := range bound {
 		bound[x] = hats[0][x] * (v*v + hats[1][x]*norm*norm) / 2
 	}
-	return m.sumColumns(ctx, bound, len(g), size, func(b *block, columns []int) float64 {
+	return m.sumColumns(ctx, bound, len(g), size, func(b *walkers.Block, columns []int) float64 {
 		for d := range g {
 			if d > 0 {
-				b.multiply(m.u)
+				b.Multiply(m.U)
 			}
-			linalg.AddRows(b.sums[0], b.power, lanes(columns, 0, wi.scale[d], wi.vector[d]), 0, wi.vector[d])
-			linalg.AddRows(b.sums[1], b.power, lanes(columns, 0, wj.scale[d]/2, wj.vector[d]), wj.scale[d]/2, wj.vector[d])
+			linalg.AddRows(b.Sums[0], b.Power, lanes(columns, 0, wi.scale[d], wi.vector[d]), 0, wi.vector[d])
+			linalg.AddRows(b.Sums[1], b.Power, lanes(columns, 0, wj.scale[d]/2, wj.vector[d]), wj.scale[d]/2, wj.vector[d])
 		}
-		return floats.Dot(b.sums[0], b.sums[1])
+		return floats.Dot(b.Sums[0], b.Sums[1])
 	})
 }
 
 // selfTrace returns the trace of A.
-func (m *Model) selfTrace(ctx context.Context, w selfWeights) (float64, error) {
+func (m *Moments) selfTrace(ctx context.Context, w selfWeights) (float64, error) {
 	// The term d = 0 is known, and d = 1 is zero because U has no diagonal.
 	g, hats := common(w)
 	known := w.scale[0] * floats.Sum(w.vector[0])
 	g[0], g[1] = 0, 0
-	floats.Scale(polynomial(g, m.rho), hats[0])
-	trace, rest, err := m.sumColumns(ctx, hats[0], len(g), known, func(b *block, columns []int) (sum float64) {
+	floats.Scale(kernel.Evaluate(g, m.Rho), hats[0])
+	trace, rest, err := m.sumColumns(ctx, hats[0], len(g), known, func(b *walkers.Block, columns []int) (sum float64) {
 		for d := 1; d < len(g); d++ {
-			b.multiply(m.u)
+			b.Multiply(m.U)
 			for lane, x := range columns {
-				sum += w.scale[d] * w.vector[d][x] * b.power[x*width+lane]
+				sum += w.scale[d] * w.vector[d][x] * b.Power[x*width+lane]
 			}
 		}
 		return sum
 	})
 	if err == nil && rest > 1e-6*known {
-		err = fmt.Errorf("%w: the walks from this node reach too many others", ErrTooLarge)
+		err = fmt.Errorf("%w: the walks from this node reach too many others", variance.ErrTooLarge)
 	}
 	return known + trace, err
+}
+
+// lanes returns shift + scale·v[x] for each of the columns x.
+func lanes(columns []int, shift, scale float64, v []float64) *[width]float64 {
+	lane := [width]float64{}
+	floats.AddConst(shift, lane[:])
+	for k, x := range columns {
+		lane[k] += scale * v[x]
+	}
+	return &lane
 }

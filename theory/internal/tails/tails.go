@@ -1,8 +1,9 @@
-package theory
+// Package tails has the higher moments of a walk, which say whether its error can be measured. See "Heavy tails" in
+// docs/theory.md.
+package tails
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,6 +12,8 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
+
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
 // orders is the highest moment that Skewness needs.
@@ -19,24 +22,19 @@ const orders = 6
 // logMoments holds log E|X|ʲ at index j − 1.
 type logMoments [orders]float64
 
-// Skewness returns roughly the skewness of the squared size of one walk's deposits,
-// which is +Inf if they have no sixth moment. A measured squared error is a sum of
-// such squares, and is near normal only if their number is far above its square.
-//
-// It is E Z⁶/(E Z⁴)^(3/2), where Z sums the sizes of the deposits of a walk from a
-// random node. How a load grows is taken not to depend on what it has reached.
-func (m *Model) Skewness(ctx context.Context) (float64, error) {
-	if m.deterministic() {
+// Skewness is theory.Model.Skewness.
+func Skewness(ctx context.Context, m *walkers.Walkers) (float64, error) {
+	if m.Deterministic() {
 		return 0, nil
 	}
-	if m.walks.Transition == qgrf.Reinforced || !m.FiniteVariance() {
+	if m.Walks.Transition == qgrf.Reinforced || !m.Stability().Finite() {
 		return math.Inf(1), nil
 	}
-	growth, err := m.loadGrowth(ctx)
+	growth, err := loadGrowth(ctx, m)
 	if err != nil {
 		return 0, err
 	}
-	loads, weights := m.loadMoments(growth)
+	loads, weights := loadMoments(m, growth)
 	if loads == nil {
 		return math.Inf(1), nil
 	}
@@ -62,16 +60,16 @@ func (m *Model) Skewness(ctx context.Context) (float64, error) {
 // loadGrowth returns the factors by which the first steps multiply the moments of a
 // load that never halts, without the gain, which can underflow. The j-th moment
 // follows the matrix P·|U/P|ʲ.
-func (m *Model) loadGrowth(ctx context.Context) ([]logMoments, error) {
-	n := m.u.Len()
-	growth := make([]logMoments, min(max(4, 2e7/(len(m.u.Val)+n)), 100)&^1)
+func loadGrowth(ctx context.Context, m *walkers.Walkers) ([]logMoments, error) {
+	n := m.U.Len()
+	growth := make([]logMoments, int(min(max(4, 4e7/m.U.Cost()), 100))&^1)
 	for j := range orders {
-		step := m.u.Map(func(x, _ int, u float64) float64 {
-			probability := 1 / float64(m.graph.Degree(x))
-			if m.walks.Transition == qgrf.Weighted && u != 0 {
-				probability = math.Abs(u) / (m.load.R[x] * m.load.R[x])
+		step := m.U.Map(func(x, _ int, u float64) float64 {
+			probability := 1 / float64(m.Graph.Degree(x))
+			if m.Walks.Transition == qgrf.Weighted && u != 0 {
+				probability = math.Abs(u) / (m.Load.R[x] * m.Load.R[x])
 			}
-			factor := math.Abs(u) / m.spec.Gain() / probability
+			factor := math.Abs(u) / m.Spec.Gain() / probability
 			for range j + 1 {
 				probability *= factor
 			}
@@ -99,28 +97,28 @@ const logSpent = 30
 // loadMoments returns the moments of the load at each step that deposits, with the
 // logarithm of that step's |fₛ|, until they no longer matter. If they always do, it
 // returns nil.
-func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []float64) {
+func loadMoments(m *walkers.Walkers, growth []logMoments) (loads []logMoments, weights []float64) {
 	var load, peak logMoments
 	floats.AddConst(math.Inf(-1), peak[:])
-	f := kernel.NewSequence(m.spec.Series)
-	for s, quiet := 1, 0; quiet < 2 && s <= m.spec.Degree() && m.boost(s) > 0; s++ {
+	f := kernel.NewSequence(m.Spec.Series)
+	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.Boost(s) > 0; s++ {
 		// Later steps repeat the last two, which differ on a bipartite graph.
 		factors, weight := growth[min(s-1, len(growth)-2+(s-1)%2)], math.Log(math.Abs(f.At(s)))
 		quiet++
 		for k := range load {
-			load[k] += factors[k] + float64(k+1)*math.Log(m.spec.Gain()) + float64(k)*math.Log(m.boost(s))
-			if term := load[k] + float64(k+1)*weight; s > m.walks.ExactHops {
+			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.Boost(s))
+			if term := load[k] + float64(k+1)*weight; s > m.Walks.ExactHops {
 				peak[k] = max(peak[k], term)
 				if term > peak[k]-logSpent {
 					quiet = 0
 				}
 			}
 		}
-		if s <= m.walks.ExactHops {
+		if s <= m.Walks.ExactHops {
 			quiet = 0
 			continue
 		}
-		if m.spec.Family() == kernel.Polynomial { // Large terms can follow small ones.
+		if m.Spec.Family() == kernel.Polynomial { // Large terms can follow small ones.
 			quiet = 0
 		}
 		loads, weights = append(loads, load), append(weights, weight)
@@ -129,25 +127,4 @@ func (m *Model) loadMoments(growth []logMoments) (loads []logMoments, weights []
 		}
 	}
 	return loads, weights
-}
-
-// Survival returns the probability that a walker takes at least a steps after its
-// exact hops: (1−p)ᵃ, if the law is geometric.
-func (m *Model) Survival(a int) float64 { return m.lengths.Survival(max(a, 0)) }
-
-// MeanLength returns the mean number of those steps.
-func (m *Model) MeanLength() float64 { return m.lengths.Mean() }
-
-// PairSurvival returns the probability that two different walkers, picked at random,
-// take at least a and b of those steps. It is an error if there is only one walker,
-// or the coupling has no closed form.
-func (m *Model) PairSurvival(a, b int) (float64, error) {
-	walks := float64(m.walks.Count)
-	if walks < 2 || min(a, b) < 1 {
-		return 0, fmt.Errorf("%w of %d walkers at steps %d and %d", ErrNoClosedForm, m.walks.Count, a, b)
-	}
-	if m.noLaw != nil {
-		return 0, m.noLaw
-	}
-	return m.Survival(a) * m.Survival(b) * max(0, 1+m.dependence.excess(a, b)*walks/(walks-1)), nil
 }

@@ -1,0 +1,60 @@
+// Package variance has the figures that each route of the theory gives, and the reasons why it may have none.
+package variance
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Entry is theory.Entry.
+type Entry struct {
+	Kernel       float64
+	IID, Coupled Cases
+	Bound        float64
+}
+
+// Cases is theory.Variance.
+type Cases struct{ Total, SameSame, DifferentDifferent, SameDifferent float64 }
+
+// RelMSE is theory.RelMSE.
+type RelMSE struct {
+	IID, Coupled, Bound                    float64
+	Sampled                                int
+	IIDStdErr, CoupledStdErr, SavingStdErr float64
+}
+
+// RiseRounding is the relative rise in a variance that could be rounding.
+const RiseRounding = 1e-10
+
+// AddUp sets the totals from the cases.
+func (e *Entry) AddUp() {
+	for _, v := range []*Cases{&e.IID, &e.Coupled} {
+		v.Total = max(0, v.SameSame+v.DifferentDifferent+v.SameDifferent)
+	}
+}
+
+// Row has the second moments of one row of Φ, as dense matrices.
+type Row struct {
+	Mean   *mat.Dense // g·gᵀ, where g is the mean of the row
+	One    *mat.Dense // the covariance of one walker
+	Change *mat.Dense // what coupling and repelling add to the covariance of the row
+}
+
+// EntryOf returns the variances of the product of two rows of m walkers each, by the
+// paper's cases. A row has the covariance C = one/m + change, and the variance is
+// ⟨Cᵢ, Cⱼ⟩ + ⟨Cᵢ, meanⱼ⟩ + ⟨meanᵢ, Cⱼ⟩.
+func EntryOf(i, j Row, walkers float64) (e Entry) {
+	same := 1 / walkers
+	oneMean := Inner(i.One, j.Mean) + Inner(i.Mean, j.One)
+	changeMean := Inner(i.Change, j.Mean) + Inner(i.Mean, j.Change)
+	e.IID.SameSame = same * same * (Inner(i.One, j.One) + oneMean)
+	e.IID.SameDifferent = same * (1 - same) * oneMean
+	e.Coupled = e.IID
+	e.Coupled.SameDifferent += same * (Inner(i.One, j.Change) + Inner(i.Change, j.One) + changeMean)
+	e.Coupled.DifferentDifferent = Inner(i.Change, j.Change) + (1-same)*changeMean
+	e.AddUp()
+	return e
+}
+
+// Inner returns ⟨a, b⟩ for matrices that own their rows.
+func Inner(a, b *mat.Dense) float64 { return floats.Dot(a.RawMatrix().Data, b.RawMatrix().Data) }

@@ -1,0 +1,95 @@
+// Package walkers has what every part of the theory starts from: the matrix U, and the walks on it. See
+// "The estimator" in docs/theory.md.
+package walkers
+
+import (
+	"context"
+	"math"
+
+	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/walkmat"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory/internal/lengths"
+)
+
+// Walkers is some walks on a matrix.
+type Walkers struct {
+	*Matrix
+	Walks      qgrf.Walks
+	Count      float64 // m, which can lie between whole numbers
+	Lengths    kernel.Lengths
+	Dependence lengths.Dependence
+	NoLaw      error // why that is not known
+	Load       walkmat.Load
+	RhoSteps   float64 // (1−p)·ρ(Q), which does not depend on p
+
+	Seed    uint64 // for figures that are sampled
+	Threads int
+}
+
+// Vary returns other walks on a problem with the same graph, and keeps what the two have in common. The
+// zero Walkers has nothing to keep.
+func (m *Walkers) Vary(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (_ *Walkers, err error) {
+	next := *m
+	next.Walks, next.Count = walks, float64(walks.Count)
+	next.Seed, next.Threads = p.Seed, p.Threads
+	if m.Matrix == nil || m.Spec.Unbound() != kernel.Spec(p.Kernel).Unbound() {
+		if next.Matrix, err = NewMatrix(ctx, p.Graph, p.Kernel, p.Threads); err != nil {
+			return nil, err
+		}
+	}
+	if err := next.setLoad(ctx, m); err != nil {
+		return nil, err
+	}
+	law := kernel.Choice{Halt: walks.Halt, Matched: walks.AutoHalt, Given: walks.Law}
+	next.Lengths, err = next.Spec.Lengths(law, walks.ExactHops, func() (float64, error) { return next.RhoSteps, nil })
+	if err != nil {
+		return nil, err
+	}
+	next.Dependence, next.NoLaw = lengths.Of(walks, next.Lengths)
+	return &next, nil
+}
+
+// setLoad finds Q and its radius, from those of the earlier walkers where it can.
+func (m *Walkers) setLoad(ctx context.Context, earlier *Walkers) (err error) {
+	weighted := m.Walks.Transition == qgrf.Weighted
+	sameSteps := earlier.Matrix != nil && weighted == (earlier.Walks.Transition == qgrf.Weighted)
+	if sameSteps && m.Matrix == earlier.Matrix {
+		return nil
+	}
+	m.Load = walkmat.NewLoad(m.U, weighted)
+	switch {
+	case !weighted && !m.Graph.Weighted() && m.Spec.Normalised():
+		m.RhoSteps = m.Rho * m.Rho // Q is similar to a multiple of a stochastic matrix.
+	case sameSteps && earlier.Spec.Normalised() == m.Spec.Normalised():
+		m.RhoSteps *= math.Pow(m.Spec.Gain()/earlier.Spec.Gain(), 2)
+	default:
+		m.RhoSteps, err = m.Load.Radius(ctx)
+	}
+	return err
+}
+
+// Stability says whether the variance is finite.
+func (m *Walkers) Stability() kernel.Stability {
+	return kernel.Stability{Kernel: m.Spec, Graph: (*store.Graph)(m.Graph).Adjacency(), Lengths: m.Lengths, Steps: m.RhoSteps}
+}
+
+// Survival returns the probability that a walker takes at least a steps after its exact hops.
+func (m *Walkers) Survival(a int) float64 { return m.Lengths.Survival(max(a, 0)) }
+
+// RandomSteps returns the most steps that matter after the exact hops.
+func (m *Walkers) RandomSteps() int { return m.Spec.Degree() - m.Walks.ExactHops }
+
+// Deterministic reports whether no walker deposits anything.
+func (m *Walkers) Deterministic() bool {
+	return m.Graph.NumEdges() == 0 || m.Walks.ExactHops >= m.Spec.Degree()
+}
+
+// Boost is 1/Pr(a walker takes step s, given the one before).
+func (m *Walkers) Boost(s int) float64 {
+	if s <= m.Walks.ExactHops {
+		return 1
+	}
+	return m.Lengths.Boost(s - m.Walks.ExactHops)
+}

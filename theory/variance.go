@@ -1,0 +1,178 @@
+package theory
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/theory/internal/lengths"
+	"github.com/graphrf/qgrf/theory/internal/series"
+	"github.com/graphrf/qgrf/theory/internal/variance"
+)
+
+// Entry is one entry of the kernel, and the variance of its estimates.
+type Entry struct {
+	I, J         int
+	Kernel       float64
+	IID, Coupled Variance
+	// Bound is the most that the columns left out of SameSame can add to it.
+	// It is negligible unless the graph is huge and ρ(Q) is large.
+	Bound float64
+}
+
+// Variance is split by the paper's three cases. The square of an estimate is a
+// sum over two walkers from i and two from j, and each two are the same walker
+// or different ones. Each part is that case's second moment less its share of
+// the square of the kernel, so a part can be negative.
+type Variance struct {
+	Total float64
+
+	SameSame           float64 // case 1, which no coupling of lengths changes
+	DifferentDifferent float64 // case 2
+	SameDifferent      float64 // case 3
+}
+
+// RelMSE is E‖K̂ − K‖²_F / ‖K‖²_F.
+type RelMSE struct {
+	IID, Coupled float64
+	// Bound is the most that truncating the series can have changed either.
+	Bound float64
+	// Sampled is 0 if every column of the error was summed. Otherwise it is the
+	// number of random combinations of columns, and the figures are estimates
+	// with these standard errors.
+	Sampled                  int
+	IIDStdErr, CoupledStdErr float64
+	SavingStdErr             float64
+}
+
+// Saving returns the share of the squared error that the coupling removes.
+func (r RelMSE) Saving() float64 {
+	if r.IID == 0 {
+		return 0
+	}
+	return 1 - r.Coupled/r.IID
+}
+
+// Budgets for RelMSE, in units of columns × terms × (2·edges + 4·nodes).
+const (
+	// Thorough takes up to about half a minute on two cores.
+	Thorough = 1.2e11
+	// Quick suits a loop over many models.
+	Quick = 2e8
+)
+
+func publicEntry(i, j int, e variance.Entry) Entry {
+	return Entry{I: i, J: j, Kernel: e.Kernel, IID: Variance(e.IID), Coupled: Variance(e.Coupled), Bound: e.Bound}
+}
+
+// series returns the route that every figure tries first.
+func (m *Model) series() *series.Moments {
+	return &series.Moments{Walkers: m.walkers, Repulsion: m.repulsion}
+}
+
+// Entry returns K(i,j) and the variances of its estimates. The series are summed
+// until they are accurate relative to this entry, however small it is.
+func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
+	g := m.problem.Graph
+	if err := cmp.Or(checkNodes(g, i, j), m.hasVariance()); err != nil {
+		return Entry{}, err
+	}
+	if component, _ := g.Components(); component[i] != component[j] {
+		return Entry{I: i, J: j}, nil
+	}
+	if m.isCertain(i) {
+		return m.certainEntry(ctx, i, j)
+	}
+	e, err := m.series().Entry(ctx, i, j)
+	if err == nil {
+		return publicEntry(i, j, e), nil
+	}
+	s, err := m.fallback(ctx, err)
+	if err != nil {
+		return Entry{}, err
+	}
+	return spectralMoments{s, m}.Entry(ctx, i, j)
+}
+
+// isCertain reports whether nothing in a row is left to chance.
+func (m *Model) isCertain(i int) bool {
+	return m.walkers.Deterministic() || m.problem.Graph.Degree(i) == 0
+}
+
+func (m *Model) certainEntry(ctx context.Context, i, j int) (Entry, error) {
+	p := m.problem
+	exact, err := NewExact(ctx, p.Graph, p.Kernel, p.Threads)
+	if err != nil {
+		return Entry{}, err
+	}
+	column := make([]float64, p.Graph.NumNodes())
+	column[j] = 1
+	err = exact.Entrywise().Apply(ctx, column, column)
+	return Entry{I: i, J: j, Kernel: column[i]}, err
+}
+
+// RelMSE returns the relative mean squared error of the whole kernel, in O(N)
+// memory for the paper's kernel. If summing every column would exceed the
+// budget, it samples them and says so.
+func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
+	if err := m.hasVariance(); err != nil || m.walkers.Deterministic() {
+		return RelMSE{}, err
+	}
+	r, err := m.series().RelMSE(ctx, budget)
+	if err == nil {
+		return RelMSE(r), nil
+	}
+	s, err := m.fallback(ctx, err)
+	if err != nil {
+		return RelMSE{}, err
+	}
+	return spectralMoments{s, m}.RelMSE(ctx, budget)
+}
+
+// DiagonalBias returns E‖φ(i)‖² − K(i,i) for the coupled estimator: how much too
+// large the diagonal of ΦΦᵀ is, from a single ensemble. It is the trace of the
+// covariance of φ(i).
+func (m *Model) DiagonalBias(ctx context.Context, i int) (float64, error) {
+	if err := cmp.Or(checkNodes(m.problem.Graph, i), m.hasVariance()); err != nil || m.isCertain(i) {
+		return 0, err
+	}
+	bias, err := m.series().DiagonalBias(ctx, i)
+	if err == nil {
+		return bias, nil
+	}
+	s, err := m.fallback(ctx, err)
+	if err != nil {
+		return 0, err
+	}
+	return s.DiagonalBias(m.walkers, i)
+}
+
+// CovarianceChange returns what the coupling adds to the covariance of φ(i). It is
+// an error if the graph has more than MaxSpectrum nodes.
+func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error) {
+	if err := cmp.Or(checkNodes(m.problem.Graph, i), m.hasVariance()); err != nil {
+		return nil, err
+	}
+	n := m.problem.Graph.NumNodes()
+	if n > MaxSpectrum {
+		return nil, fmt.Errorf("%w: a covariance is limited to %d nodes, and the graph has %d", ErrTooLarge, MaxSpectrum, n)
+	}
+	if m.isCertain(i) {
+		return mat.NewDense(n, n, nil), nil
+	}
+	return m.series().CovarianceChange(ctx, i)
+}
+
+// Ceiling is RelMSE with, as Coupled, an error that no coupling of lengths can get
+// below while directions stay independent. Its Saving is the most that one can save.
+//
+// The covariance of φ(i) is the mean of that given the lengths, which no coupling
+// changes, plus that of the mean given the lengths. This leaves out the second.
+func (m *Model) Ceiling(ctx context.Context, budget float64) (RelMSE, error) {
+	best := *m.walkers
+	best.Walks = best.Walks.Independent()
+	best.Dependence = lengths.Ceiling(best.Lengths, best.Count)
+	return (&Model{problem: m.problem, walkers: &best, spectrum: m.spectrum}).RelMSE(ctx, budget)
+}
