@@ -1,4 +1,4 @@
-package bench_test
+package bench
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
@@ -60,21 +62,26 @@ func routeJobs(b *testing.B, name string, uneven bool) {
 	for _, k := range []qgrf.Kernel{sigma(1), sigma(3), qgrf.Diffusion(5)} {
 		p := problemOn(g, k)
 		block := func(rows, columns []int) routeJob {
-			return func(ctx context.Context, route apps.Route) (apps.Effort, error) {
+			return func(ctx context.Context, route apps.Route) ([]float64, *float64, error) {
 				o := apps.BlockOptions{Rows: rows, Columns: columns, Precision: apps.Precision{RelMSE: 1e-3, Route: route}}
 				found, err := apps.KernelBlock(ctx, p, o)
 				if err != nil {
-					return apps.Effort{}, err
+					return nil, nil, err
 				}
-				return found.Effort, nil
+				return found.K.RawMatrix().Data, found.RelMSE, nil
 			}
 		}
-		lists := func(ctx context.Context, route apps.Route) (apps.Effort, error) {
+		lists := func(ctx context.Context, route apps.Route) (entries []float64, relMSE *float64, err error) {
 			found, err := apps.Similar(ctx, p, nodes[:32], 10, apps.Precision{RelMSE: 1e-4, Route: route})
 			if err != nil {
-				return apps.Effort{}, err
+				return nil, nil, err
 			}
-			return found.Effort, nil
+			for _, list := range found.Lists {
+				for _, match := range append(list, make([]apps.Match, 10-len(list))...) {
+					entries = append(entries, match.Kernel)
+				}
+			}
+			return entries, found.RelMSE, nil
 		}
 		b.Run(fmt.Sprintf("kernel=%v/job=square", k), block(nodes, nodes).compare)
 		b.Run(fmt.Sprintf("kernel=%v/job=against", k), block(nodes[:50], nodes[50:]).compare)
@@ -82,22 +89,32 @@ func routeJobs(b *testing.B, name string, uneven bool) {
 	}
 }
 
-type routeJob func(ctx context.Context, route apps.Route) (apps.Effort, error)
+// routeJob returns some entries, and their stated error.
+type routeJob func(ctx context.Context, route apps.Route) (entries []float64, relMSE *float64, err error)
 
-// compare stops each other route once it has taken as long as the default.
+// compare stops sampling once it has taken as long as the default. It counts only if its true error is
+// within three times that of a block.
 func (job routeJob) compare(b *testing.B) {
+	var got []float64
 	for b.Loop() {
-		tu.Must(job(b.Context(), apps.Cheapest))
+		entries, _, err := job(b.Context(), apps.Cheapest)
+		got = tu.Must(entries, err)
 	}
 	own := b.Elapsed() / time.Duration(b.N)
-	best := own
-	for _, route := range []apps.Route{apps.Exact, apps.Sampled} {
-		ctx, cancel := context.WithTimeout(b.Context(), own)
-		start := time.Now()
-		if effort, err := job(ctx, route); err == nil && effort.RelMSE != nil && *effort.RelMSE <= 1e-3 {
-			best = min(best, time.Since(start))
-		}
-		cancel()
+
+	start := time.Now()
+	want, _, err := job(b.Context(), apps.Exact)
+	best := tu.Must(time.Since(start), err)
+	miss := func(entries []float64) float64 {
+		return math.Pow(floats.Distance(entries, want, 2)/max(floats.Norm(want, 2), 1e-300), 2)
+	}
+
+	ctx, cancel := context.WithTimeout(b.Context(), own)
+	defer cancel()
+	start = time.Now()
+	if sampled, stated, err := job(ctx, apps.Sampled); err == nil && stated != nil && miss(sampled) <= 3e-3 {
+		best = min(best, time.Since(start))
 	}
 	b.ReportMetric(float64(own)/float64(best), "x-best")
+	b.ReportMetric(1e6*miss(got), "rel-mse-ppm")
 }

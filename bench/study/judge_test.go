@@ -51,13 +51,13 @@ func TestJudgeHasItsLevel(t *testing.T) {
 	}
 }
 
-// TestJudgeAllowsForSkew has the quantile t + γ·(2t² + 1)/(6√n) of Cornish and Fisher on the low side.
+// TestJudgeAllowsForSkew inverts Hall's cubic, which is ((1 + a·t)³ − 1)/(3a) + a/2 with a = γ/(3√n), on the low side.
 func TestJudgeAllowsForSkew(t *testing.T) {
 	m := Measurement{Mean: 2, StdErr: 0.02, Trials: 100, skewness: 1.5}
 	plain := (2 - lastToAgree(m, 0, 2, 0)) / 0.02
 	highest := lastToAgree(m, 0, 2, 4)
-	spreadIfTrue := 0.02 * highest / 2
-	tu.Near(t, "the quantile", (highest-2)/spreadIfTrue, plain+(2*plain*plain+1)/40, 1e-6)
+	const a = 0.05
+	tu.Near(t, "the quantile", (highest-2)/0.02, (1-math.Cbrt(1-3*a*(plain+a/2)))/a, 1e-6)
 
 	m.skewness = 3.6
 	if agrees, whyNot := m.Judge(2, 0); agrees != nil || !strings.Contains(whyNot, "too few") {

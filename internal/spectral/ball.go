@@ -115,7 +115,8 @@ func (b *ball) growWithin(limit float64, left int) bool {
 // cost returns about that of a column of a series. It follows the ball while that takes less than
 // some effort, or until the cost is sure to be slight, and carries its growth on from there.
 func (b *ball) cost(source int, s Series, effort float64) float64 {
-	const leastHops, slight = 3, 3e5 // The first hops say little, and the second is a fraction of a millisecond.
+	const slight = 3e5             // a fraction of a millisecond
+	leastHops := max(3, s.Len()/3) // The first hops say little, since a tree starts as a grid does.
 	b.start(source)
 	before := 1 // arcs of the last front
 	for hop := 1; hop < s.Len(); hop++ {

@@ -65,7 +65,7 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 	if err != nil {
 		return nil, err
 	}
-	if o.Route == Cheapest && exact.cost > trivialBlock {
+	if o.Route == Cheapest && exact.cost > trivialJob {
 		if block, err := b.sample(ctx, p, exact.cost); !errors.Is(err, errExactIsCheaper) {
 			return block, err
 		}

@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	// trivialBlock is the cost below which a block is computed exactly with no look at
-	// sampling, and to every digit. It is about a second.
-	trivialBlock = 1e9
+	// trivialJob is the cost below which a result is computed exactly with no look at sampling. It is about
+	// a tenth of a second, which reading a large graph takes anyway.
+	trivialJob = 1e8
+	// fineBlock is the cost below which an exact block is summed to every digit.
+	fineBlock = 1e9
 	// exactMargin is how far within the error asked for the exact route stays, in size. Each
 	// factor of 10 costs it only a few more products.
 	exactMargin = 100
@@ -67,7 +69,7 @@ func newExactBlock(ctx context.Context, p qgrf.Problem, b *blockJob) (e *exactBl
 	if e.kernel, err = exactKernel(ctx, p); err != nil {
 		return nil, err
 	}
-	if err := e.plan(true); err != nil || b.Route == Exact || e.cost <= trivialBlock {
+	if err := e.plan(true); err != nil || b.Route == Exact || e.cost <= fineBlock {
 		return e, err
 	}
 	return e, e.plan(false)
@@ -82,7 +84,7 @@ func (e *exactBlock) plan(fine bool) (err error) {
 		guess = fineGuess * e.kernel.Size() / e.request.Margin
 	}
 	e.request.Guess, e.request.LowGuess = guess, guess
-	e.cost, err = e.kernel.Cost(e.request, trivialBlock/1000)
+	e.cost, err = e.kernel.Cost(e.request, trivialJob/100)
 	return err
 }
 

@@ -17,9 +17,10 @@ import (
 )
 
 const (
-	// usualList is about the mean cost of a sampled list on a graph with hubs, by BenchmarkNear. Exact
-	// lists that cost less are taken with no look at sampling.
-	usualList = 3e6
+	// trivialList is about the cost of the first rounds of sampling a list, and usualList the mean cost of all of them
+	// on a graph with hubs, by BenchmarkNear.
+	trivialList = 5e5
+	usualList   = 3e6
 	// planningCost is the most that a look at the cost of an exact list may take.
 	planningCost = usualList / 16
 	// firstParticles is the effort of a first round, at the default error of 1e-4.
@@ -59,7 +60,8 @@ type listEffort struct {
 func (s *search) byParticles(ctx context.Context) error {
 	pending := s.everyPlace()
 	rival, err := s.rivalOf(pending)
-	if err != nil || s.kernel != nil && (rival <= usualList || len(s.kernel.Graph.Node) <= smallArcs) {
+	slight := rival <= trivialList || rival <= usualList && rival*float64(len(pending)) <= trivialJob
+	if err != nil || s.kernel != nil && (slight || len(s.kernel.Graph.Node) <= smallArcs) {
 		return errExactIsCheaper
 	}
 	ps, err := s.newParticleSearch(ctx)
