@@ -66,6 +66,9 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 		return nil, err
 	}
 	if o.Route == Cheapest && exact.cost > trivialJob {
+		if p.Graph.Weighted() {
+			b.unseen = exact.kernel.Size()
+		}
 		if block, err := b.sample(ctx, p, exact.cost); !errors.Is(err, errExactIsCheaper) {
 			return block, err
 		}
@@ -152,6 +155,9 @@ type blockJob struct {
 	apart   func() bool // the block is exactly zero
 	asDrawn bool        // not made symmetric
 	k       *mat.Dense
+	// unseen, over the work of a row, is about what a path that no particle took could add. With uneven weights
+	// the spread of the draws says nothing of that. It is 0 unless the exact route can take over.
+	unseen float64
 }
 
 // product returns the block from two ensembles, which may be the same.
@@ -202,6 +208,7 @@ func (b *blockJob) round(ctx context.Context, s *qgrf.Sampler, ensembles uint64,
 		}
 	}
 	switch {
+	case math.Sqrt(norm*b.RelMSE) < b.unseen/s.Cost().Work:
 	case norm > 0:
 		return miss / norm, nil
 	case miss == 0 && b.apart():

@@ -120,6 +120,19 @@ func TestSampledListsKeepTheirErrorOnUnevenWeights(t *testing.T) {
 	}
 }
 
+// TestFarBlocksOnUnevenWeightsKeepTheirError has so little overlap between the two sides that particles miss most of it.
+func TestFarBlocksOnUnevenWeightsKeepTheirError(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	p := qgrf.Problem{Graph: reweighted("tree:60000", 0, rng), Kernel: qgrf.Diffusion(12), Seed: 1}
+	nodes := rng.Perm(60_000)
+	o := apps.BlockOptions{Rows: nodes[:200], Columns: nodes[200:400], Precision: apps.Precision{RelMSE: 1e-3, Route: apps.Cheapest}}
+	got := tu.Must(apps.KernelBlock(t.Context(), p, o))
+	o.Route = apps.Exact
+	if miss := relativeMiss(got.K, tu.Must(apps.KernelBlock(t.Context(), p, o)).K); miss > 3**got.RelMSE {
+		t.Errorf("the %s route has the error %.2g, said to be %.2g", got.Route, miss, *got.RelMSE)
+	}
+}
+
 // TestBoundCoversAnInexactRadius has a path too long for its radius, 2·cos(π/(N+1)), to be found in full. Far from
 // the ends, (I − ρ·W/2)⁻¹ has the diagonal 1/√(1 − ρ²).
 func TestBoundCoversAnInexactRadius(t *testing.T) {

@@ -89,8 +89,8 @@ const (
 
 	// shareWhileNothingFound is the share of the limits that is spent while no sample has found anything.
 	shareWhileNothingFound = 1.0 / 50
-	// stepCost is the cost of a sampled step, in the units of linalg.ProductCost.
-	stepCost = 25
+	// These are the costs of a sampled step, in the units of linalg.ProductCost. A weighted one searches for its arc.
+	stepCost, weightedStepCost = 25, 70
 )
 
 // The error falls in proportion to the replicates, so they can grow at once as far as they need.
@@ -141,7 +141,7 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 		return e, err
 	}
 	r.unsound = len(e.Warnings) > 0
-	if r.rival > 0 && (r.unsound || r.steps()*stepCost > r.rival) {
+	if r.rival > 0 && (r.unsound || r.cost() > r.rival) {
 		return e, errExactIsCheaper
 	}
 	pace := workPace
@@ -179,6 +179,14 @@ func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 // steps returns those of one round.
 func (r *refiner) steps() float64 { return float64(r.rows*r.replicates) * r.sampler.Cost().Work }
 
+// cost returns that of going on, which takes a pilot and the last round.
+func (r *refiner) cost() float64 {
+	if r.sampler.Problem().Graph.Weighted() {
+		return 2 * r.steps() * weightedStepCost
+	}
+	return 2 * r.steps() * stepCost
+}
+
 // room returns the factor by which the effort may still grow.
 func (r *refiner) room() float64 {
 	room := roundWork / r.steps()
@@ -204,8 +212,7 @@ func (r *refiner) pilot() (outcome, error) {
 	if r.target != nil {
 		target = r.target(target)
 	}
-	// Going on takes another pilot, and the last round.
-	found := outcome{excess: relMSE / target, room: r.room(), cost: 2 * r.steps() * stepCost}
+	found := outcome{excess: relMSE / target, room: r.room(), cost: r.cost()}
 	if math.IsNaN(relMSE) { // There may be nothing to find.
 		found.room *= shareWhileNothingFound
 	}

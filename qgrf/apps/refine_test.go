@@ -86,8 +86,8 @@ func TestSamplingYieldsToACheaperRival(t *testing.T) {
 		miss, rival float64
 		yields      bool
 	}{
-		{0, 0.99 * first, true},
-		{0, 1.01 * first, false},
+		{0, 0.99 * 2 * first, true},
+		{0, 1.01 * 2 * first, false},
 		{0.02, 0.99 * 8 * first, true}, // It needs two more rounds, each four times as large.
 		{0.02, 1.01 * 8 * first, false},
 	} {
