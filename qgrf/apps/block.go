@@ -43,6 +43,9 @@ type BlockOptions struct {
 // blockCopies is the number of blocks that are held at once, with room for the collector.
 const blockCopies = 5
 
+// sampledEntryCost is that of an entry over all the rounds of sampling, beside the cost of the rows.
+const sampledEntryCost = 600
+
 // KernelBlock returns a block of the kernel. A sampled one is unbiased, and comes from the
 // features of its nodes alone, so beyond one pass over the graph its cost does not grow with N.
 func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, error) {
@@ -65,7 +68,7 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 	if err != nil {
 		return nil, err
 	}
-	if o.Route == Cheapest && exact.cost > trivialJob {
+	if o.Route == Cheapest && exact.cost > trivialJob+sampledEntryCost*entries {
 		if p.Graph.Weighted() {
 			b.unseen = exact.kernel.Size()
 		}
