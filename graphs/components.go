@@ -8,28 +8,7 @@ import (
 
 // Components returns the connected component of each node, and the size of each
 // component. Components are numbered in the order of their first nodes.
-func (g *Graph) Components() (component, sizes []int) {
-	a := g.adjacency()
-	component = slices.Repeat([]int{-1}, a.Len())
-	var queue []int32
-	for root := range component {
-		if component[root] >= 0 {
-			continue
-		}
-		component[root] = len(sizes)
-		queue = append(queue[:0], int32(root))
-		for head := 0; head < len(queue); head++ {
-			for _, j := range a.Neighbours(int(queue[head])) {
-				if component[j] < 0 {
-					component[j] = len(sizes)
-					queue = append(queue, j)
-				}
-			}
-		}
-		sizes = append(sizes, len(queue))
-	}
-	return component, sizes
-}
+func (g *Graph) Components() (component, sizes []int) { return g.adjacency().Components() }
 
 // LargestComponent returns the subgraph on the largest connected component, the
 // first of them if several tie. Nodes keep their labels and their order.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/graphrf/qgrf/internal/memory"
 )
@@ -14,24 +15,92 @@ import (
 
 func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x6772617068)) }
 
-// erdosRenyi skips over the absent edges, whose runs have a geometric law.
+func pairsOf(n int) float64 { return float64(n) * float64(n-1) / 2 }
+
 func erdosRenyi(n int, p float64, seed uint64) (*Graph, error) {
-	pairs := float64(n) * float64(n-1) / 2
-	return generate(n, pairs*p, func(add adder) {
+	return generate(n, pairsOf(n)*p, func(add adder) { addEachWithChance(n, p, newRand(seed), add) })
+}
+
+// addEachWithChance skips over the absent edges, whose runs have a geometric law.
+func addEachWithChance(n int, p float64, rng *rand.Rand, add adder) {
+	logAbsent := math.Log1p(-p)
+	for i, j := 1, -1; p > 0; {
+		skip := math.Log1p(-rng.Float64()) / logAbsent
+		if skip > pairsOf(n) {
+			return
+		}
+		for j += 1 + int(skip); j >= i && i < n; i++ {
+			j -= i
+		}
+		if i >= n {
+			return
+		}
+		add(j, i)
+	}
+}
+
+// blockModel has blocks of consecutive nodes, whose sizes differ by at most one.
+func blockModel(n, blocks int, within, between float64, seed uint64) (*Graph, error) {
+	if blocks > n {
+		return nil, fmt.Errorf("the number of BLOCKS is %d, and must be at most N = %d", blocks, n)
+	}
+	size, larger := n/blocks, n%blocks
+	inside := float64(larger)*pairsOf(size+1) + float64(blocks-larger)*pairsOf(size)
+	return generate(n, inside*within+(pairsOf(n)-inside)*between, func(add adder) {
 		rng := newRand(seed)
-		logAbsent := math.Log1p(-p)
-		for i, j := 1, -1; p > 0; {
-			skip := math.Log1p(-rng.Float64()) / logAbsent
-			if skip > pairs {
-				return
+		blockOf := make([]int32, 0, n)
+		for block := range blocks {
+			first, count := len(blockOf), size
+			if block < larger {
+				count++
 			}
-			for j += 1 + int(skip); j >= i && i < n; i++ {
-				j -= i
+			addEachWithChance(count, within, rng, func(i, j int) { add(first+i, first+j) })
+			for range count {
+				blockOf = append(blockOf, int32(block))
 			}
-			if i >= n {
-				return
+		}
+		if blocks == 1 {
+			return
+		}
+		addEachWithChance(n, between, rng, func(i, j int) {
+			if blockOf[i] != blockOf[j] {
+				add(i, j)
 			}
-			add(j, i)
+		})
+	})
+}
+
+// wattsStrogatz goes round the ring once for each distance, from the nearest. An edge that moves keeps its first
+// end, and gets any other that makes no loop and no repeat.
+func wattsStrogatz(n, k int, p float64, seed uint64) (*Graph, error) {
+	if k%2 != 0 || k >= n {
+		return nil, fmt.Errorf("the number of neighbours K is %d, and must be even and below N = %d", k, n)
+	}
+	half := k / 2
+	return generate(n, float64(n)*float64(half), func(add adder) {
+		rng := newRand(seed)
+		ends := memory.Make[int32](n * half)
+		endsOf := func(i int) []int32 { return ends[i*half:][:half] }
+		for at := range ends {
+			ends[at] = int32((at/half + at%half + 1) % n)
+		}
+		degrees := slices.Repeat([]int{k}, n)
+		for step := range half {
+			for i := range n {
+				if rng.Float64() >= p || degrees[i] == n-1 {
+					continue
+				}
+				j := i
+				for j == i || slices.Contains(endsOf(i), int32(j)) || slices.Contains(endsOf(j), int32(i)) {
+					j = rng.IntN(n)
+				}
+				degrees[endsOf(i)[step]]--
+				degrees[j]++
+				endsOf(i)[step] = int32(j)
+			}
+		}
+		for at, j := range ends {
+			add(at/half, int(j))
 		}
 	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -164,6 +165,9 @@ func AllWalks() *rapid.Generator[qgrf.Walks] {
 	return rapid.Custom(func(t *rapid.T) qgrf.Walks {
 		walks := PaperWalks().Draw(t, "walks")
 		walks.Coupling = Couplings().Draw(t, "coupling")
+		if rapid.IntRange(0, 2).Draw(t, "natural") == 2 {
+			walks.Transition = qgrf.Natural
+		}
 		walks.Repel = rapid.IntRange(0, 3).Draw(t, "repel") == 3
 		walks.ExactHops = rapid.IntRange(0, 3).Draw(t, "hops")
 		walks.AutoHalt = rapid.IntRange(0, 2).Draw(t, "auto") == 2
@@ -199,8 +203,11 @@ func CasesWith[E qgrf.Estimator](
 			walks = qgrf.DefaultWalks()
 		}
 		for try := 1; ; try++ {
-			p.Kernel = stableKernel(t, p, walks)
-			_, declined := qgrf.Prepare(t.Context(), p, e)
+			declined := kernel.Spec(p.Kernel).Takes(walkmat.StepLaw(walks.Transition))
+			if declined == nil {
+				p.Kernel = stableKernel(t, p, walks)
+				_, declined = qgrf.Prepare(t.Context(), p, e)
+			}
 			if declined == nil {
 				break
 			}

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -19,19 +21,13 @@ const settled, margin = 1e-9, 1.001
 // stepMoments returns the matrix P·|U/P|^q, by which a step that is never halted
 // multiplies the q-th moment of a load. With transpose, its rows are the heads of the arcs.
 func (s *subject) stepMoments(q float64, transpose bool) linalg.Sparse {
-	mass := make([]float64, s.u.Len())
-	for x := range mass {
-		_, entries := s.u.Row(x)
-		mass[x] = floats.Norm(entries, 1)
-	}
-	return s.u.Map(func(x, y int, u float64) float64 {
+	adjacency := (*store.Graph)(s.Graph).Adjacency()
+	chances := walkmat.NewChances(adjacency, s.u, walkmat.StepLaw(s.walks.Transition))
+	return linalg.OnArcs(adjacency, s.u.Threads, func(x, y int, arc uint32) float64 {
 		if transpose {
 			x = y
 		}
-		probability := 1 / float64(s.Graph.Degree(x))
-		if s.walks.Transition == qgrf.Weighted && u != 0 {
-			probability = math.Abs(u) / mass[x]
-		}
+		u, probability := s.u.Val[arc], chances.From(x, arc)
 		return probability * math.Pow(math.Abs(u)/probability, q)
 	})
 }

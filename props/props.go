@@ -40,7 +40,7 @@ func Properties() []Property {
 		{"Lengths", Lengths}, {unbiased, Unbiased}, {"Independence", Independence},
 		{"Variance", Variance}, {"RelMSE", RelMSE}, {"DiagonalBias", DiagonalBias}, {"Threads", Threads},
 		{"NoWorse", NoWorse}, {"Loewner", Loewner}, {"Ceiling", Ceiling}, {"BestPairs", BestPairs}, {"Repelling", Repelling},
-		{"Routes", Routes}, {"Definiteness", Definiteness}, {"Relabelling", Relabelling},
+		{"Routes", Routes}, {"Definiteness", Definiteness}, {"Relabelling", Relabelling}, {"AnyStatistic", AnyStatistic},
 	}
 }
 

@@ -1,6 +1,7 @@
 package props
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -111,15 +112,18 @@ func contradicts(verdict theory.Outcome, iid, coupled float64) bool {
 }
 
 // Routes checks that sparse power series and the dense spectrum give the same
-// kernel and the same variances.
+// kernel and the same variances. For natural steps it holds the sum over the eigenvalues to the series too.
 func Routes(ctx context.Context, c Case) error {
 	walks, model, err := c.model(ctx)
 	if err != nil {
 		return err
 	}
-	series, err := figuresOf(ctx, model, c.entries())
+	series, err := figuresOf(ctx, model.BySeries(), c.entries())
 	if err != nil {
 		return err
+	}
+	if err := agreesByEigenvalues(ctx, model, series); err != nil {
+		return fmt.Errorf("by series and by eigenvalues: %w", err)
 	}
 	spectrum, err := theory.Factorize(ctx, c.Graph, c.Problem().Kernel)
 	if err != nil {
@@ -147,6 +151,25 @@ func Routes(ctx context.Context, c Case) error {
 		dense.entries = append(dense.entries, e)
 	}
 	return series.agree(dense, 1e-11*float64(c.Graph.NumNodes()))
+}
+
+// agreesByEigenvalues compares the error and the ceiling, where the eigenvalues decide them.
+func agreesByEigenvalues(ctx context.Context, model *theory.Model, series exactFigures) error {
+	if !model.BySpectrum() {
+		return nil
+	}
+	var errOwn, errSeries, errBest error
+	own, bestBySeries, best := series, series, series
+	own.RelMSE, errOwn = model.RelMSE(ctx, theoryBudget)
+	if errOwn != nil {
+		return errOwn
+	}
+	bestBySeries.RelMSE, errSeries = model.BySeries().Ceiling(ctx, theoryBudget)
+	best.RelMSE, errBest = model.Ceiling(ctx, theoryBudget)
+	if errSeries != nil || errBest != nil { // The ceiling can be out of reach where the error is not.
+		return cmp.Or(ctx.Err(), series.agree(own, 0))
+	}
+	return errors.Join(series.agree(own, 0), bestBySeries.agree(best, 0))
 }
 
 // Relabelling checks that the order of the nodes changes nothing in the theory.

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/graphrf/qgrf/internal/kernel"
 )
 
 // This file is the one list of what is built in. Parsing, help, completion, the
@@ -58,7 +60,7 @@ func ParseCoupling(text string) (Coupling, error) {
 }
 
 // Transitions returns every Transition.
-func Transitions() []Transition { return []Transition{Uniform, Weighted, Reinforced} }
+func Transitions() []Transition { return []Transition{Uniform, Weighted, Reinforced, Natural} }
 
 // Estimators returns the built-in estimators that are worth comparing. The walks among them have the
 // halting probability, the count and the transition of w. The others are given work, or entries, in
@@ -85,6 +87,16 @@ func Estimators(w Walks) (all []Estimator) {
 	w.AutoHalt, w.Law = true, nil
 	walks(Stratified{}, false, 0)
 	return append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
+}
+
+// EstimatorsOn returns Estimators, and then those that suit only some problems. Natural steps are for normalised
+// kernels, and differ from uniform ones only on a weighted graph.
+func EstimatorsOn(p Problem, w Walks) []Estimator {
+	all := Estimators(w)
+	if p.Graph != nil && p.Graph.Weighted() && kernel.Spec(p.Kernel).Normalised() && w.Transition != Natural {
+		all = append(all, Walks{Count: w.Count, Coupling: Stratified{}, AutoHalt: true, Transition: Natural})
+	}
+	return all
 }
 
 // Settings is a built-in Estimator laid out flat, as flags and file headers have it. It

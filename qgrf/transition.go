@@ -18,9 +18,12 @@ const (
 	// way, by walks from the same start). It is the paper's q-RRW-GRF, kept as
 	// a baseline: a step costs the degree, and the tails are heavy.
 	Reinforced
+	// Natural picks y in proportion to |W(x,y)|, which on an unweighted graph is Uniform. No law
+	// of steps has a smaller ρ(Q). It is for kernels of the normalised weights.
+	Natural
 )
 
-var transitionNames = []string{"uniform", "weighted", "reinforced"}
+var transitionNames = []string{"uniform", "weighted", "reinforced", "natural"}
 
 // String returns the transition as ParseTransition reads it.
 func (t Transition) String() string {
@@ -30,7 +33,7 @@ func (t Transition) String() string {
 	return transitionNames[t]
 }
 
-// ParseTransition reads uniform, weighted or reinforced.
+// ParseTransition reads uniform, weighted, reinforced or natural.
 func ParseTransition(text string) (Transition, error) {
 	t := slices.Index(transitionNames, text)
 	if t < 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/walk"
+	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
 // Walks is the paper's Estimator, and its variants. From node i, m walkers set out
@@ -61,11 +62,11 @@ func (w Walks) Validate() error {
 		return errors.New("no coupling is set; start from DefaultWalks")
 	case w.AutoHalt && w.Law != nil:
 		return fmt.Errorf("AutoHalt and the law %v both choose the lengths; set one", w.Law)
-	case w.Transition < Uniform || w.Transition > Reinforced:
-		return fmt.Errorf("the transition is %d, and must be Uniform, Weighted or Reinforced", int(w.Transition))
+	case w.Transition < Uniform || w.Transition > Natural:
+		return fmt.Errorf("the transition is %d, and must be Uniform, Weighted, Reinforced or Natural", int(w.Transition))
 	case w.Repel && w.Transition == Reinforced:
 		return errors.New("repelling walkers move together and reinforced ones in turn: " +
-			"use uniform or weighted transitions with repel")
+			"use uniform, weighted or natural transitions with repel")
 	case w.ExactHops < 0 || w.ExactHops > maxExactHops:
 		return fmt.Errorf("the number of exact hops is %d, and must be from 0 to %d", w.ExactHops, maxExactHops)
 	}
@@ -117,7 +118,7 @@ func (w Walks) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 		Kernel: kernel.Spec(p.Kernel), Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
 		Law:      kernel.Choice{Halt: w.Halt, Matched: w.AutoHalt, Given: w.Law},
 		Coupling: func(p float64) walk.Coupling { return pattern(w.Coupling, p) },
-		Weighted: w.Transition == Weighted, Repel: w.Repel, Reinforced: w.Transition == Reinforced,
+		Steps:    walkmat.StepLaw(w.Transition), Repel: w.Repel,
 	})
 	if err != nil {
 		return nil, err

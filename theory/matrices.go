@@ -1,6 +1,8 @@
 package theory
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -48,6 +50,42 @@ func NewTerms(eigenvalues []float64, c float64) (Terms, error) {
 	}
 	return Terms{values: slices.Clone(eigenvalues), c: c}, nil
 }
+
+// ErrNoTerms is the cause when the paper's matrices do not exist for a model.
+var ErrNoTerms = errors.New("the paper defines them for offset couplings, one p and kernels of order 2")
+
+// errDivergent is an ErrNoTerms with its own text.
+type errDivergent struct{}
+
+func (errDivergent) Error() string { return "their sums diverge" }
+func (errDivergent) Unwrap() error { return ErrNoTerms }
+
+// HasTerms reports whether the paper defines its matrices for the model's kernel and walks.
+func (m *Model) HasTerms() bool {
+	_, hasGroups := m.C()
+	return hasGroups && m.walkers.Spec.Geometric()
+}
+
+// Terms returns the paper's matrices on the model's graph. The error wraps ErrNoTerms if they do not exist, and
+// ErrTooLarge if the graph has more than MaxSpectrum nodes.
+func (m *Model) Terms(ctx context.Context) (Terms, error) {
+	if !m.HasTerms() {
+		return Terms{}, ErrNoTerms
+	}
+	values, err := m.Eigenvalues(ctx)
+	if err != nil {
+		return Terms{}, err
+	}
+	c, _ := m.C()
+	terms, err := NewTerms(values, c)
+	if err != nil {
+		return Terms{}, errDivergent{}
+	}
+	return terms, nil
+}
+
+// Eigenvalues returns those that the rows and columns stand for.
+func (t Terms) Eigenvalues() []float64 { return slices.Clone(t.values) }
 
 // WithLengthZero returns the matrices of the estimator as it is, which also
 // deposits at length 0. C becomes 1/((1−λ)(1−μ)) and D becomes C·(1−λμ)/(1−cλμ).

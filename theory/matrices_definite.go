@@ -112,8 +112,10 @@ func spread(points []int, count int) []int {
 
 // Limits on the work in extended precision.
 const (
-	maxWitness    = 600
-	maxFactorised = 128
+	maxWitness = 600
+	// MaxFactorised is the most distinct eigenvalues for which Definiteness factorises F. That takes about a second, and
+	// the time grows faster than their cube.
+	MaxFactorised = 128
 )
 
 // Definiteness decides whether E, F or J is negative semidefinite. No tolerance
@@ -123,12 +125,8 @@ func (t Terms) Definiteness(ctx context.Context, term Term) (Definiteness, error
 	if err != nil {
 		return Definiteness{}, err
 	}
-	points := t.distinct()
-	if t.c == 1 || len(points) == 0 {
-		return Definiteness{Decided: true, NegativeSemidefinite: true, Reason: "it is zero"}, nil
-	}
-	d, err := t.decide(ctx, s, points)
-	if err != nil {
+	d, err := t.decide(ctx, s, maxWitness, MaxFactorised)
+	if err != nil || d.Reason == isZero {
 		return d, err
 	}
 	if d.MinEig, d.MaxEig, err = extremes(ctx, t.Matrix(term)); err != nil {
@@ -146,9 +144,29 @@ func (t Terms) Definiteness(ctx context.Context, term Term) (Definiteness, error
 	return d, nil
 }
 
-func (t Terms) decide(ctx context.Context, s shape, points []int) (d Definiteness, err error) {
+// NegativeSemidefinite is the answer of Definiteness alone, with a limit of one's own in place of MaxFactorised.
+// It is nil if that is undecided.
+func (t Terms) NegativeSemidefinite(ctx context.Context, term Term, factorised int) (*bool, error) {
+	s, err := t.shape(term)
+	if err != nil {
+		return nil, err
+	}
+	d, err := t.decide(ctx, s, 0, max(factorised, 1))
+	if err != nil || !d.Decided {
+		return nil, err
+	}
+	return &d.NegativeSemidefinite, nil
+}
+
+const isZero = "it is zero"
+
+// decide adds a witness to an argument by rank only if it has fewer entries than some number.
+func (t Terms) decide(ctx context.Context, s shape, witnessEntries float64, factorised int) (d Definiteness, err error) {
+	points := t.distinct()
 	d.Decided = true
 	switch leading := s.leading(); {
+	case t.c == 1 || len(points) == 0:
+		d.NegativeSemidefinite, d.Reason = true, isZero
 	case t.c > 1:
 		d.Reason = "with c > 1 it is a sum of squares"
 		if -t.values[points[0]] < t.values[points[len(points)-1]] {
@@ -159,19 +177,19 @@ func (t Terms) decide(ctx context.Context, s shape, points []int) (d Definitenes
 		d.NegativeSemidefinite, d.Reason = true, "it is minus a sum of squares"
 	case float64(len(points)) > leading:
 		d.Reason = fmt.Sprintf("its negative part has rank %.0f, and U has %d distinct non-zero eigenvalues", leading, len(points))
-		if leading < maxWitness {
+		if leading < witnessEntries {
 			d.Witness = s.precise(t.values, spread(points, int(leading)+1)).annihilator()
 		}
 	default:
-		p := s.precise(t.values, spread(points, maxFactorised))
+		p := s.precise(t.values, spread(points, factorised))
 		if d.Witness, err = p.factorise(ctx); err != nil {
 			return d, err
 		}
 		d.Reason = fmt.Sprintf("by a factorisation with %d bits", p.bits)
-		if d.Witness == nil && len(points) > maxFactorised {
+		if d.Witness == nil && len(points) > factorised {
 			d.Decided = false
 			d.Reason = fmt.Sprintf("U has %d distinct non-zero eigenvalues, and extended precision is limited to %d",
-				len(points), maxFactorised)
+				len(points), factorised)
 		}
 		d.NegativeSemidefinite = d.Decided && d.Witness == nil
 	}

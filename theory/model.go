@@ -9,6 +9,8 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 
+	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/theory/internal/eigen"
 	"github.com/graphrf/qgrf/theory/internal/repel"
 	"github.com/graphrf/qgrf/theory/internal/tails"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -23,16 +25,19 @@ type Model struct {
 	repulsion *repel.Repulsion // nil unless they repel
 	noForm    error            // why the variance has no closed form
 	spectrum  *lazySpectrum
+	eigen     *eigen.Spectrum // which Vary always keeps
+	bySeries  bool
 }
 
 // ModelOf prepares the theory of some walks on a problem, with a few sparse products.
 // For an estimator of any kind, use [Analyse].
 func ModelOf(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (*Model, error) {
-	return (&Model{problem: p, walkers: new(walkers.Walkers)}).Vary(ctx, p.Kernel, walks)
+	shared := &eigen.Spectrum{Graph: (*store.Graph)(p.Graph), Seed: p.Seed, Threads: p.Threads}
+	return (&Model{problem: p, walkers: new(walkers.Walkers), eigen: shared}).Vary(ctx, p.Kernel, walks)
 }
 
 // Vary returns the model of another kernel or other walks on the same graph. It is
-// quicker than ModelOf, since it keeps what the two have in common.
+// quicker than ModelOf, since it keeps what the two have in common, such as the eigenvalues or their moments.
 func (m *Model) Vary(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (*Model, error) {
 	p := m.problem
 	p.Kernel = k
@@ -40,7 +45,7 @@ func (m *Model) Vary(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (*Mod
 	if err != nil {
 		return nil, err
 	}
-	next := &Model{problem: p, spectrum: m.spectrum}
+	next := &Model{problem: p, spectrum: m.spectrum, eigen: m.eigen, bySeries: m.bySeries}
 	if next.walkers, err = m.walkers.Vary(ctx, p, walks); err != nil {
 		return nil, err
 	}

@@ -115,7 +115,7 @@ func TestBoundAndSampledColumns(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"ba:600:2", "star:600"} {
 		g, cfg := graphtest.Named(name), config(qgrf.Laplacian(0.6, 2), 0.5, 8, qgrf.Antithetic{})
-		model := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks))
+		model := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).BySeries()
 		want := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0))
 		cut := tu.Must(model.RelMSE(t.Context(), 1e8))
 		if miss := math.Abs(cut.Coupled - want.Coupled); cut.Sampled != 0 || miss > cut.Bound || cut.Bound > 1e-5*want.Coupled {

@@ -47,7 +47,14 @@ func Factorize(ctx context.Context, g *graphs.Graph, k qgrf.Kernel) (*Spectrum, 
 // faster than Factorize. It is an error if the graph has more than MaxSpectrum
 // nodes.
 func (m *Model) Eigenvalues(ctx context.Context) ([]float64, error) {
-	return spectrum.Eigen(ctx, m.walkers.Matrix, nil)
+	lazy := m.spectrum
+	lazy.valuesMu.Lock()
+	defer lazy.valuesMu.Unlock()
+	var err error
+	if lazy.values == nil {
+		lazy.values, err = spectrum.Eigen(ctx, m.walkers.Matrix, nil)
+	}
+	return slices.Clone(lazy.values), err
 }
 
 // Eigenvalues returns the eigenvalues of U in increasing order.
@@ -121,6 +128,10 @@ func (m *Model) spectralForm() error {
 type lazySpectrum struct {
 	mu    sync.Mutex
 	value *spectrum.Spectrum
+
+	// The eigenvalues alone can be found beside that.
+	valuesMu sync.Mutex
+	values   []float64
 }
 
 // fallback returns the spectrum if it can answer where the series gave err, and

@@ -3,6 +3,7 @@ package theory
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
@@ -67,7 +68,7 @@ func publicEntry(i, j int, e variance.Entry) Entry {
 	return Entry{I: i, J: j, Kernel: e.Kernel, IID: Variance(e.IID), Coupled: Variance(e.Coupled), Bound: e.Bound}
 }
 
-// series returns the route that every figure tries first.
+// series returns the route that covers every kind of walk.
 func (m *Model) series() *series.Moments {
 	return &series.Moments{Walkers: m.walkers, Repulsion: m.repulsion}
 }
@@ -115,10 +116,16 @@ func (m *Model) certainEntry(ctx context.Context, i, j int) (Entry, error) {
 
 // RelMSE returns the relative mean squared error of the whole kernel, in O(N)
 // memory for the paper's kernel. If summing every column would exceed the
-// budget, it samples them and says so.
+// budget, it samples them and says so. A model that is BySpectrum sums over the eigenvalues, or their
+// moments. Those serve every model that Vary gives, so they may take two seconds whatever the budget.
 func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 	if err := m.hasVariance(); err != nil || m.walkers.Deterministic() {
 		return RelMSE{}, err
+	}
+	if m.BySpectrum() && !m.bySeries {
+		if r, err := m.bySpectrum(ctx, budget); !errors.Is(err, ErrTooLarge) {
+			return r, err
+		}
 	}
 	r, err := m.series().RelMSE(ctx, budget)
 	if err == nil {
@@ -171,8 +178,12 @@ func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error)
 // The covariance of φ(i) is the mean of that given the lengths, which no coupling
 // changes, plus that of the mean given the lengths. This leaves out the second.
 func (m *Model) Ceiling(ctx context.Context, budget float64) (RelMSE, error) {
+	return m.withBestLengths().RelMSE(ctx, budget)
+}
+
+func (m *Model) withBestLengths() *Model {
 	best := *m.walkers
 	best.Walks = best.Walks.Independent()
 	best.Dependence = lengths.Ceiling(best.Lengths, best.Count)
-	return (&Model{problem: m.problem, walkers: &best, spectrum: m.spectrum}).RelMSE(ctx, budget)
+	return &Model{problem: m.problem, walkers: &best, spectrum: m.spectrum, eigen: m.eigen, bySeries: m.bySeries}
 }

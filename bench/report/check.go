@@ -2,11 +2,11 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -133,7 +133,24 @@ func savingNotes(r *study.Report) (notes []string) {
 		notes = append(notes, fmt.Sprintf("Ceiling: no coupling of lengths alone could save more than %s.",
 			share(r.Ceiling, r.CeilingStdErr)))
 	}
+	if r.ReturnProbability != nil && r.Saving != nil && r.Verdict != theory.Equal {
+		notes = append(notes, whyNote(r))
+	}
 	return notes
+}
+
+// whyNote says what it is about the graph that decides the saving.
+func whyNote(r *study.Report) string {
+	const near = 0.01 // The law then gives the saving to a point.
+	text := fmt.Sprintf("Why: a walk is back after two steps with probability %.3g.", *r.ReturnProbability)
+	switch law := r.ShortRangeSaving; {
+	case law == nil:
+		return text + " These walks save only on later steps, so all the graph's eigenvalues count."
+	case math.Abs(*law-*r.Saving) <= near:
+		return text + fmt.Sprintf(" At short range that alone decides the saving, and gives %s.", percent(law))
+	default:
+		return text + fmt.Sprintf(" At short range that would give a saving of %s. At this range all the graph's eigenvalues count.", percent(law))
+	}
 }
 
 func errorSection(r *study.Report) Section {
@@ -162,8 +179,8 @@ func errorSection(r *study.Report) Section {
 	}
 	if r.RelMSE.IID.ExactStdErr != nil {
 		s.Table[0][1] = "theory, estimated"
-		s.Notes = append(s.Notes, "The graph is too large to sum every column of the closed form, "+
-			"so theory is an estimate from a sample of them.")
+		s.Notes = append(s.Notes, "The graph is too large to sum all of the closed form, "+
+			"so theory is an estimate from random vectors.")
 	}
 	if disagrees {
 		s.Notes = append(s.Notes, "A measurement is far from theory, as happens to a correct sampler in under 1 run in 10,000.")
@@ -192,53 +209,4 @@ func matrixSection(r *study.Report) Section {
 			"a negative form on all vectors, but a variance involves only particular ones, summed with the other terms.")
 	}
 	return s
-}
-
-// Sweep returns the sections on a sweep.
-func Sweep(m *study.Map) []Section {
-	saving := &chart{x: "halting probability p", y: "saving in squared error, %"}
-	edge := &chart{x: "halting probability p", y: m.Parameter + " at which rho(Q) = 1"}
-	grid := Section{Title: fmt.Sprintf("Saving over p and %s", m.Parameter), Table: [][]string{{"p \\ " + m.Parameter}}}
-	for _, value := range m.Values {
-		grid.Table[0] = append(grid.Table[0], fmt.Sprint(value))
-	}
-	grid.Table[0] = append(grid.Table[0], "edge")
-	for _, row := range m.Rows {
-		cells := []string{fmt.Sprint(row.Halt)}
-		for k, share := range row.Saving {
-			cells = append(cells, percent(share))
-			if share != nil {
-				saving.add(fmt.Sprintf("%s = %v", m.Parameter, m.Values[k]), point{row.Halt, 100 * *share, 0})
-			} else if !walkmat.Converges(row.RhoLoad[k]) {
-				cells[k+1] = "inf"
-			}
-		}
-		grid.Table = append(grid.Table, append(cells, optional("%.3g", row.Edge)))
-		if row.Edge != nil {
-			edge.add("edge", point{row.Halt, *row.Edge, 0})
-		}
-	}
-	grid.Notes = []string{fmt.Sprintf("The edge is the %s at which the variance becomes infinite (inf).", m.Parameter)}
-	if m.Estimated {
-		grid.Notes = append(grid.Notes, "The savings are estimates, from a sample of the columns of the closed form.")
-	}
-	grid.Figures = []Figure{figure("sweep", "The saving over independent walkers. "+
-		"A line ends where the variance becomes infinite.", saving)}
-	if edge.series != nil {
-		grid.Figures = append(grid.Figures, figure("sweep-edge", "The edge of finite variance.", edge))
-	}
-	byOffset := &chart{x: "offset", y: "saving in squared error, %"}
-	offsets := Section{
-		Title: fmt.Sprintf("Saving over the offset, in groups of %d", m.Group),
-		Table: [][]string{{"offset", "c", "saving"}},
-	}
-	for _, p := range m.Offsets {
-		offsets.Table = append(offsets.Table, []string{fmt.Sprintf("%.4g", p.Offset), fmt.Sprintf("%.4g", p.C), percent(p.Saving)})
-		if p.Saving != nil {
-			byOffset.add("saving", point{p.Offset, 100 * *p.Saving, 0})
-		}
-	}
-	offsets.Figures = []Figure{figure("sweep-offset", "The saving by offset. For pairs it is zero at p(1-p), "+
-		"and greatest from min(p, 1-p) on.", byOffset)}
-	return []Section{grid, offsets}
 }

@@ -66,7 +66,7 @@ type Goal struct {
 // AdviseFor returns the estimator of least work that reaches the goal.
 //
 // Walks are judged by their exact error. It tries antithetic and stratified lengths,
-// both transitions, up to four exact hops, matched lengths, and p from 0.85 down to
+// uniform, weighted and natural steps, up to four exact hops, matched lengths, and p from 0.85 down to
 // well below what the kernel asks for; past 100,000 edges it tries fewer of each.
 // Repelling walks are judged by their exact error or its bound. Thinned propagation is
 // judged by sampling, so it is tried only if that is allowed.

@@ -52,6 +52,9 @@ func (a *adviser) candidates() (list []qgrf.Walks) {
 			transitions = transitions[:1]
 		}
 	}
+	if a.problem.Graph.Weighted() && a.spec.Normalised() { // Their errors cost least to find, so they set the first bar.
+		transitions = append([]qgrf.Transition{qgrf.Natural}, transitions...)
+	}
 	const auto = 0
 	halts = append(halts, auto)
 	for _, transition := range transitions {

@@ -84,6 +84,13 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	if ratio, ok := c.model.C(); ok && c.walks {
 		c.C = &ratio
 	}
+	if c.walks && c.model.BySpectrum() {
+		r := theory.ReturnProbability(p.Graph)
+		c.ReturnProbability = number(r)
+		if saving, ok := c.model.ShortRangeSaving(r); ok {
+			c.ShortRangeSaving = &saving
+		}
+	}
 	return c, nil
 }
 

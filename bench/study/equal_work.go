@@ -27,8 +27,8 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	}
 	c.baseline = qgrf.DefaultWalks().Independent()
 	c.baseline.AutoHalt = true
-	if c.problem.Graph.Weighted() { // Uneven weights would make uniform steps a straw man.
-		c.baseline.Transition = qgrf.Weighted
+	if c.baseline.Transition, err = BestSteps(ctx, c.problem); err != nil {
+		return err
 	}
 	if c.model, err = theory.ModelOf(ctx, c.problem, c.baseline); err != nil {
 		return err

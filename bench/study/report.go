@@ -37,7 +37,13 @@ type Report struct {
 	Reason         string         `json:"reason"`
 	// Matrices are the paper's E, F and J, as printed.
 	Matrices map[theory.Term]Matrix `json:"matrices"`
-	RelMSE   struct {
+	// Terms has all their entries, or is nil where Matrices is.
+	Terms *theory.Terms `json:"-"`
+	// ReturnProbability is that of theory.ReturnProbability, or nil unless the spectrum decides the error.
+	// ShortRangeSaving is the saving that it gives as the range goes to 0, or nil where that law says nothing.
+	ReturnProbability *float64 `json:"return_probability"`
+	ShortRangeSaving  *float64 `json:"short_range_saving"`
+	RelMSE            struct {
 		IID     Accuracy `json:"iid"`
 		Coupled Accuracy `json:"coupled"`
 	} `json:"rel_mse"`

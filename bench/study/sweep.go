@@ -1,11 +1,14 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
@@ -30,7 +33,7 @@ type Map struct {
 	// Offsets are for groups of Group walkers, at the given p and kernel.
 	Group   int           `json:"group"`
 	Offsets []OffsetPoint `json:"offsets"`
-	// Estimated is true if any saving comes from a sample of columns.
+	// Estimated is true if any saving comes from random vectors.
 	Estimated bool `json:"estimated"`
 }
 
@@ -43,6 +46,45 @@ type MapRow struct {
 	// infinite or out of reach.
 	RhoLoad []float64  `json:"rho_load"`
 	Saving  []*float64 `json:"saving"`
+	// NegativeSemidefinite says by Map.Values whether the paper's E and F are. An answer is nil if it is undecided, or
+	// the sums diverge. There are none where a Report would have no Matrices at any point.
+	NegativeSemidefinite map[theory.Term][]*bool `json:"negative_semidefinite"`
+}
+
+// Grid has the points of a sweep. Each list that is empty stands for the usual one.
+type Grid struct {
+	Halts   []float64
+	Values  []float64 // of the kernel's parameter
+	Offsets []float64
+}
+
+// filled returns the grid with the usual points where it has none.
+func (g Grid) filled(p qgrf.Problem, halt float64) Grid {
+	usual := Grid{sweepHalts, sweepValues[kernel.Spec(p.Kernel).Family()], sweepOffsets(halt, 10)}
+	if p.Graph.NumEdges() > largeEdges {
+		usual = Grid{[]float64{0.1, 0.3, 0.5, 0.7}, []float64{usual.Values[0], usual.Values[2], usual.Values[4]}, sweepOffsets(halt, 2)}
+	}
+	or := func(own, usual []float64) []float64 {
+		if len(own) == 0 {
+			own = usual
+		}
+		return slices.Clone(own)
+	}
+	return Grid{or(g.Halts, usual.Halts), or(g.Values, usual.Values), or(g.Offsets, usual.Offsets)}
+}
+
+// Validate returns an error that names a point outside its range, for a kernel.
+func (g Grid) Validate(k qgrf.Kernel) (err error) {
+	for _, halt := range g.Halts {
+		err = cmp.Or(err, qgrf.Walks{Count: 1, Coupling: qgrf.IID{}, Halt: halt}.Validate())
+	}
+	for _, value := range g.Values {
+		err = cmp.Or(err, kernel.Spec(k).WithParam(value).Validate())
+	}
+	for _, offset := range g.Offsets {
+		err = cmp.Or(err, qgrf.Walks{Count: 2, Coupling: qgrf.Offset{Delta: offset, Group: 2}, Halt: 0.5}.Validate())
+	}
+	return err
 }
 
 // OffsetPoint is the saving at one offset.
@@ -68,11 +110,19 @@ var (
 // that it still ends within a minute or so.
 const largeEdges = 100_000
 
+// usuallyFactorised keeps the map of F on the usual grid within a second, at the price of a few undecided points.
+const usuallyFactorised = 48
+
 // SweepWith maps the exact saving of a coupling, and the edge of finite variance, over the
 // halting probability and the kernel's parameter, and over the offset. On a graph of over
 // 100,000 edges it takes fewer points. It is an error unless the estimator is qgrf.Walks
 // with an exact variance.
 func SweepWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress Progress) (*Map, error) {
+	return SweepOver(ctx, p, e, Grid{}, progress)
+}
+
+// SweepOver is SweepWith on a grid of one's own. There it tries as hard as CheckWith to decide F.
+func SweepOver(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, progress Progress) (*Map, error) {
 	walks, ok := e.(qgrf.Walks)
 	if !ok {
 		return nil, fmt.Errorf("%w of an estimator that has no halting probability or offset to vary", theory.ErrNoClosedForm)
@@ -81,23 +131,27 @@ func SweepWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress P
 		return nil, errors.New("a sweep varies the halting probability, so it needs one, and not auto or another law of lengths")
 	}
 	model, err := theory.ModelOf(ctx, p, walks)
-	if err != nil {
+	if err = cmp.Or(err, grid.Validate(p.Kernel)); err != nil {
 		return nil, err
 	}
+	factorised := theory.MaxFactorised
+	if len(grid.Halts)+len(grid.Values) == 0 {
+		factorised = usuallyFactorised
+	}
+	grid = grid.filled(p, walks.Halt)
 	spec := kernel.Spec(p.Kernel)
-	s := &sweeper{model: model, progress: progress}
-	s.Map = &Map{Parameter: spec.ParamName(), Values: slices.Clone(sweepValues[spec.Family()]), Group: 2}
-	halts, offsetSteps := sweepHalts, 10
-	if p.Graph.NumEdges() > largeEdges {
-		halts, offsetSteps = []float64{0.1, 0.3, 0.5, 0.7}, 2
-		s.Values = []float64{s.Values[0], s.Values[2], s.Values[4]}
+	s := &sweeper{model: model, factorised: factorised, progress: progress, total: len(grid.Halts)*len(grid.Values) + len(grid.Offsets)}
+	s.Map = &Map{Parameter: spec.ParamName(), Values: grid.Values, Group: 2}
+	if model.HasTerms() && p.Graph.NumNodes() <= theory.MaxSpectrum {
+		if s.eigenvalues, err = model.Eigenvalues(ctx); err != nil {
+			return nil, err
+		}
+		floats.Scale(1/cmp.Or(model.RhoU(), 1), s.eigenvalues)
 	}
-	offsets := sweepOffsets(walks.Halt, offsetSteps)
-	s.total = len(halts)*len(s.Values) + len(offsets)
-	if err := s.overOffsets(ctx, p.Kernel, walks, offsets); err != nil {
+	if err := s.overOffsets(ctx, p.Kernel, walks, grid.Offsets); err != nil {
 		return nil, err
 	}
-	if err := s.overHalts(ctx, spec, walks, halts); err != nil {
+	if err := s.overHalts(ctx, spec, walks, grid.Halts); err != nil {
 		return nil, err
 	}
 	return s.Map, nil
@@ -118,6 +172,8 @@ func sweepOffsets(p float64, steps int) []float64 {
 type sweeper struct {
 	*Map
 	model       *theory.Model
+	eigenvalues []float64 // of U over its radius, or nil if E and F are not mapped
+	factorised  int
 	progress    Progress
 	done, total int
 }
@@ -170,7 +226,32 @@ func (s *sweeper) overHalts(ctx context.Context, spec kernel.Spec, walks qgrf.Wa
 			if !spec.Entire() && s.model.RhoLoad() > 0 {
 				row.Edge = number(varied.Edge(s.model.RhoLoad()))
 			}
+			if err := s.addDefiniteness(ctx, row); err != nil {
+				return err
+			}
 		}
+	}
+	return nil
+}
+
+// addDefiniteness decides E and F at the last point.
+func (s *sweeper) addDefiniteness(ctx context.Context, row *MapRow) (err error) {
+	if s.eigenvalues == nil {
+		return nil
+	}
+	if row.NegativeSemidefinite == nil {
+		row.NegativeSemidefinite = map[theory.Term][]*bool{}
+	}
+	c, _ := s.model.C()
+	terms, diverges := theory.NewTerms(floats.ScaleTo(make([]float64, len(s.eigenvalues)), s.model.RhoU(), s.eigenvalues), c)
+	for _, term := range []theory.Term{theory.E, theory.F} {
+		var is *bool
+		if diverges == nil {
+			if is, err = terms.NegativeSemidefinite(ctx, term, s.factorised); err != nil {
+				return err
+			}
+		}
+		row.NegativeSemidefinite[term] = append(row.NegativeSemidefinite[term], is)
 	}
 	return nil
 }

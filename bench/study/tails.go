@@ -104,7 +104,11 @@ func (g *Gauge) remedy(w qgrf.Walks) string {
 	} else if w.Law != nil {
 		advice = "a law of lengths with a heavier tail"
 	}
-	if g.problem.Graph.Weighted() && w.Transition != qgrf.Weighted {
+	switch {
+	case !g.problem.Graph.Weighted() || w.Transition == qgrf.Natural:
+	case g.spec.Normalised():
+		advice += ", or " + remedy.NaturalSteps.String()
+	case w.Transition != qgrf.Weighted:
 		advice += ", or " + remedy.WeightedSteps.String()
 	}
 	return advice

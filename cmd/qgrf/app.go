@@ -25,7 +25,7 @@ import (
 
 const graphHelp = `GRAPH is a file, - for standard input, a name from "qgrf data list" (karate is
 built in), or a generator: er:N:P, tree:N, ladder:N, grid:R:C, path:N, cycle:N,
-complete:N, star:N, regular:N:D or ba:N:M.`
+complete:N, star:N, regular:N:D, ba:N:M, ws:N:K:P or sbm:N:BLOCKS:P_IN:P_OUT.`
 
 // app is what the commands share.
 type app struct {
@@ -176,7 +176,7 @@ func (a *app) print(value any, text string) error {
 // progress draws a bar, on a terminal only. A bar that cannot be drawn is no
 // reason to stop.
 func (a *app) progress(task string, done, total int) {
-	if file, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+	if !isTerminal(a.stderr) {
 		return
 	}
 	if a.bar == nil || a.bar.GetMax() != total {
@@ -186,6 +186,25 @@ func (a *app) progress(task string, done, total int) {
 	}
 	a.bar.Describe(task)
 	_ = a.bar.Set(done)
+}
+
+// counter is progress where the total is not known. It returns nil unless there is a terminal.
+func (a *app) counter(things string) func(done int) {
+	if !isTerminal(a.stderr) {
+		return nil
+	}
+	return func(done int) {
+		if a.bar == nil {
+			a.bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(things),
+				progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(time.Second/10))
+		}
+		_ = a.bar.Set(done)
+	}
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 func (a *app) clearProgress() {

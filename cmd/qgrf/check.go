@@ -27,15 +27,20 @@ The exit status is 3 if the coupling fails or the variance is infinite.`,
 	estimator := estimatorFlags(cmd)
 	trials := trialsFlag(cmd, "; 0 skips sampling")
 	pairs := cmd.Flags().StringArray("pair", nil, "also report the entry at nodes `A,B`; may be repeated")
-	sweep := cmd.Flags().Bool("sweep", false, "map the saving and the edge of finite variance over p, "+
+	sweep := cmd.Flags().Bool("sweep", false, "map the saving, the edge of finite variance and the paper's conditions over p, "+
 		"the kernel's parameter and the offset")
+	var grid study.Grid
+	cmd.Flags().Float64SliceVar(&grid.Halts, "sweep-halts", nil, "sweep over these halting probabilities `P,…`")
+	cmd.Flags().Float64SliceVar(&grid.Values, "sweep-values", nil, "sweep over these values `X,…` of sigma, rho or the kernel's other parameter")
+	cmd.Flags().Float64SliceVar(&grid.Offsets, "sweep-offsets", nil, "sweep over these offsets `D,…`")
+	matrices := cmd.Flags().String("matrices", "", "also write the eigenvalues and the paper's C, D, E, F and J to `FILE`.npz")
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		count, err := trials()
 		if err != nil {
 			return err
 		}
-		loaded, choice, err := a.prepare(cmd, estimator, args[0], *file)
+		loaded, choice, err := a.prepare(cmd, estimator, args[0], *file, *matrices)
 		if err != nil {
 			return err
 		}
@@ -43,12 +48,16 @@ The exit status is 3 if the coupling fails or the variance is infinite.`,
 		if err != nil {
 			return err
 		}
+		if err := grid.Validate(choice.Problem.Kernel); err != nil {
+			return usage(fmt.Errorf("in the sweep's grid: %w", err))
+		}
+		*sweep = *sweep || len(grid.Halts)+len(grid.Values)+len(grid.Offsets) > 0
 		var result struct {
 			*study.Report
 			Sweep *study.Map `json:"sweep,omitempty"`
 		}
 		if *sweep {
-			if result.Sweep, err = study.SweepWith(cmd.Context(), choice.Problem, choice.Estimator, a.progress); err != nil {
+			if result.Sweep, err = study.SweepOver(cmd.Context(), choice.Problem, choice.Estimator, grid, a.progress); err != nil {
 				return fmt.Errorf("sweeping: %w", err)
 			}
 		}
@@ -62,6 +71,11 @@ The exit status is 3 if the coupling fails or the variance is infinite.`,
 		}
 		if err := a.publish(cmd.Context(), result, page, *file); err != nil {
 			return err
+		}
+		if *matrices != "" {
+			if err := atomicfile.Write(cmd.Context(), atomicfile.File{Path: *matrices, Write: result.WriteMatrices}); err != nil {
+				return err
+			}
 		}
 		if result.Verdict == theory.Fails || result.Verdict == theory.InfiniteVariance {
 			return errVerdict

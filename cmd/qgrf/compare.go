@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,8 @@ func (a *app) compare() *cobra.Command {
 		Long: `Compare the estimators over a range of walks with the identity, Taylor and
 Chebyshev series and a sparse solver. The estimator that the flags describe joins the list.
 Without --halt, walks halt with probability 0.5, or by --halt auto where the variance would
-then be infinite. Run nothing else meanwhile, or the times will mislead.`,
+then be infinite. Without --transition, steps follow the weights if it still would be.
+Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
 	estimator := estimatorFlags(cmd)
@@ -46,12 +48,10 @@ then be infinite. Run nothing else meanwhile, or the times will mislead.`,
 		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
 			*walks = []int{choice.Walks.Count}
 		}
-		if !cmd.Flags().Changed("halt") {
-			if err := a.haltFinitely(cmd.Context(), &choice); err != nil {
-				return err
-			}
+		if err := a.keepFinite(cmd.Context(), &choice, cmd.Flags().Changed); err != nil {
+			return err
 		}
-		lineup, err := study.Rivals(choice.Walks, choice.Estimator, *walks)
+		lineup, err := study.RivalsOn(choice.Problem, choice.Walks, choice.Estimator, *walks)
 		if err != nil {
 			return usage(err)
 		}
@@ -69,21 +69,32 @@ then be infinite. Run nothing else meanwhile, or the times will mislead.`,
 	return a.graphCommand(cmd)
 }
 
-// haltFinitely turns to --halt auto if the variance is infinite at the default halting probability.
-func (a *app) haltFinitely(ctx context.Context, c *qgrfflag.Choice) error {
-	model, err := theory.ModelOf(ctx, c.Problem, c.Walks.Independent())
-	if err != nil || model.FiniteVariance() { // Comparing will say what is wrong with any other walks.
-		return ctx.Err()
+// keepFinite changes the walks where their variance is infinite: to --halt auto, and then to better steps.
+// It leaves alone what a flag gave.
+func (a *app) keepFinite(ctx context.Context, c *qgrfflag.Choice, given func(flag string) bool) error {
+	infinite := func() bool { // Comparing will say what is wrong with any other walks.
+		model, err := theory.ModelOf(ctx, c.Problem, c.Walks.Independent())
+		return err == nil && !model.FiniteVariance()
 	}
-	a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, "+
-		"so they are compared with --halt auto, "+
-		"which matches their lengths to the kernel", c.Walks.Halt))
-	c.Walks.AutoHalt = true
+	if !given("halt") && infinite() {
+		a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, "+
+			"so they are compared with --halt auto, which matches their lengths to the kernel", c.Walks.Halt))
+		c.Walks.AutoHalt = true
+	}
+	if !given("transition") && c.Problem.Graph.Weighted() && infinite() {
+		steps, err := study.BestSteps(ctx, c.Problem)
+		if err != nil {
+			return err
+		}
+		a.tell("note", fmt.Sprintf("the variance is infinite with uniform steps, so walks are compared with --transition %v", steps))
+		c.Walks.Transition = steps
+	}
 	if c.Settings.Walks.Count > 0 {
-		c.Settings.Walks.AutoHalt = true
+		c.Settings.Walks = c.Walks
 	}
+	var err error
 	c.Estimator, err = c.Settings.Estimator()
-	return err
+	return cmp.Or(err, ctx.Err())
 }
 
 func (a *app) advise() *cobra.Command {

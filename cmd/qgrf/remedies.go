@@ -13,6 +13,7 @@ func init() {
 		remedy.MoreWalks:     "more --walks",
 		remedy.AutoHalt:      "--halt auto",
 		remedy.WeightedSteps: "--transition weighted",
+		remedy.NaturalSteps:  "--transition natural",
 		remedy.FewerEntries:  "--nonzeros",
 		remedy.Stitching:     "--stitch",
 		remedy.ShorterLists:  "a smaller --top",

@@ -1,7 +1,7 @@
 // Package graphio reads graphs, meshes and node values as other tools save them.
 //
 // Start with [ReadFile] for a graph, [ReadValues] for numbers at its nodes, and [ReadNodes] for a
-// list of them. The zero [Options] suit most files.
+// list of them. [Each] reads a file of many graphs. The zero [Options] suit most files.
 //
 // It is opinionated in that a silent misread is the worst outcome. What it has to
 // guess, it reports in Result.Guesses, and Options override every guess. What it
@@ -24,6 +24,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
+	"github.com/graphrf/qgrf/internal/graph6"
 	"github.com/graphrf/qgrf/internal/input"
 	"github.com/graphrf/qgrf/internal/npz"
 )
@@ -194,6 +195,7 @@ func read(src io.Reader, name string, opts Options) (*Result, error) {
 var textReaders = map[string]func(*draft.Draft, []byte) error{
 	"gml": declared.GML, "graphml": declared.GraphML, "gexf": declared.GEXF,
 	"mtx": declared.MatrixMarket, "pajek": declared.Pajek, "metis": declared.METIS,
+	graph6.Dense: declared.Graph6, graph6.Sparse: declared.Graph6,
 	"stl": mesh.TextSTL, "obj": mesh.OBJ, "ply": mesh.PLY, "off": mesh.OFF,
 }
 

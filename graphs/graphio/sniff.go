@@ -8,11 +8,15 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
+	"github.com/graphrf/qgrf/internal/graph6"
 	"github.com/graphrf/qgrf/internal/mtx"
 	"github.com/graphrf/qgrf/internal/npz"
 )
 
-var formats = []string{"edges", "adjacency", "gml", "graphml", "mtx", "npz", "stl", "obj", "edge-index", "adjlist", "metis", "npy", "gexf", "pajek", "ply", "off"}
+var formats = []string{
+	"edges", "adjacency", "gml", "graphml", "mtx", "npz", "stl", "obj", "edge-index", "adjlist", "metis", "npy", "gexf", "pajek", "ply", "off",
+	graph6.Dense, graph6.Sparse,
+}
 
 // Formats returns the values of Options.Format.
 func Formats() []string { return slices.Clone(formats) }
@@ -103,6 +107,9 @@ var signatures = []struct {
 func textFormat(data []byte, extension string) (string, error) {
 	if mtx.Is(data) {
 		return "mtx", nil
+	}
+	if graph6.Is(extension, data) {
+		return graph6.Dense, nil
 	}
 	const window = 8 << 10
 	start, body := data[:min(len(data), window)], data

@@ -27,6 +27,9 @@ func InflateLimit(compressed int) int64 {
 	return min(max(256<<20, 100*int64(compressed)), maxSize())
 }
 
+// IsGzip reports whether data starts as gzip does.
+func IsGzip(data []byte) bool { return bytes.HasPrefix(data, []byte{0x1f, 0x8b}) }
+
 // ReadAll reads r to its end, and unpacks it if it is gzip.
 func ReadAll(r io.Reader) (data []byte, gzipped bool, err error) {
 	size := int64(0)
@@ -35,7 +38,7 @@ func ReadAll(r io.Reader) (data []byte, gzipped bool, err error) {
 			size = info.Size()
 		}
 	}
-	if data, err = ReadUpTo(r, size, maxSize()); err != nil || !bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+	if data, err = ReadUpTo(r, size, maxSize()); err != nil || !IsGzip(data) {
 		return data, false, err
 	}
 	unpacked, err := gzip.NewReader(bytes.NewReader(data))

@@ -145,6 +145,15 @@ func (k Spec) RawWeights() bool { return k.raw }
 // is a multiple of W.
 func (k Spec) Normalised() bool { return k.family != Resolvent && !k.raw }
 
+// Takes returns an error if a law of steps is not for the kernel.
+func (k Spec) Takes(law walkmat.StepLaw) error {
+	if law == walkmat.Natural && !k.Normalised() {
+		return fmt.Errorf("natural steps keep the loads even only where the weights are normalised, and those of kernel %v are not: "+
+			"use %s", k, remedy.AnyOf(remedy.WeightedSteps, remedy.Thinned))
+	}
+	return nil
+}
+
 // On returns the kernel with the Gain that it has on a graph. Only raw weights make
 // that depend on the graph. It is an error if the series then diverges or overflows.
 func (k Spec) On(ctx context.Context, a store.Adjacency, threads int) (Spec, error) {

@@ -96,8 +96,24 @@ func (s Stability) Remedy() string {
 			remedies = slices.Insert(remedies, 0, remedy.Thinned.String()+", whose loads do not grow with uneven weights")
 		}
 	}
+	remedies = append(s.naturalRemedy(), remedies...)
 	return fmt.Sprintf("the variance is infinite, because rho(Q) = %.4g is not below 1: use %s%s",
 		s.RhoLoad(), strings.Join(remedies, ", or "), end)
+}
+
+// naturalRemedy advises natural steps, if those are not the steps already and would make the variance finite.
+func (s Stability) naturalRemedy() []string {
+	natural := s
+	natural.Steps = s.Kernel.Gain() * s.Kernel.Gain()
+	switch {
+	case !s.Kernel.Normalised() || !walkmat.Converges(natural.Steps/s.Steps):
+		return nil
+	case natural.Finite():
+		return []string{remedy.NaturalSteps.String()}
+	case natural.matchedIsFinite():
+		return []string{fmt.Sprintf("%v with %v", remedy.NaturalSteps, remedy.AutoHalt)}
+	}
+	return nil
 }
 
 // Edge returns the σ, ρ, α or θ at which ρ(Q) is 1, given its value at this one.

@@ -17,12 +17,14 @@ const assumed = 32 << 30
 // Total returns the bytes of memory that this process may use.
 var Total = sync.OnceValue(func() float64 { return min(systemTotal(), math.MaxInt) })
 
+// Negligible is the most bytes that always pass Check. Looking at the heap would cost more than allocating them.
+const Negligible = 1 << 20
+
 // Check returns an error if the given bytes, with those that are held already, exceed three quarters
 // of the memory. The rest is left to the collector and the system.
 func Check(bytes float64, what string) error {
-	const negligible = 1 << 20 // Looking at the heap would cost more than such an allocation.
 	limit := 0.75 * Total()
-	if bytes <= negligible || bytes+held() <= limit {
+	if bytes <= Negligible || bytes+held() <= limit {
 		return nil
 	}
 	runtime.GC() // What is held may be garbage.

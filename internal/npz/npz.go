@@ -220,6 +220,19 @@ func Begin(z *zip.Writer, name, descr, shape string) (io.Writer, error) {
 	return w, writeHeader(w, descr, shape)
 }
 
+// Add adds a vector or a matrix of doubles to an archive.
+func Add(z *zip.Writer, name string, values []float64, shape ...int) error {
+	var tuple strings.Builder
+	for _, size := range shape {
+		fmt.Fprint(&tuple, size, ",")
+	}
+	w, err := Begin(z, name, "<f8", "("+tuple.String()+")")
+	if err != nil {
+		return err
+	}
+	return binary.Write(w, binary.LittleEndian, values)
+}
+
 // WriteDense writes a matrix as a .npy file.
 func WriteDense(w io.Writer, m *mat.Dense) error {
 	rows, cols := m.Dims()

@@ -1,7 +1,10 @@
 // Package random has the keyed streams from which every estimator draws.
 package random
 
-import "math/bits"
+import (
+	"math/bits"
+	"math/rand/v2"
+)
 
 // Stream is Wang Yi's wyrand generator, which hashes a counter. Its k-th value
 // costs no more than its first, so each walker can start at its own place in
@@ -71,4 +74,11 @@ func Bit(b bool) uint32 {
 		return 1
 	}
 	return 0
+}
+
+// Signs sets each element to 1 or −1.
+func Signs(dst []float64, rng *rand.Rand) {
+	for at := range dst {
+		dst[at] = float64(int64(rng.Uint64())>>63 | 1)
+	}
 }

@@ -18,6 +18,7 @@ const (
 	MoreWalks     Remedy = "a greater Walks.Count"
 	AutoHalt      Remedy = "Walks.AutoHalt"
 	WeightedSteps Remedy = "qgrf.Weighted steps"
+	NaturalSteps  Remedy = "qgrf.Natural steps"
 	FewerEntries  Remedy = "qgrf.Sparse"
 	Stitching     Remedy = "qgrf.Stitched"
 	ShorterLists  Remedy = "a smaller top"

@@ -29,30 +29,52 @@ func Unescape(cell string) string { return strings.TrimPrefix(cell, "'") }
 // Number spells a value with the fewest digits that read back exactly.
 func Number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
-// Write writes a header and rows, escaping every cell. It quotes more than
-// encoding/csv does: also what other dialects take for a delimiter or a comment,
-// since a spreadsheet that splits at a semicolon could find a formula after it.
+// Write writes a whole table.
 func Write(w io.Writer, header []string, rows iter.Seq[[]string]) error {
-	out := bufio.NewWriter(w)
-	var line []byte
-	write := func(row []string) bool {
-		line = line[:0]
-		for k, cell := range row {
-			if k > 0 {
-				line = append(line, ',')
-			}
-			cell = Escape(cell)
-			if strings.ContainsAny(cell, ",\"\r\n;\t|#%'{/") {
-				cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
-			}
-			line = append(line, cell...)
-		}
-		line = append(line, '\n')
-		_, err := out.Write(line)
-		return err == nil
-	}
-	if write(header) {
-		rows(write)
+	out := NewWriter(w)
+	if out.Row(header) == nil {
+		rows(func(row []string) bool { return out.Row(row) == nil })
 	}
 	return out.Flush()
 }
+
+// Writer writes rows of escaped cells.
+type Writer struct {
+	out  *bufio.Writer
+	line []byte
+}
+
+// NewWriter returns one that must be flushed.
+func NewWriter(w io.Writer) *Writer { return &Writer{out: bufio.NewWriterSize(w, 64<<10)} }
+
+// Row quotes more than encoding/csv does: also what other dialects take for a delimiter or a comment,
+// since a spreadsheet that splits at a semicolon could find a formula after it.
+func (w *Writer) Row(cells []string) error {
+	w.line = w.line[:0]
+	for k, cell := range cells {
+		if k > 0 {
+			w.line = append(w.line, ',')
+		}
+		cell = Escape(cell)
+		if needsQuotes(cell) {
+			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+		}
+		w.line = append(w.line, cell...)
+	}
+	w.line = append(w.line, '\n')
+	_, err := w.out.Write(w.line)
+	return err
+}
+
+func needsQuotes(cell string) bool {
+	for k := range len(cell) {
+		switch cell[k] {
+		case ',', '"', '\r', '\n', ';', '\t', '|', '#', '%', '\'', '{', '/':
+			return true
+		}
+	}
+	return false
+}
+
+// Flush writes what is left, and returns the first failure.
+func (w *Writer) Flush() error { return w.out.Flush() }

@@ -188,7 +188,7 @@ func (f *Function) tabulate() (s Series) {
 		beyond := float64(count) * math.Abs(terms[count])
 		s = f.withBounds(Series{terms: terms, ofPowers: true, stretch: 1}, 0)
 		floats.AddConst(beyond, s.tails)
-		s = s.cut(max(beyond, underflow))
+		s = s.Cut(max(beyond, underflow))
 		if beyond <= underflow {
 			break
 		}
@@ -215,7 +215,7 @@ func (f *Function) Within(allowed, aim, budget float64) (Series, error) {
 	if all.Len() == 0 {
 		return all, f.errTooFar(maxDegree)
 	}
-	chebyshev := all.cut(min(aim, allowed-all.floor))
+	chebyshev := all.Cut(min(aim, allowed-all.floor))
 	// At very short range, or to the end of a finite series, powers take no more terms.
 	const fewTerms = 6
 	powersAsShort := all.Len() <= fewTerms || f.spec.Degree() < math.MaxInt && chebyshev.Len() == all.Len()
@@ -230,7 +230,7 @@ func (f *Function) Within(allowed, aim, budget float64) (Series, error) {
 	}
 	const alwaysAffordable = 6 // times the terms of the other form, which is enough for any diffusion
 	affordable := max(int(min(budget/f.Graph.BlockCost(), mostPowers)), alwaysAffordable*all.Len())
-	powers = powers.cut(min(aim, allowed)).first(affordable)
+	powers = powers.Cut(min(aim, allowed)).first(affordable)
 	powers.relative *= float64(powers.Len()) / float64(len(powers.tails))
 	if powers.Shortfall() > max(chebyshev.Shortfall(), min(aim, allowed)) {
 		return chebyshev, nil

@@ -60,8 +60,8 @@ func (s Series) tail() float64 { return s.tails[len(s.terms)-1] }
 // Shortfall is the part of the bound that more work could remove.
 func (s Series) Shortfall() float64 { return s.tail() + s.floor }
 
-// cut returns the fewest terms that leave out at most tol, or all of them.
-func (s Series) cut(tol float64) Series {
+// Cut returns the fewest terms that leave out at most tol, or all of them.
+func (s Series) Cut(tol float64) Series {
 	last, _ := slices.BinarySearchFunc(s.tails, tol, func(tail, tol float64) int { return cmp.Compare(tol, tail) })
 	return s.first(last + 1)
 }
@@ -130,4 +130,26 @@ func (s Series) unsigned() Series {
 		s.terms[k] = math.Abs(term)
 	}
 	return s
+}
+
+// Settled returns the expansion of f on [−1, 1], once its terms have sunk into their rounding. It returns false
+// if that takes more than some degree. The argument of f is the gap.
+func Settled(f func(gap float64) float64, mostDegree int) (Series, bool) {
+	const noise = 1e-13 // over the sum of the terms; f may itself be a long sum
+	for degree := 63; degree <= mostDegree; degree = 2*degree + 1 {
+		s := Chebyshev(f, 1, degree)
+		size := floats.Norm(s.terms, 1)
+		if floats.Norm(s.terms[degree*7/8:], math.Inf(1)) > noise*size {
+			continue
+		}
+		last := degree
+		for last > 0 && math.Abs(s.terms[last]) <= termNoise*size {
+			last--
+		}
+		s = s.first(last + 1)
+		s.tails = Tails(s.terms)
+		s.absolute = termNoise * size * float64(s.Len())
+		return s, !math.IsNaN(size) && !math.IsInf(size, 0)
+	}
+	return Series{}, false
 }

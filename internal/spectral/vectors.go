@@ -161,7 +161,7 @@ func (f *Function) solveWhileQuick(ctx context.Context, vectors [][]float64) ([]
 func (f *Function) Entrywise(ctx context.Context, budget float64, vectors ...[]float64) error {
 	s := f.powers()
 	affordable := min(budget/f.Graph.BlockCost(), mostPowers+1)
-	if s.Len() == 0 || float64(s.cut(epsilon*s.Size()).Len()) > max(affordable, 1) {
+	if s.Len() == 0 || float64(s.Cut(epsilon*s.Size()).Len()) > max(affordable, 1) {
 		return f.errTooFar(int(affordable))
 	}
 	return f.Graph.inBlocks(ctx, vectors, func(w *Worker, x []float64) ([]float64, error) {

@@ -2,6 +2,7 @@ package spectral
 
 import (
 	"context"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,6 +10,7 @@ import (
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/random"
 )
 
 // sharedRows is the number of nodes from which threads share the rows of each product.
@@ -74,6 +76,13 @@ func (w *Worker) Units(nodes []int) []float64 {
 	for lane, i := range nodes {
 		x[i*Width+lane] = 1
 	}
+	return x
+}
+
+// Signs is Input with a random sign in each place. They are white, and their squares vary less than those of normal numbers.
+func (w *Worker) Signs(rng *rand.Rand) []float64 {
+	x := w.Input()
+	random.Signs(x, rng)
 	return x
 }
 

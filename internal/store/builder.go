@@ -31,7 +31,11 @@ func CheckSize(nodes, edges float64) error {
 	if edges > MaxEdges {
 		return fmt.Errorf("%.0f edges are more than the limit of %d", edges, MaxEdges)
 	}
-	return memory.Check(16*nodes+EdgeBytes*edges, fmt.Sprintf("a graph of %.0f nodes and %.0f edges", nodes, edges))
+	bytes := 16*nodes + EdgeBytes*edges
+	if bytes <= memory.Negligible { // A survey builds millions of such graphs.
+		return nil
+	}
+	return memory.Check(bytes, fmt.Sprintf("a graph of %.0f nodes and %.0f edges", nodes, edges))
 }
 
 // Reserve makes room for the given number of edges.

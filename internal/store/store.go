@@ -53,6 +53,30 @@ func (a Adjacency) Strength(i int) float64 {
 	return sum
 }
 
+// Components returns the connected component of each node, and the size of each. They are numbered in
+// the order of their first nodes.
+func (a Adjacency) Components() (component, sizes []int) {
+	component = slices.Repeat([]int{-1}, a.Len())
+	var queue []int32
+	for root := range component {
+		if component[root] >= 0 {
+			continue
+		}
+		component[root] = len(sizes)
+		queue = append(queue[:0], int32(root))
+		for head := 0; head < len(queue); head++ {
+			for _, j := range a.Neighbours(int(queue[head])) {
+				if component[j] < 0 {
+					component[j] = len(sizes)
+					queue = append(queue, j)
+				}
+			}
+		}
+		sizes = append(sizes, len(queue))
+	}
+	return component, sizes
+}
+
 // Labels names nodes by Names, or else by IDs, or else by counting from Base.
 type Labels struct {
 	Names []string

@@ -14,6 +14,7 @@ import (
 	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
 // maxNodeSteps bounds the expected steps from one node, which are held in memory
@@ -22,11 +23,12 @@ const maxNodeSteps = 1 << 26
 
 // Params describe some walks. The caller has checked that they are in range.
 type Params struct {
-	Kernel                      kernel.Spec
-	Law                         kernel.Choice
-	Walks, Hops, Threads        int
-	Coupling                    func(typicalHalt float64) Coupling
-	Weighted, Repel, Reinforced bool
+	Kernel               kernel.Spec
+	Law                  kernel.Choice
+	Walks, Hops, Threads int
+	Coupling             func(typicalHalt float64) Coupling
+	Steps                walkmat.StepLaw
+	Repel                bool
 }
 
 // Engine draws rows on one graph. It is safe for concurrent use.
@@ -48,6 +50,7 @@ type Engine struct {
 
 	geometric  bool // every term of the series is the same
 	needsLimit bool // the drawn lengths are not always the steps to take
+	signed     bool // natural steps meet negative weights
 	rescales   bool // deposits lack the factor scale(end)/scale(start); see walk
 }
 
@@ -57,6 +60,10 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 	if p.Kernel, err = p.Kernel.On(ctx, a, p.Threads); err != nil {
 		return nil, err
 	}
+	if err := p.Kernel.Takes(p.Steps); err != nil {
+		return nil, err
+	}
+	p.Steps = p.Steps.On(a)
 	degree := p.Kernel.Degree()
 	s := &Engine{Params: p, hops: min(p.Hops, degree), advance: (*worker).walk}
 	s.geometric = p.Kernel.Geometric()
@@ -76,19 +83,20 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 	s.coupling = p.Coupling(s.lengthsLaw.Typical())
 	s.law = newLengthLaw(s.coupling, s.lengthsLaw)
 	switch {
-	case p.Reinforced:
+	case p.Steps == walkmat.Reinforced:
 		s.advance = (*worker).walkReinforced
 	case p.Repel:
 		s.steer = (*worker).chooseApart
-	case p.Weighted:
+	case p.Steps != walkmat.Uniform:
 		s.steer = (*worker).chooseByAlias
 	}
 	// With p above 1e-3, even 2⁻⁶⁴ of the geometric law is within maxDrawnSteps.
 	s.needsLimit = s.coupling.Custom != nil || s.hops > 0 || degree < math.MaxInt || s.lengthsLaw.Tabulated() || p.Law.Halt <= 1e-3
-	s.rescales = !p.Weighted && !p.Reinforced && s.common == 0
+	s.rescales = (p.Steps == walkmat.Uniform || p.Steps == walkmat.Natural) && s.common == 0
 	if s.rescales && s.scalesByDegree() {
 		s.advance = (*worker).walkUnweighted
 	}
+	s.signed = p.Steps == walkmat.Natural && slices.ContainsFunc(a.Weight, math.Signbit)
 	if s.ball, err = meanBall(ctx, a, s.hops); err != nil {
 		return nil, err
 	}

@@ -30,8 +30,8 @@ type tables struct {
 	common float64
 	scales []float64
 
-	// For Weighted transitions only.
-	mass       []float64   // Σ_y |U(x,y)|
+	// For steps that are not uniform.
+	mass       []float64   // Σ_y |U(x,y)|, for weighted ones
 	alias      []aliasCell // without Repel
 	cumulative []float64   // with Repel: P(x,·) summed up to each arc
 }
@@ -57,7 +57,7 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 			}
 		})
 	}
-	if cfg.Weighted {
+	if cfg.Steps == walkmat.Weighted || cfg.Steps == walkmat.Natural {
 		t.addWeighted(cfg)
 	}
 	return t, nil
@@ -91,7 +91,10 @@ func (t *tables) entry(from float64, arc uint32) float64 {
 }
 
 func (t *tables) addWeighted(cfg Params) {
-	t.mass = memory.Make[float64](t.nodes)
+	natural := cfg.Steps == walkmat.Natural
+	if !natural {
+		t.mass = memory.Make[float64](t.nodes)
+	}
 	if cfg.Repel {
 		t.cumulative = memory.Make[float64](len(t.adjacency.Node))
 	} else {
@@ -106,10 +109,16 @@ func (t *tables) addWeighted(cfg Params) {
 			stack = memory.Grow(stack, int(degree))
 			from, mass := t.scale(x), 0.0
 			for k := range share {
-				share[k] = math.Abs(t.entry(from, first+uint32(k)))
+				if arc := first + uint32(k); natural {
+					share[k] = math.Abs(t.adjacency.Weight[arc])
+				} else {
+					share[k] = math.Abs(t.entry(from, arc))
+				}
 				mass += share[k]
 			}
-			t.mass[x] = mass
+			if !natural {
+				t.mass[x] = mass
+			}
 			for k := range share {
 				// Where every entry has underflowed, the load is 0 on any arc.
 				share[k] /= mass

@@ -64,10 +64,15 @@ func TestLoadBoundIsABound(t *testing.T) {
 		g, _, err := b.Build(int(n), store.Labels{})
 		p := Params{
 			Kernel: kernel.New(rapid.SampledFrom([]kernel.Family{kernel.Laplacian, kernel.Resolvent}).Draw(t, "family"), 2, 0.8),
-			Law:    kernel.Choice{Halt: 0.5}, Walks: 1, Weighted: rapid.Bool().Draw(t, "weighted"), Coupling: func(float64) Coupling { return Coupling{} },
+			Law:    kernel.Choice{Halt: 0.5}, Walks: 1, Coupling: func(float64) Coupling { return Coupling{} },
 		}
+		laws := []walkmat.StepLaw{walkmat.Uniform, walkmat.Weighted}
+		if p.Kernel.Normalised() {
+			laws = append(laws, walkmat.Natural)
+		}
+		p.Steps = rapid.SampledFrom(laws).Draw(t, "steps")
 		e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
-		radius := tu.Must(walkmat.NewLoad(tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1)), p.Weighted).Radius(t.Context()))
+		radius := tu.Must(walkmat.NewLoad(g.Adjacency(), tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1)), p.Steps).Radius(t.Context()))
 		if own := tu.Must(e.loadRadius(t.Context())); e.loadBound() < radius*(1-1e-9) || math.Abs(own-radius) > 1e-9 {
 			t.Fatalf("the radius is %v, with the bound %v and the shortcut %v", radius, e.loadBound(), own)
 		}

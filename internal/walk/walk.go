@@ -5,6 +5,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
 // walker is a walk under way.
@@ -34,16 +35,24 @@ func (s *Engine) boost(step int) float64 {
 //
 //	Π U/P = scale(xₜ)/scale(x₀) · Π gain·degree(xₖ)·scale(xₖ)²·W(xₖ,xₖ₊₁)
 //
-// A deposit gets scale(xₜ) by itself, and its row gets 1/scale(x₀) when it is merged.
+// A deposit gets scale(xₜ) by itself, and its row gets 1/scale(x₀) when it is merged. With natural
+// steps each factor of that product is only ±gain, so a step reads no scale, and no weight unless some are negative.
 func (w *worker) walk() {
 	walkers := w.walkers
 	for k := range walkers {
 		walkers[k].load = 1
 	}
+	scales, weights := w.scales, w.adjacency.Weight
+	if w.Steps == walkmat.Natural {
+		scales = nil
+		if !w.signed {
+			weights = nil
+		}
+	}
 	for step := 1; len(walkers) > 0 && !w.abandoned(); step++ {
 		if step > 1 { // The first step reads the graph in order.
 			fetchAtNodes(w, w.adjacency.Start, walkers)
-			fetchAtNodes(w, w.scales, walkers)
+			fetchAtNodes(w, scales, walkers)
 			fetchAtNodes(w, w.mass, walkers)
 		}
 		chooseUniform(walkers, w.adjacency.Start, w.adjacency.Node)
@@ -52,7 +61,7 @@ func (w *worker) walk() {
 		}
 		if step > 1 {
 			fetchAtArcs(w, w.adjacency.Node, walkers)
-			fetchAtArcs(w, w.adjacency.Weight, walkers)
+			fetchAtArcs(w, weights, walkers)
 		}
 		w.multiplyLoads(walkers, w.boost(step))
 		walkers = walkers[:crossLoaded(walkers, w.adjacency.Node, &w.deposits, w.weight(step))]
@@ -94,6 +103,16 @@ func (w *worker) chooseByAlias(walkers []walker) {
 }
 
 func (w *worker) multiplyLoads(walkers []walker, boost float64) {
+	if w.Steps == walkmat.Natural {
+		for k := range walkers {
+			x := &walkers[k]
+			x.load *= w.gain * boost
+			if w.signed && w.adjacency.Weight[x.arc] < 0 {
+				x.load = -x.load
+			}
+		}
+		return
+	}
 	if w.mass != nil {
 		for k := range walkers {
 			x := &walkers[k]

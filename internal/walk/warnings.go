@@ -20,7 +20,7 @@ func (s *Engine) Warnings(ctx context.Context) ([]string, error) {
 	if text := fillWarning(s.adjacency, s.hops, s.ball); text != "" {
 		warnings = append(warnings, text)
 	}
-	if s.Reinforced {
+	if s.Steps == walkmat.Reinforced {
 		warnings = append(warnings, "reinforced walks have heavy tails, so a measured error can understate the true one")
 	}
 	if s.Kernel.Entire() {
@@ -68,7 +68,7 @@ func (s *Engine) reachWarning() []string {
 // hasEvenLoads reports whether Q is similar to a stochastic matrix times gain²/(1−p), so that
 // its radius takes no work.
 func (s *Engine) hasEvenLoads() bool {
-	return s.scalesByDegree() && !s.Weighted && len(s.adjacency.Node) > 0
+	return (s.scalesByDegree() && s.Steps != walkmat.Weighted || s.Steps == walkmat.Natural) && len(s.adjacency.Node) > 0
 }
 
 // loadRadius returns (1−p)·ρ(Q).
@@ -80,7 +80,7 @@ func (s *Engine) loadRadius(ctx context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return walkmat.NewLoad(u, s.Weighted).Radius(ctx)
+	return walkmat.NewLoad(s.adjacency, u, s.Steps).Radius(ctx)
 }
 
 // loadBound bounds (1−p)·ρ(Q) by the greatest (Q·v)ₓ/vₓ for a positive v. That

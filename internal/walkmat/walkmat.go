@@ -55,6 +55,58 @@ func Rescaled(ctx context.Context, a store.Adjacency, radius float64, threads in
 	return u, err
 }
 
+// StepLaw is qgrf.Transition.
+type StepLaw int
+
+// The laws of a step. Where a formula needs a law that does not change, uniform steps stand for reinforced ones.
+const (
+	Uniform StepLaw = iota
+	Weighted
+	Reinforced
+	Natural
+)
+
+// On returns the law as it is on a graph, where natural steps with no weights are uniform ones.
+func (law StepLaw) On(a store.Adjacency) StepLaw {
+	if law == Natural && a.Weight == nil {
+		return Uniform
+	}
+	return law
+}
+
+// Chances has the law P(x,y) of a step, as the symmetric size of its arc over the total of those at x.
+type Chances struct {
+	Sizes  linalg.Sparse
+	Totals []float64
+}
+
+// NewChances returns those of a law on U.
+func NewChances(a store.Adjacency, u linalg.Sparse, law StepLaw) (c Chances) {
+	switch law {
+	case Weighted:
+		c.Sizes = u.Abs()
+	case Natural:
+		w, _ := shrunk(a, u.Threads)
+		c.Sizes = w.Abs()
+	default:
+		c.Sizes = u.Map(func(_, _ int, _ float64) float64 { return 1 })
+	}
+	for x := range u.Len() {
+		_, sizes := c.Sizes.Row(x)
+		c.Totals = append(c.Totals, floats.Norm(sizes, 1))
+	}
+	return c
+}
+
+// From returns the chance of crossing an arc from its end x. Where its size has underflowed, so has any
+// load that crosses it, and the chance is taken as 1.
+func (c Chances) From(x int, arc uint32) float64 {
+	if c.Sizes.Val[arc] == 0 {
+		return 1
+	}
+	return c.Sizes.Val[arc] / c.Totals[x]
+}
+
 // Load is the matrix U(x,y)²/P(x,y), which is (1−p)·Q. It equals R²·S, with R
 // diagonal and S symmetric, so it is similar to the symmetric R·S·R.
 type Load struct {
@@ -62,22 +114,18 @@ type Load struct {
 	S linalg.Sparse
 }
 
-// NewLoad returns the Load for steps that are uniform or in proportion to |U|.
-func NewLoad(u linalg.Sparse, weighted bool) Load {
-	l := Load{R: make([]float64, u.Len())}
-	for i := range l.R {
-		_, vals := u.Row(i)
-		l.R[i] = math.Sqrt(float64(len(vals)))
-		if weighted {
-			l.R[i] = math.Sqrt(floats.Norm(vals, 1))
+// NewLoad returns that of a law on U.
+func NewLoad(a store.Adjacency, u linalg.Sparse, law StepLaw) Load {
+	c := NewChances(a, u, law)
+	l := Load{R: c.Totals, S: c.Sizes}
+	for x, total := range c.Totals {
+		l.R[x] = math.Sqrt(total)
+	}
+	for arc, size := range c.Sizes.Val {
+		if size > 0 {
+			l.S.Val[arc] = u.Val[arc] * (u.Val[arc] / size)
 		}
 	}
-	l.S = u.Map(func(_, _ int, v float64) float64 {
-		if weighted {
-			return math.Abs(v)
-		}
-		return v * v
-	})
 	return l
 }
 

@@ -1,7 +1,6 @@
 package gp
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -66,16 +65,6 @@ func (pr *process) rng(stream uint64, block int) *rand.Rand {
 	return rand.New(rand.NewPCG(pr.Seed, stream+uint64(block)))
 }
 
-// signs returns a worker's input, with a random sign in each place. They are white, and
-// their squares vary less than those of normal numbers.
-func signs(w *spectral.Worker, rng *rand.Rand) []float64 {
-	x := w.Input()
-	for at := range x {
-		x[at] = float64(int64(rng.Uint64())>>63 | 1)
-	}
-	return x
-}
-
 // eachSquares adds up the squares that some jobs give by node. It takes them two at a time and
 // in order, so that no sum depends on the threads. It returns the sums of the even and the odd jobs.
 func (r *exactRoute) eachSquares(
@@ -107,10 +96,10 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	if err != nil {
 		return nil, 0, err
 	}
-	lead := r.leadingVectors()
+	lead := r.graph.Leading()
 	halves, err := r.eachSquares(ctx, p.blocks, func(w *spectral.Worker, job int) ([]float64, error) {
-		x := signs(w, r.rng(probeStream, job))
-		lead.remove(x)
+		x := w.Signs(r.rng(probeStream, job))
+		lead.Remove(x)
 		return w.Apply(ctx, p.root, x)
 	})
 	if err != nil {
@@ -119,7 +108,7 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	top := spec.AtGap(0)
 	for _, half := range halves {
 		floats.Scale(2/float64(p.blocks*width), half)
-		for i, v := range lead.entry {
+		for i, v := range lead.Entries {
 			half[i] += top * v * v
 		}
 	}
@@ -141,42 +130,6 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 		diagonal[i] = shrunk[k]
 	}
 	return diagonal, scaleError, nil
-}
-
-// leading has the eigenvector of A for the eigenvalue 1, on each component. For normalised
-// weights that are not negative, it is in proportion to the root of a node's total weight.
-type leading struct {
-	entry      []float64 // by node, or nil if it is not known
-	component  []int
-	components int
-}
-
-func (r *exactRoute) leadingVectors() (l leading) {
-	if !r.graph.HasLeadingVector() {
-		return l
-	}
-	component, sizes := r.Graph.Components()
-	l = leading{make([]float64, len(component)), component, len(sizes)}
-	totals := make([]float64, len(sizes))
-	for i, c := range component {
-		l.entry[i] = r.graph.Strength(i)
-		totals[c] += l.entry[i]
-	}
-	for i, c := range component {
-		l.entry[i] = math.Sqrt(l.entry[i] / cmp.Or(totals[c], 1))
-	}
-	return l
-}
-
-// remove makes each lane of a block orthogonal to the leading vectors.
-func (l leading) remove(x []float64) {
-	along := make([]float64, l.components*width)
-	for at := range len(l.entry) * width {
-		along[l.component[at/width]*width+at%width] += l.entry[at/width] * x[at]
-	}
-	for at := range len(l.entry) * width {
-		x[at] -= l.entry[at/width] * along[l.component[at/width]*width+at%width]
-	}
 }
 
 // trendTerms returns what is known exactly of each of some nodes and bears on its diagonal: the

@@ -64,7 +64,7 @@ func twoComponents(t *testing.T, k qgrf.Kernel) *exactRoute {
 // TestLeadingTermIsExact has a kernel that is all but its leading term, so the draws add nothing.
 func TestLeadingTermIsExact(t *testing.T) {
 	r := twoComponents(t, qgrf.Resolvent(0.5, 2))
-	if r.leadingVectors().entry != nil {
+	if r.graph.Leading().Entries != nil {
 		t.Error("the leading vector of raw weights is not known")
 	}
 	r = twoComponents(t, qgrf.RandomWalk(2, 80))

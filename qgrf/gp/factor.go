@@ -157,7 +157,7 @@ func (r *exactRoute) sampledVariances(ctx context.Context, spec kernel.Spec, f *
 	noise := math.Sqrt(r.post.fit.ratio())
 	halves, err := r.eachSquares(ctx, p.blocks, func(w *spectral.Worker, job int) ([]float64, error) {
 		rng := r.rng(drawStream, job)
-		prior, err := w.Apply(ctx, p.root, signs(w, rng))
+		prior, err := w.Apply(ctx, p.root, w.Signs(rng))
 		if err != nil {
 			return nil, err
 		}

@@ -183,7 +183,7 @@ func (p *posterior) tolerances(block int, draw float64) *linalg.Lanes {
 
 // whiteDraws returns a block with signs in the lanes of the draws.
 func (p *posterior) whiteDraws(w *spectral.Worker, rng *rand.Rand, block int) []float64 {
-	z := signs(w, rng)
+	z := w.Signs(rng)
 	means := p.meanLanes(block)
 	for i := range p.scales {
 		clear(z[i*width:][:means])

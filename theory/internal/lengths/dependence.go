@@ -42,8 +42,8 @@ type Dependence struct {
 	// Excess returns X(a,b) = Σ_{k≠l} (R − 1)/m², where R is Pr(length of k ≥ a,
 	// length of l ≥ b) over its value for independent walkers, and a, b ≥ 1.
 	Excess func(a, b int) float64
-	// flat, unless it is nil, reports whether X(a,b) is the same for every b ≥ a.
-	flat func(a int) bool
+	// constantFrom, unless it is nil, returns a step b ≥ a from which X(a,b) stays the same, or end if none is before that.
+	constantFrom func(a, end int) int
 	// Growth bounds R by growth^min(a,b), up to a constant. With a tabulated law R can
 	// grow faster, which Slow says; the series then needs twice the terms.
 	Growth float64
@@ -93,7 +93,7 @@ func Of(walks qgrf.Walks, law kernel.Lengths) (Dependence, error) {
 }
 
 func classDependence(pairs []PairClass) Dependence {
-	d := Dependence{Growth: 1, flat: always, Pairs: pairs, None: len(pairs) == 0, negative: true}
+	d := Dependence{Growth: 1, constantFrom: atOnce, Pairs: pairs, None: len(pairs) == 0, negative: true}
 	for _, class := range pairs {
 		d.Growth = max(d.Growth, 1+class.Excess)
 		d.negative = d.negative && class.Excess*class.Share < 0
@@ -156,12 +156,12 @@ func matchedOffsetDependence(delta float64, group int, share func(apart int) flo
 		negative = negative && math.Abs(offset-math.Round(offset)) >= most*(1-most)
 	}
 	return Dependence{
-		Excess:   func(a, b int) float64 { return byStep.At(min(a, b)) },
-		flat:     always,
-		Growth:   1,
-		Slow:     !negative,
-		negative: negative,
-		Falling:  negative,
+		Excess:       func(a, b int) float64 { return byStep.At(min(a, b)) },
+		constantFrom: atOnce,
+		Growth:       1,
+		Slow:         !negative,
+		negative:     negative,
+		Falling:      negative,
 	}
 }
 
@@ -171,7 +171,7 @@ func Ceiling(law kernel.Lengths, m float64) Dependence {
 	if !law.Tabulated() {
 		return classDependence([]PairClass{{law.Late() / (1 - law.Late()), -1 / m}})
 	}
-	return Dependence{Growth: 1, Slow: true, flat: always, Excess: func(a, b int) float64 {
+	return Dependence{Growth: 1, Slow: true, constantFrom: atOnce, Excess: func(a, b int) float64 {
 		if s := law.Survival(min(a, b)); s > 0 {
 			return (1 - 1/s) / m
 		}
@@ -250,18 +250,42 @@ func carriedDependence(geometric Dependence, law kernel.Lengths) Dependence {
 	}}
 }
 
-// AddRow adds weights[k]·X(a, a+k) to each dst[k].
-func (d Dependence) AddRow(dst, weights []float64, a int) {
-	if d.flat != nil && d.flat(a) {
-		floats.AddScaled(dst, d.Excess(a, a), weights)
-		return
+// ConstantFrom returns a step b ≥ a from which X(a,b) stays the same, or end if none is known before that.
+func (d Dependence) ConstantFrom(a, end int) int {
+	if d.constantFrom == nil {
+		return end
 	}
-	for k, w := range weights {
-		dst[k] += w * d.Excess(a, a+k)
-	}
+	return d.constantFrom(a, end)
 }
 
-func always(int) bool { return true }
+// Scaled returns X(a,b)·exp(logScale) for b ≥ a. That can be in range where X is not.
+func (d Dependence) Scaled(a, b int, logScale float64) (sum float64) {
+	scale := math.Exp(logScale)
+	if d.Pairs == nil {
+		return scale * d.Excess(a, b)
+	}
+	for _, class := range d.Pairs {
+		if logR := float64(a) * math.Log1p(class.Excess); logR > 1 {
+			sum += class.Share * (math.Exp(logR+logScale) - scale)
+		} else {
+			sum += class.Share * scale * math.Expm1(logR)
+		}
+	}
+	return sum
+}
+
+func atOnce(a, _ int) int { return a }
+
+// AddRow adds weights[k]·X(a, a+k) to each dst[k].
+func (d Dependence) AddRow(dst, weights []float64, a int) {
+	varying := d.ConstantFrom(a, a+len(weights)) - a
+	for k, w := range weights[:varying] {
+		dst[k] += w * d.Excess(a, a+k)
+	}
+	if varying < len(weights) {
+		floats.AddScaled(dst[varying:len(weights)], d.Excess(a, a+varying), weights[varying:])
+	}
+}
 
 // Strength is the size of the coupling's effect on the first steps.
 func (d Dependence) Strength() float64 {

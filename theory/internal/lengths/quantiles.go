@@ -2,6 +2,7 @@ package lengths
 
 import (
 	"math"
+	"sort"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 )
@@ -24,12 +25,15 @@ func survivals(law kernel.Lengths) func(a int) float64 {
 	return known.At
 }
 
-// firstBelow returns the first step that at most the given share of walkers take.
+// stepAtOrBelow returns the first step from some on that at most a share of the walkers take, or end.
+func stepAtOrBelow(survival func(int) float64, share float64, from, end int) int {
+	return from + sort.Search(end-from, func(k int) bool { return survival(from+k) <= share })
+}
+
+// firstBelow is that over all the steps that are examined, or never.
 func firstBelow(survival func(int) float64, share float64) int {
-	for a := 1; a <= maxSettled; a++ {
-		if survival(a) <= share {
-			return a
-		}
+	if a := stepAtOrBelow(survival, share, 1, maxSettled+1); a <= maxSettled {
+		return a
 	}
 	return never
 }
@@ -51,7 +55,13 @@ func stratifiedDependence(law kernel.Lengths, m float64) Dependence {
 			f, g := fraction(early), fraction(late)
 			return 1/m + (min(f, g)-f*g-late)/(early*late)
 		},
-		flat: func(a int) bool { return m*survival(a) <= 1 },
+		constantFrom: func(a, end int) int { // Once x is below the fraction at a, it cancels.
+			early := m * survival(a)
+			if early <= 1 || fraction(early) == 0 {
+				return a
+			}
+			return stepAtOrBelow(survival, fraction(early)/m, a, end)
+		},
 		settles: func() int { // Once x is below every earlier fraction, it cancels.
 			least := 1.0
 			for a := 1; a <= maxSettled && m*survival(a) > 1; a++ {
@@ -74,7 +84,12 @@ func mirroredDependence(law kernel.Lengths, paired float64) Dependence {
 			x, y := survival(a), survival(b)
 			return -paired * min(1, (1-x)*(1-y)/(x*y))
 		},
-		flat: func(a int) bool { return survival(a) <= 0.5 },
+		constantFrom: func(a, end int) int {
+			if survival(a) == 1 { // A certain step is independent of all.
+				return a
+			}
+			return stepAtOrBelow(survival, 1-survival(a), a, end)
+		},
 		settles: func() int {
 			first := firstBelow(survival, math.Nextafter(1, 0))
 			if first == never {
@@ -99,7 +114,7 @@ func quantileDependence(to []int, law kernel.Lengths, paired float64) Dependence
 			}
 			return paired * (both/(2*bins*x*y) - 1)
 		},
-		flat:    func(a int) bool { return survival(a) <= 1/bins },
-		settles: func() int { return firstBelow(survival, 1/bins) },
+		constantFrom: func(a, end int) int { return stepAtOrBelow(survival, 1/bins, a, end) },
+		settles:      func() int { return firstBelow(survival, 1/bins) },
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/random"
 
 	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -213,7 +214,7 @@ func (r *Worker) sampledMeetings(ctx context.Context, first []float64, steps int
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		walkers.DrawSigns(signs, rng)
+		random.Signs(signs, rng)
 		next := make([]float64, len(signs))
 		r.addDiagonal(next, all, signs)
 		all = append(all, next)

@@ -17,6 +17,7 @@ package repel
 import (
 	"fmt"
 
+	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/variance"
@@ -42,7 +43,7 @@ func Of(w *walkers.Walkers) *Repulsion {
 	m := &Repulsion{Walkers: w, FirstOnly: w.Spec.Degree() == 1}
 	m.paired = m.halvesAtFirstStep()
 	switch {
-	case w.Walks.Transition != qgrf.Uniform:
+	case w.Steps != walkmat.Uniform:
 		m.Open = "the steps are weighted, and the proof needs uniform ones"
 	case !m.paired && !w.Dependence.None:
 		m.Open = fmt.Sprintf("the lengths are %v, and the proof needs iid ones or antithetic pairs at p = 0.5", w.Walks.Coupling)

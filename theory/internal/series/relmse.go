@@ -7,18 +7,15 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/random"
 
 	"github.com/graphrf/qgrf/theory/internal/repel"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
-
-// sums are the squared errors of both estimators, and ‖K‖², over some columns.
-type sums struct{ iid, coupled, kernel float64 }
 
 // How closely the series are summed, relative to the error: when it costs next to nothing,
 // when every column is summed, and when the columns are sampled.
@@ -99,7 +96,7 @@ func (m *Moments) RelMSE(ctx context.Context, budget float64) (variance.RelMSE, 
 	if err := variance.CheckVectors(5*width*len(blocks), m.U.Len()); err != nil {
 		return variance.RelMSE{}, err
 	}
-	parts := make([]sums, plan.jobs*width)
+	parts := make([]variance.Sums, plan.jobs*width)
 	err = parallel.For(ctx, len(blocks), plan.jobs, func(worker, job int) error {
 		if blocks[worker] == nil {
 			blocks[worker] = walkers.NewBlock(m.U.Len())
@@ -117,7 +114,7 @@ func (m *Moments) RelMSE(ctx context.Context, budget float64) (variance.RelMSE, 
 
 // columns fills width sums. A sample is a sum of all the columns with random
 // signs. Unlike a sample of single columns it cannot miss a hub.
-func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Block, r *repel.Worker, job int, dst []sums) error {
+func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Block, r *repel.Worker, job int, dst []variance.Sums) error {
 	var columns []int
 	if !plan.sampled {
 		columns = walkers.ColumnsOf(job, s.U.Len())
@@ -127,7 +124,7 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Bl
 	half := 0.5 / s.Count
 	rng := rand.New(rand.NewPCG(s.Seed, uint64(job)))
 	if plan.sampled {
-		walkers.DrawSigns(b.Power, rng)
+		random.Signs(b.Power, rng)
 		if err := s.startSample(ctx, b, plan.depth, half); err != nil {
 			return err
 		}
@@ -138,7 +135,7 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Bl
 			return err
 		}
 		for lane, square := range noise {
-			dst[lane].coupled -= square
+			dst[lane].Coupled -= square
 		}
 	}
 	for d := 0; d <= plan.depth; d++ {
@@ -157,9 +154,9 @@ func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Bl
 	}
 	for at, kernel := range k {
 		sum, coupled := &dst[at%width], e[at]+change[at]
-		sum.iid += e[at] * (2*kernel + e[at])
-		sum.coupled += coupled * (2*kernel + coupled)
-		sum.kernel += kernel * kernel
+		sum.IID += e[at] * (2*kernel + e[at])
+		sum.Coupled += coupled * (2*kernel + coupled)
+		sum.Kernel += kernel * kernel
 	}
 	return nil
 }
@@ -180,30 +177,11 @@ func (s *errorSeries) startSample(ctx context.Context, b *walkers.Block, depth i
 	return nil
 }
 
-func (s *errorSeries) combine(parts []sums, plan errorPlan) variance.RelMSE {
-	var total sums
-	for _, part := range parts {
-		total = sums{total.iid + part.iid, total.coupled + part.coupled, total.kernel + part.kernel}
-	}
-	r := variance.RelMSE{IID: max(0, total.iid/total.kernel), Coupled: max(0, total.coupled/total.kernel)}
-	if plan.sampled {
-		r.Sampled = len(parts)
-		count := float64(len(parts))
-		total.kernel /= count
-		iid, coupled, saving := make([]float64, len(parts)), make([]float64, len(parts)), make([]float64, len(parts))
-		kept := r.Coupled / max(r.IID, 1e-300)
-		for k, part := range parts { // The residuals of a ratio of means.
-			iid[k] = (part.iid - r.IID*part.kernel) / total.kernel
-			coupled[k] = (part.coupled - r.Coupled*part.kernel) / total.kernel
-			saving[k] = (part.coupled - kept*part.iid) / max(total.iid/count, 1e-300)
-		}
-		r.SavingStdErr = stat.StdErr(stat.StdDev(saving, nil), count)
-		r.IIDStdErr = stat.StdErr(stat.StdDev(iid, nil), count)
-		r.CoupledStdErr = stat.StdErr(stat.StdDev(coupled, nil), count)
-	}
+func (s *errorSeries) combine(parts []variance.Sums, plan errorPlan) variance.RelMSE {
+	r, kernelSquare := variance.Ratio(parts, plan.sampled)
 
 	// The Frobenius norms of K and E, and of what was left out of each.
-	kernelNorm := math.Sqrt(total.kernel)
+	kernelNorm := math.Sqrt(kernelSquare)
 	kernelLeft := s.kernelTail[plan.depth+1]
 	errorNorm := s.errorTail[0]
 	errorLeft := s.errorTail[plan.depth+1] + s.selfError*s.self.scale[1]/(1-min(s.Rho, 1-1e-12))
@@ -212,6 +190,6 @@ func (s *errorSeries) combine(parts []sums, plan errorPlan) variance.RelMSE {
 	}
 	numeratorLeft := 2 * (kernelNorm*errorLeft + kernelLeft*errorNorm + errorNorm*errorLeft)
 	denominatorLeft := 2*kernelNorm*kernelLeft + kernelLeft*kernelLeft
-	r.Bound = (numeratorLeft + max(r.IID, r.Coupled)*denominatorLeft) / (total.kernel - denominatorLeft)
+	r.Bound = (numeratorLeft + max(r.IID, r.Coupled)*denominatorLeft) / (kernelSquare - denominatorLeft)
 	return r
 }

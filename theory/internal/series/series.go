@@ -172,7 +172,7 @@ func (m *Moments) stretch() (func(terms int) int, error) {
 			return nil, err
 		}
 		if m.Survival(together-m.Walks.ExactHops) < lengths.LeastSurvival {
-			return nil, fmt.Errorf("%w: pairs of walkers matter at steps that under 1 in 1e150 takes", variance.ErrTooLarge)
+			return nil, variance.ErrRarePairs
 		}
 	}
 	return func(terms int) int { return max(2*terms+2, terms+2*together) }, nil

@@ -15,6 +15,7 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/spectrum"
+	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
@@ -194,7 +195,7 @@ func TestBoundOfARatio(t *testing.T) {
 			kernelTail: []float64{k, kernelLeft},
 			errorTail:  []float64{e, errorLeft},
 		}
-		return s.combine([]sums{{iid: e * (2*k + e), kernel: k * k}}, errorPlan{}).Bound
+		return s.combine([]variance.Sums{{IID: e * (2*k + e), Kernel: k * k}}, errorPlan{}).Bound
 	}
 	tu.Near(t, "for the error's tail", bound(0, left), relMSE(k, e+left)-relMSE(k, e), 1e-5)
 	// The kernel's tail may raise the numerator while it lowers the denominator.
@@ -206,10 +207,10 @@ func TestBoundOfARatio(t *testing.T) {
 func TestStandardErrorsAreTheJackknifes(t *testing.T) {
 	const count = 400
 	s := tu.Must(smallModel(t, "path:2", qgrf.Laplacian(0.3, 2), qgrf.DefaultWalks()).newErrorSeries(t.Context()))
-	rng, parts := rand.New(rand.NewPCG(1, 1)), make([]sums, count)
+	rng, parts := rand.New(rand.NewPCG(1, 1)), make([]variance.Sums, count)
 	for k := range parts {
 		size := 2 + 3*rng.Float64()
-		parts[k] = sums{iid: size * (2 + rng.Float64()), coupled: size * (1 + rng.Float64()), kernel: size}
+		parts[k] = variance.Sums{IID: size * (2 + rng.Float64()), Coupled: size * (1 + rng.Float64()), Kernel: size}
 	}
 	var iid, coupled, saving []float64
 	for k := range parts {

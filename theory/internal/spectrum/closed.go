@@ -4,10 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -27,14 +24,11 @@ func (s *Spectrum) closedForm(m *walkers.Walkers) (*closedForm, error) {
 	n := s.U.Len()
 	q := mat.NewDense(n, n, nil)
 	shifted := mat.NewDense(n, n, nil)
+	chances := m.Chances()
 	for x := range n {
 		cols, vals := s.U.Row(x)
-		mass := floats.Norm(vals, 1)
 		for k, y := range cols {
-			probability := 1 / float64(len(cols))
-			if m.Walks.Transition == qgrf.Weighted && vals[k] != 0 {
-				probability = max(vals[k], -vals[k]) / mass
-			}
+			probability := chances.From(x, s.U.Start[x]+uint32(k))
 			q.Set(x, int(y), vals[k]*vals[k]/probability*m.Boost(1))
 			shifted.Set(x, int(y), -vals[k]*vals[k]/probability*m.Boost(2))
 		}

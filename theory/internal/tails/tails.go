@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -63,13 +64,11 @@ func Skewness(ctx context.Context, m *walkers.Walkers) (float64, error) {
 func loadGrowth(ctx context.Context, m *walkers.Walkers) ([]logMoments, error) {
 	n := m.U.Len()
 	growth := make([]logMoments, int(min(max(4, 4e7/m.U.Cost()), 100))&^1)
+	chances := m.Chances()
 	for j := range orders {
-		step := m.U.Map(func(x, _ int, u float64) float64 {
-			probability := 1 / float64(m.Graph.Degree(x))
-			if m.Walks.Transition == qgrf.Weighted && u != 0 {
-				probability = math.Abs(u) / (m.Load.R[x] * m.Load.R[x])
-			}
-			factor := math.Abs(u) / m.Spec.Gain() / probability
+		step := linalg.OnArcs(m.Adjacency(), m.Threads, func(x, _ int, arc uint32) float64 {
+			probability := chances.From(x, arc)
+			factor := math.Abs(m.U.Val[arc]) / m.Spec.Gain() / probability
 			for range j + 1 {
 				probability *= factor
 			}

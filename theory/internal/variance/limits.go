@@ -30,6 +30,9 @@ const (
 var ErrTooDeep = fmt.Errorf("%w: the power series needs over %d terms, because the spectral radius is close to its limit",
 	ErrTooLarge, MaxDepth)
 
+// ErrRarePairs is the error where a coupling has to be known further out than a float64 can follow two walkers.
+var ErrRarePairs = fmt.Errorf("%w: pairs of walkers matter at steps that under 1 in 1e150 takes", ErrTooLarge)
+
 // CheckVectors returns an error if so many vectors cannot fit in memory.
 func CheckVectors(count, length int) error {
 	if err := memory.Check(8*float64(count)*float64(length), "the power series"); err != nil {

@@ -4,6 +4,7 @@ package variance
 import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Entry is theory.Entry.
@@ -58,3 +59,41 @@ func EntryOf(i, j Row, walkers float64) (e Entry) {
 
 // Inner returns ⟨a, b⟩ for matrices that own their rows.
 func Inner(a, b *mat.Dense) float64 { return floats.Dot(a.RawMatrix().Data, b.RawMatrix().Data) }
+
+// Sums are the squared errors of both estimators, and ‖K‖², over some columns.
+type Sums struct{ IID, Coupled, Kernel float64 }
+
+// Plus returns the sums over both sets.
+func (s Sums) Plus(t Sums) Sums {
+	return Sums{s.IID + t.IID, s.Coupled + t.Coupled, s.Kernel + t.Kernel}
+}
+
+// Times returns the sums over so many copies.
+func (s Sums) Times(count float64) Sums {
+	return Sums{count * s.IID, count * s.Coupled, count * s.Kernel}
+}
+
+// Ratio returns the relative errors, and ‖K‖². The parts add up to the whole, unless each is a sample of it.
+func Ratio(parts []Sums, sampled bool) (r RelMSE, kernelSquare float64) {
+	var total Sums
+	for _, part := range parts {
+		total = total.Plus(part)
+	}
+	r = RelMSE{IID: max(0, total.IID/total.Kernel), Coupled: max(0, total.Coupled/total.Kernel)}
+	if sampled {
+		r.Sampled = len(parts)
+		count := float64(len(parts))
+		total.Kernel /= count
+		iid, coupled, saving := make([]float64, len(parts)), make([]float64, len(parts)), make([]float64, len(parts))
+		kept := r.Coupled / max(r.IID, 1e-300)
+		for k, part := range parts { // The residuals of a ratio of means.
+			iid[k] = (part.IID - r.IID*part.Kernel) / total.Kernel
+			coupled[k] = (part.Coupled - r.Coupled*part.Kernel) / total.Kernel
+			saving[k] = (part.Coupled - kept*part.IID) / max(total.IID/count, 1e-300)
+		}
+		r.SavingStdErr = stat.StdErr(stat.StdDev(saving, nil), count)
+		r.IIDStdErr = stat.StdErr(stat.StdDev(iid, nil), count)
+		r.CoupledStdErr = stat.StdErr(stat.StdDev(coupled, nil), count)
+	}
+	return r, total.Kernel
+}

@@ -1,8 +1,6 @@
 package walkers
 
 import (
-	"math/rand/v2"
-
 	"github.com/graphrf/qgrf/internal/linalg"
 	"github.com/graphrf/qgrf/internal/memory"
 )
@@ -49,11 +47,4 @@ func ColumnsOf(job, n int) (columns []int) {
 		columns = append(columns, x)
 	}
 	return columns
-}
-
-// DrawSigns sets each element to 1 or −1.
-func DrawSigns(dst []float64, rng *rand.Rand) {
-	for at := range dst {
-		dst[at] = float64(int64(rng.Uint64())>>63 | 1)
-	}
 }

@@ -30,7 +30,7 @@ func NewMatrix(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int)
 	if err != nil {
 		return nil, err
 	}
-	adjacency := (*store.Graph)(g).Adjacency()
+	adjacency := o.Adjacency()
 	if o.Spec, err = o.Spec.On(ctx, adjacency, threads); err != nil {
 		return nil, err
 	}
@@ -54,6 +54,9 @@ func NewMatrix(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int)
 	}
 	return o, err
 }
+
+// Adjacency returns the graph's arrays.
+func (o *Matrix) Adjacency() store.Adjacency { return (*store.Graph)(o.Graph).Adjacency() }
 
 // MulDenseRow sets row i of dst to that of U·x.
 func (o *Matrix) MulDenseRow(dst, x *mat.Dense, i int) {

@@ -3,11 +3,11 @@
 package walkers
 
 import (
+	"cmp"
 	"context"
 	"math"
 
 	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/lengths"
@@ -17,6 +17,7 @@ import (
 type Walkers struct {
 	*Matrix
 	Walks      qgrf.Walks
+	Steps      walkmat.StepLaw
 	Count      float64 // m, which can lie between whole numbers
 	Lengths    kernel.Lengths
 	Dependence lengths.Dependence
@@ -39,6 +40,10 @@ func (m *Walkers) Vary(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (_
 			return nil, err
 		}
 	}
+	next.Steps = walkmat.StepLaw(walks.Transition).On(next.Adjacency())
+	if err := cmp.Or(next.Spec.Takes(walkmat.StepLaw(walks.Transition)), ctx.Err()); err != nil {
+		return nil, err
+	}
 	if err := next.setLoad(ctx, m); err != nil {
 		return nil, err
 	}
@@ -53,15 +58,14 @@ func (m *Walkers) Vary(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (_
 
 // setLoad finds Q and its radius, from those of the earlier walkers where it can.
 func (m *Walkers) setLoad(ctx context.Context, earlier *Walkers) (err error) {
-	weighted := m.Walks.Transition == qgrf.Weighted
-	sameSteps := earlier.Matrix != nil && weighted == (earlier.Walks.Transition == qgrf.Weighted)
+	sameSteps := earlier.Matrix != nil && m.Steps == earlier.Steps
 	if sameSteps && m.Matrix == earlier.Matrix {
 		return nil
 	}
-	m.Load = walkmat.NewLoad(m.U, weighted)
+	m.Load = walkmat.NewLoad(m.Adjacency(), m.U, m.Steps)
 	switch {
-	case !weighted && !m.Graph.Weighted() && m.Spec.Normalised():
-		m.RhoSteps = m.Rho * m.Rho // Q is similar to a multiple of a stochastic matrix.
+	case m.EvenLoads():
+		m.RhoSteps = m.RhoAbs * m.RhoAbs // Q is similar to a multiple of a stochastic matrix.
 	case sameSteps && earlier.Spec.Normalised() == m.Spec.Normalised():
 		m.RhoSteps *= math.Pow(m.Spec.Gain()/earlier.Spec.Gain(), 2)
 	default:
@@ -70,9 +74,19 @@ func (m *Walkers) setLoad(ctx context.Context, earlier *Walkers) (err error) {
 	return err
 }
 
+// EvenLoads reports whether the steps are natural ones, on normalised weights. The mean square of the load, summed over
+// all starts, is then the same at every node.
+func (m *Walkers) EvenLoads() bool {
+	uniform := m.Steps != walkmat.Weighted && !m.Graph.Weighted()
+	return m.Spec.Normalised() && (m.Steps == walkmat.Natural || uniform)
+}
+
+// Chances returns the law of a step.
+func (m *Walkers) Chances() walkmat.Chances { return walkmat.NewChances(m.Adjacency(), m.U, m.Steps) }
+
 // Stability says whether the variance is finite.
 func (m *Walkers) Stability() kernel.Stability {
-	return kernel.Stability{Kernel: m.Spec, Graph: (*store.Graph)(m.Graph).Adjacency(), Lengths: m.Lengths, Steps: m.RhoSteps}
+	return kernel.Stability{Kernel: m.Spec, Graph: m.Adjacency(), Lengths: m.Lengths, Steps: m.RhoSteps}
 }
 
 // Survival returns the probability that a walker takes at least a steps after its exact hops.

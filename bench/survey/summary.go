@@ -1,0 +1,92 @@
+package survey
+
+import (
+	"math"
+
+	"github.com/graphrf/qgrf/theory"
+)
+
+// Summary is what a survey found in all.
+type Summary struct {
+	Graphs int `json:"graphs"`
+	// Verdicts counts the rows. FirstFailure is the reason of the first that has the verdict Failed.
+	Verdicts     map[theory.Outcome]int `json:"verdicts"`
+	FirstFailure string                 `json:"first_failure,omitempty"`
+	Settings     []SettingSummary       `json:"settings"`
+}
+
+// SettingSummary is what it found for one setting.
+type SettingSummary struct {
+	Label
+	Verdicts map[theory.Outcome]int `json:"verdicts"`
+	// Savings is the number of graphs that have one. The rest is nil if none has.
+	Savings    int      `json:"savings"`
+	MeanSaving *float64 `json:"mean_saving"`
+	Least      *Row     `json:"least"`
+	Most       *Row     `json:"most"`
+
+	// Points has the first graph in each small cell of the plane, and at most mostPoints of them.
+	Points []Point `json:"-"`
+	cells  map[[2]float64]bool
+	model  *theory.Model
+}
+
+// Point is a graph's return probability and saving.
+type Point struct{ ReturnProbability, Saving float64 }
+
+// A cell is 2% of the return probability wide, and 0.25% of saving high, which is about the size of a mark in a plot.
+const cellWidth, cellHeight, mostPoints = 0.02, 0.0025, 4000
+
+// Law returns the saving at short range on a graph with some return probability, and false if it says nothing of the setting.
+func (s *SettingSummary) Law(returnProbability float64) (float64, bool) {
+	if s.model == nil {
+		return 0, false
+	}
+	return s.model.ShortRangeSaving(returnProbability)
+}
+
+func newSummary(settings []setting) *Summary {
+	summary := &Summary{Verdicts: map[theory.Outcome]int{}}
+	for _, s := range settings {
+		summary.Settings = append(summary.Settings, SettingSummary{
+			Label: s.label, Verdicts: map[theory.Outcome]int{}, cells: map[[2]float64]bool{}, model: s.model,
+		})
+	}
+	return summary
+}
+
+func (s *Summary) add(row Row) {
+	s.Verdicts[row.Verdict]++
+	if row.Verdict == Failed && s.FirstFailure == "" {
+		s.FirstFailure = row.Reason
+	}
+	if row.setting != noSetting {
+		s.Settings[row.setting].add(row)
+	}
+}
+
+func (s *SettingSummary) add(row Row) {
+	s.Verdicts[row.Verdict]++
+	if row.Saving == nil {
+		return
+	}
+	saving := *row.Saving
+	if s.Savings++; s.Savings == 1 {
+		s.MeanSaving = new(saving)
+	}
+	*s.MeanSaving += (saving - *s.MeanSaving) / float64(s.Savings)
+	if s.Least == nil || saving < *s.Least.Saving {
+		s.Least = new(row)
+	}
+	if s.Most == nil || saving > *s.Most.Saving {
+		s.Most = new(row)
+	}
+	if row.ReturnProbability == nil || len(s.Points) == mostPoints {
+		return
+	}
+	cell := [2]float64{math.Round(math.Log(*row.ReturnProbability) / cellWidth), math.Round(saving / cellHeight)}
+	if !s.cells[cell] {
+		s.cells[cell] = true
+		s.Points = append(s.Points, Point{*row.ReturnProbability, saving})
+	}
+}
