@@ -157,3 +157,49 @@ func TestGenerateRefuses(t *testing.T) {
 		tu.WantError(t, err, want)
 	}
 }
+
+// TestBlockModel counts the edges within and between blocks of 34, 33 and 33 nodes, over many draws.
+func TestBlockModel(t *testing.T) {
+	const draws, within, between = 200, 0.3, 0.02
+	block := func(i int) int { return max(i-1, 0) / 33 }
+	counts := map[bool]float64{}
+	for seed := range uint64(draws) {
+		for e := range tu.Must(graphs.Generate("sbm:100:3:0.3:0.02", seed)).Edges() {
+			counts[block(e.From) == block(e.To)]++
+		}
+	}
+	const inside = 34*33/2 + 33*32
+	for same, want := range map[bool]float64{true: draws * within * inside, false: draws * between * (4950 - inside)} {
+		tu.Near(t, "edges", counts[same], want, 6/math.Sqrt(want))
+	}
+	if _, sizes := tu.Must(graphs.Generate("sbm:11:3:1:0", 1)).Components(); !slices.Equal(sizes, []int{4, 4, 3}) {
+		t.Errorf("the blocks have %v nodes", sizes)
+	}
+	tu.WantError(t, tu.Second(graphs.Generate("sbm:3:4:1:0", 1)), "BLOCKS is 4")
+	tu.WantError(t, tu.Second(graphs.Generate("sbm:8:4:1:2", 1)), "P_OUT is 2")
+}
+
+// TestSmallWorld counts the edges that have left the ring. None is lost, even where there is hardly room to move.
+func TestSmallWorld(t *testing.T) {
+	const n = 20_000
+	for _, p := range []float64{0, 0.3} {
+		g, moved := tu.Must(graphs.Generate(fmt.Sprintf("ws:%d:6:%v", n, p), 1)), 0.0
+		for e := range g.Edges() {
+			if apart := max(e.From-e.To, e.To-e.From); min(apart, n-apart) > 3 {
+				moved++
+			}
+		}
+		if want := 3 * n * p; g.NumEdges() != 3*n || math.Abs(moved-want) > 6*math.Sqrt(want) {
+			t.Errorf("at P = %v, %v of %d edges moved", p, moved, g.NumEdges())
+		}
+	}
+	for seed := range uint64(50) {
+		for _, n := range []int{5, 6} {
+			if g := tu.Must(graphs.Generate(fmt.Sprintf("ws:%d:4:1", n), seed)); g.NumEdges() != 2*n {
+				t.Fatalf("%d nodes have %d edges", n, g.NumEdges())
+			}
+		}
+	}
+	tu.WantError(t, tu.Second(graphs.Generate("ws:10:3:0.1", 1)), "must be even")
+	tu.WantError(t, tu.Second(graphs.Generate("ws:4:4:0.1", 1)), "below N")
+}

@@ -33,6 +33,16 @@ func (e enumeration) steps(x int, visit func(y int, u, probability float64)) {
 		if e.walks.Transition == qgrf.Weighted {
 			probability = math.Abs(vals[k]) / floats.Norm(vals, 1)
 		}
+		if e.walks.Transition == qgrf.Natural {
+			var own, all float64
+			for neighbour, weight := range e.Graph.Neighbours(x) {
+				all += math.Abs(weight)
+				if neighbour == int(y) {
+					own = math.Abs(weight)
+				}
+			}
+			probability = own / all
+		}
 		visit(int(y), vals[k], probability)
 	}
 }
@@ -299,6 +309,9 @@ func TestEnumeration(t *testing.T) {
 				c.Walks = AllWalks().Draw(t, "walks")
 				c.Kernel, c.Repel = rapid.SampledFrom(kernels).Draw(t, "kernel"), false
 				c.ExactHops = min(c.ExactHops, 2)
+				if kernel.Spec(c.Kernel).Normalised() && rapid.Bool().Draw(t, "natural") {
+					c.Transition = qgrf.Natural
+				}
 				t.Logf("%#v", c.asCase())
 				e, tol := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), 8}, 1e-7
 				if degree := kernel.Spec(c.Kernel).Degree(); degree < e.depth {

@@ -160,20 +160,25 @@ func PaperWalks() *rapid.Generator[qgrf.Walks] {
 }
 
 // AllWalks generates every combination of coupling, transition, repelling, exact hops and
-// halting. Reinforced walks are left out: their variance has no bound.
+// halting that suits every kernel. Reinforced walks are left out too: their variance has no bound.
 func AllWalks() *rapid.Generator[qgrf.Walks] {
 	return rapid.Custom(func(t *rapid.T) qgrf.Walks {
 		walks := PaperWalks().Draw(t, "walks")
 		walks.Coupling = Couplings().Draw(t, "coupling")
-		if rapid.IntRange(0, 2).Draw(t, "natural") == 2 {
-			walks.Transition = qgrf.Natural
-		}
 		walks.Repel = rapid.IntRange(0, 3).Draw(t, "repel") == 3
 		walks.ExactHops = rapid.IntRange(0, 3).Draw(t, "hops")
 		walks.AutoHalt = rapid.IntRange(0, 2).Draw(t, "auto") == 2
 		if walks.AutoHalt {
 			walks.Halt = 0
 		}
+		return walks
+	})
+}
+
+// NaturalWalks is AllWalks with natural steps, which decline kernels that are not normalised.
+func NaturalWalks() *rapid.Generator[qgrf.Walks] {
+	return rapid.Map(AllWalks(), func(walks qgrf.Walks) qgrf.Walks {
+		walks.Transition = qgrf.Natural
 		return walks
 	})
 }

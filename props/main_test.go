@@ -115,7 +115,8 @@ func TestGraph(t *testing.T) {
 // property does not apply is not counted, and rapid fails if most are such.
 func TestGenerated(t *testing.T) {
 	t.Parallel()
-	paper, beyond := CasesWith(Graphs(7), PaperKernels(), PaperWalks()), CasesWith(Graphs(7), Kernels(), AllWalks())
+	paper := CasesWith(Graphs(7), PaperKernels(), PaperWalks())
+	beyond := CasesWith(Graphs(7), Kernels(), rapid.OneOf(AllWalks(), NaturalWalks()))
 	for name, cases := range map[string]*rapid.Generator[Case]{"paper": paper, "beyond": beyond} {
 		for _, p := range Properties() {
 			if p.Name == "Repelling" { // Few of these cases repel. TestRepellingIsWithinItsBound has its own.

@@ -97,8 +97,8 @@ func TestAdviceTriesFourHopsForATightTarget(t *testing.T) {
 
 // TestEstimatedErrorsGetAMargin has a graph so large that the search samples its columns.
 func TestEstimatedErrorsGetAMargin(t *testing.T) {
-	p := qgrf.Problem{Graph: graphtest.Named("ba:3000:2"), Kernel: qgrf.Laplacian(0.3, 2)}
-	a := newAdviser(t, p, 1e-4)
+	p := qgrf.Problem{Graph: graphtest.Named("ba:3000:2"), Kernel: qgrf.Resolvent(0.3, 2)}
+	a := newAdviser(t, p, 1e-3)
 	w := qgrf.Walks{Halt: 0.5, Count: 1, Coupling: qgrf.IID{}}
 	best := Choice{Work: math.Inf(1)}
 	tu.Must(0, a.improve(t.Context(), w, 0, &best))
@@ -106,7 +106,7 @@ func TestEstimatedErrorsGetAMargin(t *testing.T) {
 	for fewer, want := range []bool{true, false} {
 		w.Count = best.Walks - fewer
 		r := tu.Must(tu.Must(theory.ModelOf(t.Context(), p, w)).RelMSE(t.Context(), theory.Quick))
-		if reaches := r.Coupled+3*r.CoupledStdErr <= 1e-4; reaches != want || r.Sampled == 0 {
+		if reaches := r.Coupled+3*r.CoupledStdErr <= 1e-3; reaches != want || r.Sampled == 0 {
 			t.Errorf("%d walks have %+v", w.Count, r)
 		}
 	}

@@ -137,8 +137,14 @@ func TestAdviseAtLongRange(t *testing.T) {
 	if b := a.Best; b.Halt <= 0 || b.Halt > 0.075 || *b.RelMSE.Exact > 1e-2 || !*a.Confirmed || len(a.Beyond) < 2 || a.Recommended.Work > min(b.Work, a.Beyond[0].Work) {
 		t.Errorf("got %+v", a)
 	}
-	// With uneven weights, no walks have a finite variance at this range.
+	// With uneven weights, only natural steps have a finite variance at this range.
 	p := qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(10, 2)}
+	a = tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-2}, nil))
+	if a.Best.Settings.Walks.Transition != qgrf.Natural || *a.Best.RelMSE.Exact > 1e-2 {
+		t.Errorf("got %+v", a)
+	}
+	// They are not for this kernel, and no other walks have one.
+	p.Kernel = qgrf.Resolvent(0.99, 2)
 	if a = tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil)); a.Best.Settings.Work == 0 || *a.Best.RelMSE.Measured > 1e-2 || a.Best.Flags != a.Recommended.Flags {
 		t.Errorf("got %+v", a)
 	}

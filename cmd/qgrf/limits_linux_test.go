@@ -19,6 +19,7 @@ import (
 var limitJobs = map[string]struct{ large, long string }{
 	"info":      {"complete:30000", "regular:2000000:10"},
 	"check":     {"complete:30000 --report out.html", "complete:1500 --repel --report out.html"},
+	"survey":    {"complete:30000", "grid:1000:1000 --sigma 30 --halt auto -o out.csv"},
 	"features":  {"grid:1000:1000 --sigma 10 --work 67108864 -o out.npz", "grid:300:300 --walks 500 --halt 0.0001 --nonzeros 4 -o out.npz"},
 	"merge":     {"/dev/zero -o out.npz", "pipe.npz -o out.npz"},
 	"compare":   {"complete:30000 --plot out.svg", "grid:1000:1000 --plot out.svg"},

@@ -143,11 +143,14 @@ func TestJSONKeys(t *testing.T) {
 		"info -": "nodes=4 edges=2 total_weight=1.5 isolated=1 components=2",
 		"check karate --pair 0,1": `graph.nodes=34 graph.edges=78 rho_u=0.0099009 rho_load=0.00019605 finite_variance=true c=0 verdict="guaranteed" ` +
 			`matrices.E.min_eig=-2.7 matrices.F.max_eig=0 matrices.E.negative_semidefinite=true matrices.J.negative_semidefinite=false ` +
-			`rel_mse.iid.exact=0.0000448615 rel_mse.coupled.exact=0.0000406988 rel_mse.coupled.measured=0.00004 rel_mse.iid.stderr= ceiling=0.0927 saving_stderr=null ` +
+			`rel_mse.iid.exact=0.0000448615 rel_mse.coupled.exact=0.0000406988 rel_mse.coupled.measured=0.00004 rel_mse.iid.stderr= ceiling=0.0927 saving_stderr=null return_probability=0.1686099 short_range_saving=0.09206 ` +
 			`pairs.a="0" pairs.b="1" pairs.kernel=0.00166722 pairs.variance_iid=0.00000391517 pairs.variance_coupled=0.00000373795`,
-		"check cycle:3000 --trials 0":                            "matrices=null rel_mse.iid.measured=null rel_mse.iid.stderr=null pairs=[]",
-		"check karate --coupling stratified --repel --pair 0,1":  `c=null rel_mse.coupled.exact=null pairs.variance_coupled=null pairs.variance_iid=0.00000391517 verdict="undecided"`,
-		"check karate --sweep --trials 0":                        `sweep.parameter="sigma" sweep.rows.edge=6.2 sweep.offsets.c=2`,
+		"check cycle:3000 --trials 0":                           "matrices=null rel_mse.iid.measured=null rel_mse.iid.stderr=null pairs=[]",
+		"check karate --coupling stratified --repel --pair 0,1": `c=null rel_mse.coupled.exact=null pairs.variance_coupled=null pairs.variance_iid=0.00000391517 verdict="undecided"`,
+		"check karate --sweep --trials 0":                       `sweep.parameter="sigma" sweep.rows.edge=6.2 sweep.offsets.c=2`,
+		"check - --trials 0":                                    "return_probability=null short_range_saving=null",
+		"check - --trials 0 --transition natural":               "return_probability=0.6666",
+		"check karate --halt 0.25 --sweep-halts 0.25 --sweep-values 0.01 --sweep-offsets 0.5 --trials 0": "sweep.rows.halt=0.25 sweep.offsets.c=0.8888",
 		"features er:5:0 -o phi.mtx":                             "nonzeros=5 steps=0 sampling_seconds=",
 		"compare karate --walks 2":                               `rows.method="iid" rows.walks=2 rows.rel_mse.exact=0.000179 rows.setup_seconds= rows.apply_seconds= rows.bytes= rows.beaten_by=`,
 		"advise karate --error 1e-6":                             "best.exact_hops=1 best.walks= best.halt= confirmed=true series_order=1",

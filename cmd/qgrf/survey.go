@@ -8,6 +8,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -46,6 +47,9 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		if err := checkOutputs(slices.Concat(args, inFolders(args, *output, *file)), *output, *file); err != nil {
 			return err
 		}
+		// Small graphs leave much garbage and next to nothing live, so the usual pace would collect all the time.
+		const gcPercent = 400
+		defer debug.SetGCPercent(debug.SetGCPercent(gcPercent))
 		graphs := survey.Sources{Catalog: a.catalog, Draws: *draws, Stdin: a.stdin}.Named(args...)
 		summary, err := a.writeSurvey(cmd.Context(), *output, s, graphs)
 		if err == nil && *file != "" {

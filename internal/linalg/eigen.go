@@ -25,14 +25,37 @@ func Eigen(a *mat.SymDense, vectors *mat.Dense) ([]float64, error) {
 	for i := range a.SymmetricDim() {
 		a.SetSym(i, i, a.At(i, i)+shift)
 	}
+	if math.IsNaN(size) || math.IsInf(size, 0) {
+		return nil, errNoConvergence
+	}
+	if vectors == nil && a.SymmetricDim() <= unblocked {
+		values, err := smallEigenvalues(a)
+		return unshift(values, size), err
+	}
 	var eigen mat.EigenSym
-	if math.IsNaN(size) || math.IsInf(size, 0) || !eigen.Factorize(a, vectors != nil) {
+	if !eigen.Factorize(a, vectors != nil) {
 		return nil, errNoConvergence
 	}
 	if vectors != nil {
 		eigen.VectorsTo(vectors)
 	}
 	return unshift(eigen.RawValues(), size), nil
+}
+
+// unblocked is the size up to which LAPACK reduces a matrix row by row.
+const unblocked = 32
+
+// smallEigenvalues does what EigenSym would, without the copies and queries that cost as much at this size.
+func smallEigenvalues(a *mat.SymDense) ([]float64, error) {
+	raw := a.RawSymmetric()
+	n := raw.N
+	work := make([]float64, 3*n)
+	diagonal, beside := work[:n:n], work[n:2*n]
+	gonum.Implementation{}.Dsytd2(raw.Uplo, n, raw.Data, raw.Stride, diagonal, beside, work[2*n:])
+	if !(gonum.Implementation{}).Dsterf(n, diagonal, beside) {
+		return nil, errNoConvergence
+	}
+	return diagonal, nil
 }
 
 func unshift(values []float64, size float64) []float64 {

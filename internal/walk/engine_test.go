@@ -83,6 +83,21 @@ func TestRepellingWalkersNeverShareAnArc(t *testing.T) {
 	}
 }
 
+// TestNaturalLoads has one walker of three steps. Its deposit at x after s steps is ±aˢ·√(dᵢ/dₓ)/(1−p)ˢ, times f₀.
+func TestNaturalLoads(t *testing.T) {
+	g := graphtest.FromTriples([][3]float64{{0, 1, 1e-12}, {1, 2, -1}, {2, 3, 1e12}}) // The way on is all but certain.
+	s := sampler(t, g, func(c *setup.Setup) {
+		c.Kernel, c.Count, c.Coupling, c.Transition = qgrf.Laplacian(0.5, 2), 1, fixed(3), qgrf.Natural
+	})
+	f := tu.Must(s.Rows(t.Context(), 0, 0, 1))
+	const first, growth = 0.8, 0.2 / 0.5
+	for x, want := range []float64{1, growth * 1e-6, -growth * growth * 1e-12, -growth * growth * growth * 1e-12} {
+		tu.Near(t, "a deposit", f.At(0, x), first*want, 1e-11)
+	}
+	_, err := qgrf.Prepare(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Resolvent(0.3, 2)}, qgrf.Walks{Count: 1, Coupling: qgrf.IID{}, Halt: 0.5, Transition: qgrf.Natural})
+	tu.WantError(t, err, "normalised", "qgrf.Weighted")
+}
+
 // TestFillInLimits has stars, on which two hops fill in N² entries from 3N.
 func TestFillInLimits(t *testing.T) {
 	cfg := setup.Paper()
@@ -112,7 +127,10 @@ func TestUnreachedSeriesWarns(t *testing.T) {
 
 func TestWeightScaleChangesNothing(t *testing.T) {
 	for _, kernel := range []qgrf.Kernel{qgrf.Laplacian(0.5, 2), qgrf.Resolvent(0.3, 2)} {
-		for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted} {
+		for _, transition := range []qgrf.Transition{qgrf.Uniform, qgrf.Weighted, qgrf.Natural} {
+			if transition == qgrf.Natural && kernel != qgrf.Laplacian(0.5, 2) {
+				continue
+			}
 			var features []*qgrf.Features
 			for _, w := range []float64{1, 0x1p-1000, 0x1p1000} {
 				g := graphtest.FromTriples([][3]float64{{0, 1, 2 * w}, {1, 2, -w}, {2, 0, 3 * w}, {2, 3, w}})

@@ -1,5 +1,5 @@
 // Package spectrum has the variance in closed form, from a dense eigendecomposition. It covers kernels of order 2,
-// with no exact hops, no repelling and a built-in law of lengths. See "Two routes" in docs/theory.md.
+// with no exact hops, no repelling and a built-in law of lengths. See "The routes" in docs/theory.md.
 package spectrum
 
 import (

@@ -89,6 +89,25 @@ func loadGrowth(ctx context.Context, m *walkers.Walkers) ([]logMoments, error) {
 	return growth, nil
 }
 
+// growthAt returns the factors of step s. Later steps repeat the last two, which differ on a bipartite graph.
+//
+// A natural load is √(dᵢ/dₓ) wherever it has been, so its moments level off. Their trend is then carried on as a power
+// of s, and not as an exponential.
+func growthAt(m *walkers.Walkers, growth []logMoments, s int) logMoments {
+	known := len(growth)
+	if s <= known {
+		return growth[s-1]
+	}
+	factors := growth[known-2+(s-1)%2]
+	if m.EvenLoads() {
+		for k := range factors {
+			trend := (growth[known-2][k] + growth[known-1][k]) / 2
+			factors[k] -= trend * (1 - float64(known)/float64(s))
+		}
+	}
+	return factors
+}
+
 // logSpent is how far the logarithm of a term must fall below the peak before the rest is ignored:
 // e⁻³⁰ is 1e-13.
 const logSpent = 30
@@ -101,8 +120,7 @@ func loadMoments(m *walkers.Walkers, growth []logMoments) (loads []logMoments, w
 	floats.AddConst(math.Inf(-1), peak[:])
 	f := kernel.NewSequence(m.Spec.Series)
 	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.Boost(s) > 0; s++ {
-		// Later steps repeat the last two, which differ on a bipartite graph.
-		factors, weight := growth[min(s-1, len(growth)-2+(s-1)%2)], math.Log(math.Abs(f.At(s)))
+		factors, weight := growthAt(m, growth, s), math.Log(math.Abs(f.At(s)))
 		quiet++
 		for k := range load {
 			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.Boost(s))
