@@ -90,11 +90,14 @@ func Estimators(w Walks) (all []Estimator) {
 }
 
 // EstimatorsOn returns Estimators, and then those that suit only some problems. Natural steps are for normalised
-// kernels, and differ from uniform ones only on a weighted graph.
+// kernels, and differ from uniform ones only on a weighted graph. Forests are as many as the walks.
 func EstimatorsOn(p Problem, w Walks) []Estimator {
 	all := Estimators(w)
 	if p.Graph != nil && p.Graph.Weighted() && kernel.Spec(p.Kernel).Normalised() && w.Transition != Natural {
 		all = append(all, Walks{Count: w.Count, Coupling: Stratified{}, AutoHalt: true, Transition: Natural})
+	}
+	if forests := (Forests{w.Count}); forests.Suits(p) == nil {
+		all = append(all, forests)
 	}
 	return all
 }
@@ -107,12 +110,17 @@ type Settings struct {
 	Work     int // for Thinned, in place of Walks
 	Stitch   int // for Stitched, around either of those
 	Nonzeros int // for Sparse, around any of those or alone
+	Forests  int // for Forests, in place of all the others
 }
 
 // Estimator returns the estimator that the settings choose. It is an error if a
 // value is outside its range.
 func (s Settings) Estimator() (e Estimator, err error) {
 	switch walks := s.Walks.Count != 0 || s.Walks.Coupling != nil; {
+	case s.Forests != 0 && (walks || s.Work != 0 || s.Stitch != 0 || s.Nonzeros != 0):
+		return nil, errors.New("forests are a whole estimator, and take no walks, work, stitching or limit on entries")
+	case s.Forests != 0:
+		return Forests{s.Forests}, Forests{s.Forests}.Validate()
 	case walks && s.Work != 0:
 		return nil, errors.New("work is a quota in place of walks; give one or the other")
 	case s.Work != 0:
@@ -135,6 +143,9 @@ func (s Settings) Estimator() (e Estimator, err error) {
 // SettingsOf returns the flat form of a built-in estimator, from which Settings.Estimator makes it
 // again. Its second result is false for any other estimator.
 func SettingsOf(e Estimator) (s Settings, builtIn bool) {
+	if forests, ok := e.(Forests); ok {
+		return Settings{Forests: forests.Count}, true
+	}
 	if sparse, ok := e.(Sparse); ok {
 		s.Nonzeros, e = sparse.Nonzeros, sparse.Of
 		if e == nil {
@@ -173,6 +184,9 @@ func (s Settings) Flags() string {
 	}
 	if s.Work > 0 {
 		flags = append(flags, fmt.Sprint("--work ", s.Work))
+	}
+	if s.Forests > 0 {
+		flags = append(flags, fmt.Sprint("--forests ", s.Forests))
 	}
 	if s.Stitch > 0 {
 		flags = append(flags, fmt.Sprint("--stitch ", s.Stitch))

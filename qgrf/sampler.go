@@ -2,6 +2,7 @@ package qgrf
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -194,6 +195,9 @@ func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) r
 		defer s.scratch.Put(row)
 		for i := lo; i < hi; i++ {
 			if err := row.draw(d, root, node(i)); err != nil {
+				if errors.Is(err, ErrNoRows) {
+					return fmt.Errorf("estimator %s: %w", s.estimator.Name(), err)
+				}
 				return fmt.Errorf("estimator %s, at node %d: %w", s.estimator.Name(), node(i), err)
 			}
 			row.writeTo(w)

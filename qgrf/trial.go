@@ -24,6 +24,15 @@ type KernelDrawer interface {
 // ErrNoRows is the cause when features are asked of an estimator that has only whole estimates of K.
 var ErrNoRows = errors.New("it draws whole estimates of the kernel, and has no rows of features")
 
+// FactorDrawer is a KernelDrawer whose estimates can be BBᵀ. B then serves as features in a linear
+// model, and can be written to a file. Unlike Φ it goes with itself, and not with a second draw.
+type FactorDrawer interface {
+	KernelDrawer
+	// DrawFactor returns a B with N rows and any number of columns, for which BBᵀ has the mean K. On a
+	// problem that has none, its error says why.
+	DrawFactor(ctx context.Context, trial *Trial) (*Features, error)
+}
+
 // KernelFunc is a function as a KernelDrawer with no rows.
 type KernelFunc func(ctx context.Context, trial *Trial) (*Estimate, error)
 
@@ -105,6 +114,28 @@ func (s *Sampler) drawKernel(ctx context.Context, d KernelDrawer, number uint64)
 		return nil, fmt.Errorf("estimator %s drew an estimate of %d × %[2]d, and the graph has %d nodes", s.estimator.Name(), n, s.nodes)
 	}
 	return &Estimate{factors: e.factors, work: trial.work(e)}, nil
+}
+
+// Factor returns a B for which BBᵀ is an unbiased estimate of the kernel. It is an error unless the
+// estimator is a [FactorDrawer].
+func (s *Sampler) Factor(ctx context.Context, trial uint64) (*Features, error) {
+	d, ok := s.drawer.(FactorDrawer)
+	if !ok && !s.HasRows() {
+		return nil, fmt.Errorf("estimator %s: %w, and is no qgrf.FactorDrawer", s.estimator.Name(), ErrNoRows)
+	} else if !ok {
+		return nil, fmt.Errorf("estimator %s is no qgrf.FactorDrawer: its features go with those of a second ensemble", s.estimator.Name())
+	}
+	t := newTrial(s, trial)
+	b, err := d.DrawFactor(ctx, t)
+	if err != nil {
+		return nil, fmt.Errorf("estimator %s: %w", s.estimator.Name(), err)
+	}
+	if b == nil || b.m.Len() != s.nodes {
+		return nil, fmt.Errorf("estimator %s drew no factor with a row for each of the %d nodes", s.estimator.Name(), s.nodes)
+	}
+	counted := *b
+	counted.m.Steps += t.steps
+	return &counted, nil
 }
 
 // kernelPower returns the product of some independent estimates of K, from the trial first on.

@@ -15,6 +15,7 @@ cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 "${CC:-cc}" -O3 -march=native -o "$work/baseline" bench/testdata/baseline.c -lm
+"${CC:-cc}" -O3 -march=native -o "$work/forests" bench/testdata/forests.c -lm
 go build -o "$work/qgrf" ./cmd/qgrf
 ln -s /dev/null "$work/out.npz" # Writing is not timed, and would disturb the next run.
 
@@ -46,13 +47,28 @@ against() {
 	row "C / qgrf, $1" c go
 }
 
+# forests WHAT NODES SIGMA ROUNDS has the time for a node and a forest, of 8, on the last edge list.
+forests() {
+	rm -f "$work/c" "$work/go"
+	record() { field sampling_seconds | awk -v n="$2" '{ print 1e9 * $1 / (8 * n) }' >>"$work/$1"; }
+	for ((round = 0; round < $4; round++)); do
+		"$work/forests" "$work/edges" "$3" 8 | record c "$2"
+		for _ in 1 2 3; do
+			"$work/qgrf" features "$work/edges" -o "$work/out.npz" --json --threads 1 --forests 8 --kernel "laplacian:1:$3" 2>/dev/null | record go "$2"
+		done
+	done
+	row "C / qgrf, a forest, $1, sigma = $3" c go
+}
+
 printf '%-58s %8s %8s %7s\n' "A / B" "A ns/step" "B" ratio
 against "10,000 nodes" 10000 16 0.5 10
+forests "10,000 nodes" 10000 10 3
 [[ $size != --quick ]] || exit 0
 against "10,000 nodes, p = 0.1" 10000 16 0.1 3
 against "10,000 nodes, 1000 walks" 10000 1000 0.5 2
 against "1,000,000 nodes, 2 walks, p = 0.0588" 1000000 2 0.0588 2
 against "1,000,000 nodes" 1000000 16 0.5 3
+for sigma in 1 3 10; do forests "1,000,000 nodes" 1000000 "$sigma" 3; done
 
 for _ in {1..15}; do
 	ours one "$work/edges"

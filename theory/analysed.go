@@ -18,7 +18,7 @@ type Moments interface {
 }
 
 // Analysed is what a qgrf.Estimator implements to claim an exact variance. Package
-// props then holds it to that. qgrf.Walks need not.
+// props then holds it to that. qgrf.Walks and qgrf.Forests need not.
 type Analysed interface {
 	Moments(ctx context.Context, p qgrf.Problem) (Moments, error)
 }
@@ -63,10 +63,23 @@ func Analyse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (Moments, er
 		return nil, errors.New("no estimator is set")
 	case qgrf.Walks:
 		return ModelOf(ctx, p, e)
+	case qgrf.Forests:
+		return forestsOf(p, e, newEigenSpectrum(p))
 	case Analysed:
 		return e.Moments(ctx, p)
 	}
 	return unknown{fmt.Errorf("%w of estimator %s", ErrNoClosedForm, e.Name())}, p.Validate()
+}
+
+// Analyse is the function Analyse on the model's problem. It shares what Vary does.
+func (m *Model) Analyse(ctx context.Context, e qgrf.Estimator) (Moments, error) {
+	switch e := e.(type) {
+	case qgrf.Walks:
+		return m.Vary(ctx, m.problem.Kernel, e)
+	case qgrf.Forests:
+		return forestsOf(m.problem, e, m.eigen)
+	}
+	return Analyse(ctx, m.problem, e)
 }
 
 type unknown struct{ why error }

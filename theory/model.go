@@ -32,8 +32,11 @@ type Model struct {
 // ModelOf prepares the theory of some walks on a problem, with a few sparse products.
 // For an estimator of any kind, use [Analyse].
 func ModelOf(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (*Model, error) {
-	shared := &eigen.Spectrum{Graph: (*store.Graph)(p.Graph), Seed: p.Seed, Threads: p.Threads}
-	return (&Model{problem: p, walkers: new(walkers.Walkers), eigen: shared}).Vary(ctx, p.Kernel, walks)
+	return (&Model{problem: p, walkers: new(walkers.Walkers), eigen: newEigenSpectrum(p)}).Vary(ctx, p.Kernel, walks)
+}
+
+func newEigenSpectrum(p qgrf.Problem) *eigen.Spectrum {
+	return &eigen.Spectrum{Graph: (*store.Graph)(p.Graph), Seed: p.Seed, Threads: p.Threads}
 }
 
 // Vary returns the model of another kernel or other walks on the same graph. It is

@@ -77,6 +77,9 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 	if err != nil {
 		return nil, err
 	}
+	if of == Features && !sampler.HasRows() {
+		return nil, fmt.Errorf("estimator %s: %w, so audit samples of the kernel", claimed.Name(), qgrf.ErrNoRows)
+	}
 	n := p.Graph.NumNodes()
 	if err := memory.Check(bytesPerEntry*float64(n)*float64(n), fmt.Sprintf("an audit on %d nodes", n)); err != nil {
 		return nil, fmt.Errorf("%w: run the sampler on a smaller graph", err)

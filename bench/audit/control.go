@@ -75,6 +75,9 @@ func (a *Audit) control(ctx context.Context) error {
 
 // draw sets x to a sample of the claimed estimator.
 func (a *Audit) draw(ctx context.Context, x []float64, trial uint64) error {
+	if a.of == Kernel && !a.sampler.HasRows() {
+		return a.drawWhole(ctx, x, trial)
+	}
 	left, err := a.sampler.Features(ctx, 2*trial)
 	if err != nil {
 		return err
@@ -96,6 +99,18 @@ func (a *Audit) draw(ctx context.Context, x []float64, trial uint64) error {
 	product, err := rows.Product(ctx, left, right, a.problem.Threads)
 	if err == nil {
 		copy(x, product.RawMatrix().Data)
+	}
+	return err
+}
+
+// drawWhole sets x to the transpose of an estimate, which is as good a one.
+func (a *Audit) drawWhole(ctx context.Context, x []float64, trial uint64) error {
+	estimate, err := a.sampler.Estimate(ctx, trial)
+	clear(x)
+	for j := 0; err == nil && j < a.n; j++ {
+		column := x[j*a.n:][:a.n]
+		column[j] = 1
+		err = estimate.Apply(ctx, column, column)
 	}
 	return err
 }

@@ -27,7 +27,7 @@ func Advise(name string, a *study.Advice) Page {
 	}
 	b := a.Best
 	switch {
-	case b.Walks == 0:
+	case b.Walks+b.Forests == 0:
 	case a.Confirmed != nil:
 		verb := map[bool]string{true: "confirms", false: "does NOT confirm"}[*a.Confirmed]
 		s.Notes = append(s.Notes, fmt.Sprintf("Sampling %s %s: the measured error is %s.",

@@ -42,8 +42,8 @@ type Advice struct {
 	Confirmed *bool `json:"confirmed"`
 	// Others has the cheapest for each other number of exact hops that was tried.
 	Others []Choice `json:"others"`
-	// Beyond has the cheapest with lengths matched to the kernel, with repelling, and with
-	// thinned propagation. Recommended is the cheapest of all.
+	// Beyond has the cheapest with lengths matched to the kernel, with repelling, with thinned
+	// propagation, and with forests. Recommended is the cheapest of all.
 	Beyond      []Choice `json:"beyond"`
 	Recommended Choice   `json:"recommended"`
 	// Entries is set if the size of a row was limited.
@@ -68,7 +68,7 @@ type Goal struct {
 // Walks are judged by their exact error. It tries antithetic and stratified lengths,
 // uniform, weighted and natural steps, up to four exact hops, matched lengths, and p from 0.85 down to
 // well below what the kernel asks for; past 100,000 edges it tries fewer of each.
-// Repelling walks are judged by their exact error or its bound. Thinned propagation is
+// Repelling walks are judged by their exact error or its bound, and forests by theirs up to order 2. The rest is
 // judged by sampling, so it is tried only if that is allowed.
 func AdviseFor(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (*Advice, error) {
 	if !(goal.RelMSE >= rounding) || math.IsInf(goal.RelMSE, 0) {
@@ -85,9 +85,9 @@ func AdviseFor(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress
 		progress: progress,
 		Advice:   &Advice{Target: goal.RelMSE, Others: []Choice{}, Beyond: []Choice{}, Notes: []string{}},
 	}
-	steps := []func(context.Context) error{a.searchWalks, a.searchWork, a.choose, a.searchSeries}
+	steps := []func(context.Context) error{a.searchWalks, a.searchWork, a.searchForests, a.choose, a.searchSeries}
 	if goal.Nonzeros != 0 {
-		steps = append([]func(context.Context) error{a.searchEntries}, steps[2:]...)
+		steps = append([]func(context.Context) error{a.searchEntries}, steps[3:]...)
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
@@ -121,7 +121,7 @@ func (a *adviser) newChoice(s qgrf.Settings, work float64, accuracy Accuracy) Ch
 
 func byWork(a, b Choice) int { return cmp.Compare(a.Work, b.Work) }
 
-// choose picks from what the searches found, and confirms the walks among the picks.
+// choose picks from what the searches found, and confirms the picks that were not measured.
 func (a *adviser) choose(ctx context.Context) error {
 	slices.SortStableFunc(a.Others, byWork)
 	slices.SortStableFunc(a.Beyond, byWork)
@@ -141,7 +141,7 @@ func (a *adviser) choose(ctx context.Context) error {
 	}
 	for k, pick := range picks {
 		confirmed := new(true) // What was found by sampling was confirmed then.
-		if pick.Walks > 0 {
+		if pick.RelMSE.Measured == nil {
 			confirmed = nil
 			if a.Trials != 0 {
 				measured, err := a.MeasureEstimators(ctx, a.Trials, pick.Use)

@@ -94,15 +94,19 @@ func (a *adviser) least(
 	return best, nil
 }
 
+// workLimit is far above the work of what has been found, so that nothing beyond it is of use.
+func (a *adviser) workLimit() float64 {
+	limit := float64(maxAdvisedSteps)
+	for _, c := range slices.Concat(a.Others, a.Beyond) {
+		limit = min(limit, 4*c.Work+64)
+	}
+	return limit
+}
+
 func (a *adviser) searchWork(ctx context.Context) error {
 	if a.Trials == 0 {
 		a.Notes = append(a.Notes, remedy.Thinned.String()+" was not tried, as its error has to be measured")
 		return nil
-	}
-	// It is of no use once it costs far more than walks that have been found.
-	limit := float64(maxAdvisedSteps)
-	for _, c := range slices.Concat(a.Others, a.Beyond) {
-		limit = min(limit, 4*c.Work+64)
 	}
 	law, err := a.spec.MatchedLengths(a.spec.Gain(), 0)
 	if err != nil {
@@ -110,7 +114,7 @@ func (a *adviser) searchWork(ctx context.Context) error {
 		return nil
 	}
 	// With less than a few whole walks, most rows are empty.
-	best, err := a.least(ctx, int(4*law.Mean())+1, limit, func(work int) qgrf.Settings {
+	best, err := a.least(ctx, int(4*law.Mean())+1, a.workLimit(), func(work int) qgrf.Settings {
 		return qgrf.Settings{Work: work}
 	}, func(Choice) {})
 	if best.Work > 0 {

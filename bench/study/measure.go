@@ -244,5 +244,8 @@ func (g *Gauge) analyse(ctx context.Context, e qgrf.Estimator) (theory.Moments, 
 	if walks, ok := e.(qgrf.Walks); ok {
 		return g.modelOf(ctx, walks)
 	}
+	if last := g.model.Load(); last != nil {
+		return last.Analyse(ctx, e)
+	}
 	return theory.Analyse(ctx, g.problem, e)
 }

@@ -77,6 +77,9 @@ func (g *Gauge) tailsOf(ctx context.Context, e qgrf.Estimator) (t tails, err err
 		t.known = false
 		return t, err
 	}
+	if settings.Forests > 0 {
+		return g.forestTails(settings.Forests), nil
+	}
 	if settings.Walks.Count == 0 {
 		return g.thinnedTails(ctx, settings.Work)
 	}
@@ -112,6 +115,18 @@ func (g *Gauge) remedy(w qgrf.Walks) string {
 		advice += ", or " + remedy.WeightedSteps.String()
 	}
 	return advice
+}
+
+// forestTails rests on bounded entries. At short range a node seldom joins another, and at long range it is seldom a
+// root. The error then comes from a count of rare events, whose skewness is one over the root of its mean.
+func (g *Gauge) forestTails(count int) tails {
+	joins := g.spec.Gain()
+	linked := min(g.nodes, 2*g.problem.Graph.NumEdges())
+	if linked == 0 {
+		return tails{known: true}
+	}
+	events := float64(count) * float64(linked) * joins * (1 - joins)
+	return tails{skewness: 1 / math.Sqrt(events), remedy: "more forests"}
 }
 
 // thinnedTails rests on bounded loads. Work is 0 if the estimator chooses enough itself.

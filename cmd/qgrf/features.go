@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ func (a *app) features() *cobra.Command {
 		Short: "Write the sparse features",
 		Long: `Write the features as Matrix Market (.mtx) or a SciPy archive (.npz), with the
 node labels in FILE.labels.csv. Features from two seeds have an unbiased product.
+Those of --forests, for --kernel laplacian:1, have one with themselves instead.
 
 With --shard, only that block of rows is written, through a fixed buffer. The
 blocks, stacked, are the whole matrix bit for bit. With --nodes, only those nodes'
@@ -149,6 +151,8 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, r
 		File     string   `json:"file"`
 		Labels   string   `json:"labels"`
 		Nodes    int      `json:"nodes"`
+		Columns  int      `json:"columns"`
+		GoesWith string   `json:"goes_with"`
 		FirstRow int      `json:"first_row"`
 		Rows     int      `json:"rows"`
 		NonZeros int      `json:"nonzeros"`
@@ -156,9 +160,16 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, r
 		Seconds  float64  `json:"sampling_seconds"`
 		Warnings []string `json:"warnings"`
 		RelMSE   *float64 `json:"rel_mse,omitempty"`
-	}{path, featureio.LabelsPath(path), b.Header.Nodes, lo, hi - lo, b.NonZeros, b.Steps, b.Sampling.Seconds(), append([]string{}, b.Warnings...), relMSE}
+	}{
+		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
+		Columns: b.Header.Width(), GoesWith: cmp.Or(b.Header.GoesWith, "another seed"), FirstRow: lo, Rows: hi - lo,
+		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...), RelMSE: relMSE,
+	}
 	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
-		path, summary.Rows, summary.Nodes, b.NonZeros, summary.Labels)
+		path, summary.Rows, summary.Columns, b.NonZeros, summary.Labels)
+	if b.Header.GoesWith == featureio.Itself {
+		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is unbiased for the kernel\n"
+	}
 	if b.Sampling > 0 {
 		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)
 	}

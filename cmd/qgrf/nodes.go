@@ -123,7 +123,7 @@ func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph, table
 	return list.Nodes, nil
 }
 
-// operator returns the exact kernel, or the paper's ΦΦᵀ.
+// operator returns the exact kernel, or the paper's ΦΦᵀ, or the estimate of an estimator that has no Φ.
 func (a *app) operator(ctx context.Context, c qgrfflag.Choice, exact bool) (qgrf.Operator, error) {
 	if exact {
 		return exactKernel(ctx, c.Problem)
@@ -137,6 +137,9 @@ func (a *app) operator(ctx context.Context, c qgrfflag.Choice, exact bool) (qgrf
 		return nil, err
 	}
 	a.tell("warning", warnings...)
+	if !sampler.HasRows() {
+		return sampler.Estimate(ctx, 0)
+	}
 	features, err := sampler.Features(ctx, 0)
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ func init() {
 		remedy.AutoHalt:      "--halt auto",
 		remedy.WeightedSteps: "--transition weighted",
 		remedy.NaturalSteps:  "--transition natural",
+		remedy.FirstOrder:    "--kernel laplacian:1:SIGMA",
 		remedy.FewerEntries:  "--nonzeros",
 		remedy.Stitching:     "--stitch",
 		remedy.ShorterLists:  "a smaller --top",

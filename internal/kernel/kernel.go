@@ -225,6 +225,12 @@ func (k Spec) Geometric() bool {
 	return k.Inverse() && math.Abs(k.exponent()-1) < 1e-12
 }
 
+// WholeOrder returns d if the kernel, with any power that it was raised to, is (I + σ²L)⁻ᵈ for a whole d.
+func (k Spec) WholeOrder() (d int, ok bool) {
+	order := 2 * k.exponent()
+	return int(math.Round(order)), k.family == Laplacian && order > 0.5 && math.Abs(order-math.Round(order)) < 1e-12
+}
+
 // Degree returns the last k with fₖ ≠ 0, or math.MaxInt if there is no last.
 func (k Spec) Degree() int {
 	switch whole := math.Round(k.exponent()); {

@@ -16,3 +16,8 @@ func Each[T any](table []T, first *uint32, stride uintptr, count int) {
 		each(unsafe.Pointer(unsafe.SliceData(table)), unsafe.Sizeof(table[0]), first, stride, count)
 	}
 }
+
+// At is Each for a list of indices.
+func At[T any, I int32 | uint32](table []T, indices []I) {
+	Each(table, (*uint32)(unsafe.Pointer(unsafe.SliceData(indices))), unsafe.Sizeof(I(0)), len(indices))
+}

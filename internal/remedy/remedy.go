@@ -19,6 +19,7 @@ const (
 	AutoHalt      Remedy = "Walks.AutoHalt"
 	WeightedSteps Remedy = "qgrf.Weighted steps"
 	NaturalSteps  Remedy = "qgrf.Natural steps"
+	FirstOrder    Remedy = "qgrf.Laplacian(σ, 1)"
 	FewerEntries  Remedy = "qgrf.Sparse"
 	Stitching     Remedy = "qgrf.Stitched"
 	ShorterLists  Remedy = "a smaller top"

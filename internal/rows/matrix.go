@@ -2,7 +2,11 @@
 // deposits are merged straight into the place where it stays.
 package rows
 
-import "math"
+import (
+	"math"
+
+	"github.com/graphrf/qgrf/internal/memory"
+)
 
 // EntryBytes is the size of an entry.
 const EntryBytes = 12
@@ -36,13 +40,19 @@ type span struct{ chunk, lo, hi uint32 }
 // Compressed returns the matrix whose row i has the entries from start[i] up to
 // start[i+1], which it keeps.
 func Compressed(cols int, start []int, all Entries) Matrix {
-	m, base := Matrix{Cols: cols, spans: make([]span, len(start)-1)}, 0
-	for i := range m.spans {
-		if i == 0 || start[i+1]-base > math.MaxInt32 {
-			base = start[i]
+	return compressed(cols, len(start)-1, func(i int) int { return start[i] }, all)
+}
+
+func compressed(cols, count int, start func(i int) int, all Entries) Matrix {
+	m, base := Matrix{Cols: cols, spans: memory.Make[span](count)}, 0
+	for i, lo := 0, start(0); i < count; i++ {
+		hi := start(i + 1)
+		if i == 0 || hi-base > math.MaxInt32 {
+			base = lo
 			m.chunks = append(m.chunks, Entries{all.Node[base:], all.Value[base:]})
 		}
-		m.spans[i] = span{uint32(len(m.chunks) - 1), uint32(start[i] - base), uint32(start[i+1] - base)}
+		m.spans[i] = span{uint32(len(m.chunks) - 1), uint32(lo - base), uint32(hi - base)}
+		lo = hi
 	}
 	return m
 }
@@ -63,4 +73,10 @@ func (m *Matrix) NNZ() (count int) {
 		count += int(s.hi - s.lo)
 	}
 	return count
+}
+
+// EqualRows is Compressed for some rows that all have the same number of entries.
+func EqualRows(cols, count int, all Entries) Matrix {
+	size := len(all.Node) / count
+	return compressed(cols, count, func(i int) int { return i * size }, all)
 }

@@ -13,10 +13,6 @@ import (
 	"github.com/graphrf/qgrf/internal/walkmat"
 )
 
-// aliasCell is an entry of Walker's alias table: a walker that draws this arc
-// takes the other one instead unless a fresh number is below keep.
-type aliasCell struct{ keep, other uint32 }
-
 // tables is what a sampler derives from its graph. On a large graph the time
 // goes into cache and TLB misses, so it is as little as can be: there is no
 // table of U, because U(x,y) = gain·scale(x)·W(x,y)·scale(y).
@@ -31,9 +27,9 @@ type tables struct {
 	scales []float64
 
 	// For steps that are not uniform.
-	mass       []float64   // Σ_y |U(x,y)|, for weighted ones
-	alias      []aliasCell // without Repel
-	cumulative []float64   // with Repel: P(x,·) summed up to each arc
+	mass       []float64          // Σ_y |U(x,y)|, for weighted ones
+	alias      []random.AliasCell // without Repel
+	cumulative []float64          // with Repel: P(x,·) summed up to each arc
 }
 
 func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, error) {
@@ -98,7 +94,7 @@ func (t *tables) addWeighted(cfg Params) {
 	if cfg.Repel {
 		t.cumulative = memory.Make[float64](len(t.adjacency.Node))
 	} else {
-		t.alias = memory.Make[aliasCell](len(t.adjacency.Node))
+		t.alias = memory.Make[random.AliasCell](len(t.adjacency.Node))
 	}
 	parallel.Ranges(cfg.Threads, t.nodes, func(lo, hi int) {
 		var share []float64
@@ -129,36 +125,8 @@ func (t *tables) addWeighted(cfg Params) {
 			if cfg.Repel {
 				floats.CumSum(t.cumulative[first:first+degree], share)
 			} else {
-				fillAlias(t.alias[first:first+degree], first, share, stack)
+				random.FillAlias(t.alias[first:first+degree], first, share, stack)
 			}
 		}
 	})
-}
-
-// fillAlias is Vose's construction. Arcs below the mean share are stacked from
-// the front and the others from the back.
-func fillAlias(cells []aliasCell, first uint32, share []float64, stack []uint32) {
-	small, large := 0, len(share)
-	for k := range share {
-		cells[k] = aliasCell{other: first + uint32(k)}
-		share[k] *= float64(len(share))
-		if share[k] < 1 {
-			stack[small] = uint32(k)
-			small++
-		} else {
-			large--
-			stack[large] = uint32(k)
-		}
-	}
-	for small > 0 && large < len(share) {
-		poor, rich := stack[small-1], stack[large]
-		cells[poor] = aliasCell{uint32(random.Word(max(0, share[poor])) >> 32), first + rich}
-		share[rich] -= 1 - share[poor]
-		if share[rich] < 1 {
-			stack[small-1] = rich
-			large++
-		} else {
-			small--
-		}
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/internal/walkmat"
@@ -33,12 +34,12 @@ func TestGeometricTable(t *testing.T) {
 func TestAliasTable(t *testing.T) {
 	check := func(t rapid.TB, want []float64) {
 		floats.Scale(1/floats.Sum(want), want)
-		cells, got := make([]aliasCell, len(want)), make([]float64, len(want))
-		fillAlias(cells, 10, slices.Clone(want), make([]uint32, len(want)))
+		cells, got := make([]random.AliasCell, len(want)), make([]float64, len(want))
+		random.FillAlias(cells, 10, slices.Clone(want), make([]uint32, len(want)))
 		for k, cell := range cells {
-			keep := float64(cell.keep) / (1 << 32)
+			keep := float64(cell.Keep) / (1 << 32)
 			got[k] += keep / float64(len(want))
-			got[cell.other-10] += (1 - keep) / float64(len(want))
+			got[cell.Other-10] += (1 - keep) / float64(len(want))
 		}
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1.0/(1<<32) }) {
 			t.Errorf("the table gives %v, want %v", got, want)

@@ -97,8 +97,7 @@ func (w *worker) chooseByAlias(walkers []walker) {
 	for k := range walkers {
 		x := &walkers[k]
 		// The top bits chose the arc, so the bottom ones are fresh.
-		cell, fresh := alias[x.arc], uint32(x.draw())
-		x.arc += (cell.other - x.arc) * random.Bit(fresh >= cell.keep)
+		x.arc = alias[x.arc].Pick(x.arc, uint32(x.draw()))
 	}
 }
 

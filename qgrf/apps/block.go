@@ -16,6 +16,7 @@ import (
 	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -48,6 +49,7 @@ const sampledEntryCost = 600
 
 // KernelBlock returns a block of the kernel. A sampled one is unbiased, and comes from the
 // features of its nodes alone, so beyond one pass over the graph its cost does not grow with N.
+// An estimator that has no features, such as qgrf.Forests, draws the whole kernel each time.
 func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, error) {
 	b := &blockJob{BlockOptions: o, threads: p.Threads}
 	if o.Columns == nil {
@@ -164,17 +166,45 @@ type blockJob struct {
 }
 
 // product returns the block from two ensembles, which may be the same.
-func (b *blockJob) product(ctx context.Context, s *qgrf.Sampler, left, right uint64) (*mat.Dense, error) {
+func (b *blockJob) product(ctx context.Context, s *qgrf.Sampler, left, right uint64) (k *mat.Dense, err error) {
+	if s.HasRows() || left == right {
+		k, err = b.productOfRows(ctx, s, left, right)
+	} else {
+		k, err = b.partOfEstimate(ctx, s, left)
+	}
+	if err == nil && b.square() && !b.asDrawn {
+		symmetrise(k)
+	}
+	return k, err
+}
+
+func (b *blockJob) productOfRows(ctx context.Context, s *qgrf.Sampler, left, right uint64) (*mat.Dense, error) {
 	f, errLeft := s.RowsAt(ctx, left, b.Rows)
 	g, errRight := s.RowsAt(ctx, right, b.Columns)
 	if err := cmp.Or(errLeft, errRight); err != nil {
 		return nil, err
 	}
-	k, err := rows.Product(ctx, f, g, b.threads)
-	if b.square() && !b.asDrawn {
-		symmetrise(k)
+	return rows.Product(ctx, f, g, b.threads)
+}
+
+// partOfEstimate is for an estimator that draws only the whole kernel. Each column takes a product with that.
+func (b *blockJob) partOfEstimate(ctx context.Context, s *qgrf.Sampler, trial uint64) (*mat.Dense, error) {
+	estimate, err := s.Estimate(ctx, trial)
+	if err != nil {
+		return nil, err
 	}
-	return k, err
+	k := mat.NewDense(len(b.Rows), len(b.Columns), nil)
+	columns := make([][]float64, parallel.Workers(b.threads, len(b.Columns)))
+	return k, parallel.For(ctx, len(columns), len(b.Columns), func(worker, c int) error {
+		columns[worker] = append(columns[worker][:0], make([]float64, s.Problem().Graph.NumNodes())...)
+		column := columns[worker]
+		column[b.Columns[c]] = 1
+		err := estimate.Apply(ctx, column, column)
+		for r, i := range b.Rows {
+			k.Set(r, c, column[i])
+		}
+		return err
+	})
 }
 
 // symmetrise replaces a square block by its mean with its transpose, which is as good an

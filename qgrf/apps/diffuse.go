@@ -84,6 +84,9 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 	if warnings, err = sampler.Warnings(ctx); err != nil {
 		return nil, err
 	}
+	if d.Method != Direct && !sampler.HasRows() {
+		return warnings, byWholeEstimates(ctx, p, e, d, columns)
+	}
 	if d.Method == Reuse {
 		return warnings, reuse(ctx, sampler, d.Steps, columns)
 	}
@@ -101,6 +104,29 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 		}
 	}
 	return warnings, nil
+}
+
+// byWholeEstimates takes each Euler step with an estimate of that step's kernel.
+func byWholeEstimates(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) error {
+	p.Kernel = qgrf.Kernel(kernel.Spec(d.euler(1)).AsStepsOf(d.Time))
+	sampler, err := qgrf.Prepare(ctx, p, e)
+	if err != nil {
+		return err
+	}
+	estimates, uses := d.Steps, 1
+	if d.Method == Reuse {
+		estimates, uses = 1, d.Steps
+	}
+	for trial := range uint64(estimates) {
+		estimate, err := sampler.Estimate(ctx, trial)
+		if err == nil {
+			err = Power(ctx, estimate, uses, columns)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func reuse(ctx context.Context, sampler *qgrf.Sampler, steps int, columns [][]float64) error {

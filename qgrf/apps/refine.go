@@ -141,6 +141,9 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 		return e, err
 	}
 	r.unsound = len(e.Warnings) > 0
+	if !r.sampler.HasRows() { // Every node is drawn, and each column takes a product that costs about a tenth of that.
+		r.rows = p.Graph.NumNodes() * (2 + j.rows/10)
+	}
 	if r.rival > 0 && (r.unsound || r.cost() > r.rival) {
 		return e, errExactIsCheaper
 	}

@@ -31,9 +31,31 @@ type Block struct {
 	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error
 }
 
-// SampleWith returns all of Φ, held in memory.
+// SampleWith returns all of Φ, held in memory. For an estimator with no rows it returns the B of
+// qgrf.Sampler.Factor, and the header says so.
 func SampleWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*Block, error) {
-	return hold(ctx, p, e, Shard{1, 1}, func(s *qgrf.Sampler) (*qgrf.Features, error) { return s.Features(ctx, 0) })
+	var factor *qgrf.Features
+	b, err := hold(ctx, p, e, Shard{1, 1}, func(s *qgrf.Sampler) (_ *qgrf.Features, err error) {
+		if s.HasRows() {
+			return s.Features(ctx, 0)
+		}
+		factor, err = s.Factor(ctx, 0)
+		return factor, err
+	})
+	if err == nil && factor != nil {
+		b.Header.Version, b.Header.GoesWith = factorVersion, Itself
+		_, b.Header.Columns = factor.Dims()
+	}
+	return b, err
+}
+
+// checkRowsApart returns an error unless some rows can be drawn without the others.
+func checkRowsApart(s *qgrf.Sampler) error {
+	if s.HasRows() {
+		return nil
+	}
+	return fmt.Errorf("estimator %s cannot draw a shard or chosen rows: %w. All its nodes share their random numbers, so write them all at once",
+		s.Estimator().Name(), qgrf.ErrNoRows)
 }
 
 // SampleNodes returns the rows of Φ for some nodes, in their order.
@@ -42,7 +64,12 @@ func SampleNodes(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, nodes []
 		return nil, errors.New("no node is chosen")
 	}
 	nodes = slices.Clone(nodes)
-	b, err := hold(ctx, p, e, Shard{}, func(s *qgrf.Sampler) (*qgrf.Features, error) { return s.RowsAt(ctx, 0, nodes) })
+	b, err := hold(ctx, p, e, Shard{}, func(s *qgrf.Sampler) (*qgrf.Features, error) {
+		if err := checkRowsApart(s); err != nil {
+			return nil, err
+		}
+		return s.RowsAt(ctx, 0, nodes)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -81,6 +108,9 @@ func StreamWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Sha
 	start := time.Now()
 	sampler, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkRowsApart(sampler); err != nil {
 		return nil, err
 	}
 	b := &Block{Sampling: time.Since(start)}

@@ -47,10 +47,10 @@ func Decode(r io.Reader) (*qgrf.Features, Header, error) {
 	if err != nil {
 		return nil, Header{}, err
 	}
-	if lo, hi := m.header.rows(); m.shape != [2]int{hi - lo, m.header.Nodes} || len(m.start) != hi-lo+1 {
-		return nil, Header{}, fmt.Errorf("it is damaged: its header calls for %d whole rows of %d columns", hi-lo, m.header.Nodes)
+	if lo, hi := m.header.rows(); m.shape != [2]int{hi - lo, m.header.Width()} || len(m.start) != hi-lo+1 {
+		return nil, Header{}, fmt.Errorf("it is damaged: its header calls for %d whole rows of %d columns", hi-lo, m.header.Width())
 	}
-	features, err := qgrf.NewFeatures(m.header.Nodes, m.start, m.nodes, m.values)
+	features, err := qgrf.NewFeatures(m.header.Width(), m.start, m.nodes, m.values)
 	return features, m.header, err
 }
 

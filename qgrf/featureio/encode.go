@@ -17,7 +17,7 @@ import (
 // headerName marks the comment, or names the array, that holds the Header.
 const headerName = "qgrf"
 
-// Encode writes the block's rows as a matrix of their own, with all N columns.
+// Encode writes the block's rows as a matrix of their own, with all its columns.
 // The same block always gives the same bytes.
 func (b *Block) Encode(ctx context.Context, w io.Writer, format Format) error {
 	header, err := json.Marshal(b.Header)
@@ -35,7 +35,7 @@ func (b *Block) Encode(ctx context.Context, w io.Writer, format Format) error {
 
 func (b *Block) encodeText(ctx context.Context, w *bufio.Writer, header []byte) error {
 	line := fmt.Appendf(nil, "%%%%MatrixMarket matrix coordinate real general\n%% %s %s\n%d %d %d\n",
-		headerName, header, len(b.sizes), b.Header.Nodes, b.NonZeros)
+		headerName, header, len(b.sizes), b.Header.Width(), b.NonZeros)
 	if _, err := w.Write(line); err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func (b *Block) encodeArchive(ctx context.Context, z *zip.Writer, header []byte)
 	}{
 		{headerName, fmt.Sprint("|S", len(header)), "()", whole(header)},
 		{"format", "|S3", "()", whole([]byte("csr"))},
-		{"shape", "<i8", list(2), whole(le.AppendUint64(le.AppendUint64(nil, uint64(len(b.sizes))), uint64(b.Header.Nodes)))},
+		{"shape", "<i8", list(2), whole(le.AppendUint64(le.AppendUint64(nil, uint64(len(b.sizes))), uint64(b.Header.Width())))},
 		{"indptr", "<i8", list(len(b.sizes) + 1), b.writeStarts},
 		{"indices", "<i4", list(b.NonZeros), byRows(func(buf []byte, nodes []int32, _ []float64) []byte {
 			for _, node := range nodes {

@@ -10,6 +10,7 @@
 package featureio
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,7 +22,8 @@ import (
 )
 
 const (
-	formatVersion = 1
+	// formatVersion is that of Φ. A factor B has factorVersion, so that no earlier release takes it for Φ.
+	formatVersion, factorVersion = 1, 2
 	// streamVersion rises if a seed ever comes to give other walks, so that
 	// shards from before and after are not merged.
 	streamVersion = 1
@@ -92,8 +94,17 @@ type Header struct {
 	// Chosen is the number of rows if they are of chosen nodes, which the labels
 	// name. Shard is then zero.
 	Chosen int `json:"chosen,omitempty"`
+	// GoesWith is [Itself] for a factor B, which has Columns of its own. For Φ both are zero.
+	GoesWith string `json:"goes_with,omitempty"`
+	Columns  int    `json:"columns,omitempty"`
 	Parameters
 }
+
+// Itself says that a matrix times its own transpose is unbiased for the kernel, and times that of another seed is not.
+const Itself = "itself"
+
+// Width returns the number of columns.
+func (h Header) Width() int { return cmp.Or(h.Columns, h.Nodes) }
 
 // rows returns the numbers that the labels give the rows, lo to hi−1.
 func (h Header) rows() (lo, hi int) {
@@ -109,12 +120,14 @@ func parseHeader(text string) (h Header, err error) {
 	}
 	err = json.Unmarshal([]byte(text), &h)
 	switch {
-	case h.Version > formatVersion:
-		return h, fmt.Errorf("it has format version %d, and this release reads up to %d; upgrade qgrf", h.Version, formatVersion)
+	case h.Version > factorVersion:
+		return h, fmt.Errorf("it has format version %d, and this release reads up to %d; upgrade qgrf", h.Version, factorVersion)
 	case err != nil:
 		return h, fmt.Errorf("its qgrf header is damaged: %w", err)
 	case h.Version < 1 || h.Nodes < 1 || h.Nodes > store.MaxNodes:
 		return h, errors.New("its qgrf header is damaged: the version or the number of nodes is out of range")
+	case (h.Version == factorVersion) != (h.GoesWith == Itself) || (h.Version == factorVersion) != (h.Columns != 0):
+		return h, errors.New("its qgrf header is damaged: goes_with and columns belong to version 2, which needs both")
 	case h.Chosen > 0 && h.Shard == Shard{}:
 		return h, nil
 	}

@@ -58,7 +58,7 @@ func Merge(ctx context.Context, paths []string) (*Block, error) {
 		return nil, errMissing(total, len(parts), func(k int) bool { return parts[k] == nil })
 	}
 	b := &Block{Header: first.header}
-	b.Header.Version, b.Header.Shard = formatVersion, Shard{1, 1}
+	b.Header.Shard = Shard{1, 1}
 	var labels []string
 	for k := 1; k <= total; k++ {
 		labels = append(labels, parts[k].labels...)

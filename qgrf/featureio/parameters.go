@@ -23,6 +23,7 @@ type Parameters struct {
 	Work       int     `json:"work,omitempty"`
 	Stitch     int     `json:"stitch,omitempty"`
 	Nonzeros   int     `json:"nonzeros,omitempty"`
+	Forests    int     `json:"forests,omitempty"`
 	// Law is the name of a law of lengths that is not built in.
 	Law string `json:"law,omitempty"`
 	// Custom is the name of an estimator that is not built in.
@@ -40,8 +41,8 @@ func ParametersFor(problem qgrf.Problem, e qgrf.Estimator) Parameters {
 		return p
 	}
 	w := s.Walks
-	p.Work, p.Stitch, p.Nonzeros = s.Work, s.Stitch, s.Nonzeros
-	if w.Coupling == nil && s.Work+s.Nonzeros > 0 {
+	p.Work, p.Stitch, p.Nonzeros, p.Forests = s.Work, s.Stitch, s.Nonzeros, s.Forests
+	if w.Coupling == nil && s.Work+s.Nonzeros+s.Forests > 0 {
 		return p
 	}
 	p.Halt = w.Halt
@@ -70,10 +71,10 @@ func (p Parameters) Split(g *graphs.Graph) (qgrf.Problem, qgrf.Estimator, error)
 	if p.Law != "" {
 		return problem, nil, fmt.Errorf("the law of lengths %q is not built in", p.Law)
 	}
-	s := qgrf.Settings{Work: p.Work, Stitch: p.Stitch, Nonzeros: p.Nonzeros}
+	s := qgrf.Settings{Work: p.Work, Stitch: p.Stitch, Nonzeros: p.Nonzeros, Forests: p.Forests}
 	var errs [3]error
 	problem.Kernel, errs[0] = qgrf.ParseKernel(p.Kernel)
-	if p.Walks != 0 || p.Work+p.Nonzeros == 0 {
+	if p.Walks != 0 || p.Work+p.Nonzeros+p.Forests == 0 {
 		s.Walks = qgrf.Walks{Halt: p.Halt, Count: p.Walks, Repel: p.Repel, ExactHops: p.ExactHops, AutoHalt: p.AutoHalt}
 		s.Walks.Coupling, errs[1] = qgrf.ParseCoupling(p.Coupling)
 		s.Walks.Transition, errs[2] = qgrf.ParseTransition(p.Transition)

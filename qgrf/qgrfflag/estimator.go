@@ -29,11 +29,11 @@ type Set interface {
 
 // Estimator is the flags that make a qgrf.Problem and a qgrf.Estimator.
 type Estimator struct {
-	// SideBySide allows the flags of walks beside --work, for a command that runs both.
+	// SideBySide allows the flags of walks beside --work or --forests, for a command that runs both.
 	SideBySide bool
 
 	bound                              bool // the flags of walks are ours
-	work, stitch, nonzeros             int
+	work, stitch, nonzeros, forests    int
 	defaultKernel                      qgrf.Kernel
 	walks                              qgrf.Walks
 	rawWeights                         bool
@@ -73,6 +73,7 @@ func (e *Estimator) BindWalks(s Set) {
 	s.BoolVar(&e.walks.Repel, "repel", false, "walkers that meet choose neighbours without replacement")
 	s.IntVar(&e.walks.ExactHops, "exact-hops", 0, "compute the terms up to length `H` exactly")
 	s.IntVar(&e.work, "work", 0, "in place of walks, thinned propagation with a quota of `W` arcs a row")
+	s.IntVar(&e.forests, "forests", 0, "in place of walks, the mean of `M` random spanning forests for each factor of a Laplacian kernel")
 	s.IntVar(&e.stitch, "stitch", 0, "estimate the kernel as a product of 2`L` factors, with shorter walks")
 	s.IntVar(&e.nonzeros, "nonzeros", 0, "keep at most `S` entries a row, still unbiased; alone, it chooses the work too")
 }
@@ -127,7 +128,7 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 	if c.Settings, err = e.settings(given, c.Walks); err != nil {
 		return c, err
 	}
-	c.estimatorGiven = e.work != 0 || e.stitch != 0 || e.nonzeros != 0 || slices.ContainsFunc(walkFlags, given)
+	c.estimatorGiven = e.work != 0 || e.stitch != 0 || e.nonzeros != 0 || e.forests != 0 || slices.ContainsFunc(walkFlags, given)
 	c.ScaleGiven = given("sigma") || given("rho") || strings.Count(e.kernel, ":") == strings.Count(c.Problem.Kernel.String(), ":")
 	c.ScaleGiven = c.ScaleGiven || e.rawWeights
 	c.Estimator, err = c.Settings.Estimator()
@@ -153,7 +154,7 @@ func (e *Estimator) chosenWalks() (qgrf.Walks, error) {
 var walkFlags = []string{"halt", "walks", "coupling", "transition", "repel", "exact-hops"}
 
 func (e *Estimator) settings(given func(string) bool, walks qgrf.Walks) (s qgrf.Settings, err error) {
-	s.Work, s.Stitch, s.Nonzeros = e.work, e.stitch, e.nonzeros
+	s.Work, s.Stitch, s.Nonzeros, s.Forests = e.work, e.stitch, e.nonzeros, e.forests
 	switch named := slices.IndexFunc(walkFlags, given); {
 	case given("work") && e.work == 0:
 		err = qgrf.Thinned{}.Validate()
@@ -161,9 +162,13 @@ func (e *Estimator) settings(given func(string) bool, walks qgrf.Walks) (s qgrf.
 		err = qgrf.Stitched{}.Validate()
 	case given("nonzeros") && e.nonzeros == 0 && e.bound:
 		err = qgrf.Sparse{}.Validate()
+	case given("forests") && e.forests == 0:
+		err = qgrf.Forests{}.Validate()
+	case e.forests != 0 && named >= 0 && !e.SideBySide:
+		err = fmt.Errorf("--forests takes the place of walks, so --%s does not apply; give one", walkFlags[named])
 	case e.work != 0 && named >= 0 && !e.SideBySide:
 		err = fmt.Errorf("--work takes the place of walks, so --%s does not apply; give one", walkFlags[named])
-	case e.work == 0 && (named >= 0 || e.nonzeros == 0 || e.stitch != 0):
+	case e.work == 0 && e.forests == 0 && (named >= 0 || e.nonzeros == 0 || e.stitch != 0):
 		s.Walks = walks
 	}
 	return s, cmp.Or(err, walks.Validate())

@@ -1,5 +1,5 @@
 // Package eigen has the error of the whole kernel as a sum over the eigenvalues of the normalised weights. That holds
-// for natural steps. See "The error from the spectrum" in docs/theory.md.
+// for natural steps, and for spanning forests. See "The error from the spectrum" in docs/theory.md.
 package eigen
 
 import (
@@ -22,12 +22,17 @@ type Curve struct {
 	At func(gap float64) (iid, coupled float64)
 	// Cost is that of At, in the units of linalg.ProductCost, and Left bounds what it leaves out.
 	Cost, Left float64
+	// Single says that t is that of a whole estimate of K, and not of each of two sides.
+	Single bool
 }
 
 // sums returns what an eigenvalue adds to the squared errors and to ‖K‖².
 func (c *Curve) sums(gap float64) variance.Sums {
 	k := c.Spec.AtGap(gap)
 	iid, coupled := c.At(gap)
+	if c.Single {
+		return variance.Sums{IID: iid, Coupled: coupled, Kernel: k * k}
+	}
 	return variance.Sums{IID: iid * (2*k + iid), Coupled: coupled * (2*k + coupled), Kernel: k * k}
 }
 

@@ -51,8 +51,12 @@ func ValuesOf(ctx context.Context, a store.Adjacency) (v Values, err error) {
 	} else {
 		v.Linked, err = parallel.Abandon(ctx, func() ([]float64, error) { return linalg.Eigen(dense, nil) })
 	}
+	// A kernel of long range is steep at 1, so an eigenvalue that rounding has moved from there is put back.
+	rounding := 2e-15 * math.Sqrt(float64(n))
 	for k, lambda := range v.Linked {
-		v.Linked[k] = min(max(lambda, -1), 1)
+		if math.Abs(lambda) > 1-rounding {
+			v.Linked[k] = math.Copysign(1, lambda)
+		}
 	}
 	return v, err
 }

@@ -1,0 +1,55 @@
+package forest
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"reflect"
+	"testing"
+
+	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/store"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+)
+
+// sparseGraph has a long path, random chords and nodes with no edge.
+func sparseGraph(nodes int32, weighted bool) store.Adjacency {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var b store.Builder
+	weight := func() float64 {
+		if weighted {
+			return rng.ExpFloat64()
+		}
+		return 1
+	}
+	for i := range nodes / 2 {
+		b.Add(i, i+1, weight())
+		b.Add(rng.Int32N(nodes), rng.Int32N(nodes), weight())
+	}
+	g, _, err := b.Build(int(nodes), store.Labels{})
+	return tu.Must(g, err).Adjacency()
+}
+
+// TestScoutsAndThreadsChangeNoBit carries over to large graphs what is shown by listing the forests of tiny ones.
+func TestScoutsAndThreadsChangeNoBit(t *testing.T) {
+	for _, weighted := range []bool{false, true} {
+		a := sparseGraph(5000, weighted)
+		for _, sigma := range []float64{0.5, 3, 30} {
+			plain, tuned := New(a, sigma, 1), New(a, sigma, 0)
+			tuned.large = true
+			if !reflect.DeepEqual(tu.Must(plain.Factor(t.Context(), 7, 5)), tu.Must(tuned.Factor(t.Context(), 7, 5))) {
+				t.Errorf("they differ at sigma = %v, with weights %t", sigma, weighted)
+			}
+		}
+	}
+}
+
+// TestLongWalksCanBeStopped has a walk that would take a million million steps.
+func TestLongWalksCanBeStopped(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	e := New(sparseGraph(10, false), 1e6, 1)
+	if err := newGrower(e).grow(ctx, random.Stream(1), &forest{tree: make([]int32, e.Len())}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
