@@ -1,6 +1,7 @@
 package props
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -197,6 +198,20 @@ func TestForestsAtAWorkOf500(t *testing.T) {
 	b := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Forests{Count: count})).Factor(t.Context(), 0))
 	const a = sigma * sigma / (1 + sigma*sigma)
 	tu.Near(t, "the steps", float64(b.Steps())/count-3, a*(1/(1-a)+2/(1+a/2)), 0.02) // That is over six standard errors.
+}
+
+// TestForestsThatNeverJoin has a range at which every trial is the identity. That is no bias.
+func TestForestsThatNeverJoin(t *testing.T) {
+	c := CaseOf(qgrf.Problem{Graph: tinyGraphs()[2], Kernel: qgrf.Laplacian(1e-4, 2)}, qgrf.Forests{Count: 2})
+	c.Samples = DefaultSamples / 2
+	if err := Unbiased(t.Context(), c); !errors.Is(err, ErrCannotTell) {
+		t.Errorf("got %v", err)
+	}
+	// At this range they do join, and must keep within the bound.
+	c = CaseOf(qgrf.Problem{Graph: tinyGraphs()[2], Kernel: qgrf.Laplacian(0.06, 2)}, qgrf.Forests{Count: 2})
+	if err := errors.Join(Variance(t.Context(), c), RelMSE(t.Context(), c)); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestForestsPass(t *testing.T) {

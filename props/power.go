@@ -32,6 +32,8 @@ type Power struct {
 	Steps       []StepResolution
 	// Untested, unless it is empty, says which steps were not tested alone, and why.
 	Untested string
+
+	ofEstimates bool // and not of rows
 }
 
 // String has a line for the rows, the kernel, each step, and what was not tested.

@@ -66,6 +66,9 @@ func Bias(ctx context.Context, c Case) (Power, error) {
 		before := miss
 		miss = max(power.Kernel.Whole/loosestWhole, power.Kernel.WorstRow/loosestRow)
 		nearMiss := isFirst && miss <= nearMissFactor
+		if power.ofEstimates { // They are few, so the allowance for rare events limits them. That falls with their number, and not its root.
+			nearMiss = isFirst && miss <= nearMissFactor*nearMissFactor
+		}
 		helps := c.samples() < DefaultSamples/nearMissFactor && miss < leastGain*before
 		if !errors.Is(err, ErrCannotTell) || !nearMiss && !helps {
 			return power, err
@@ -84,7 +87,7 @@ func searchForBias(ctx context.Context, c Case) (power Power, err error) {
 	}
 	if s.drawsKernel() && (err == nil || errors.Is(err, ErrCannotTell)) {
 		n := c.Graph.NumNodes()
-		search := &biasSearch{own: s, survey: surveyEstimates, power: Power{Rows: n, Nodes: n}}
+		search := &biasSearch{own: s, survey: surveyEstimates, power: Power{Rows: n, Nodes: n, ofEstimates: true}}
 		// The estimates are what is used, so they decide unless the rows failed to.
 		if errKernel := search.run(ctx); err == nil || errKernel != nil {
 			power, err = search.power, errKernel

@@ -1,20 +1,20 @@
 #!/usr/bin/env bash
-# Ranks the published methods, ours and the deterministic baselines. Run nothing else meanwhile.
+# Measures the built-in methods on the leaderboard's problems, and draws the page. Run nothing else meanwhile.
+# The raw results are kept beside the page, with the extension .txt. --quick takes only karate.
 set -euo pipefail
 
-flags=(-test.count 6 -test.benchtime 50ms)
-[[ ${1:-} != --quick ]] || { flags=(-test.short -test.benchtime 1x) && shift; }
+flags=()
+[[ ${1:-} != --quick ]] || { flags=(-quick karate) && shift; }
 if (($# > 1)) || [[ ${1:-} == -* ]]; then
-	echo "usage: scripts/leaderboard.sh [--quick] [FIGURE.svg]" >&2
+	echo "usage: scripts/leaderboard.sh [--quick] [PAGE.html | PAGE.md | FIGURE.svg]" >&2
 	exit 2
 fi
-figure=${1:-leaderboard.svg}
-[[ $figure == /* ]] || figure=$PWD/$figure
+page=${1:-leaderboard.svg}
+[[ $page == /* ]] || page=$PWD/$page
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cd "$(dirname "$0")/.."
 
-go test -c -o "$work/bench.test" ./bench
-"$work/bench.test" -test.run '^$' -test.bench Leaderboard "${flags[@]}" >"$work/results" || { tail -n 20 "$work/results" >&2 && exit 1; }
-go tool benchstat -filter '.unit:("mse*sec" OR x-floor)' -row /kernel,/graph -col /method "$work/results"
-go run ./bench/leaderboard "$figure" <"$work/results"
+(cd "$(dirname "$0")/.." && go build -o "$work/leaderboard" ./bench/leaderboard)
+"$work/leaderboard" -run ${flags[@]+"${flags[@]}"} >"$work/results"
+[[ $page == /dev/* ]] || cp "$work/results" "$(dirname "$page")/$(basename "$page" | sed 's/\.[^.]*$//').txt"
+"$work/leaderboard" "$page" <"$work/results"

@@ -39,6 +39,9 @@ type Bounded interface {
 
 // DeclaredBound returns the bound that an estimator declares on its variance, or nil if it declares none.
 func DeclaredBound(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*float64, error) {
+	if forests, ok := e.(qgrf.Forests); ok {
+		return forestBound(p, forests)
+	}
 	bounded, ok := e.(Bounded)
 	if !ok {
 		return nil, nil

@@ -42,3 +42,23 @@ func (f forestMoments) RelMSE(ctx context.Context, budget float64) (RelMSE, erro
 	r, err := f.spectrum.RelMSE(ctx, f.curve, budget)
 	return RelMSE(r), err
 }
+
+// forestBound declares a bound only at a range so short that a run may never see two nodes share a tree. Elsewhere its trials
+// show how large those events are, and the bound is far looser than their spread.
+//
+// Each mean has a norm of at most 1, so it adds at most the greatest t to the squared error of a row. A sum of the row with
+// weights from −1 to 1 has at most N times that.
+func forestBound(p qgrf.Problem, f qgrf.Forests) (*float64, error) {
+	const rarely = 0.1 // joins in a trial, so that the shortest run sees twenty
+	if err := f.Suits(p); err != nil {
+		return nil, err
+	}
+	spec := kernel.Spec(p.Kernel)
+	count, order := float64(f.Count), float64(spec.Order())
+	linked := min(p.Graph.NumNodes(), 2*p.Graph.NumEdges())
+	if order*count*float64(linked)*spec.Gain() >= rarely {
+		return nil, nil
+	}
+	greatest := 2 * spec.Param() * spec.Param() / count
+	return new(order * float64(linked) * greatest), nil
+}

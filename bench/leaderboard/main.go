@@ -1,92 +1,84 @@
-// Command leaderboard sums up the output of BenchmarkLeaderboard on standard input, as a
-// table and a figure. scripts/leaderboard.sh runs both.
+// Command leaderboard runs the built-in methods on the leaderboard's problems, or draws the page from some results.
+//
+//	leaderboard -run [-quick] [GRAPH...] >RESULTS
+//	leaderboard PAGE <RESULTS
+//
+// PAGE ends in .html, or in .md for Markdown with its figures beside it. Any other name gets the figure of error
+// against time. scripts/leaderboard.sh does both steps.
 package main
 
 import (
-	"cmp"
 	"context"
-	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
-	"regexp"
-	"slices"
+	"os/signal"
+	"path/filepath"
 	"strings"
 
-	"golang.org/x/perf/benchfmt"
-	"gonum.org/v1/gonum/stat"
-
+	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/report"
+	"github.com/graphrf/qgrf/internal/atomicfile"
 )
 
 func main() {
-	if len(os.Args) != 2 {
-		fmt.Fprintln(os.Stderr, "usage: leaderboard FIGURE.svg <RESULTS")
+	run := flag.Bool("run", false, "measure the built-in methods, on some graphs or on all, and print their results")
+	quick := flag.Bool("quick", false, "with -run, take two budgets and time each point once")
+	flag.Parse()
+	if !*run && flag.NArg() != 1 {
+		fmt.Fprintln(os.Stderr, "usage: leaderboard -run [-quick] [GRAPH...] >RESULTS, or leaderboard PAGE <RESULTS")
 		os.Exit(2)
 	}
-	standings, err := read(os.Stdin)
-	if err == nil {
-		section := report.Leaderboard(standings)
-		fmt.Print(section.Text())
-		err = section.Figures[0].WriteFile(context.Background(), os.Args[1])
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	var err error
+	if *run {
+		err = measure(ctx, board.Options{Graphs: flag.Args(), Series: true, Quick: *quick})
+	} else {
+		err = draw(ctx, os.Stdin, os.Stdout, flag.Arg(0))
 	}
+	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "leaderboard:", err)
 		os.Exit(1)
 	}
 }
 
-type cell struct{ graph, kernel, method, unit string }
-
-var name = regexp.MustCompile(`^Leaderboard/graph=(.*)/kernel=(.*)/method=(.*?)(-\d+)?$`)
-
-// read gives a method a standing only if it has a result on every graph.
-func read(src io.Reader) (standings []report.Standing, err error) {
-	values := map[cell][]float64{}
-	graphs := []string{}
-	pairs := [][2]string{}
-	reader := benchfmt.NewReader(src, "results")
-	for reader.Scan() {
-		result, ok := reader.Result().(*benchfmt.Result)
-		if !ok || !name.Match(result.Name) {
-			continue
-		}
-		m := name.FindStringSubmatch(result.Name.String())
-		for _, v := range result.Values {
-			at := cell{m[1], m[2], m[3], v.Unit}
-			values[at] = append(values[at], v.Value)
-		}
-		if !slices.Contains(graphs, m[1]) {
-			graphs = append(graphs, m[1])
-		}
-		if pair := [2]string{m[2], m[3]}; !slices.Contains(pairs, pair) {
-			pairs = append(pairs, pair)
-		}
+func measure(ctx context.Context, o board.Options) error {
+	o.Progress = func(problem string, done, total int) { fmt.Fprintf(os.Stderr, "%d/%d %s\n", done+1, total, problem) }
+	leftOut, err := board.Run(ctx, os.Stdout, o, board.Methods()...)
+	for _, text := range leftOut {
+		fmt.Fprintln(os.Stderr, "left out:", text)
 	}
-	mean := func(kernel, method, unit string) float64 {
-		var medians []float64
-		for _, graph := range graphs {
-			runs := slices.Sorted(slices.Values(values[cell{graph, kernel, method, unit}]))
-			if runs == nil {
-				return 0
+	return err
+}
+
+// draw writes the page, and prints its tables.
+func draw(ctx context.Context, results io.Reader, out io.Writer, path string) error {
+	b, err := board.Read(results)
+	if err != nil {
+		return err
+	}
+	page := report.Board(b)
+	if _, err := io.WriteString(out, page.Text()); err != nil {
+		return err
+	}
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".html":
+		return atomicfile.Write(ctx, atomicfile.File{Path: path, Write: page.WriteHTML})
+	case ".md":
+		return writeMarkdown(ctx, page, path)
+	}
+	return page.Sections[1].Figures[0].WriteFile(ctx, path)
+}
+
+func writeMarkdown(ctx context.Context, page report.Page, path string) error {
+	for _, section := range page.Sections {
+		for _, figure := range section.Figures {
+			if err := figure.WriteFile(ctx, filepath.Join(filepath.Dir(path), figure.Name+".svg")); err != nil {
+				return err
 			}
-			medians = append(medians, max(runs[len(runs)/2], 1e-100))
-		}
-		return stat.GeometricMean(medians, nil)
-	}
-	for _, pair := range pairs {
-		if base, own := mean(pair[0], "GRF", "mse*sec"), mean(pair[0], pair[1], "mse*sec"); base > 0 && own > 0 {
-			kernel := strings.NewReplacer("laplacian:2:", "σ = ", "diffusion:", "t = ").Replace(pair[0])
-			standings = append(standings, report.Standing{
-				Method:    pair[1],
-				Kernel:    kernel,
-				Gain:      base / own,
-				OverFloor: mean(pair[0], pair[1], "x-floor"),
-			})
 		}
 	}
-	if standings == nil {
-		return nil, cmp.Or(reader.Err(), errors.New("the input has no results of BenchmarkLeaderboard"))
-	}
-	return standings, reader.Err()
+	return atomicfile.WriteBytes(ctx, path, []byte(page.Markdown()))
 }

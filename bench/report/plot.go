@@ -85,8 +85,8 @@ func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-// plot adds the series to the legend, if there is one.
-func (c *chart) plot(legend *plot.Legend) *plot.Plot {
+// plot adds to the legend the series that are not listed yet.
+func (c *chart) plot(legend *plot.Legend, listed map[string]bool) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = plain(c.title), c.x, c.y
 	p.Title.TextStyle.Font = sans(11)
@@ -119,7 +119,8 @@ func (c *chart) plot(legend *plot.Legend) *plot.Plot {
 			p.Add(bars, marks)
 			key = append(key, marks)
 		}
-		if legend != nil && s.name != "" {
+		if s.name != "" && !listed[s.name] {
+			listed[s.name] = true
 			legend.Add(plain(s.name), key...)
 		}
 	}
@@ -190,7 +191,7 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 	a.Tick.Marker = labelled(values)
 }
 
-// figure draws up to four charts across, with the first one's legend at the right.
+// figure draws up to four charts across, with one legend at the right.
 func figure(name, caption string, charts ...*chart) Figure {
 	const legendWidth = 130
 	across := min(len(charts), 4)
@@ -207,12 +208,9 @@ func figure(name, caption string, charts ...*chart) Figure {
 		legend := plot.NewLegend()
 		legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
 		tiles := draw.Tiles{Rows: down, Cols: across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
+		listed := map[string]bool{}
 		for k, c := range charts {
-			key := &legend
-			if k > 0 {
-				key = nil
-			}
-			c.plot(key).Draw(tiles.At(whole, k%across, k/across))
+			c.plot(&legend, listed).Draw(tiles.At(whole, k%across, k/across))
 		}
 		legend.Draw(draw.Crop(whole, width*vg.Length(across), 0, 0, -18))
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"regexp"
@@ -13,8 +14,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/graphrf/qgrf/bench/audit"
+	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
@@ -25,6 +28,10 @@ var kernelFlags = []string{"sigma", "rho", "kernel", "raw-weights"}
 type auditFlags struct {
 	of, mean, report string
 	scale            float64
+
+	// These enter the samples on the leaderboard.
+	results, name string
+	steps         float64
 }
 
 func (a *app) audit() *cobra.Command {
@@ -48,13 +55,22 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 	set.StringVar(&f.mean, "mean", "", "in place of a kernel, a `FILE` with the N × N matrix that the samples "+
 		"should have as their mean")
 	set.StringVar(&f.report, "report", "", "also write an HTML page to `FILE`")
+	set.StringVar(&f.results, "leaderboard", "", "also write the samples' line for the leaderboard to `FILE`, if they are consistent")
+	set.StringVar(&f.name, "name", "", "with --leaderboard, the method's `NAME`")
+	set.Float64Var(&f.steps, "steps", 0, "with --leaderboard, the mean number `W` of edges that a run crosses for each node, on one side")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := f.check(cmd, args); err != nil {
 			return err
 		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], f.report)
+		_, choice, err := a.prepare(cmd, estimator, args[0], f.report, f.results)
 		if err != nil {
 			return err
+		}
+		var entry board.Result
+		if f.results != "" {
+			if entry, err = board.EntryFor(a.catalog, choice.Problem, f.name, f.steps); err != nil {
+				return err
+			}
 		}
 		result, err := f.run(cmd, choice, args)
 		if err != nil {
@@ -66,7 +82,13 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 		if result.Verdict == audit.Biased {
 			return errVerdict
 		}
-		return nil
+		if f.results == "" {
+			return nil
+		}
+		if err := entry.SetAudit(result); err != nil {
+			return err
+		}
+		return atomicfile.Write(cmd.Context(), atomicfile.File{Path: f.results, Write: func(w io.Writer) error { return board.Write(w, entry) }})
 	}
 	a.graphCommand(cmd).Args = func(_ *cobra.Command, args []string) error {
 		if len(args) < 2 {
@@ -83,10 +105,14 @@ func (f *auditFlags) check(cmd *cobra.Command, args []string) error {
 		return usage(fmt.Errorf("--of is %q, and must be features or kernel", f.of))
 	case size == 0 || !(size <= math.MaxFloat64):
 		return usage(fmt.Errorf("--scale is %v, and must be finite and not 0", f.scale))
+	case (f.results != "") != (f.name != "") || (f.results != "") != cmd.Flags().Changed("steps"):
+		return usage(errors.New("--leaderboard, --name and --steps go together"))
+	case f.mean != "" && f.results != "":
+		return usage(errors.New("the leaderboard's problems are kernels, so --mean does not go with --leaderboard"))
 	case f.mean != "" && slices.ContainsFunc(kernelFlags, cmd.Flags().Changed):
 		return usage(errors.New("--mean takes the place of a kernel, so leave out --sigma, --rho, --kernel and --raw-weights"))
 	}
-	return checkInputs(graphio.Options{}, append([]string{f.mean}, args...), f.report)
+	return checkInputs(graphio.Options{}, append([]string{f.mean}, args...), f.report, f.results)
 }
 
 func (f *auditFlags) run(cmd *cobra.Command, choice qgrfflag.Choice, args []string) (*audit.Report, error) {

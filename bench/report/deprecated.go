@@ -8,6 +8,8 @@ import (
 
 // Standing is a method's place on the leaderboard for one kernel, as geometric means
 // over the graphs.
+//
+// Deprecated: A board.Result is one method on one problem.
 type Standing struct {
 	Method, Kernel string
 	// Gain is the error × time of GRF over the method's. OverFloor is 0 if it is not known.
@@ -18,6 +20,8 @@ type Standing struct {
 const maxGain = 1e6
 
 // Leaderboard returns the figure and the table of some standings, in their order.
+//
+// Deprecated: Use [Board].
 func Leaderboard(standings []Standing) Section {
 	var kernels, methods []string
 	for _, s := range standings {

@@ -1,0 +1,128 @@
+package board
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/graphrf/qgrf/bench/study"
+	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
+)
+
+// Method is a line on the leaderboard.
+type Method struct {
+	// Name is one word.
+	Name string
+	// At returns an estimator that crosses about some number of edges for each node, on one side of an estimate. Its work
+	// is then counted, so it need not be exact. An error leaves the method out at that point, and is given as the reason.
+	At func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error)
+}
+
+// Baseline is the method that the others are measured against: independent walks.
+const Baseline = "GRF"
+
+// Methods returns the built-in ones. Walks have the p and the steps that suit them best. They are not safe for concurrent use.
+func Methods() []Method {
+	t := new(tuner)
+	thinned := func(_ context.Context, _ qgrf.Problem, budget int) (qgrf.Estimator, error) {
+		return qgrf.Thinned{Work: budget}, nil
+	}
+	return []Method{
+		{Baseline, t.walks(qgrf.IID{}, false)},
+		{"q-GRF", t.walks(qgrf.Antithetic{}, false)},
+		{"mirrored", t.walks(qgrf.Mirrored{}, false)}, // No other pairing of quantiles does better.
+		{"stratified", t.walks(qgrf.Stratified{}, false)},
+		{"repelling", t.walks(qgrf.IID{}, true)},
+		{"stitched", stitched},
+		{"thinned", thinned},
+		{"forests", forests},
+	}
+}
+
+// tuner keeps the theory of the last problem, which every search for a p shares.
+type tuner struct {
+	problem qgrf.Problem
+	model   *theory.Model
+	steps   qgrf.Transition
+}
+
+func (t *tuner) walks(coupling qgrf.Coupling, repel bool) func(context.Context, qgrf.Problem, int) (qgrf.Estimator, error) {
+	return func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
+		best, err := t.best(ctx, p, coupling, float64(budget))
+		best.Repel = repel // They mostly have no exact error, and so take the p of independent walks.
+		return best, err
+	}
+}
+
+func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
+	if t.model != nil && t.problem == p {
+		return nil
+	}
+	t.problem, t.model = p, nil
+	if t.steps, err = study.BestSteps(ctx, p); err != nil {
+		return err
+	}
+	t.model, err = theory.ModelOf(ctx, p, qgrf.DefaultWalks())
+	return err
+}
+
+// best returns the pairs of walks with the least exact error for their work.
+func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget float64) (best qgrf.Walks, err error) {
+	const ratio, overshoot = 1.25, 1.3 // between one p and the next; of the budget, by a single pair
+	if err := t.turnTo(ctx, p); err != nil {
+		return best, err
+	}
+	least := math.Inf(1)
+	for halt := 0.95; halt > slices.Min(study.Halts(p.Kernel)); halt /= ratio {
+		length := (1 - halt) / halt
+		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(budget/length/2))), Coupling: coupling, Transition: t.steps}
+		work := float64(w.Count) * length
+		if work > overshoot*budget {
+			continue
+		}
+		model, err := t.model.Vary(ctx, p.Kernel, w)
+		if err != nil {
+			return best, err
+		}
+		r, err := model.RelMSE(ctx, theory.Quick)
+		if err != nil && !theory.Unavailable(err) {
+			return best, err
+		}
+		if cost := r.Coupled * work; err == nil && cost < least {
+			best, least = w, cost
+		}
+	}
+	if math.IsInf(least, 1) {
+		return best, errors.New("no pair of walks within the budget has a finite variance")
+	}
+	return best, nil
+}
+
+// stitched has two factors on each side, each the best independent walks for the kernel's square root.
+func stitched(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
+	switch spec := kernel.Spec(p.Kernel); {
+	case spec.Family() == kernel.Diffusion:
+		p.Kernel = qgrf.Diffusion(spec.Param() / 2)
+	case spec.Family() == kernel.Laplacian && spec.Order()%2 == 0:
+		p.Kernel = qgrf.Laplacian(spec.Param(), spec.Order()/2)
+	default:
+		return nil, errors.New("the kernel's square root has no exact error to choose p by")
+	}
+	walks, err := new(tuner).best(ctx, p, qgrf.IID{}, float64(budget)/2)
+	return qgrf.Stitched{Degree: 2, Of: walks}, err
+}
+
+func forests(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
+	sampler, err := qgrf.Prepare(ctx, p, qgrf.Forests{Count: 1})
+	if err != nil {
+		return nil, err
+	}
+	one, err := study.MeasureWork(ctx, sampler)
+	if err != nil {
+		return nil, err
+	}
+	return qgrf.Forests{Count: max(1, int(float64(budget) / *one.Steps))}, nil
+}

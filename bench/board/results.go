@@ -1,0 +1,197 @@
+package board
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"golang.org/x/perf/benchfmt"
+
+	"github.com/graphrf/qgrf/internal/version"
+)
+
+// Result is one method on one problem, at one size.
+type Result struct {
+	Graph, Kernel, Method string
+	// Size tells a method's points apart, as in budget=500.
+	Size string
+	// StdErr is 0 if RelMSE is exact.
+	RelMSE, StdErr float64
+	// Steps is the work for each node, on one side.
+	Steps float64
+	// Seconds has each timing from the graph to one product K·x, on one thread of the Machine. Audited samples have neither.
+	Seconds []float64
+	Machine string
+	Version string // of qgrf; Read sets it
+}
+
+// Time returns the median of Seconds, or 0 if there are none.
+func (r Result) Time() float64 {
+	if len(r.Seconds) == 0 {
+		return 0
+	}
+	sorted := slices.Sorted(slices.Values(r.Seconds))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+func (r Result) place() string {
+	return fmt.Sprintf("%s on %s at %s, %s", r.Method, r.Graph, r.Kernel, r.Size)
+}
+
+// validName keeps a name whole in that of a benchmark, and as text in a page.
+var validName = regexp.MustCompile(`^[\pL\d][\pL\d+.:-]{0,39}$`)
+
+func checkName(name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf("the method's name is %q, and must be one word of up to 40 letters, digits and + . : -", name)
+	}
+	return nil
+}
+
+var cpuModel = regexp.MustCompile(`(?m)^model name\s*: (.*)$`)
+
+var machine = sync.OnceValue(func() string {
+	processor := "unknown processor"
+	info, _ := os.ReadFile("/proc/cpuinfo") // Only Linux has it.
+	if model := cpuModel.FindSubmatch(info); model != nil {
+		processor = string(model[1])
+	}
+	return fmt.Sprintf("%s, %d cores, %s/%s, %s", processor, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+})
+
+// The names in a file of results.
+const (
+	benchmarkName, leftOutMark = "Leaderboard", "# left out: "
+
+	setKey, versionKey, machineKey = "problems", "qgrf", "machine"
+
+	errorUnit, stdErrUnit, stepsUnit, timeUnit = "rel-mse", "rel-mse-stderr", "steps", "sec/op"
+)
+
+type writer struct {
+	w       io.Writer
+	results *benchfmt.Writer
+}
+
+func newWriter(w io.Writer) *writer { return &writer{w, benchfmt.NewWriter(w)} }
+
+// Write writes some results in benchstat's format. Files of them can be joined end to end.
+func Write(w io.Writer, results ...Result) (err error) {
+	out := newWriter(w)
+	for _, r := range results {
+		err = cmp.Or(err, out.result(r))
+	}
+	return err
+}
+
+// result has one line for the error and the work, and one for each timing.
+func (w *writer) result(r Result) error {
+	line := &benchfmt.Result{
+		Name:  fmt.Appendf(nil, "%s/graph=%s/kernel=%s/method=%s/%s", benchmarkName, r.Graph, r.Kernel, r.Method, r.Size),
+		Iters: 1,
+	}
+	for _, config := range [][2]string{{setKey, Set}, {versionKey, cmp.Or(r.Version, version.String())}, {machineKey, cmp.Or(r.Machine, "none")}} {
+		line.Config = append(line.Config, benchfmt.Config{Key: config[0], Value: []byte(config[1]), File: true})
+	}
+	line.Values = []benchfmt.Value{
+		{Value: r.RelMSE, Unit: errorUnit}, {Value: r.StdErr, Unit: stdErrUnit},
+		{Value: r.Steps, Unit: stepsUnit}, {Value: r.RelMSE * r.Steps, Unit: "mse*steps"},
+	}
+	err := w.results.Write(line)
+	for _, seconds := range r.Seconds {
+		line.Values = []benchfmt.Value{{Value: rounded(seconds), Unit: timeUnit}, {Value: rounded(r.RelMSE * seconds), Unit: "mse*sec"}}
+		err = cmp.Or(err, w.results.Write(line))
+	}
+	return err
+}
+
+func (w *writer) leftOut(text string) error {
+	_, err := io.WriteString(w.w, leftOutMark+text+"\n")
+	return err
+}
+
+// Board is the results of one run or more.
+type Board struct {
+	// Results are in the order in which they first came. A later run of the same point takes its place.
+	Results []Result
+	LeftOut []string
+}
+
+// Read reads what Run and Write wrote. It passes over the lines of other benchmarks.
+func Read(src io.Reader) (*Board, error) {
+	text, err := io.ReadAll(src)
+	if err != nil {
+		return nil, err
+	}
+	b := new(Board)
+	for line := range strings.Lines(string(text)) {
+		if reason, ok := strings.CutPrefix(strings.TrimSpace(line), leftOutMark); ok && !slices.Contains(b.LeftOut, reason) {
+			b.LeftOut = append(b.LeftOut, reason)
+		}
+	}
+	reader := benchfmt.NewReader(bytes.NewReader(text), "results")
+	for reader.Scan() {
+		switch record := reader.Result().(type) {
+		case *benchfmt.SyntaxError:
+			return nil, record
+		case *benchfmt.Result:
+			if err := b.add(record); err != nil {
+				_, line := record.Pos()
+				return nil, fmt.Errorf("line %d: %w", line, err)
+			}
+		}
+	}
+	if b.Results == nil {
+		return nil, cmp.Or(reader.Err(), errors.New("the input has no results of the leaderboard"))
+	}
+	return b, reader.Err()
+}
+
+var resultName = regexp.MustCompile(`^` + benchmarkName + `/graph=([^/]+)/kernel=([^/]+)/method=([^/]+)/([^/]+)$`)
+
+func (b *Board) add(line *benchfmt.Result) error {
+	parts := resultName.FindStringSubmatch(line.Name.String())
+	if parts == nil {
+		return nil
+	}
+	if set := line.GetConfig(setKey); set != Set {
+		return fmt.Errorf("the results are of the problems %q, and this release has %s", set, Set)
+	}
+	r := Result{Graph: parts[1], Kernel: parts[2], Method: parts[3], Size: parts[4]}
+	at := slices.IndexFunc(b.Results, func(other Result) bool { return other.place() == r.place() })
+	if seconds, timed := line.Value(timeUnit); timed && at < 0 {
+		return errors.New("a time comes before its error")
+	} else if timed {
+		b.Results[at].Seconds = append(b.Results[at].Seconds, seconds)
+		return nil
+	}
+	var hasError, hasSteps bool
+	r.RelMSE, hasError = line.Value(errorUnit)
+	r.Steps, hasSteps = line.Value(stepsUnit)
+	r.StdErr, _ = line.Value(stdErrUnit)
+	r.Machine, r.Version = line.GetConfig(machineKey), line.GetConfig(versionKey)
+	if !hasError || !hasSteps || !(r.RelMSE >= 0 && r.Steps > 0) {
+		return fmt.Errorf("a result needs a %s of at least 0, and positive %s", errorUnit, stepsUnit)
+	}
+	if at < 0 {
+		b.Results = append(b.Results, r)
+	} else {
+		b.Results[at] = r
+	}
+	return checkName(r.Method)
+}
+
+// rounded keeps four digits, which is more than a time has.
+func rounded(v float64) float64 {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 4, 64), 64)
+	return short
+}
