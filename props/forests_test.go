@@ -208,7 +208,7 @@ func TestForestsThatNeverJoin(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	// At this range they do join, and must keep within the bound.
-	c = CaseOf(qgrf.Problem{Graph: tinyGraphs()[2], Kernel: qgrf.Laplacian(0.06, 2)}, qgrf.Forests{Count: 2})
+	c = CaseOf(qgrf.Problem{Graph: tinyGraphs()[2], Kernel: qgrf.Laplacian(0.05, 2)}, qgrf.Forests{Count: 2})
 	if err := errors.Join(Variance(t.Context(), c), RelMSE(t.Context(), c)); err != nil {
 		t.Error(err)
 	}

@@ -65,15 +65,16 @@ func Bias(ctx context.Context, c Case) (Power, error) {
 		power, err := searchForBias(ctx, c)
 		before := miss
 		miss = max(power.Kernel.Whole/loosestWhole, power.Kernel.WorstRow/loosestRow)
-		nearMiss := isFirst && miss <= nearMissFactor
-		if power.ofEstimates { // They are few, so the allowance for rare events limits them. That falls with their number, and not its root.
-			nearMiss = isFirst && miss <= nearMissFactor*nearMissFactor
+		factor := nearMissFactor
+		if power.ofEstimates { // There are few of those to begin with.
+			factor++
 		}
+		nearMiss := isFirst && miss <= float64(factor)
 		helps := c.samples() < DefaultSamples/nearMissFactor && miss < leastGain*before
 		if !errors.Is(err, ErrCannotTell) || !nearMiss && !helps {
 			return power, err
 		}
-		c.Samples = c.samples() * nearMissFactor * nearMissFactor
+		c.Samples = c.samples() * factor * factor
 	}
 }
 

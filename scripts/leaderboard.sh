@@ -14,7 +14,9 @@ page=${1:-leaderboard.svg}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-(cd "$(dirname "$0")/.." && go build -o "$work/leaderboard" ./bench/leaderboard)
+root=$(dirname "$0")/..
+commit=$(git -C "$root" describe --always --dirty 2>/dev/null || true)
+go build -C "$root" -ldflags "-X github.com/graphrf/qgrf/internal/version.release=$commit" -o "$work/leaderboard" ./bench/leaderboard
 "$work/leaderboard" -run ${flags[@]+"${flags[@]}"} >"$work/results"
 [[ $page == /dev/* ]] || cp "$work/results" "$(dirname "$page")/$(basename "$page" | sed 's/\.[^.]*$//').txt"
 "$work/leaderboard" "$page" <"$work/results"

@@ -51,7 +51,7 @@ type tuner struct {
 
 func (t *tuner) walks(coupling qgrf.Coupling, repel bool) func(context.Context, qgrf.Problem, int) (qgrf.Estimator, error) {
 	return func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
-		best, err := t.best(ctx, p, coupling, float64(budget))
+		best, err := t.best(ctx, p, coupling, float64(budget), repel)
 		best.Repel = repel // They mostly have no exact error, and so take the p of independent walks.
 		return best, err
 	}
@@ -69,8 +69,9 @@ func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
 	return err
 }
 
-// best returns the pairs of walks with the least exact error for their work.
-func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget float64) (best qgrf.Walks, err error) {
+// best returns the pairs of walks with the least exact error for their work. If the error is to be measured, their
+// tails must allow that.
+func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget float64, measured bool) (best qgrf.Walks, err error) {
 	const ratio, overshoot = 1.25, 1.3 // between one p and the next; of the budget, by a single pair
 	if err := t.turnTo(ctx, p); err != nil {
 		return best, err
@@ -91,14 +92,21 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 		if err != nil && !theory.Unavailable(err) {
 			return best, err
 		}
-		if cost := r.Coupled * work; err == nil && cost < least {
+		if cost := r.Coupled * work; err == nil && cost < least && (!measured || lightTailed(ctx, model)) {
 			best, least = w, cost
 		}
 	}
 	if math.IsInf(least, 1) {
-		return best, errors.New("no pair of walks within the budget has a finite variance")
+		return best, errors.New("no pair of walks within the budget has an error that is finite and can be found")
 	}
 	return best, nil
+}
+
+// lightTailed reports whether some thousands of walks are enough to measure an error.
+func lightTailed(ctx context.Context, model *theory.Model) bool {
+	const mostSkewness = 300
+	skewness, err := model.Skewness(ctx)
+	return err == nil && skewness < mostSkewness
 }
 
 // stitched has two factors on each side, each the best independent walks for the kernel's square root.
@@ -111,7 +119,7 @@ func stitched(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, 
 	default:
 		return nil, errors.New("the kernel's square root has no exact error to choose p by")
 	}
-	walks, err := new(tuner).best(ctx, p, qgrf.IID{}, float64(budget)/2)
+	walks, err := new(tuner).best(ctx, p, qgrf.IID{}, float64(budget)/2, true)
 	return qgrf.Stitched{Degree: 2, Of: walks}, err
 }
 

@@ -33,7 +33,7 @@ func Board(b *board.Board) Page {
 		v.table("Milliseconds at those points", func(r, _ board.Result) string { return twoDigits(1e3 * v.time(r)) }),
 		v.table("Times less error × time than "+board.Baseline, v.gain, "Times vary by about 30%, so smaller differences mean nothing."),
 	}
-	if notes := slices.Concat(v.untimed(), b.LeftOut); len(notes) > 0 {
+	if notes := slices.Concat(v.untimed(), byReason(b.LeftOut)); len(notes) > 0 {
 		last := Section{Title: "Left out"}
 		for _, note := range notes {
 			last.Notes = append(last.Notes, note+".")
@@ -41,6 +41,24 @@ func Board(b *board.Board) Page {
 		page.Sections = append(page.Sections, last)
 	}
 	return page
+}
+
+// byReason gives each reason once, after the first thing that it left out.
+func byReason(leftOut []string) (notes []string) {
+	var reasons []string
+	places := map[string][]string{}
+	for _, text := range leftOut {
+		place, reason, _ := strings.Cut(text, ": ")
+		reasons, places[reason] = withOnce(reasons, reason), append(places[reason], place)
+	}
+	for _, reason := range reasons {
+		place := places[reason][0]
+		if more := len(places[reason]) - 1; more > 0 {
+			place += fmt.Sprintf(", and %d more that the results list", more)
+		}
+		notes = append(notes, place+": "+reason)
+	}
+	return notes
 }
 
 // boardView has the problems and the methods in the order in which they came.
