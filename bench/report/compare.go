@@ -67,7 +67,7 @@ func cautions(costs []study.Cost) (notes []string) {
 			notes = append(notes, fmt.Sprintf("The test of %s for bias says %s: %s.", cost.Method, test.Verdict, test.Reason))
 		}
 		if cost.Floor != nil && cost.Floor.BelowFloor() {
-			notes = append(notes, fmt.Sprintf("%s is below the floor, which no unbiased estimator can be.", cost.Method))
+			notes = append(notes, fmt.Sprintf("%s is below the floor, which no unbiased estimate of the rows of f(U) can be.", cost.Method))
 		}
 		if cost.Work != nil && cost.Work.Steps == nil {
 			notes = append(notes, fmt.Sprintf("The work of %s is not known: %s.", cost.Method, cost.Work.Reason))

@@ -148,7 +148,7 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 	}
 	if best.Nonzeros != a.Nonzeros && a.Entries.RelMSE.Measured != nil {
 		note := fmt.Sprintf("the target needs more entries than the %d asked for: "+
-			"those give a relative squared error of %.3g, and no unbiased features of that size have an error of their own below %.3g",
+			"those give a relative squared error of %.3g, and no unbiased estimate of the rows of f(U) with so few has an error of its own below %.3g",
 			a.Nonzeros, *a.Entries.RelMSE.Measured, floor.Relative)
 		a.Notes = slices.Insert(a.Notes, 0, note)
 	}

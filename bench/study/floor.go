@@ -13,7 +13,7 @@ import (
 )
 
 // FloorRatio sets the error of some features, E‖Φ − f(U)‖²_F / ‖f(U)‖²_F, beside the
-// least that any unbiased features of their size can have.
+// least that any unbiased estimate of f(U) of their size can have.
 type FloorRatio struct {
 	// Entries is the mean size of a row. The floor is for each row's own mean size,
 	// or for S if the estimator promises at most S.

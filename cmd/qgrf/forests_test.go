@@ -1,12 +1,17 @@
 package main
 
 import (
+	"bytes"
+	"fmt"
 	"math"
 	"os"
 	"strconv"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/graphs"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -104,5 +109,30 @@ func TestCommandsTakeForests(t *testing.T) {
 	advice := succeed(t, "", "advise karate --sigma 3 --error 0.031 --json")
 	if at(t, advice, "recommended.flags") != `"--forests 8"` || at(t, advice, "recommended.rel_mse.agrees") != "true" {
 		t.Errorf("got %s", advice)
+	}
+}
+
+// TestAuditEntersTheLeaderboard has samples of the kernel from forests, whose exact error is 0.0304.
+func TestAuditEntersTheLeaderboard(t *testing.T) {
+	emptyHome(t)
+	sampler := tu.Must(qgrf.Prepare(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2), Seed: 9}, qgrf.Forests{Count: 8}))
+	tu.Must(0, os.Mkdir("runs", 0o777))
+	for trial := range uint64(100) {
+		saveDense(fmt.Sprintf("runs/%d.npy", trial), mat.DenseCopyOf(tu.Must(sampler.Estimate(t.Context(), trial))))
+	}
+	const line = "audit karate runs --of kernel --forests 8 --leaderboard mine.txt --name mine --steps 18 "
+	succeed(t, "", line+"--sigma 3")
+	got := tu.Must(board.Read(bytes.NewReader(tu.Must(os.ReadFile("mine.txt"))))).Results[0]
+	if got.Graph != "karate" || got.Method != "mine" || got.Steps != 18 || got.Time() != 0 || math.Abs(got.RelMSE-0.0304) > 5*got.StdErr {
+		t.Errorf("got %+v", got)
+	}
+	tu.Must(0, os.Remove("mine.txt"))
+	for more, want := range map[string]string{
+		"--sigma 1": "", "--sigma 2": "and not laplacian:2:2", "--sigma 3 --name a/b": "one word", "--sigma 3 --steps 0": "positive", "--sigma 3 --name=": "go together",
+	} {
+		r := invoke(t.Context(), "", line+more)
+		if _, err := os.Stat("mine.txt"); err == nil || r.status == 0 || !strings.Contains(r.stderr, want) {
+			t.Errorf("%s: %+v", more, r)
+		}
 	}
 }

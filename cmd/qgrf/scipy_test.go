@@ -129,3 +129,40 @@ func TestDocumentedRecipe(t *testing.T) {
 		tu.Near(t, "the RMSE", got, want, 0.02)
 	}
 }
+
+// exactOnCora is the docs' model with the exact kernel, in its dual form.
+const exactOnCora = `
+edges = np.array([[row_of[name] for name in line.split()] for line in open("cora.edges")])
+w = np.zeros((len(row_of), len(row_of)))
+w[edges[:, 0], edges[:, 1]] = w[edges[:, 1], edges[:, 0]] = 1
+k = np.linalg.inv(101 * np.eye(len(w)) - 100 * w / np.sqrt(np.outer(w.sum(0), w.sum(0))))
+k /= np.sqrt(np.outer(k.diagonal(), k.diagonal()))
+dual = np.linalg.solve(k[np.ix_(train, train)] + 0.1 * np.eye(len(train)), (known[:, None] == classes) - 1 / len(classes))
+print(np.mean(classes[(k[np.ix_(test, train)] @ dual).argmax(axis=1)] == truth))
+`
+
+// TestDocumentedLinearModel runs the docs' recipe for forests on cora.
+func TestDocumentedLinearModel(t *testing.T) {
+	python, data := needPython(t), tu.Data(t)
+	page := string(tu.Must(os.ReadFile(tu.FromRoot("docs/estimators.md"))))
+	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindStringSubmatch(page)[1]
+	line := regexp.MustCompile(`(?m)^qgrf (features cora.*)`).FindStringSubmatch(page)[1]
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"cora.edges", "cora-train.csv", "cora-test.csv"} {
+		tu.Must(0, os.Symlink(filepath.Join(data, "labelled", name), name))
+	}
+	accuracy := func(script string) float64 {
+		printed := strings.Fields(string(tu.Must(exec.CommandContext(t.Context(), python, "-c", script).Output())))
+		return tu.Must(strconv.ParseFloat(printed[len(printed)-1], 64))
+	}
+	const seeds = 5
+	mean := 0.0
+	for seed := range seeds {
+		succeed(t, "", fmt.Sprint(line, " --seed ", 1+seed))
+		mean += accuracy(recipe) / seeds
+	}
+	exact := accuracy(recipe + exactOnCora)
+	if want := fmt.Sprintf("for %.1f%% of the test papers, and the exact kernel for %.1f%%", 100*mean, 100*exact); mean < exact-0.02 || !strings.Contains(page, want) {
+		t.Errorf("it is right %s; that must be within 2 points, and in the docs", want)
+	}
+}

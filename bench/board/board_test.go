@@ -1,0 +1,114 @@
+package board_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/graphrf/qgrf/bench/board"
+	"github.com/graphrf/qgrf/graphs"
+	tu "github.com/graphrf/qgrf/internal/testutil"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
+)
+
+// outsider has nothing but the required methods. It is forests, with one more mean than the kernel has if it is faulty.
+type outsider struct {
+	count  int
+	faulty bool
+}
+
+func (outsider) Name() string { return "outsider" }
+
+func (o outsider) Prepare(ctx context.Context, p qgrf.Problem) (qgrf.Drawer, error) {
+	if sigma, order, _ := p.Kernel.AsLaplacian(); sigma != 3 {
+		return nil, errors.New("it is for one range")
+	} else if o.faulty {
+		p.Kernel = qgrf.Laplacian(sigma, order+1)
+	}
+	return qgrf.Forests{Count: o.count}.Prepare(ctx, p)
+}
+
+func TestOutsidersAreMeasuredAndTested(t *testing.T) {
+	t.Setenv("QGRF_DATA", t.TempDir())
+	t.Setenv("XDG_CACHE_HOME", t.TempDir())
+	method := func(name string, faulty bool) board.Method {
+		return board.Method{Name: name, At: func(_ context.Context, _ qgrf.Problem, budget int) (qgrf.Estimator, error) {
+			return outsider{budget / 16, faulty}, nil
+		}}
+	}
+	var text strings.Builder
+	options := board.Options{Graphs: []string{"pems", "karate"}, Quick: true}
+	leftOut := tu.Must(board.Run(t.Context(), &text, options, method("right", false), method("wrong", true)))
+	b := tu.Must(board.Read(strings.NewReader(text.String())))
+	if len(b.Results) != 2 || !slices.Equal(b.LeftOut, leftOut) {
+		t.Fatalf("got %s", &text)
+	}
+	for k, count := range []int{2, 31} {
+		p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2)}
+		want := tu.Must(tu.Must(theory.Analyse(t.Context(), p, qgrf.Forests{Count: count})).RelMSE(t.Context(), theory.Quick)).Coupled
+		if r := b.Results[k]; r.Method != "right" || r.StdErr == 0 || math.Abs(r.RelMSE-want) > 6*r.StdErr || r.Time() <= 0 || r.Steps < 2*float64(count) {
+			t.Errorf("got %+v, want the error %v", r, want)
+		}
+	}
+	for _, want := range []string{"pems: pems has not been downloaded", "wrong on karate at laplacian:2:3, budget=500: the test for bias says biased", "one range"} {
+		if !strings.Contains(strings.Join(leftOut, "\n"), want) {
+			t.Errorf("%q is not in %q", want, leftOut)
+		}
+	}
+	tu.WantError(t, tu.Second(board.Run(t.Context(), &text, board.Options{Graphs: []string{"club"}})), `no graph "club"`)
+	tu.WantError(t, tu.Second(board.Run(t.Context(), &text, options, method("a b", false))), "one word")
+	tu.WantError(t, tu.Second(board.Run(t.Context(), &text, options, method("a", false), method("a", true))), "twice")
+}
+
+// TestMethodsSpendTheirBudget also holds the walks to the best p of a finer search.
+func TestMethodsSpendTheirBudget(t *testing.T) {
+	const budget = 200
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(2, 2)}
+	for _, m := range board.Methods() {
+		e := tu.Must(m.At(t.Context(), p, budget))
+		estimate := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).Estimate(t.Context(), 0))
+		tu.Near(t, m.Name, float64(estimate.Work())/(2*34), budget, 0.15)
+	}
+	cost := func(w qgrf.Walks) float64 {
+		r, err := tu.Must(theory.ModelOf(t.Context(), p, w)).RelMSE(t.Context(), theory.Quick)
+		if err != nil {
+			return math.Inf(1)
+		}
+		return r.Coupled * float64(w.Count) * (1 - w.Halt) / w.Halt
+	}
+	chosen := tu.Must(board.Methods()[0].At(t.Context(), p, budget)).(qgrf.Walks)
+	for halt := 0.02; halt < 0.5; halt += 0.01 {
+		if other := (qgrf.Walks{Halt: halt, Count: int(budget * halt / (1 - halt)), Coupling: qgrf.IID{}}); cost(other) < 0.97*cost(chosen) {
+			t.Errorf("%+v is better than %+v", other, chosen)
+		}
+	}
+}
+
+func TestResultsReadBack(t *testing.T) {
+	first := board.Result{Graph: "grid:2:2", Kernel: "k", Method: "m-1", Size: "budget=5", RelMSE: 1.0 / 3e20, StdErr: 1e-30, Steps: 4.5, Machine: "a", Version: "v1"}
+	first.Seconds = []float64{4, 1, 2, 8}
+	again, other := first, first
+	again.Seconds, again.Machine, other.Size = []float64{0.5}, "b", "budget=6"
+	var text strings.Builder
+	tu.Must(0, errors.Join(board.Write(&text, first, other), board.Write(&text, again)))
+	got := tu.Must(board.Read(strings.NewReader("BenchmarkOther 1 2 ns/op\n" + text.String()))).Results
+	if len(got) != 2 || got[0].Time() != 0.5 || got[0].Machine != "b" || got[1].Time() != 3 || got[1].RelMSE != first.RelMSE || got[1].Version != "v1" {
+		t.Errorf("got %+v", got)
+	}
+	tu.WantError(t, tu.Second(board.Read(strings.NewReader(strings.ReplaceAll(text.String(), board.Set, "qgrf-0")))), `"qgrf-0"`)
+	tu.WantError(t, tu.Second(board.Read(strings.NewReader(strings.ReplaceAll(text.String(), "4.5 steps", "0 steps")))), "positive steps")
+	tu.WantError(t, tu.Second(board.Read(strings.NewReader("PASS\n"))), "no results")
+}
+
+// TestProblemsAreFixed pins the graphs that need no data. If one changes, so must board.Set.
+func TestProblemsAreFixed(t *testing.T) {
+	for name, want := range map[string]string{"grid:40:40": "6ca8e5dd8672a221", "ba:1600:3": "98cb5bd67098f960", "points": "5b654a77a9e3973d"} {
+		if got := tu.Must(board.Problem{Graph: name}.Load("")).Fingerprint(); !strings.HasPrefix(got, want) {
+			t.Errorf("%s has the fingerprint %s", name, got)
+		}
+	}
+}
