@@ -162,7 +162,7 @@ func (m matrixReader) readSparse(ctx context.Context, data []byte) error {
 	if err != nil {
 		return err
 	}
-	sparse, err := archive.Sparse()
+	sparse, err := archive.Sparse("")
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,47 +18,70 @@ import (
 
 const cases = "testdata/cases"
 
-// TestCases holds each file to its counts. The few that are not read must be refused by
-// name, or read right with the flag that their note offers.
-func TestCases(t *testing.T) {
-	var expected map[string]struct {
-		Must         string
-		Nodes, Edges int
-		Weight       float64 `json:"total_weight"`
+// expectation is what must become of a file. Must lists the outcomes that will do: read, refuse or note.
+type expectation struct {
+	Must         string
+	Nodes, Edges int
+	Weight       float64 `json:"total_weight"`
+	Note         string  // words that the note or the error must have
+	AllEdges     bool    `json:"all_edges"`
+}
+
+func (want expectation) fits(r *graphio.Result, err error) bool {
+	if err != nil {
+		return false
 	}
+	g := r.Graph
+	return g.NumNodes() == want.Nodes && g.NumEdges() == want.Edges && math.Abs(g.TotalWeight()-want.Weight) < 1e-9
+}
+
+// refusals has the cause for each file that no flag can mend.
+var refusals = map[string]string{
+	"ucinet_matrix.dl":                   "UCINET DL",
+	"igraph_written.dot":                 "gv2gml",
+	"sheet.xlsx":                         "workbook, which cannot be read; save the sheet as CSV",
+	"points_xyz.csv":                     "measurements, such as coordinates",
+	"dict_protocol0.pkl":                 "pickle, which cannot be read; load it in Python",
+	"matrix_one_blank_label_weights.csv": "the row has no label",
+}
+
+// TestCases holds each file to its counts. One that is not read so must be refused by name, or be read so with a flag that is offered.
+func TestCases(t *testing.T) {
+	var expected map[string]expectation
 	tu.Must(0, json.Unmarshal(tu.Must(os.ReadFile(filepath.Join(cases, "expected.json"))), &expected))
-	refusals := map[string]string{"ucinet_matrix.dl": "UCINET DL", "igraph_written.dot": "gv2gml", "sheet.xlsx": "workbook, which cannot be read; save the sheet as CSV", "points_xyz.csv": "measurements, such as coordinates"}
-	offers := map[string]string{"pandas_default_header.csv": "--header yes", "timestamp_as_weight.txt": "--weight none", "other_weight_name.graphml": `--weight "strength"`, "edges_bool_column.csv": "--weight 3"}
-	remedies := map[string]graphio.Options{"--header yes": {Header: "yes"}, "--weight none": {Weight: "none"}, `--weight "strength"`: {Weight: "strength"}, "--weight 3": {Weight: "3"}}
 	for name, want := range expected {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(cases, name)
 			r, err := graphio.ReadFile(path, graphio.Options{})
-			if cause, ok := refusals[name]; ok && strings.Contains(want.Must, "refuse") {
-				tu.WantError(t, err, cause)
+			if want.fits(r, err) && strings.Contains(want.Must, "read") {
 				return
-			} else if err != nil {
-				t.Fatal(err)
 			}
-			if flag, ok := offers[name]; ok && want.Must == "read or note" {
-				if !strings.Contains(strings.Join(r.Notes, "\n"), flag) {
-					t.Errorf("the notes are %q", r.Notes)
-				}
-				r = tu.Must(graphio.ReadFile(path, remedies[flag]))
-			} else if name == "matrix_similarity.txt" && readtest.Describe(r.Graph) != readtest.Describe(tu.Must(graphio.ReadFile(path, graphio.Options{Format: "adjacency"})).Graph) {
-				t.Error("the format changes the graph")
+			outcome, said := "note", readtest.Said(r, err)
+			if err != nil {
+				outcome = "refuse"
 			}
-			if name == "edges_list_in_cell_semicolon.csv" { // Its count leaves out one of ash–elm, ash–fir, ash–oak, elm–oak, fir–oak and oak–yew.
-				want.Edges, want.Weight = 6, 6
+			mended := slices.ContainsFunc(readtest.Offered(said, graphio.Options{}), func(o graphio.Options) bool {
+				return want.fits(graphio.ReadFile(path, o))
+			})
+			if cause, listed := refusals[name]; listed {
+				mended = strings.Contains(said, cause)
 			}
-			total := 0.0
-			for e := range r.Graph.Edges() {
-				total += e.Weight
+			if !strings.Contains(want.Must, outcome) || !strings.Contains(said, want.Note) || !mended && !want.fits(r, err) {
+				t.Errorf("want %+v, and the reader says %q", want, said)
 			}
-			if r.Graph.NumNodes() != want.Nodes || r.Graph.NumEdges() != want.Edges || math.Abs(total-want.Weight) > 1e-12 {
-				t.Errorf("it is read as %s, want %+v", readtest.Describe(r.Graph), want)
+			if want.AllEdges && err == nil && r.Graph.NumEdges() != want.Edges {
+				t.Errorf("only %d edges are left", r.Graph.NumEdges())
 			}
 		})
+	}
+}
+
+func TestFormatKeepsASimilarityMatrix(t *testing.T) {
+	read := func(format string) string {
+		return readtest.Describe(tu.Must(graphio.ReadFile(filepath.Join(cases, "matrix_similarity.txt"), graphio.Options{Format: format})).Graph)
+	}
+	if read("") != read("adjacency") {
+		t.Error("the format changes the graph")
 	}
 }
 

@@ -53,6 +53,8 @@ type Options struct {
 	TwoMode bool
 	// ByRow reads a table of node values that has no column of nodes: row i is node i.
 	ByRow bool
+	// SortNodes orders the nodes by their labels, as [graphs.Graph.Sorted] does.
+	SortNodes bool
 }
 
 // Result is a graph, and how it was read.
@@ -123,26 +125,28 @@ func Read(src io.Reader, name string, opts Options) (*Result, error) {
 	return result, nil
 }
 
-// Restrict carries out the options Unweighted and LargestComponent, as Read does.
+// Restrict carries out the options Unweighted, LargestComponent and SortNodes, as Read does.
 // It serves graphs that did not come from a file.
 func (r *Result) Restrict(opts Options) {
 	if opts.Unweighted {
 		r.Graph = r.Graph.Unweighted()
 	}
-	if !opts.LargestComponent {
-		return
-	}
 	whole := r.Graph
-	r.Graph = whole.LargestComponent()
-	if r.Graph == whole {
+	if opts.LargestComponent {
+		r.Graph = r.Graph.LargestComponent()
+	}
+	if dropped := whole.NumNodes() - r.Graph.NumNodes(); dropped > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("nodes outside the largest component dropped: %d", dropped))
+	}
+	if opts.SortNodes {
+		r.Graph = r.Graph.Sorted()
+	}
+	if r.Graph == whole || len(r.Attributes)+len(r.Normals) == 0 {
 		return
 	}
-	r.Notes = append(r.Notes, fmt.Sprintf("nodes outside the largest component dropped: %d", whole.NumNodes()-r.Graph.NumNodes()))
-	var kept []int
-	for i := 0; len(kept) < r.Graph.NumNodes(); i++ {
-		if whole.Label(i) == r.Graph.Label(len(kept)) {
-			kept = append(kept, i)
-		}
+	kept := make([]int, r.Graph.NumNodes())
+	for i := range kept {
+		kept[i], _ = whole.Index(r.Graph.Label(i))
 	}
 	for name, values := range r.Attributes {
 		r.Attributes[name] = pick(values, kept)
@@ -233,6 +237,7 @@ func parse(d *draft.Draft, data []byte) (err error) {
 		d.Format = cmp.Or(byContent, byName)
 	}
 	if reader, ok := textReaders[d.Format]; ok {
+		d.NoteIfDistance(d.Options.Weight)
 		return reader(d, data)
 	}
 	return parseTable(d, data)

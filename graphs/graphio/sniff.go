@@ -47,6 +47,18 @@ var foreignMagic = map[string][2]string{
 
 var plyStart = draft.Lazy(`\Aply[ \t]*\r?\n`)
 
+// textPickle matches how protocols 0 and 1 begin a dict, a list, a tuple or an object: with the memo of the first thing built.
+var textPickle = draft.Lazy(`\A(\(*(\([dl]|c[\w.]+\r?\n\w+\r?\n)p[01]\r?\n|\(*([\]}]|c[\w.]+\n\w+\n)q[\x00\x01])`)
+
+// isPickle knows the later protocols by their first opcode, which is followed by the protocol's number.
+func isPickle(data []byte) bool {
+	const protocolOpcode, latestProtocol = 0x80, 5
+	if len(data) > 2 && data[0] == protocolOpcode && data[1] >= 2 && data[1] <= latestProtocol {
+		return data[len(data)-1] == '.'
+	}
+	return textPickle().Match(data[:min(len(data), 256)])
+}
+
 // binaryFormat returns "" for text.
 func binaryFormat(data []byte, byName string) (string, error) {
 	for magic, what := range foreignMagic {
@@ -55,6 +67,9 @@ func binaryFormat(data []byte, byName string) (string, error) {
 		}
 	}
 	switch {
+	case isPickle(data):
+		return "", draft.Foreign("a Python pickle", "load it in Python, if you trust it, and save the graph with "+
+			"networkx.write_edgelist or scipy.sparse.save_npz")
 	case npz.Is(data):
 		return "npz", nil
 	case npz.IsArray(data):

@@ -140,6 +140,10 @@ func parseHeader(data []byte) (Array, error) {
 	header := string(data[start : start+length])
 	descr := descrPattern.FindStringSubmatch(header)
 	shape := shapePattern.FindStringSubmatch(header)
+	if strings.Contains(header, "'|O'") {
+		return Array{}, errors.New("it is a pickle of Python objects, which cannot be read; " +
+			"save a sparse matrix with scipy.sparse.save_npz, or an array of numbers with numpy.save")
+	}
 	if descr == nil || shape == nil {
 		return Array{}, fmt.Errorf("only real numbers and text can be read, not %s", input.Quote([]byte(header)))
 	}

@@ -59,7 +59,8 @@ func TestFortranOrderInVersion2(t *testing.T) {
 func TestFirstFailureSticks(t *testing.T) {
 	for want, a := range map[string]*Archive{
 		"declares 8000000000 bytes and has 1": archive("<f8", "(1000000000,)", "x"),
-		"only real numbers":                   archive("|O", "(1,)", "x"),
+		"only real numbers":                   archive("<c8", "(1,)", "x"),
+		"a pickle of Python objects":          archive("|O", "(1,)", "x"),
 		"f2 cannot be read":                   archive("<f2", "(1,)", "xx"),
 		"1.5 is not an index":                 archive("<f4", "(1,)", "\x00\x00\xc0\x3f"),
 	} {

@@ -14,22 +14,34 @@ type Sparse struct {
 	Entries    int // stored
 
 	archive *Archive
+	prefix  string
 	values  Array
 }
 
-// Sparse reads the layout, the shape and the values.
-func (a *Archive) Sparse() (*Sparse, error) {
-	layout := a.Text("format")
-	shape := a.Ints("shape")
-	values := a.Array("data")
+// Sparse reads the layout, the shape and the values, from the arrays whose names have the prefix.
+// A matrix that was saved by hand may lack its layout, which is then csr, or coo if it has no indptr.
+func (a *Archive) Sparse(prefix string) (*Sparse, error) {
+	layout := "coo"
+	if a.Has(prefix + "format") {
+		layout = a.Text(prefix + "format")
+	} else if a.Has(prefix + "indptr") {
+		layout = "csr"
+	}
+	shape := a.Ints(prefix + "shape")
+	values := a.Array(prefix + "data")
 	if a.Err != nil {
 		return nil, a.Err
 	}
 	if len(shape) != 2 || shape[0] < 0 {
 		return nil, fmt.Errorf("the shape is %v, and must be that of a matrix", shape)
 	}
-	return &Sparse{layout, shape[0], shape[1], values.Len(), a, values}, nil
+	return &Sparse{layout, shape[0], shape[1], values.Len(), a, prefix, values}, nil
 }
+
+// IsBoolean reports whether the values are true or false. SciPy's sum of two that are true is true.
+func (m *Sparse) IsBoolean() bool { return m.values.kind == 'b' }
+
+func (m *Sparse) ints(name string) []int { return m.archive.Ints(m.prefix + name) }
 
 // Each calls visit for every stored entry of a square matrix. Values are finite. A
 // position can come more than once, and SciPy then adds its values up.
@@ -52,11 +64,11 @@ func (m *Sparse) Each(visit func(i, j int, v float64)) (err error) {
 	var whole bool
 	switch m.Layout {
 	case "csr", "csc", "bsr":
-		whole = eachCompressed(a, m.values, n, checked)
+		whole = m.eachCompressed(checked)
 	case "coo":
-		whole = eachCoordinate(a, m.values, checked)
+		whole = m.eachCoordinate(checked)
 	case "dia":
-		whole = eachDiagonal(a, m.values, n, checked)
+		whole = m.eachDiagonal(checked)
 	default:
 		return fmt.Errorf("the layout %.20q is not csr, csc, coo, bsr or dia", m.Layout)
 	}
@@ -66,9 +78,10 @@ func (m *Sparse) Each(visit func(i, j int, v float64)) (err error) {
 	return errors.Join(a.Err, err)
 }
 
-func eachCompressed(a *Archive, values Array, n int, visit func(i, j, k int)) bool {
-	start := a.Ints("indptr")
-	index := a.Ints("indices")
+func (m *Sparse) eachCompressed(visit func(i, j, k int)) bool {
+	values, n := m.values, m.Rows
+	start := m.ints("indptr")
+	index := m.ints("indices")
 	height := 1
 	width := 1
 	if len(values.Shape) == 3 && values.Len() > 0 {
@@ -88,16 +101,16 @@ func eachCompressed(a *Archive, values Array, n int, visit func(i, j, k int)) bo
 	return true
 }
 
-func eachCoordinate(a *Archive, values Array, visit func(i, j, k int)) bool {
+func (m *Sparse) eachCoordinate(visit func(i, j, k int)) bool {
 	var rows, cols []int
-	if a.Has("coords") {
-		both := a.Ints("coords")
+	if m.archive.Has(m.prefix + "coords") {
+		both := m.ints("coords")
 		rows, cols = both[:len(both)/2], both[len(both)/2:]
 	} else {
-		rows = a.Ints("row")
-		cols = a.Ints("col")
+		rows = m.ints("row")
+		cols = m.ints("col")
 	}
-	if len(rows) != values.Len() || len(cols) != values.Len() {
+	if len(rows) != m.Entries || len(cols) != m.Entries {
 		return false
 	}
 	for k := range rows {
@@ -106,8 +119,9 @@ func eachCoordinate(a *Archive, values Array, visit func(i, j, k int)) bool {
 	return true
 }
 
-func eachDiagonal(a *Archive, values Array, n int, visit func(i, j, k int)) bool {
-	offsets := a.Ints("offsets")
+func (m *Sparse) eachDiagonal(visit func(i, j, k int)) bool {
+	values, n := m.values, m.Rows
+	offsets := m.ints("offsets")
 	if len(values.Shape) != 2 || values.Shape[0] != len(offsets) {
 		return false
 	}

@@ -30,6 +30,7 @@ type collector struct {
 	place []int
 
 	weighted, plain int    // edges with and without a weight
+	repeated        int    // declarations of nodes that had one
 	unused          string // the first attribute of an edge that is a number and not its weight
 }
 
@@ -58,6 +59,19 @@ func (d *collector) declare(id []byte) (int, error) {
 	d.Nodes++
 	d.place[node] = d.Nodes
 	return d.Nodes - 1, nil
+}
+
+// declareOrMerge is declare for the formats in which NetworkX merges a repeated node. It reports whether the node is new.
+func (d *collector) declareOrMerge(id []byte) (place int, isNew bool, err error) {
+	if id != nil {
+		node := d.use(id, 0)
+		if earlier := d.place[node]; earlier > 0 {
+			d.repeated++
+			return earlier - 1, false, nil
+		}
+	}
+	place, err = d.declare(id)
+	return place, true, err
 }
 
 func (d *collector) setAttribute(place int, name, value string) {
@@ -119,6 +133,7 @@ func (d *collector) close() error {
 		labels[place-1] = d.names.Labels.Of(node)
 	}
 	d.Edges.Renumber(to)
+	d.NoteCount("nodes declared again, and merged", d.repeated)
 	for name, values := range d.Attributes {
 		d.Attributes[name] = append(values, make([]string, d.Nodes-len(values))...)
 	}

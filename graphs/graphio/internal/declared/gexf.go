@@ -63,10 +63,12 @@ func (g *gexfReader) start(t xml.StartElement, line int) (err error) {
 	case "attribute":
 		g.titles[[2]string{string(attribute(g.above(1).StartElement, "class")), text("id")}] = cmp.Or(text("title"), text("id"))
 	case "node":
-		if e.place, err = g.declare(attribute(t, "id")); err != nil {
+		var isNew bool
+		if e.place, isNew, err = g.declareOrMerge(attribute(t, "id")); err != nil {
 			return err
+		} else if isNew {
+			g.setDefaults(e)
 		}
-		g.setDefaults(e)
 		if text("pid") != "" {
 			g.parents++
 		}

@@ -68,8 +68,10 @@ func (g *graphMLReader) start(t xml.StartElement, line int) (err error) {
 		}
 		g.Edges.Directed = g.Edges.Directed || e.attr("edgedefault") == "directed"
 	case name == "node":
-		e.place, err = g.declare(attribute(t, "id"))
-		g.setDefaults(e)
+		var isNew bool
+		if e.place, isNew, err = g.declareOrMerge(attribute(t, "id")); isNew {
+			g.setDefaults(e)
+		}
 	case name == "edge":
 		g.Edges.Directed = g.Edges.Directed || e.attr("directed") == "true"
 		g.setDefaults(e)

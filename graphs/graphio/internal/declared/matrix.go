@@ -57,38 +57,11 @@ func MatrixMarket(r *draft.Draft, data []byte) error {
 	})
 }
 
-// NPZ reads each layout of scipy.sparse.save_npz.
-func NPZ(r *draft.Draft, data []byte) error {
-	a, err := npz.Open(data)
-	if err != nil {
-		return err
-	}
-	if a.HasFile("[Content_Types].xml") || a.HasFile("mimetype") {
-		return draft.Foreign("a workbook", "save the sheet as CSV")
-	} else if names := a.Names(); !a.Has("format") && len(names) == 1 {
-		array := a.Array(names[0])
-		if a.Err != nil {
-			return a.Err
-		}
-		return Array(r, array)
-	} else if !a.Has("format") {
-		return draft.Foreign("a zip archive, and not one of a single NumPy array or from scipy.sparse.save_npz",
-			"unpack it, or save the graph alone")
-	}
-	m, err := a.Sparse()
-	if err != nil {
-		return err
-	}
-	if err := declareMatrix(r, m.Rows, m.Cols, m.Entries); err != nil {
-		return err
-	}
-	r.Guess("layout: %s", m.Layout)
-	r.Edges.Directed, r.Edges.AddUp = true, r.Weighs()
-	return m.Each(func(i, j int, v float64) { r.Add(int32(i), int32(j), v) })
-}
-
 // Array reads a dense NumPy array: a matrix, or a row or a column for each edge.
-func Array(r *draft.Draft, a npz.Array) error {
+func Array(r *draft.Draft, a npz.Array) error { return readArray(r, a, "") }
+
+// readArray prefers the layout that the array's name implies, if its shape allows that.
+func readArray(r *draft.Draft, a npz.Array, implied string) error {
 	if len(a.Shape) != 2 {
 		return fmt.Errorf("the array has the shape %v, and must be N × N, 2 × E or E × 2", a.Shape)
 	}
@@ -106,6 +79,9 @@ func Array(r *draft.Draft, a npz.Array) error {
 	}
 	if rows == 2 && cols == 3 && len(readings) == 2 { // An index with no weights is the commoner.
 		slices.Reverse(readings)
+	}
+	if slices.Contains(readings, implied) {
+		readings = []string{implied}
 	}
 	r.Guess("layout: %s", readings[0])
 	if len(readings) > 1 {

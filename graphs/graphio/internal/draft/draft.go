@@ -19,7 +19,7 @@ type Options struct {
 	SkipLines                           int
 	Source, Target, Weight, NodeName    string
 	Sum, Unweighted, LargestComponent   bool
-	TwoMode, ByRow                      bool
+	TwoMode, ByRow, SortNodes           bool
 }
 
 // Draft is a graph that is being read, with what has been learnt about its file.
@@ -112,4 +112,14 @@ var ErrEmpty = errors.New("the file is empty")
 func Foreign(what, remedy string) error {
 	const resave = "save the graph as an edge list, GML, GraphML or Matrix Market, plain or gzipped"
 	return fmt.Errorf("this is %s, which cannot be read; %s", what, cmp.Or(remedy, resave))
+}
+
+var distanceName = Lazy(`distance|length|^dist|cost|^(km|miles|duration)$`)
+
+// NoteIfDistance warns of a weight whose name says that more is further.
+func (d *Draft) NoteIfDistance(name string) {
+	if distanceName.Names(name) && d.Weighs() {
+		d.Note("the weight is %.40q, but a larger weight means nearer; if it is a distance or a cost, "+
+			"give its inverse instead, or use --weight none", name)
+	}
 }

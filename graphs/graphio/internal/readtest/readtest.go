@@ -32,7 +32,16 @@ func Read(text string, opts graphio.Options) (*graphio.Result, error) {
 	return graphio.Read(strings.NewReader(text), "input", opts)
 }
 
-var flagOffer = regexp.MustCompile(`[ ]((?:--[\w-]+ (?:(?:yes|no|semicolon|none|comma|point|edges|adjacency|adjlist|edge-index|metis|\d+|'#')\b'? ?)?)+)`)
+// Said returns the error of a reading, or else its notes.
+func Said(r *graphio.Result, err error) string {
+	if err != nil {
+		return err.Error()
+	}
+	return strings.Join(r.Notes, "\n")
+}
+
+// flagOffer matches a run of flags, each with its value unless it is a switch.
+var flagOffer = regexp.MustCompile(`[ ]((?:--(?:two-mode|values-by-row) ?|--[\w-]+ (?:'[^' ]+'|"\w+"|[\w-]+) ?)+)`)
 
 // Offered returns the options that result from each remedy in a message.
 func Offered(message string, base graphio.Options) (all []graphio.Options) {
@@ -44,7 +53,7 @@ func Offered(message string, base graphio.Options) (all []graphio.Options) {
 		flags.StringVar(&o.Source, "values-node", "", "")
 		flags.StringVar(&o.Weight, "values-columns", "", "")
 		flags.BoolVar(&o.ByRow, "values-by-row", false, "")
-		if flags.Parse(strings.Fields(strings.ReplaceAll(m[1], "'", ""))) == nil {
+		if flags.Parse(strings.Fields(strings.NewReplacer("'", "", `"`, "").Replace(m[1]))) == nil {
 			all = append(all, o)
 		}
 	}

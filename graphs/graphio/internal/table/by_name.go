@@ -14,67 +14,68 @@ const faultShare = 0.25
 
 // byName fits a frame whose rows and columns have the same labels, in any order. It reports
 // whether they have.
-func (t *table) byName(f *frame, forced bool) bool {
-	hasRow := setOf(column(f.rows, 0))
+func (t *table) byName(f *frame) bool {
+	hasRow := setOf(f.rowLabels())
 	matched := slices.DeleteFunc(slices.Clone(f.columns), func(k int) bool { return !hasRow[f.at(k).text] })
-	if !f.left || !f.sharesLabels(matched, forced) {
+	if !f.left() || !f.sharesLabels(matched) {
 		return false
 	}
-	numbered := all(f.pick(matched), isNumber)
+	f.matched, f.numbered = len(matched), all(f.pick(matched), isNumber)
 	rowless, columnless := f.match(matched)
-	regular := f.fitShape(t.start.delimiter)
-	block := f.block()
-	if cells := slices.Concat(block...); share(cells, isText) > faultShare || all(cells, isMissing) || !t.whole {
+	f.regular = f.fitShape(t.start.delimiter)
+	f.takeBlock(true)
+	hasEntry := slices.ContainsFunc(slices.Concat(f.block...), func(c cell) bool { return !isMissing(c) && !isText(c) })
+	if !hasEntry && all(f.values, isMissing) || !t.whole {
 		return true
 	}
-
-	// In a staircase the first node has only a column and the last only a row, or the reverse.
-	last := f.rows[len(f.rows)-1]
-	down := slices.Equal(rowless, f.names[:1]) && slices.Equal(columnless, []string{last.at(0).text})
-	up := slices.Equal(columnless, []string{f.rows[0].at(0).text}) && slices.Equal(rowless, f.names[len(f.columns)-1:len(f.columns)])
-	stairs := (down || up) && !numbered && isTriangle(block)
-	first := f.rows[0]
-	switch {
-	case !allDiffer(column(f.rows, 0)) || !draft.AllDiffer(f.names):
-		f.flaw = errors.New("two rows or two columns of the matrix have the same label")
-	case stairs, forced && columnless != nil:
-	case columnless != nil:
-		f.flaw = fmt.Errorf("the row %s has no column in the matrix", quote(columnless[0]))
-		f.remedy = remedy{"--format adjacency", "reads each label as a node, with a row or a column or both"}
-	case rowless != nil:
-		f.flaw = input.AtLine(last.line, fmt.Errorf("the matrix is truncated: the column %s has no row", quote(rowless[0])))
-	case !regular && len(f.rows) > 2 && last.width < first.width && f.rows[len(f.rows)-2].width == first.width:
-		f.flaw = input.AtLine(last.line, errors.New("only the last row is short, so the file seems to be truncated"))
-	}
-
-	// Names that match are proof, while a few numbers may match by chance.
-	mostMatch := 2*len(matched) > len(f.rows)
-	wide := len(matched) > narrow
-	complete := f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
-	switch {
-	case areLetters(slices.Concat(block...)), len(f.rows) > len(setOf(column(f.rows, 0)))+1:
-		f.strength = weak
-	case numbered && f.cornerIsEntry(block) && (t.Options.Header == "" || !forced && !wide):
-		f.strength = possible
-	case !numbered && mostMatch, complete && wide, complete && symmetric(block) && !simpleEdges(f.rows, 1):
-		f.strength = certain
-	case complete && (regular || !f.madeCorner), wide && mostMatch:
-		f.strength = likely
-	default:
-		f.strength = weak
-	}
+	f.findFlaw(rowless, columnless)
+	f.complete = f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
+	f.strength = firstRule(weak, func(r rule) bool { return r.byName != nil && r.byName(f) })
 	return true
 }
 
+// findFlaw looks for what keeps a matrix from being read, given the labels that have only a column, and only a row.
+func (f *frame) findFlaw(rowless, columnless []string) {
+	// In a staircase the first node has only a column and the last only a row, or the reverse.
+	first, last := f.rows[0], f.rows[len(f.rows)-1]
+	down := slices.Equal(rowless, f.names[:1]) && slices.Equal(columnless, []string{last.at(f.labels).text})
+	up := slices.Equal(columnless, []string{first.at(f.labels).text}) && slices.Equal(rowless, f.names[len(f.columns)-1:len(f.columns)])
+	unlabelled := slices.IndexFunc(f.body, func(r row) bool {
+		return isEmpty(r.at(f.labels)) && share(r.pick(f.columns), isQuantity) > 0.5 && !sumsUp(r.pick(f.columns), func(j int) []cell { return column(f.rows, f.columns[j]) })
+	})
+	switch {
+	case !allDiffer(f.rowLabels()) || !draft.AllDiffer(f.names):
+		f.flaw = errors.New("two rows or two columns of the matrix have the same label")
+	case unlabelled >= 0:
+		f.flaw = input.AtLine(f.body[unlabelled].line, errors.New("the row has no label, and does not sum up the others; give it and its column one"))
+	case (down || up) && !f.numbered && isTriangle(f.block), f.forced && columnless != nil:
+	case columnless != nil:
+		f.flaw = fmt.Errorf("the row %s has no column in the matrix", quote(columnless[0]))
+		f.remedy = remedy{options{Format: "adjacency"}, "reads each label as a node, with a row or a column or both"}
+	case rowless != nil:
+		f.flaw = input.AtLine(last.line, fmt.Errorf("the matrix is truncated: the column %s has no row", quote(rowless[0])))
+	case !f.regular && len(f.rows) > 2 && last.width < first.width && f.rows[len(f.rows)-2].width == first.width:
+		f.flaw = input.AtLine(last.line, errors.New("only the last row is short, so the file seems to be truncated"))
+	}
+}
+
+func (f *frame) mostMatch() bool { return 2*f.matched > len(f.rows) }
+
+// listsLabels reports whether the entries name nodes, as lists of neighbours do.
+func (f *frame) listsLabels() bool {
+	isLabel := setOf(f.rowLabels())
+	return share(f.values, func(c cell) bool { return isLabel[c.text] }) > faultShare
+}
+
 // sharesLabels reports whether the columns whose labels head rows too can be those of a matrix.
-func (f *frame) sharesLabels(matched []int, forced bool) bool {
+func (f *frame) sharesLabels(matched []int) bool {
 	labels := f.pick(matched)
 	numbered := all(labels, isNumber)
-	tooFew := len(matched) < 2 && (!forced || numbered)
+	tooFew := len(matched) < 2 && (!f.forced || numbered)
 	if tooFew || !areLabels(labels) || f.overflows() {
 		return false
 	}
-	if numbered && isNumber(f.at(0)) {
+	if numbered && isNumber(f.at(f.labels)) {
 		return len(matched) == len(f.columns) && len(matched) == len(f.rows)
 	}
 	// With no corner, the header is shorter than a row, unless the rows are a triangle.
@@ -87,15 +88,15 @@ func (f *frame) sharesLabels(matched []int, forced bool) bool {
 func (f *frame) match(matched []int) (rowless, columnless []string) {
 	everyColumn := f.columns
 	f.columns = matched
-	if lastLabel := f.rows[len(f.rows)-1].at(0); isTotal(lastLabel) && lastLabel == f.at(matched[len(matched)-1]) {
+	if lastLabel := f.rows[len(f.rows)-1].at(f.labels); isTotal(lastLabel) && lastLabel == f.at(matched[len(matched)-1]) {
 		f.dropMargins()
 	}
-	hasColumn := setOf(f.pick(f.columns))
+	hasColumn := setOf(f.tops())
 	isMargin := func(label cell) bool { return !hasColumn[label.text] && (isTotal(label) || label.text == "") }
-	f.rows = slices.DeleteFunc(slices.Clone(f.rows), func(r row) bool { return isMargin(r.at(0)) })
+	f.rows = slices.DeleteFunc(slices.Clone(f.rows), func(r row) bool { return isMargin(r.at(f.labels)) })
 	for _, r := range f.rows {
-		if !hasColumn[r.at(0).text] {
-			columnless = append(columnless, r.at(0).text)
+		if !hasColumn[r.at(f.labels).text] {
+			columnless = append(columnless, r.at(f.labels).text)
 		}
 	}
 	// A column with no row says something about the nodes, unless it looks like the entries.
@@ -111,27 +112,27 @@ func (f *frame) match(matched []int) (rowless, columnless []string) {
 		}
 		return !isNode
 	})
-	f.names = append(texts(f.pick(f.columns)), columnless...)
+	f.names = append(texts(f.tops()), columnless...)
 	node := map[string]int{}
 	for i, name := range f.names {
 		node[name] = i
 	}
 	for _, r := range f.rows {
-		f.rowNodes = append(f.rowNodes, node[r.at(0).text])
+		f.rowNodes = append(f.rowNodes, node[r.at(f.labels).text])
 	}
 	return rowless, columnless
 }
 
 // cornerIsEntry reports whether numbers on the top and the left are more likely the first row
 // and column of a symmetric matrix than its labels.
-func (f *frame) cornerIsEntry(block [][]cell) bool {
-	corner := f.at(0)
-	labels := f.pick(f.columns)
+func (f *frame) cornerIsEntry() bool {
+	corner := f.at(f.labels)
+	labels := f.tops()
 	if isText(corner) || f.madeCorner {
 		return false
 	}
 	onDiagonal := true
-	for i, cells := range block {
+	for i, cells := range f.block {
 		onDiagonal = onDiagonal && (f.rowNodes[i] >= len(cells) || cells[f.rowNodes[i]] == corner)
 	}
 	return !isMissing(corner) || onDiagonal && !countUp(labels)

@@ -209,3 +209,16 @@ func (s scanner) sample(count int, square bool) (rows []row, whole bool) {
 	}
 	return rows, len(rows) < count
 }
+
+// saysYesOrNo reports whether nearly all the cells are one spelling of yes or one of no. One
+// spoilt cell must not hide what the rest are.
+func saysYesOrNo(cells []cell) bool {
+	const nearlyAll = 0.85
+	spellings := map[float64]string{}
+	return share(cells, func(x cell) bool {
+		if isFlag(x) && !isMissing(x) {
+			spellings[x.value] = cmp.Or(spellings[x.value], x.text)
+		}
+		return !isMissing(x) && spellings[x.value] == x.text
+	}) >= nearlyAll
+}

@@ -21,7 +21,7 @@ const (
 // reading is one graph that a table could be.
 type reading struct {
 	what     string
-	flags    string // that ask for it
+	change   options // that asks for it
 	strength strength
 	// read fills the draft, or says why the table cannot be read in this way.
 	read func() error
@@ -33,6 +33,7 @@ func ReadGraph(d *draft.Draft, data []byte) error {
 }
 
 func (t *table) readGraph() error {
+	t.endsRow = namedHeader(t.rows)
 	switch o := t.Options; {
 	case o.TwoMode:
 		return t.twoMode().read()
@@ -63,7 +64,7 @@ func (t *table) choose(readings ...reading) error {
 		if r.what == best.what || r.strength == ruledOut {
 			continue
 		}
-		other := remedy{r.flags, "reads it as " + r.what}
+		other := remedy{r.change, "reads it as " + r.what}
 		t.remedies = append(t.remedies, other)
 		if r.strength >= possible && best.strength < certain {
 			rivals = append(rivals, other)
@@ -73,13 +74,13 @@ func (t *table) choose(readings ...reading) error {
 		}
 	}
 	if tie != nil {
-		t.suggest(best.flags, "reads it as "+best.what)
+		t.suggest(best.change, "reads it as "+best.what)
 		return tie
 	}
 	if err := best.read(); err != nil {
 		return err
 	}
-	if offers := t.offer(t.head(), rivals); offers != "" {
+	if offers := t.offerOnHead(rivals); offers != "" {
 		t.Note("the table is read as %s%s", best.what, offers)
 	}
 	return nil

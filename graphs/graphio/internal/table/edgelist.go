@@ -16,7 +16,7 @@ import (
 
 // edgeList is the reading with an edge on each row.
 func (t *table) edgeList(forced bool) reading {
-	r := reading{what: "an edge list", flags: "--format edges", strength: usual}
+	r := reading{what: "an edge list", change: options{Format: "edges"}, strength: usual}
 	p := readPreamble(t.start, t.rows[0].line)
 	// The columns are tried on a draft of their own, whose notes count only if this is chosen.
 	aside := *t
@@ -32,7 +32,10 @@ func (t *table) edgeList(forced bool) reading {
 			for range 2 { // An error in the row after the sample is the likelier cause.
 				s.next()
 			}
-			t.suggest("--format edges", "reads it as an edge list all the same")
+			t.suggest(options{Format: "edges"}, "reads it as an edge list all the same")
+			if c != nil {
+				t.remedies = append(t.remedies, c.otherEnds()...)
+			}
 			return cmp.Or(s.err, err)
 		}
 		return r
@@ -40,8 +43,12 @@ func (t *table) edgeList(forced bool) reading {
 	r.read = func() error {
 		t.Guesses = append(t.Guesses, aside.Guesses...)
 		t.Notes = append(t.Notes, aside.Notes...)
-		pass := &edgePass{table: t, edgeColumns: c, preamble: p, names: draft.NewNamer(len(t.data))}
-		return pass.run()
+		c.table = t
+		err := (&edgePass{edgeColumns: c, preamble: p, names: draft.NewNamer(len(t.data))}).run()
+		if err != nil {
+			t.remedies = append(t.remedies, c.otherEnds()...)
+		}
+		return err
 	}
 	return r
 }
@@ -52,7 +59,6 @@ const maxWaiting = 128
 
 // edgePass is the pass over the rows of an edge list.
 type edgePass struct {
-	*table
 	*edgeColumns
 	preamble preamble
 	scan     *scanner
@@ -62,9 +68,9 @@ type edgePass struct {
 	waitingIDs     []uint32
 	waitingWeights []float64
 
-	edges, bare, lone int // bare rows have no weight, and lone ones have one end
-	lastBare          bool
-	sum               float64
+	edges, bare, lone    int // bare rows have no weight, and lone ones have one end
+	lastBare, hasDictKey bool
+	sum                  float64
 }
 
 func (e *edgePass) run() (err error) {
@@ -119,7 +125,7 @@ func (e *edgePass) readRows() error {
 		if err := e.readRow(); err != nil {
 			hasNumber := slices.ContainsFunc(s.cells, func(word []byte) bool { return draft.IsNumber(string(word)) })
 			if e.cells != nil && e.edges == 0 && !hasNumber {
-				e.suggest(fmt.Sprint("--skip-lines ", s.line), "passes over the row, if it gives the units")
+				e.suggest(options{SkipLines: s.line}, "passes over the row, if it gives the units")
 			}
 			return s.wrap(err)
 		}
@@ -151,7 +157,7 @@ func (e *edgePass) checkWhole() error {
 		return e.scan.wrap(errors.New("only the last row has no weight, so the file seems to be truncated"))
 	}
 	if e.edges < e.preamble.edges && !e.trial {
-		e.suggest(fmt.Sprint("--skip-lines ", e.body[0].line-1), "reads it, if it was cut on purpose")
+		e.suggest(options{SkipLines: e.body[0].line - 1}, "reads it, if it was cut on purpose")
 		return e.scan.wrap(fmt.Errorf("the file is truncated: its comments declare %d edges and it has %d",
 			e.preamble.edges, e.edges))
 	}
@@ -182,13 +188,14 @@ func (e *edgePass) readRow() error {
 	if !small && (e.isGap(e.source) || e.isGap(e.target)) {
 		return e.readLone()
 	}
-	if len(s.cells) > e.width {
+	if len(s.cells) > e.width && !e.told() {
+		e.suggest(e.ownEnds(), "passes over the other cells")
 		return fmt.Errorf("the row has %d cells and the table %d columns; quote a cell that holds the "+
 			"delimiter, or use --delimiter", len(s.cells), e.width)
 	}
 	w, err := e.readWeight()
 	if err != nil {
-		e.suggest("--weight none", "ignores all weights")
+		e.suggest(options{Weight: "none"}, "ignores all weights")
 		return err
 	}
 	e.edges++
@@ -240,7 +247,7 @@ func (e *edgePass) readLone() error {
 	s := e.scan
 	cut := len(s.lines.Rest) == 0 && e.data[len(e.data)-1] != '\n'
 	if !e.named || cut || s.width <= max(e.source, e.target) {
-		e.suggest(fmt.Sprintf("--source %d --target %d", e.source+1, e.target+1), "keeps such a row's node, without an edge")
+		e.suggest(e.ownEnds(), "keeps such a row's node, without an edge")
 		return fmt.Errorf("the row %s lacks a source or a target, so the file may be truncated or need --delimiter", s.quote())
 	}
 	e.lone++
@@ -267,7 +274,7 @@ func (e *edgePass) readWeight() (float64, error) {
 	case e.lastBare:
 		return 0, errors.New("the weight is missing")
 	case word[0] == '{':
-		return dictWeight(word, e.Options.Weight)
+		return e.dictWeight(word)
 	case len(word) == 1 && word[0]-'0' <= 9:
 		return float64(word[0] - '0'), nil
 	}
@@ -282,7 +289,9 @@ func (e *edgePass) isMarked() bool {
 // report says how the list was read, and what in it may not be meant.
 func (e *edgePass) report() {
 	weight := "none"
-	if e.weight >= 0 {
+	if share(e.column(e.weight), isDict) > 0.5 {
+		weight = e.describeDict()
+	} else if e.weight >= 0 {
 		weight = e.name(e.weight)
 	}
 	e.Guess("source: %s", e.name(e.source))
@@ -296,7 +305,7 @@ func (e *edgePass) report() {
 	e.NoteCount("rows with an end that is missing or NA, which give a node and no edge", e.lone)
 	if e.scan.names > 0 {
 		e.doubt(fmt.Sprintf("rows that start with # and have every column, read as edges: %d",
-			e.scan.names), remedy{"--comment '#'", "skips them"})
+			e.scan.names), remedy{options{Comment: "#"}, "skips them"})
 	}
 	if e.preamble.bipartite {
 		e.Note("the graph is declared bipartite, so the first column's nodes are named L1, L2, … and the second's R1, R2, …")
@@ -304,8 +313,9 @@ func (e *edgePass) report() {
 	top := e.body[0]
 	countsEdges := top.cells[len(top.cells)-1].text == strconv.Itoa(e.edges-1)
 	if e.cells == nil && e.edges > narrow && countsEdges && top.at(0).value >= float64(e.Nodes-2) {
-		asCounts := remedy{fmt.Sprint("--skip-lines ", top.line), "passes over it"}
+		asCounts := remedy{options{SkipLines: top.line}, "passes over it"}
 		e.doubt(fmt.Sprintf("line %d is read as an edge, though it could count the nodes and edges", top.line), asCounts)
 	}
-	e.doubtColumns(e.edgeColumns)
+	e.doubtEnds()
+	e.doubtWeight()
 }

@@ -39,13 +39,13 @@ func (t *table) readMatrix(f *frame, twoMode bool) (err error) {
 		if !isNode && !beyondSample {
 			continue
 		}
-		if !isNode && totalName().Match(s.cell(f.first()-1)) {
+		if !isNode && totalName().Match(s.cell(f.labels)) {
 			t.Note("line %d is a row of totals, and is skipped", s.line)
 			continue
 		}
 		if twoMode {
 			i = len(f.columns) + len(rowLabels)
-			rowLabels = append(rowLabels, string(s.cell(f.first()-1)))
+			rowLabels = append(rowLabels, string(s.cell(f.labels)))
 		}
 		if len(s.cells) > max(f.width, f.body[0].width, f.first()+len(f.columns)) {
 			return s.wrap(fmt.Errorf("the row has %d cells, which is more than the matrix has columns", len(s.cells)))
@@ -57,9 +57,15 @@ func (t *table) readMatrix(f *frame, twoMode bool) (err error) {
 				continue
 			}
 			w, err := weights.read(word, "weight")
-			if err != nil && !isMissing(guessed(string(word))) {
+			switch {
+			case err == nil || isMissing(guessed(string(word))):
+			case t.Options.Weight == "none":
+				w = 1
+			default:
+				t.suggest(options{Weight: "none"}, "takes any such entry for an edge")
 				return s.wrap(err)
-			} else if w != 0 {
+			}
+			if w != 0 {
 				t.Add(int32(i), int32(j), w)
 			}
 		}
@@ -67,7 +73,7 @@ func (t *table) readMatrix(f *frame, twoMode bool) (err error) {
 	t.noteUnit(weights)
 	t.Nodes, t.Labels.Names = max(len(f.columns), len(f.names)), f.names
 	if twoMode {
-		err = t.nameTwoModes(texts(f.pick(f.columns)), rowLabels)
+		err = t.nameTwoModes(texts(f.tops()), rowLabels)
 	}
 	return cmp.Or(t.finish(s), err)
 }
@@ -96,16 +102,16 @@ func (t *table) nameTwoModes(columns, rows []string) error {
 // describeMatrix says how a frame is read, and what of the table it leaves out.
 func (t *table) describeMatrix(f *frame, twoMode bool) {
 	t.Format = "adjacency"
-	t.Edges.Directed = !twoMode && f.shape.name == "" && !isTriangle(f.block())
-	t.Guess("labels: on the columns %t, on the rows %t", f.cells != nil, f.left)
+	t.Edges.Directed = !twoMode && f.shape.name == "" && !isTriangle(f.block)
+	t.Guess("labels: on the columns %t, on the rows %t", f.cells != nil, f.left())
 	t.Reading = "an adjacency matrix"
 	if twoMode {
 		t.Reading = "a two-mode matrix, whose rows and columns are different nodes"
 	} else if f.shape.name != "" {
 		t.Note("the rows differ in length, and are read as %s", f.shape.name)
 	}
-	if f.left {
-		t.Reading += "; labels in column 1"
+	if f.left() {
+		t.Reading += "; labels in column " + place(f.labels)
 	}
 	t.Reading += f.account(0)
 

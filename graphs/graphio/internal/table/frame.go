@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats/scalar"
@@ -13,8 +14,9 @@ const narrow = 4
 type frame struct {
 	header
 	title      []row
+	buried     bool // the title has rows that are no title
 	madeCorner bool // the header has no cell above the rows' labels
-	left       bool // each row starts with a label
+	labels     int  // the column of the rows' labels, or −1
 	body       []row
 
 	rows     []row // those of the body that are nodes
@@ -22,6 +24,15 @@ type frame struct {
 	shape    shape
 	names    []string // of the nodes, or nil
 	rowNodes []int    // the node of each of the rows
+
+	// The rules go by these.
+	forced, told bool     // a flag asks for a matrix, or says whether there is a header
+	block        [][]cell // the first entries of the first rows
+	values       []cell   // those of them off the diagonal
+	matched      int      // the columns whose labels head rows too
+	numbered     bool     // those labels are numbers
+	regular      bool     // the rows have the lengths of the shape
+	complete     bool     // every label has a row and a column
 
 	strength strength
 	flaw     error  // why the matrix that this seems to be cannot be read
@@ -45,34 +56,54 @@ var shapes = []shape{
 }
 
 // frames lists every way to divide the table into a title, a header, labels and the rest.
-func (t *table) frames() (frames []frame) {
-	rows := t.spaced
+func (t *table) frames(forced bool) (frames []frame) {
+	rows, buried := t.spaced, false
 	for top := 0; top < min(len(rows), maxTitle); top++ {
-		title, h := rows[:top], header{rows[top]}
+		h := header{rows[top]}
+		add := func(f frame) {
+			f.title, f.buried, f.forced, f.told = rows[:top], buried, forced, t.Options.Header != ""
+			frames = append(frames, f)
+		}
 		if t.Options.Header != "no" && top+1 < len(rows) && !isBlank(h.row) {
 			body := rows[top+1:]
-			frames = append(frames,
-				frame{title: title, header: h, left: true, body: body},
-				frame{title: title, header: h.withCorner(), madeCorner: true, left: true, body: body},
-				frame{title: title, header: h, body: body})
+			k := labelsUnder(h, body)
+			if k >= 0 {
+				add(frame{header: h, labels: k, body: body})
+			}
+			if !buried {
+				add(frame{header: h, body: body})
+				add(frame{header: h.withCorner(), madeCorner: true, body: body})
+				add(frame{header: h, labels: -1, body: body})
+			}
 		}
-		if t.Options.Header != "yes" {
-			frames = append(frames, frame{title: title, body: rows[top:]}, frame{title: title, left: true, body: rows[top:]})
+		if t.Options.Header != "yes" && !buried {
+			add(frame{labels: -1, body: rows[top:]})
+			add(frame{body: rows[top:]})
 		}
-		if isTitle := isBlank(h.row) || isText(h.at(0)) && (len(h.cells) == 1 || t.start.delimiter == blanks); !isTitle {
-			break
-		}
+		buried = buried || !isBlank(h.row) && (!isText(h.at(0)) || len(h.cells) > 1 && t.start.delimiter != blanks)
 	}
 	return frames
 }
 
-// first returns the first column that is not a label.
-func (f *frame) first() int {
-	if f.left {
-		return 1
+// labelsUnder returns the column down which nearly all the words of a header recur, each once, or −1. It is the mirror of an edge list's shared names.
+func labelsUnder(h header, body []row) int {
+	words := setOf(slices.DeleteFunc(slices.Clone(h.cells), func(c cell) bool { return !isWord(c) }))
+	if len(words) < 3 || len(body) > 2*len(words) {
+		return -1
 	}
-	return 0
+	return slices.IndexFunc(unused(len(h.cells)), func(k int) bool {
+		return words[body[0].at(k).text] && share(column(body, k), func(c cell) bool { return words[c.text] }) > 0.75 && allDiffer(column(body, k))
+	})
 }
+
+func (f *frame) left() bool        { return f.labels >= 0 }
+func (f *frame) rowLabels() []cell { return column(f.rows, f.labels) }
+func (f *frame) tops() []cell      { return f.pick(f.columns) }
+func (f *frame) isBare() bool      { return f.cells == nil && !f.left() }
+func (f *frame) isWide() bool      { return cmp.Or(f.matched, len(f.columns)) > narrow }
+
+// first returns the number of columns of labels.
+func (f *frame) first() int { return min(f.labels+1, 1) }
 
 // rank orders frames by their strength. Among equals, a flaw counts against one, and so does a
 // first row that is empty, since that more often sets a title off.
@@ -90,13 +121,13 @@ func (f *frame) overflows() bool {
 
 // hasLabels reports whether the cells that the frame takes for labels can be that.
 func (f *frame) hasLabels() bool {
-	return (!f.left || areLabels(column(f.rows, 0))) && (f.cells == nil || areLabels(f.pick(f.columns)))
+	return (!f.left() || areLabels(f.rowLabels())) && (f.cells == nil || areLabels(f.tops()))
 }
 
 // ignored returns the columns that hold neither labels nor entries.
 func (f *frame) ignored() []int {
 	width := max(len(f.cells), len(f.body[0].cells))
-	return unused(width, append([]int{f.first() - 1}, f.columns...)...)
+	return unused(width, append([]int{f.labels}, f.columns...)...)
 }
 
 // skipsRows reports whether the title is more likely a part of the table: it has several rows
@@ -124,7 +155,7 @@ func (f *frame) takeAll() {
 	}
 	f.rows = f.body
 	kept := width // Without labels, an empty row can be a node with no edges.
-	if f.left {
+	if f.left() {
 		kept = 0
 	}
 	for len(f.rows) > kept && isBlank(f.rows[len(f.rows)-1]) {
@@ -135,27 +166,26 @@ func (f *frame) takeAll() {
 	if f.cells == nil && len(f.rows) > 1 && endsEarly(f.rows[0]) && endsEarly(f.rows[1]) && all(column(f.rows, width-1), isEmpty) {
 		width--
 	}
-	f.columns = unused(width, f.first()-1)
+	f.columns = unused(width, f.labels)
 	f.shape = shapes[0]
 }
 
-// entries returns the cells of row i by node, as far as the sample is sure to have them.
-func (f *frame) entries(i int) []cell {
-	cells := make([]cell, min(len(f.columns), glance-narrow))
-	for k := range cells {
-		if j := f.shape.place(f.rowNodes[i], k); j < len(cells) {
-			cells[j] = f.rows[i].at(f.columns[k])
+// takeBlock sets the first entries by node, as far as the sample is sure to have them. Anything may stand on the diagonal.
+func (f *frame) takeBlock(hasDiagonal bool) {
+	f.block = make([][]cell, min(len(f.rows), glance-narrow))
+	for i := range f.block {
+		f.block[i] = make([]cell, min(len(f.columns), glance-narrow))
+		for k := range f.block[i] {
+			if j := f.shape.place(f.rowNodes[i], k); j < len(f.block[i]) {
+				f.block[i][j] = f.rows[i].at(f.columns[k])
+			}
+		}
+		for j, c := range f.block[i] {
+			if j != f.rowNodes[i] || !hasDiagonal {
+				f.values = append(f.values, c)
+			}
 		}
 	}
-	return cells
-}
-
-// block returns the first entries of the first rows.
-func (f *frame) block() (block [][]cell) {
-	for i := range min(len(f.rows), glance-narrow) {
-		block = append(block, f.entries(i))
-	}
-	return block
 }
 
 // inOrder makes row i node i, or node i + 1 if the first node has no row.
@@ -189,13 +219,13 @@ func (f *frame) fitShape(delimiter byte) bool {
 // takesLiberties reports whether a table as narrow as an edge list is a matrix only with the help
 // of gaps, margins or a shape, and has neither words nor labels on two sides to vouch for it.
 func (f *frame) takesLiberties() bool {
-	block := f.block()
-	labelled := f.left && f.cells != nil && (isText(f.rows[0].at(0)) || !f.madeCorner && !isNumber(f.at(0)))
-	worded := isWorded(slices.Concat(block...))
-	if labelled || worded || len(f.columns) > narrow || slices.ContainsFunc(f.body, func(r row) bool { return len(r.cells) > narrow }) {
+	labelled := f.left() && f.cells != nil && (isText(f.rows[0].at(0)) || !f.madeCorner && !isNumber(f.at(0)))
+	worded := isWorded(slices.Concat(f.block...))
+	isWide := func(r row) bool { return len(r.cells) > narrow || r.width > narrow && isText(r.at(0)) }
+	if labelled || worded || len(f.columns) > narrow || slices.ContainsFunc(f.body, isWide) {
 		return false
 	}
-	for i, cells := range block {
+	for i, cells := range f.block {
 		for j, c := range cells {
 			if isMissing(c) && j != f.rowNodes[i] {
 				return true

@@ -31,7 +31,7 @@ func namedEnds(names []cell) (source, target int, ok bool) {
 	shortest := func(pattern draft.Pattern) int {
 		best := -1
 		for k, name := range names {
-			if pattern.Names(name.text) && (best < 0 || len(name.text) < len(names[best].text)) {
+			if isText(name) && pattern.Names(name.text) && (best < 0 || len(name.text) < len(names[best].text)) {
 				best = k
 			}
 		}
@@ -43,6 +43,37 @@ func namedEnds(names []cell) (source, target int, ok bool) {
 		}
 	}
 	return 0, 0, false
+}
+
+// twinEndings tell two names of one kind apart.
+var twinEndings = [][2]string{{"1", "2"}, {"0", "1"}, {"a", "b"}, {"u", "v"}, {"i", "j"}, {"x", "y"}}
+
+// areTwins reports whether two names differ only in such an ending.
+func areTwins(a, b string) bool {
+	a, b = draft.Fold(a), draft.Fold(b)
+	return slices.ContainsFunc(twinEndings, func(endings [2]string) bool {
+		start, found := strings.CutSuffix(min(a, b), endings[0])
+		return found && max(a, b) == start+endings[1] && !draft.IsNumber(a)
+	})
+}
+
+// twinColumns returns the first two names that are twins. Single letters count only in the first two columns.
+func twinColumns(names []cell) (a, b int, found bool) {
+	for b := range min(len(names), scoredColumns) {
+		for a := range b {
+			if areTwins(names[a].text, names[b].text) && (b == 1 || len(names[a].text) > 1) {
+				return a, b, true
+			}
+		}
+	}
+	return 0, 0, false
+}
+
+// namesEnds reports whether some names say which columns are the ends, or suggest it.
+func namesEnds(names []cell) bool {
+	_, _, named := namedEnds(names)
+	_, b, twins := twinColumns(names)
+	return named || twins && b > 1
 }
 
 // namedHeader returns the row that names an edge's ends, or −1. Nodes can be called source
@@ -100,7 +131,7 @@ func (t *table) findHeader() (first int, headed bool) {
 			return k + 1, true
 		}
 	}
-	if k := namedHeader(t.rows); k >= 0 {
+	if k := t.endsRow; k >= 0 {
 		return k + 1, true
 	}
 	first, headed = unnamedHeader(t.rows)
@@ -148,21 +179,5 @@ func looksLikeHeader(rows []row) bool {
 	case isNumber(top.at(0)) || isNumber(top.at(1)) || recurs(rows, 0, 0, 1):
 		return false
 	}
-	for k, name := range top.cells {
-		typedBelow := share(column(rest, k), isQuantity) == 1 || k > 1 && isText(name) && share(column(rest, k), isTruth) == 1
-		if !isQuantity(name) && !isMissing(name) && typedBelow {
-			return true
-		}
-	}
-	// Names such as gene_a and gene_b, or u and v above longer names.
-	a := draft.Fold(top.at(0).text)
-	b := draft.Fold(top.at(1).text)
-	last := len(a) - 1
-	if a == "" || len(a) != len(b) || a[:last] != b[:last] || !slices.Contains([]string{"12", "ab", "uv", "ij", "xy"}, a[last:]+b[last:]) {
-		return false
-	}
-	return !slices.ContainsFunc(rest, func(r row) bool {
-		name := draft.Fold(r.at(0).text)
-		return len(name) == len(a) && strings.HasPrefix(name, a[:last])
-	})
+	return anyRule(func(r rule) bool { return r.isHeader != nil && r.isHeader(top, rest) })
 }

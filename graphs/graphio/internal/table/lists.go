@@ -17,12 +17,12 @@ import (
 func (t *table) neighbourLists() reading {
 	rows := t.rows
 	var h header
-	named := namedHeader(rows)
+	named := t.endsRow
 	if t.Options.Header == "yes" || t.Options.Header == "" && namesLists(rows, named) {
 		k := max(named, 0)
 		h, rows = header{rows[k]}, rows[k+1:]
 	}
-	r := reading{what: "lists of neighbours", flags: "--format adjlist"}
+	r := reading{what: "lists of neighbours", change: options{Format: "adjlist"}}
 	separator := listSeparator(rows)
 	switch {
 	case separator == " ":
@@ -94,6 +94,14 @@ func listSeparator(rows []row) string {
 	return ""
 }
 
+// listing is what the rules ask of rows that could be lists.
+type listing struct {
+	rows    []row
+	lengths int  // how many different ones the rows have
+	closed  bool // the nodes that they list have rows of their own
+	mutual  bool // those rows list them in turn
+}
+
 // listStrength asks whether the rows differ in length as lists do, and whether the nodes that
 // they list have rows of their own, which list them in turn.
 func listStrength(rows []row, whole bool) strength {
@@ -124,15 +132,12 @@ func listStrength(rows []row, whole bool) strength {
 	const pairs = 3
 	allPairs := len(widths) == 1 && widths[2]
 	mutual = mutual && !allPairs && returned >= min(2*pairs, len(rows)+1)
-	switch {
-	case closed && len(widths) > 2, closed && mutual && commonWidth(rows) > 3:
-		return likely
-	case mutual, len(widths) > 1 && titleRows(rows) == 0:
-		return possible
-	case len(widths) > 1:
-		return weak
+	l := &listing{rows, len(widths), closed, mutual}
+	otherwise := ruledOut
+	if l.lengths > 1 {
+		otherwise = weak
 	}
-	return ruledOut
+	return firstRule(otherwise, func(r rule) bool { return r.lists != nil && r.lists(l) })
 }
 
 func (t *table) readLists(h header, separator string) error {
@@ -165,7 +170,7 @@ func (t *table) readLists(h header, separator string) error {
 
 // edgeIndex is the reading with a row of sources, a row of targets, and perhaps one of weights.
 func (t *table) edgeIndex() reading {
-	r := reading{what: "an edge in each column", flags: "--format edge-index", read: t.readIndex}
+	r := reading{what: "an edge in each column", change: options{Format: "edge-index"}, read: t.readIndex}
 	rows := t.rows
 	width := len(rows[0].cells)
 	sameWidth := !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) != width })

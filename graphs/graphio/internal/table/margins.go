@@ -51,7 +51,7 @@ func (f *frame) dropMargins() {
 	}
 	rowSums := func(columns []int) bool {
 		// The last row of a large table is not in the sample whole, but its first cells are.
-		return (!f.left || labelled(lastRow.at(0))) && sumsUp(lastRow.pick(columns), func(j int) []cell { return column(rows, columns[j]) })
+		return (!f.left() || labelled(lastRow.at(0))) && sumsUp(lastRow.pick(columns), func(j int) []cell { return column(rows, columns[j]) })
 	}
 	// With no label, only the grand total in the corner tells two margins from a node.
 	corner := lastRow.at(lastColumn)
@@ -59,7 +59,7 @@ func (f *frame) dropMargins() {
 	excess := len(f.columns) - len(f.rows)
 	told := isTotal(f.at(lastColumn)) || isTotal(lastRow.at(0))
 	switch {
-	case columnSums(rows) && rowSums(columns) && (excess == 0 || f.left && f.cells != nil) && (told || grand && len(rows) > 2):
+	case columnSums(rows) && rowSums(columns) && (excess == 0 || f.left() && f.cells != nil) && (told || grand && len(rows) > 2):
 		f.rows, f.columns = rows, columns
 	case (excess == 1 || isTotal(f.at(lastColumn))) && columnSums(f.rows):
 		f.columns = columns

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -10,24 +11,14 @@ import (
 
 // matrix is the reading with a row and a column for each node.
 func (t *table) matrix(forced bool) reading {
-	r := reading{what: "an adjacency matrix", flags: "--format adjacency"}
+	r := reading{what: "an adjacency matrix", change: options{Format: "adjacency"}}
 	var fits []frame
-	named := namedHeader(t.rows)
-	for _, f := range t.frames() {
-		f.takeAll()
-		if len(f.rows) > 0 && len(f.columns) > 0 && !t.byName(&f, forced) {
-			t.byPlace(&f, forced)
-		}
-		if f.strength > possible && f.isStrained(forced) {
-			f.strength = possible
-		}
+	named := t.endsRow
+	for _, f := range t.frames(forced) {
+		t.fit(&f)
 		// Below a header that names two ends, there is no matrix.
-		if named >= 0 && !forced {
-			if f.strength < certain || f.line != t.rows[named].line {
-				continue
-			}
-		}
-		if f.strength > ruledOut {
+		belowEnds := named >= 0 && !forced && (f.strength < certain || f.line != t.rows[named].line)
+		if f.strength > ruledOut && !belowEnds {
 			fits = append(fits, f)
 		}
 	}
@@ -42,9 +33,9 @@ func (t *table) matrix(forced bool) reading {
 	for _, f := range fits {
 		sameTop := len(f.title) == len(best.title) && f.flaw == nil && f.strength >= possible
 		if sameTop && best.cells == nil && f.cells != nil {
-			others = []remedy{{"--format adjacency --header yes", "reads it as labels"}}
+			others = []remedy{{options{Format: "adjacency", Header: "yes"}, "reads it as labels"}}
 		} else if sameTop && best.cells != nil && f.cells == nil {
-			others = []remedy{{"--format adjacency --header no", "reads it as entries"}}
+			others = []remedy{{options{Format: "adjacency", Header: "no"}, "reads it as entries"}}
 		}
 	}
 	r.read = func() error {
@@ -58,7 +49,7 @@ func (t *table) matrix(forced bool) reading {
 
 // notSquare says why no frame fits.
 func (t *table) notSquare() error {
-	t.suggest("--two-mode", "reads its rows and its columns as different nodes")
+	t.suggest(options{TwoMode: true}, "reads its rows and its columns as different nodes")
 	body := t.rows[min(titleRows(t.rows)+1, len(t.rows)-1):]
 	for _, r := range body {
 		if k := slices.IndexFunc(r.cells[1:], isText); k >= 0 {
@@ -69,5 +60,19 @@ func (t *table) notSquare() error {
 		commonWidth(body), len(t.rows))
 }
 
-// isStrained reports whether a frame fits only by passing over more than a matrix usually has.
-func (f *frame) isStrained(forced bool) bool { return f.skipsRows() || !forced && f.takesLiberties() }
+// fit judges a frame by its labels, or else by its shape.
+func (t *table) fit(f *frame) {
+	f.takeAll()
+	if len(f.rows) > 0 && len(f.columns) > 0 && !t.byName(f) {
+		t.byPlace(f)
+	}
+	switch {
+	case f.buried && (f.strength < certain || !f.complete || !f.regular || share(f.values, isText) > 0):
+		f.strength = ruledOut
+	case f.buried:
+		f.flaw = input.AtLine(f.line, errors.New("these are the labels of a matrix, and the rows above them are no title"))
+		f.remedy = remedy{options{SkipLines: f.line - 1}, "passes over those"}
+	case f.strength > possible && anyRule(func(r rule) bool { return r.strains != nil && r.strains(f) }):
+		f.strength = possible
+	}
+}

@@ -71,10 +71,10 @@ func (t *table) firstRow(f finder, worded bool) int {
 	values := column(rows[1:], 1)
 	unlike := share(values, isWhole) == 0 && !all(values, isMissing)
 	if slices.Contains(column(rows[1:], 0), top.at(0)) || !f.isNode(top.at(0)) || unlike {
-		t.doubt(fmt.Sprintf("line %d is taken for pandas' default header", top.line), remedy{"--header no", "reads it as the row of node 0"})
+		t.doubt(fmt.Sprintf("line %d is taken for pandas' default header", top.line), remedy{options{Header: "no"}, "reads it as the row of node 0"})
 		return 1
 	}
-	t.doubt(fmt.Sprintf("line %d is read as the row of node 0", top.line), remedy{"--header yes", "takes it for pandas' default header"})
+	t.doubt(fmt.Sprintf("line %d is read as the row of node 0", top.line), remedy{options{Header: "yes"}, "takes it for pandas' default header"})
 	return 0
 }
 
@@ -136,7 +136,7 @@ func (t *table) checkAbove(f finder, c *nodeColumns, above []row) error {
 			return isText(r.at(k)) && slices.Contains(c.column(k), r.at(k)) && !slices.Contains(c.column(c.node), r.at(c.node))
 		})
 		if valueRecurs || f.nearest(name) != "" {
-			t.suggest("--header yes", "takes the row for a header")
+			t.suggest(options{Header: "yes"}, "takes the row for a header")
 			return input.AtLine(r.line, f.unknown(name))
 		}
 	}
@@ -205,7 +205,7 @@ func (t *table) guessNodeColumn(f finder, c *nodeColumns, taken []int, alone boo
 		besideIndex := hasIndex && (k == 0 || c.node == 0)
 		rival := k != c.node && (besideIndex || nodeName.Names(c.at(k).text))
 		if rival && isKey(k) && !nodeName.Names(c.at(c.node).text) {
-			t.doubt("the nodes are taken from "+c.name(c.node), remedy{fmt.Sprint("--node ", k+1), "takes them from " + c.name(k)})
+			t.doubt("the nodes are taken from "+c.name(c.node), remedy{options{Source: place(k)}, "takes them from " + c.name(k)})
 			return
 		}
 	}
@@ -244,7 +244,7 @@ func (t *table) byRow(f finder) (c *nodeColumns, labels []string, err error) {
 		count--
 		filled--
 	}
-	oneColumn := remedy{"--delimiter semicolon", "reads the comma as a decimal mark"}
+	oneColumn := remedy{options{Delimiter: "semicolon"}, "reads the comma as a decimal mark"}
 	if t.start.delimiter == ',' && commonWidth(c.body) <= 2 && share(column(c.body, 1), isWhole) == 1 {
 		t.remedies = append(t.remedies, oneColumn)
 		t.doubt("the comma is read as dividing two columns", oneColumn)

@@ -109,7 +109,7 @@ func ReadNodes(d *draft.Draft, data []byte, g *graphs.Graph) (nodes []int, err e
 		return err
 	}
 	// A label may hold any character, so whole lines are tried before the text is a table.
-	t := &table{Draft: d, data: data, job: job, prefix: "values-"}
+	t := &table{Draft: d, data: data, job: job, ofValues: true}
 	if names, ok := t.wholeLines(f); ok {
 		t.Reading = "a node on each line"
 		return f.all(names)

@@ -89,7 +89,7 @@ func (t *table) spellingOf(s scanner, numeric func(column int) bool) (draft.Spel
 	} else if doubt == nil {
 		return draft.Point, nil
 	}
-	either := []remedy{{"--decimal comma", "reads 1,234 as a fraction"}, {"--decimal point", "reads 1.234 as one"}}
+	either := []remedy{{options{Decimal: "comma"}, "reads 1,234 as a fraction"}, {options{Decimal: "point"}, "reads 1.234 as one"}}
 	for mark, count := range marked {
 		// Three decimals on every number are a fixed format, far more often than thousands.
 		if len(marked) == 1 && unmarked == 0 && count > 1 {

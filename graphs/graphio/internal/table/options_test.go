@@ -64,7 +64,7 @@ func TestDoubtsAreNoted(t *testing.T) {
 		"a b c\nd e f\ng h i\nj k l\n":                     "--source 1 --target 3 takes it for an end",
 		"US,NA\nNA,EU\n":                                   `"NA" is read as a node`,
 		"1.5 2.5\n2.5 3.5\n3.5 1.5\n":                      "may be measurements: 3",
-		"a b 1700000000\nb c 1700000000000\n":              "Unix time; --weight none",
+		"a b 1700000000\nb c 1700000000000\n":              "--weight 3",
 		",a,Total\na,0,1\nTotal,1,0\n":                     `"Total" is read as a node`,
 		"from,to\na,b\n#x,c\n":                             "--comment '#' skips them",
 		"Title\n1 2\n":                                     `"Title"`,

@@ -211,7 +211,7 @@ func (s *scanner) splitQuoted(text []byte) error {
 			}
 		case len(s.cells) >= 2 && (c == '{' || s.comment[c] && text[i-1] <= ' ' && text[i-1] != '\t'):
 			// NetworkX's attributes, and comments, run to the end of the line.
-			cell, _, _ = bytes.Cut(text[i:], []byte{'\n'})
+			cell = restOfRow(text[i:])
 			afterDelimiter = false
 			if c == '{' {
 				s.cells = append(s.cells, draft.Trim(cell))
@@ -235,6 +235,18 @@ func (s *scanner) splitQuoted(text []byte) error {
 	s.lines.Number += bytes.Count(text[:i], []byte{'\n'})
 	s.lines.Rest = text[min(i+1, len(text)):]
 	return nil
+}
+
+// restOfRow returns the rest of the line. A dict that is still open there goes on to its brace, unless another begins first.
+func restOfRow(text []byte) []byte {
+	line, after, _ := bytes.Cut(text, []byte{'\n'})
+	if line[0] != '{' || bytes.IndexByte(line, '}') >= 0 {
+		return line
+	}
+	if end := bytes.IndexAny(after[:min(len(after), sniffed)], "{}"); end >= 0 && after[end] == '}' {
+		return text[:len(line)+end+2]
+	}
+	return line
 }
 
 // doubleQuoted reads a cell from just after its opening quote. A quote inside is

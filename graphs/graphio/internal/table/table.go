@@ -7,7 +7,6 @@
 package table
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/memory"
 )
 
 // table is a text whose dialect is settled, with the draft that it is read into.
@@ -24,19 +22,17 @@ type table struct {
 	data  []byte
 	start scanner // before the first row
 
-	rows   []row // the sample
-	spaced []row // the sample, with the rows that hold only delimiters
-	whole  bool  // the sample has every row
+	rows    []row // the sample
+	spaced  []row // the sample, with the rows that hold only delimiters
+	whole   bool  // the sample has every row
+	endsRow int   // that of the sample which names the two ends of an edge, or −1
 
 	// job reads the table. A trial runs it again, with other options.
 	job      func(*table) error
 	trial    bool
-	prefix   string   // of the flags for this table, after the two dashes
+	ofValues bool     // the table is about nodes, and has flags of its own
 	remedies []remedy // to be tried if the job fails
 }
-
-// remedy is a way to read the table otherwise.
-type remedy struct{ flags, effect string }
 
 // run does the table's job, and adds to any error the remedies that work.
 func (t *table) run() error {
@@ -48,60 +44,6 @@ func (t *table) run() error {
 		return nil
 	}
 	return fmt.Errorf("%w%s", err, t.offer(t.data, t.remedies))
-}
-
-// suggest records a remedy for the error that is about to be returned.
-func (t *table) suggest(flags, effect string) { t.remedies = append(t.remedies, remedy{flags, effect}) }
-
-// doubt notes a reading that may not be meant, with the flags that give another.
-func (t *table) doubt(statement string, others ...remedy) {
-	t.Note("%s%s", statement, t.offer(t.head(), others))
-}
-
-// head returns the part of the file on which a note's flags are tried.
-func (t *table) head() []byte {
-	const enough = 1 << 20 // More bytes would slow a file that is in order.
-	if t.whole || len(t.data) <= enough {
-		return t.data
-	}
-	return t.data[:bytes.LastIndexByte(t.data[:enough], '\n')+1]
-}
-
-// offer describes the remedies with which the data can be read.
-func (t *table) offer(data []byte, remedies []remedy) (text string) {
-	const bytesPerByte = 32 // of a graph, at most, for each of its text
-	affordable := memory.Check(bytesPerByte*float64(len(data)), "") == nil
-	for _, r := range remedies {
-		if t.trial || !affordable || r.flags == "" || strings.Contains(text, r.flags+" ") {
-			continue
-		}
-		again := &table{Draft: draft.New(withFlags(t.Options, r.flags), t.Extension), data: data, job: t.job, trial: true}
-		if again.run() == nil {
-			text += fmt.Sprintf("; %s %s", strings.ReplaceAll(r.flags, "--", "--"+t.prefix), r.effect)
-		}
-	}
-	return text
-}
-
-// withFlags returns the options that some flags of the command line lead to.
-func withFlags(o draft.Options, flags string) draft.Options {
-	settings := map[string]*string{
-		"format": &o.Format, "header": &o.Header, "decimal": &o.Decimal, "comment": &o.Comment, "delimiter": &o.Delimiter,
-		"source": &o.Source, "node": &o.Source, "target": &o.Target, "weight": &o.Weight, "columns": &o.Weight,
-	}
-	for _, flag := range strings.Split(flags, "--")[1:] {
-		switch name, value, _ := strings.Cut(strings.TrimSpace(flag), " "); name {
-		case "two-mode":
-			o.TwoMode = true
-		case "by-row":
-			o.ByRow = true
-		case "skip-lines":
-			o.SkipLines, _ = strconv.Atoi(value) // This package wrote the number.
-		default:
-			*settings[name] = strings.Trim(value, "'")
-		}
-	}
-	return o
 }
 
 // noteSkipped reports the rows above a table, since they may have been data.
@@ -121,7 +63,7 @@ func quote(text string) string { return input.Quote([]byte(text)) }
 // have been data.
 func (t *table) finish(s *scanner) error {
 	if s.comments > 0 && s.err == nil {
-		t.doubt(fmt.Sprintf("comment lines among the rows skipped: %d", s.comments), remedy{"--comment none", "reads them"})
+		t.doubt(fmt.Sprintf("comment lines among the rows skipped: %d", s.comments), remedy{options{Comment: "none"}, "reads them"})
 	}
 	return s.err
 }

@@ -50,7 +50,7 @@ func ReadValues(d *draft.Draft, data []byte, g *graphs.Graph, wanted Wanted) (va
 		}
 		return err
 	}
-	err = (&table{Draft: d, data: data, job: job, prefix: "values-"}).run()
+	err = (&table{Draft: d, data: data, job: job, ofValues: true}).run()
 	return values, err
 }
 
@@ -74,7 +74,7 @@ func (v *valuesPass) run() (err error) {
 	if v.Options.ByRow {
 		v.nodeColumns, v.rowLabels, err = v.byRow(v.finder)
 	} else {
-		v.suggest("--by-row", "reads row i as node i")
+		v.suggest(options{ByRow: true}, "reads row i as node i")
 		v.nodeColumns, err = v.findNodeColumn(v.finder, false)
 	}
 	if err != nil {
@@ -160,7 +160,7 @@ func (v *valuesPass) chooseColumns() (err error) {
 		return errors.New("no column holds numbers")
 	} else if v.wanted == Classes && len(v.chosen) > 1 {
 		for _, k := range v.chosen[:min(len(v.chosen), narrow)] {
-			v.suggest(fmt.Sprint("--columns ", k+1), "takes "+v.name(k))
+			v.suggest(options{Weight: place(k)}, "takes "+v.name(k))
 		}
 		return errors.New("classes come from one column, and there are several")
 	}

@@ -1,0 +1,301 @@
+package table
+
+import (
+	"slices"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+)
+
+// rule is one piece of judgement about a table that could be read in more than one way. The file
+// testdata/rules/NAME.txt is misread without it. One of its functions is set.
+type rule struct {
+	name, says string
+
+	// An edge list has a header if any rule says so, and the same goes for an index and for a bar on a weight.
+	// Its ends are the pair with the most points.
+	isHeader   func(top row, rest []row) bool
+	isIndex    func(c *edgeColumns) bool
+	points     func(p pair) float64
+	barsWeight func(c *edgeColumns, column int) bool
+
+	// Another reading has the strength that the first rule to hold gives it.
+	byName, byPlace, twoMode func(f *frame) bool
+	lists                    func(l *listing) bool
+	gives                    strength
+	// A matrix under strain is at most possible.
+	strains func(f *frame) bool
+}
+
+func anyRule(holds func(r rule) bool) bool { return slices.ContainsFunc(rules, holds) }
+
+// firstRule returns the strength of the first rule that holds, or else the given one.
+func firstRule(otherwise strength, holds func(r rule) bool) strength {
+	if k := slices.IndexFunc(rules, holds); k >= 0 {
+		return rules[k].gives
+	}
+	return otherwise
+}
+
+var (
+	indexName  = draft.Lazy(`^(|unnamed0|index|idx|id|edge|edgeid|no|nr|row|rowid|x)$`)
+	columnWord = draft.Lazy(`^((edge|record|row|interaction)?id|layer|time|timestamp|date|year|type|relation|label|weight|score|value|count)$`)
+)
+
+var rules = []rule{
+	{
+		name: "text-above-values", says: "Text above a column of numbers, times or truth values is a header.",
+		isHeader: func(top row, rest []row) bool {
+			return slices.ContainsFunc(unused(len(top.cells)), func(k int) bool {
+				name, below := top.at(k), column(rest, k)
+				typed := share(below, isQuantity) == 1 || share(below, isTime) == 1 || k > 1 && isText(name) && share(below, isTruth) == 1
+				return isWord(name) && !isTime(name) && typed
+			})
+		},
+	},
+	{
+		name: "twin-header", says: "Names such as gene_a and gene_b are a header, unless the nodes below are named like them.",
+		isHeader: func(top row, rest []row) bool {
+			a, _, found := twinColumns(top.cells)
+			name := draft.Fold(top.at(a).text)
+			return found && !slices.ContainsFunc(column(rest, a), func(c cell) bool {
+				below := draft.Fold(c.text)
+				return len(below) == len(name) && below[:len(name)-1] == name[:len(name)-1]
+			})
+		},
+	},
+	{
+		name: "column-word", says: "Beyond two columns, a word such as layer or id is a header, unless it recurs below.",
+		isHeader: func(top row, rest []row) bool {
+			return len(top.cells) > 2 && slices.ContainsFunc(top.cells, func(name cell) bool {
+				return columnWord.Names(name.text) && !slices.ContainsFunc(rest, func(r row) bool { return slices.Contains(r.cells, name) })
+			})
+		},
+	},
+
+	{
+		name: "named-index", says: "A first column is an index if it alone has no name, or if it counts the rows and is named so.",
+		isIndex: func(c *edgeColumns) bool {
+			corner := c.at(0).text
+			return c.cells != nil && corner+c.at(1).text != "" && (corner == "" || indexName.Names(corner) && countUp(c.column(0)))
+		},
+	},
+	{
+		name: "count-before-words", says: "So is one that counts the rows, before two columns of words.",
+		isIndex: func(c *edgeColumns) bool {
+			third := c.column(2)
+			worded := share(c.column(1), isNumber)+share(third, isQuantity)+share(third, isDict) == 0
+			return countUp(c.column(0)) && worded && share(third, isFlag) < 1
+		},
+	},
+	{
+		name: "shared-names", says: "The ends draw on one set of names.",
+		points: func(p pair) float64 { return p.of.tallies()[p.a].sharing(p.of.tallies()[p.b]) },
+	},
+	{
+		name: "twin-ends", says: "Their columns are often named alike, as Protein A and Protein B are.",
+		points: func(p pair) float64 { return pointsIf(areTwins(p.of.at(p.a).text, p.of.at(p.b).text), 0.3) },
+	},
+	{
+		name: "relation", says: "Words between two columns are a relation, if those share a word or the file is SIF.",
+		points: func(p pair) float64 {
+			first, third := p.of.tallies()[0], p.of.tallies()[2]
+			sharesWord := first.union(third) < len(first.counts)+len(third.counts) && !isNumber(p.of.body[0].at(2))
+			return pointsIf(p.aroundRelation(), 0.1+pointsIf(sharesWord || p.of.Extension == "sif", 2*headStart))
+		},
+	},
+	{
+		name: "other-word", says: "A column called layer, time or the like is less likely an end.",
+		points: func(p pair) float64 {
+			return p.each(-0.1, func(name string, _ []cell) bool { return columnWord.Names(name) })
+		},
+	},
+	{
+		name: "serial-end", says: "So is one of times, of numbers that only rise, or of one value.",
+		points: func(p pair) float64 {
+			return p.each(-0.03, func(_ string, cells []cell) bool {
+				return len(cells) > 3 && (isSerial(cells) || len(setOf(cells)) == 1)
+			})
+		},
+	},
+	{
+		name: "fractions", says: "Fractions are measurements far more often than names.",
+		points: func(p pair) float64 {
+			return max(p.each(-0.3, func(_ string, cells []cell) bool { return share(cells, isFraction) > 0.5 }), -0.3)
+		},
+	},
+	{
+		name: "two-mode-list", says: "First columns with many names stay the ends, even if they share none and two attributes do.",
+		points: func(p pair) float64 { return pointsIf(p.isOutnumbered(), headStart-1) },
+	},
+
+	{
+		name: "empty-weight", says: "A column that starts empty is no weight. Gephi writes one even if there are none.",
+		barsWeight: func(c *edgeColumns, k int) bool { return all(c.column(k), isEmpty) },
+	},
+	{
+		name: "other-number", says: "Nor is one that is named as an id, a time or a layer.",
+		barsWeight: func(c *edgeColumns, k int) bool {
+			return draft.NotWeight.Names(c.at(k).text) && !weightAlias.Names(c.at(k).text)
+		},
+	},
+	{
+		name: "unix-time", says: "Nor is one of Unix times that has no name.",
+		barsWeight: func(c *edgeColumns, k int) bool { return c.cells == nil && share(c.column(k), isTime) == 1 },
+	},
+	{
+		name: "mostly-zero", says: "Nor is one that would drop most edges.",
+		barsWeight: (*edgeColumns).dropsMost,
+	},
+
+	{
+		name: "words-in-matrix", says: "A header whose names all recur down a column is a matrix's, whatever the cells hold.",
+		byName: func(f *frame) bool {
+			return f.complete && f.regular && !f.numbered && len(f.rows) > 2 && !f.listsLabels()
+		}, gives: certain,
+	},
+	{
+		name: "text-entries", says: "Otherwise, text in more than a few cells is no matrix.",
+		byName: func(f *frame) bool { return share(f.values, isText) > faultShare }, gives: ruledOut,
+	},
+	{
+		name: "letter-entries", says: "Cells such as x, y and n are more likely the names of nodes.",
+		byName: func(f *frame) bool {
+			return areLetters(slices.Concat(f.block...)) && (areLetters(f.values) || !slices.ContainsFunc(f.values, isNumber))
+		}, gives: weak,
+	},
+	{
+		name: "corner-entry", says: "Numbers on top and on the left may be the first entries of a symmetric matrix.",
+		byName: func(f *frame) bool { return f.numbered && f.cornerIsEntry() && (!f.told || !f.forced && !f.isWide()) }, gives: possible,
+	},
+	{
+		name: "words-match", says: "Words that match on both sides are proof.",
+		byName: func(f *frame) bool { return !f.numbered && f.mostMatch() }, gives: certain,
+	},
+	{
+		name: "mirror-matches", says: "So are numbers, around a symmetric block that is no list of edges.",
+		byName: func(f *frame) bool { return f.complete && symmetric(f.block) && !simpleEdges(f.rows, 1) }, gives: certain,
+	},
+	{
+		name: "numbers-match", says: "Other numbers that all match are likely labels.",
+		byName: func(f *frame) bool { return f.complete && (f.regular || !f.madeCorner) }, gives: likely,
+	},
+	{
+		name: "most-numbers-match", says: "So are many that mostly match.",
+		byName: func(f *frame) bool { return f.isWide() && f.mostMatch() }, gives: likely,
+	},
+
+	{
+		name: "letter-square", says: "A square of letters is more likely names.",
+		byPlace: func(f *frame) bool { return areLetters(f.values) }, gives: weak,
+	},
+	{
+		name: "total-top", says: "A total is no node.",
+		byPlace: func(f *frame) bool { return f.left() && isTotal(f.tops()[len(f.columns)-1]) }, gives: weak,
+	},
+	{
+		name: "numbers-beside-triangle", says: "Numbers that do not count are entries of a triangle, and not its labels.",
+		byPlace: func(f *frame) bool { return f.scatteredLeft() && isTriangle(f.block) }, gives: weak,
+	},
+	{
+		name: "numbers-above-edges", says: "A few numbers above a block that is not symmetric are no header.",
+		byPlace: func(f *frame) bool { return f.numberedTop() && !symmetric(f.block) && !f.isWide() }, gives: weak,
+	},
+	{
+		name: "blank-above-count", says: "An empty row above rows that are counted is no node.",
+		byPlace: func(f *frame) bool { return isBlank(f.rows[0]) && countUp(column(f.rows[1:], 0)) }, gives: weak,
+	},
+	{
+		name: "empty-corner", says: "One empty cell at the start of the diagonal is a corner.",
+		byPlace: func(f *frame) bool {
+			return f.isBare() && !isWorded(f.values) && f.shape.name == "" && isMissing(f.block[0][0]) && !isMissing(f.block[1][1])
+		}, gives: weak,
+	},
+	{
+		name: "two-by-two", says: "Two rows of two whole numbers are as likely edges.",
+		byPlace: func(f *frame) bool {
+			return len(f.columns) == 2 && !isWorded(f.values) && (f.numberedTop() && !f.left() || f.isBare() && all(f.values, isWhole))
+		}, gives: possible,
+	},
+	{
+		name: "few-numbers-left", says: "A few numbers on the left that do not count are as likely sources.",
+		byPlace: func(f *frame) bool { return f.scatteredLeft() && !f.isWide() }, gives: possible,
+	},
+	{
+		name: "two-sets", says: "Different names on the two sides of a block that is not symmetric may be two kinds of node.",
+		byPlace: func(f *frame) bool {
+			return f.left() && !f.unnamedColumns() && !countUp(f.rowLabels()) && !countUp(f.tops()) && !symmetric(f.block)
+		}, gives: possible,
+	},
+	{
+		name: "counted-rows", says: "Numbered rows that are not symmetric may be edges after an index.",
+		byPlace: func(f *frame) bool {
+			return (f.numberedLeft() || !f.left() && countUp(column(f.rows, 0))) && !symmetric(f.block)
+		}, gives: possible,
+	},
+	{
+		name: "wide-square", says: "A square that is wider than an edge list is likely a matrix.",
+		byPlace: (*frame).isWide, gives: likely,
+	},
+	{
+		name: "worded-square", says: "So is one of truth values, marks or percentages.",
+		byPlace: func(f *frame) bool { return isWorded(f.values) }, gives: likely,
+	},
+	{
+		name: "symmetric-square", says: "So is a symmetric one that is no list of edges.",
+		byPlace: func(f *frame) bool {
+			return symmetric(f.block) && !simpleEdges(f.rows, 0) && !simpleEdges(f.rows, f.first())
+		}, gives: likely,
+	},
+	{
+		name: "rows-skipped", says: "A matrix does not pass over rows that look like those below.",
+		strains: (*frame).skipsRows,
+	},
+	{
+		name: "narrow-gaps", says: "A table as narrow as an edge list is no matrix by the help of gaps or margins alone.",
+		strains: func(f *frame) bool { return !f.forced && f.takesLiberties() },
+	},
+
+	{
+		name: "one-set", says: "The two sides of a two-mode matrix share no label.",
+		twoMode: func(f *frame) bool {
+			return slices.ContainsFunc(f.rowLabels(), func(c cell) bool { return slices.Contains(f.tops(), c) })
+		}, gives: weak,
+	},
+	{
+		name: "numbered-edges", says: "Numbered rows that are a clean list of edges are that.",
+		twoMode: func(f *frame) bool {
+			return all(f.rowLabels(), isNumber) && (simpleEdges(f.rows, 0) || simpleEdges(f.rows, 1))
+		}, gives: weak,
+	},
+	{
+		name: "attribute-top", says: "A column called time, score or the like belongs to an edge list.",
+		twoMode: func(f *frame) bool {
+			return slices.ContainsFunc(f.tops(), func(c cell) bool { return columnWord.Names(c.text) })
+		}, gives: possible,
+	},
+	{
+		name: "row-on-top", says: "A first row that starts like the next is no header.",
+		twoMode: func(f *frame) bool { return isTime(f.at(0)) || alike(f.at(0).text, f.rows[0].at(0).text) }, gives: weak,
+	},
+	{
+		name: "rectangle", says: "Named rows and columns are likely two kinds of node if the corner is empty, or the cells are sparse or say yes and no.",
+		twoMode: (*frame).isTabular, gives: likely,
+	},
+
+	{
+		name: "closed-lists", says: "Rows of three lengths or more, which list only nodes that have rows, are likely lists.",
+		lists: func(l *listing) bool { return l.closed && l.lengths > 2 }, gives: likely,
+	},
+	{
+		name: "long-mutual-lists", says: "So are long rows that list each other.",
+		lists: func(l *listing) bool { return l.closed && l.mutual && commonWidth(l.rows) > 3 }, gives: likely,
+	},
+	{
+		name: "mutual-lists", says: "Short rows that list each other may be lists.",
+		lists: func(l *listing) bool { return l.mutual }, gives: possible,
+	},
+	{
+		name: "uneven-rows", says: "So may any that differ in length, below no title.",
+		lists: func(l *listing) bool { return l.lengths > 1 && titleRows(l.rows) == 0 }, gives: possible,
+	},
+}
