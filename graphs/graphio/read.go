@@ -23,6 +23,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/declared"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
 	"github.com/graphrf/qgrf/internal/graph6"
 	"github.com/graphrf/qgrf/internal/input"
@@ -88,7 +89,7 @@ func (o Options) Validate() error {
 			return fmt.Errorf("%s is %q, and must be one of %s", option.name, option.value, strings.Join(option.allowed, ", "))
 		}
 	}
-	if _, ok := table.ParseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
+	if _, ok := scan.ParseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
 		return fmt.Errorf("the delimiter is %q, and must be one ASCII character, tab or space", o.Delimiter)
 	}
 	if o.TwoMode && o.Format != "" && o.Format != "adjacency" {

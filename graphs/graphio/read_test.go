@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -69,4 +70,12 @@ func TestLargestComponentKeepsAttributes(t *testing.T) {
 
 func TestTruncatedGzipIsRefused(t *testing.T) {
 	readtest.RefusesEveryCut(t, "x.gz", zipped("1 2\n2 3\n"))
+}
+
+func TestSortedNodesKeepTheirAttributes(t *testing.T) {
+	const text = `graph [ node [ id 10 c "ten" ] node [ id 7 c "alone" ] node [ id 2 c "two" ] edge [ source 10 target 2 ] ]`
+	r := tu.Must(readtest.Read(text, graphio.Options{SortNodes: true, LargestComponent: true}))
+	if got := fmt.Sprint(readtest.Describe(r.Graph), r.Attributes["c"]); got != "2-10[two ten]" {
+		t.Errorf("it is read as %s", got)
+	}
 }

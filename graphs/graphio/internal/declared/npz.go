@@ -13,7 +13,10 @@ var (
 	// sparsePrefixes start the names of a sparse matrix's arrays: none in SciPy's own files, and these in benchmarks'.
 	sparsePrefixes = []string{"", "adj_", "adj_matrix.", "adjacency_"}
 	// graphArrays are the names of an array that is a whole graph, with the layout that each implies.
-	graphArrays = [][2]string{{"edges", "edges"}, {"edge_list", "edges"}, {"edge_index", "edge-index"}, {"adj", "adjacency"}, {"adjacency", "adjacency"}}
+	graphArrays = [][2]string{
+		{"edges", "edges"}, {"edge_list", "edges"}, {"edge_index", "edge-index"},
+		{"adj", "adjacency"}, {"adjacency", "adjacency"},
+	}
 )
 
 // NPZ reads a sparse matrix or an array from an archive, which may also hold labels and attributes.

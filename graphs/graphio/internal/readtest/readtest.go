@@ -4,11 +4,14 @@ package readtest
 import (
 	"flag"
 	"fmt"
+	"os"
 	"regexp"
 	"strings"
+	"testing"
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
@@ -58,4 +61,12 @@ func Offered(message string, base graphio.Options) (all []graphio.Options) {
 		}
 	}
 	return all
+}
+
+// Main runs a package's tests on the same cases each time, as props does. -rapid.seed=0 draws new ones.
+func Main(m *testing.M) {
+	if os.Getenv("RAPID_SEED") == "" {
+		tu.Must(0, flag.Set("rapid.seed", "1"))
+	}
+	m.Run()
 }

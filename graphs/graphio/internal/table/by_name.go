@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/internal/input"
 )
 
@@ -14,22 +15,23 @@ const faultShare = 0.25
 
 // byName fits a frame whose rows and columns have the same labels, in any order. It reports
 // whether they have.
-func (t *table) byName(f *frame) bool {
-	hasRow := setOf(f.rowLabels())
-	matched := slices.DeleteFunc(slices.Clone(f.columns), func(k int) bool { return !hasRow[f.at(k).text] })
+func (t *graphTable) byName(f *frame) bool {
+	hasRow := scan.SetOf(f.rowLabels())
+	matched := slices.DeleteFunc(slices.Clone(f.columns), func(k int) bool { return !hasRow[f.At(k).Text] })
 	if !f.left() || !f.sharesLabels(matched) {
 		return false
 	}
-	f.matched, f.numbered = len(matched), all(f.pick(matched), isNumber)
+	f.matched = len(matched)
+	f.numbered = scan.All(f.Pick(matched), scan.IsNumber)
 	rowless, columnless := f.match(matched)
-	f.regular = f.fitShape(t.start.delimiter)
+	f.regular = f.fitShape(t.Start.Delimiter)
 	f.takeBlock(true)
-	hasEntry := slices.ContainsFunc(slices.Concat(f.block...), func(c cell) bool { return !isMissing(c) && !isText(c) })
-	if !hasEntry && all(f.values, isMissing) || !t.whole {
+	hasEntry := slices.ContainsFunc(slices.Concat(f.block...), func(c scan.Cell) bool { return !scan.IsMissing(c) && !scan.IsText(c) })
+	if !hasEntry && scan.All(f.values, scan.IsMissing) || !t.Whole {
 		return true
 	}
 	f.findFlaw(rowless, columnless)
-	f.complete = f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.pick(f.ignored()), isNumber)
+	f.complete = f.flaw == nil && columnless == nil && !slices.ContainsFunc(f.Pick(f.ignored()), scan.IsNumber)
 	f.strength = firstRule(weak, func(r rule) bool { return r.byName != nil && r.byName(f) })
 	return true
 }
@@ -38,24 +40,27 @@ func (t *table) byName(f *frame) bool {
 func (f *frame) findFlaw(rowless, columnless []string) {
 	// In a staircase the first node has only a column and the last only a row, or the reverse.
 	first, last := f.rows[0], f.rows[len(f.rows)-1]
-	down := slices.Equal(rowless, f.names[:1]) && slices.Equal(columnless, []string{last.at(f.labels).text})
-	up := slices.Equal(columnless, []string{first.at(f.labels).text}) && slices.Equal(rowless, f.names[len(f.columns)-1:len(f.columns)])
-	unlabelled := slices.IndexFunc(f.body, func(r row) bool {
-		return isEmpty(r.at(f.labels)) && share(r.pick(f.columns), isQuantity) > 0.5 && !sumsUp(r.pick(f.columns), func(j int) []cell { return column(f.rows, f.columns[j]) })
+	down := slices.Equal(rowless, f.names[:1]) && slices.Equal(columnless, []string{last.At(f.labels).Text})
+	up := slices.Equal(columnless, []string{first.At(f.labels).Text}) && slices.Equal(rowless, f.names[len(f.columns)-1:len(f.columns)])
+	unlabelled := slices.IndexFunc(f.body, func(r scan.Row) bool {
+		entries := r.Pick(f.columns)
+		above := func(j int) []scan.Cell { return scan.Column(f.rows, f.columns[j]) }
+		return scan.IsEmpty(r.At(f.labels)) && scan.Share(entries, scan.IsQuantity) > 0.5 && !sumsUp(entries, above)
 	})
 	switch {
-	case !allDiffer(f.rowLabels()) || !draft.AllDiffer(f.names):
+	case !scan.AllDiffer(f.rowLabels()) || !draft.AllDiffer(f.names):
 		f.flaw = errors.New("two rows or two columns of the matrix have the same label")
 	case unlabelled >= 0:
-		f.flaw = input.AtLine(f.body[unlabelled].line, errors.New("the row has no label, and does not sum up the others; give it and its column one"))
+		f.flaw = input.AtLine(f.body[unlabelled].Line,
+			errors.New("the row has no label, and does not sum up the others; give it and its column one"))
 	case (down || up) && !f.numbered && isTriangle(f.block), f.forced && columnless != nil:
 	case columnless != nil:
-		f.flaw = fmt.Errorf("the row %s has no column in the matrix", quote(columnless[0]))
-		f.remedy = remedy{options{Format: "adjacency"}, "reads each label as a node, with a row or a column or both"}
+		f.flaw = fmt.Errorf("the row %s has no column in the matrix", scan.Quote(columnless[0]))
+		f.remedy = scan.Try(options{Format: "adjacency"}, "reads each label as a node, with a row or a column or both")
 	case rowless != nil:
-		f.flaw = input.AtLine(last.line, fmt.Errorf("the matrix is truncated: the column %s has no row", quote(rowless[0])))
-	case !f.regular && len(f.rows) > 2 && last.width < first.width && f.rows[len(f.rows)-2].width == first.width:
-		f.flaw = input.AtLine(last.line, errors.New("only the last row is short, so the file seems to be truncated"))
+		f.flaw = input.AtLine(last.Line, fmt.Errorf("the matrix is truncated: the column %s has no row", scan.Quote(rowless[0])))
+	case !f.regular && len(f.rows) > 2 && last.Width < first.Width && f.rows[len(f.rows)-2].Width == first.Width:
+		f.flaw = input.AtLine(last.Line, errors.New("only the last row is short, so the file seems to be truncated"))
 	}
 }
 
@@ -63,23 +68,23 @@ func (f *frame) mostMatch() bool { return 2*f.matched > len(f.rows) }
 
 // listsLabels reports whether the entries name nodes, as lists of neighbours do.
 func (f *frame) listsLabels() bool {
-	isLabel := setOf(f.rowLabels())
-	return share(f.values, func(c cell) bool { return isLabel[c.text] }) > faultShare
+	isLabel := scan.SetOf(f.rowLabels())
+	return scan.Share(f.values, func(c scan.Cell) bool { return isLabel[c.Text] }) > faultShare
 }
 
 // sharesLabels reports whether the columns whose labels head rows too can be those of a matrix.
 func (f *frame) sharesLabels(matched []int) bool {
-	labels := f.pick(matched)
-	numbered := all(labels, isNumber)
+	labels := f.Pick(matched)
+	numbered := scan.All(labels, scan.IsNumber)
 	tooFew := len(matched) < 2 && (!f.forced || numbered)
 	if tooFew || !areLabels(labels) || f.overflows() {
 		return false
 	}
-	if numbered && isNumber(f.at(f.labels)) {
+	if numbered && scan.IsNumber(f.At(f.labels)) {
 		return len(matched) == len(f.columns) && len(matched) == len(f.rows)
 	}
 	// With no corner, the header is shorter than a row, unless the rows are a triangle.
-	reaches := slices.ContainsFunc(f.rows, func(r row) bool { return r.width >= f.width })
+	reaches := slices.ContainsFunc(f.rows, func(r scan.Row) bool { return r.Width >= f.Width })
 	return !f.madeCorner || reaches || !numbered && matched[0] == 1
 }
 
@@ -88,37 +93,37 @@ func (f *frame) sharesLabels(matched []int) bool {
 func (f *frame) match(matched []int) (rowless, columnless []string) {
 	everyColumn := f.columns
 	f.columns = matched
-	if lastLabel := f.rows[len(f.rows)-1].at(f.labels); isTotal(lastLabel) && lastLabel == f.at(matched[len(matched)-1]) {
+	if lastLabel := f.rows[len(f.rows)-1].At(f.labels); scan.IsTotal(lastLabel) && lastLabel == f.At(matched[len(matched)-1]) {
 		f.dropMargins()
 	}
-	hasColumn := setOf(f.tops())
-	isMargin := func(label cell) bool { return !hasColumn[label.text] && (isTotal(label) || label.text == "") }
-	f.rows = slices.DeleteFunc(slices.Clone(f.rows), func(r row) bool { return isMargin(r.at(f.labels)) })
+	hasColumn := scan.SetOf(f.tops())
+	isMargin := func(label scan.Cell) bool { return !hasColumn[label.Text] && (scan.IsTotal(label) || label.Text == "") }
+	f.rows = slices.DeleteFunc(slices.Clone(f.rows), func(r scan.Row) bool { return isMargin(r.At(f.labels)) })
 	for _, r := range f.rows {
-		if !hasColumn[r.at(f.labels).text] {
-			columnless = append(columnless, r.at(f.labels).text)
+		if !hasColumn[r.At(f.labels).Text] {
+			columnless = append(columnless, r.At(f.labels).Text)
 		}
 	}
 	// A column with no row says something about the nodes, unless it looks like the entries.
 	low, high := valueRange(f.rows, f.columns)
 	f.columns = slices.DeleteFunc(everyColumn, func(k int) bool {
-		if label := f.at(k); hasColumn[label.text] || isMargin(label) || slices.ContainsFunc(column(f.rows, k), isText) {
-			return !hasColumn[label.text]
+		if label := f.At(k); hasColumn[label.Text] || isMargin(label) || slices.ContainsFunc(scan.Column(f.rows, k), scan.IsText) {
+			return !hasColumn[label.Text]
 		}
 		least, most := valueRange(f.rows, []int{k})
 		isNode := columnless != nil || k > matched[0] && least >= low && most <= high
 		if isNode {
-			rowless = append(rowless, f.at(k).text)
+			rowless = append(rowless, f.At(k).Text)
 		}
 		return !isNode
 	})
-	f.names = append(texts(f.tops()), columnless...)
+	f.names = append(scan.Texts(f.tops()), columnless...)
 	node := map[string]int{}
 	for i, name := range f.names {
 		node[name] = i
 	}
 	for _, r := range f.rows {
-		f.rowNodes = append(f.rowNodes, node[r.at(f.labels).text])
+		f.rowNodes = append(f.rowNodes, node[r.At(f.labels).Text])
 	}
 	return rowless, columnless
 }
@@ -126,31 +131,23 @@ func (f *frame) match(matched []int) (rowless, columnless []string) {
 // cornerIsEntry reports whether numbers on the top and the left are more likely the first row
 // and column of a symmetric matrix than its labels.
 func (f *frame) cornerIsEntry() bool {
-	corner := f.at(f.labels)
+	corner := f.At(f.labels)
 	labels := f.tops()
-	if isText(corner) || f.madeCorner {
+	if scan.IsText(corner) || f.madeCorner {
 		return false
 	}
 	onDiagonal := true
 	for i, cells := range f.block {
 		onDiagonal = onDiagonal && (f.rowNodes[i] >= len(cells) || cells[f.rowNodes[i]] == corner)
 	}
-	return !isMissing(corner) || onDiagonal && !countUp(labels)
+	return !scan.IsMissing(corner) || onDiagonal && !scan.CountUp(labels)
 }
 
-func setOf(cells []cell) map[string]bool {
-	set := make(map[string]bool, len(cells))
-	for _, c := range cells {
-		set[c.text] = true
-	}
-	return set
-}
-
-func valueRange(rows []row, columns []int) (low, high float64) {
-	for _, r := range rows[:min(len(rows), glance)] {
-		for _, c := range r.pick(columns) {
-			low = min(low, c.value)
-			high = max(high, c.value)
+func valueRange(rows []scan.Row, columns []int) (low, high float64) {
+	for _, r := range rows[:min(len(rows), scan.Glance)] {
+		for _, c := range r.Pick(columns) {
+			low = min(low, c.Value)
+			high = max(high, c.Value)
 		}
 	}
 	return low, high

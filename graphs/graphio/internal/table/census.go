@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 // The two ends of an edge draw on one set of names, and those names recur. This file measures that.
@@ -23,14 +24,14 @@ type tally struct {
 }
 
 // tallies counts the first columns, from a row on.
-func tallies(s *scanner, width int) []tally {
+func tallies(s *scan.Scanner, width int) []tally {
 	columns := make([]tally, min(width, scoredColumns))
 	for k := range columns {
 		columns[k].counts = map[string]int{}
 	}
-	for rows := 0; rows*len(columns) < countedCells && s.next(); rows++ {
+	for rows := 0; rows*len(columns) < countedCells && s.Next(); rows++ {
 		for k := range columns {
-			name := string(s.cell(k))
+			name := string(s.Cell(k))
 			columns[k].cells = append(columns[k].cells, name)
 			if name != "" {
 				columns[k].counts[name]++
@@ -99,15 +100,15 @@ func (a tally) listsEveryPair(b tally) bool {
 }
 
 // isTime reports whether a cell is a date, or a Unix time from 1980 to 2096 in seconds or milliseconds.
-func isTime(c cell) bool {
+func isTime(c scan.Cell) bool {
 	const first, last = 3.2e8, 4e9
-	return c.value > first && c.value < last || c.value > 1000*first && c.value < 1000*last || isText(c) && date().MatchString(c.text)
+	return c.Value > first && c.Value < last || c.Value > 1000*first && c.Value < 1000*last || scan.IsText(c) && date().MatchString(c.Text)
 }
 
 var date = draft.Lazy(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})\b|^\d{4}-\d\d-\d\dT`)
 
 // isSerial reports whether cells are times, or numbers that only rise, as record ids do.
-func isSerial(cells []cell) bool {
-	rising := slices.IsSortedFunc(cells, func(a, b cell) int { return cmp.Compare(a.value, b.value) })
-	return all(cells, isTime) || rising && all(cells, isNumber) && allDiffer(cells)
+func isSerial(cells []scan.Cell) bool {
+	rising := slices.IsSortedFunc(cells, func(a, b scan.Cell) int { return cmp.Compare(a.Value, b.Value) })
+	return scan.All(cells, isTime) || rising && scan.All(cells, scan.IsNumber) && scan.AllDiffer(cells)
 }

@@ -1,10 +1,17 @@
+// Package table reads graphs from plain tables.
+//
+// Each reading says how strongly the first rows support it, by the rules in rules.go. The strongest is
+// carried out, row by row, and says which cells it left out.
 package table
 
 import (
 	"fmt"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
+
+type options = draft.Options
 
 // strength is how far the cells support a reading.
 type strength int
@@ -27,13 +34,18 @@ type reading struct {
 	read func() error
 }
 
-// ReadGraph reads an edge list, a matrix, an edge index or lists of neighbours.
-func ReadGraph(d *draft.Draft, data []byte) error {
-	return (&table{Draft: d, data: data, job: (*table).readGraph}).run()
+// graphTable is a table that holds a graph.
+type graphTable struct {
+	*scan.Table
+	endsRow int // that of the sample which names the two ends of an edge, or −1
 }
 
-func (t *table) readGraph() error {
-	t.endsRow = namedHeader(t.rows)
+// ReadGraph reads an edge list, a matrix, an edge index or lists of neighbours.
+func ReadGraph(d *draft.Draft, data []byte) error {
+	return scan.Run(d, data, false, func(t *scan.Table) error { return (&graphTable{t, scan.NamedHeader(t.Rows)}).readGraph() })
+}
+
+func (t *graphTable) readGraph() error {
 	switch o := t.Options; {
 	case o.TwoMode:
 		return t.twoMode().read()
@@ -51,21 +63,21 @@ func (t *table) readGraph() error {
 
 // choose carries out the strongest reading, unless another is as strong. If none is as
 // strong as a usual edge list, the first says what is wrong.
-func (t *table) choose(readings ...reading) error {
+func (t *graphTable) choose(readings ...reading) error {
 	best := readings[0]
 	for _, r := range readings {
 		if r.strength > max(best.strength, usual) {
 			best = r
 		}
 	}
-	var rivals []remedy
+	var rivals []scan.Remedy
 	var tie error
 	for _, r := range readings {
 		if r.what == best.what || r.strength == ruledOut {
 			continue
 		}
-		other := remedy{r.change, "reads it as " + r.what}
-		t.remedies = append(t.remedies, other)
+		other := scan.Try(r.change, "reads it as "+r.what)
+		t.Remedies = append(t.Remedies, other)
 		if r.strength >= possible && best.strength < certain {
 			rivals = append(rivals, other)
 		}
@@ -74,13 +86,13 @@ func (t *table) choose(readings ...reading) error {
 		}
 	}
 	if tie != nil {
-		t.suggest(best.change, "reads it as "+best.what)
+		t.Suggest(best.change, "reads it as "+best.what)
 		return tie
 	}
 	if err := best.read(); err != nil {
 		return err
 	}
-	if offers := t.offerOnHead(rivals); offers != "" {
+	if offers := t.OfferOnHead(rivals); offers != "" {
 		t.Note("the table is read as %s%s", best.what, offers)
 	}
 	return nil

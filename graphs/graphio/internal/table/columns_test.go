@@ -89,9 +89,10 @@ func TestAnyMixOfColumns(t *testing.T) {
 			for _, f := range fields {
 				cell := f.cell(row)
 				cells = append(cells, cell)
-				if f.role == "end" {
+				switch f.role {
+				case "end":
 					ends = append(ends, cell)
-				} else if f.role == "weight" {
+				case "weight":
 					weight, _ = strconv.ParseFloat(cell, 64)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 // eachEntry visits the keys and values of a Python dict, as NetworkX writes an edge's
@@ -32,7 +33,8 @@ func eachEntry(dict []byte, visit func(key string, value []byte)) error {
 				value := dict[colon+1 : i]
 				visit(string(bytes.Trim(dict[start:colon], ` '"`)), bytes.Trim(value[bytes.IndexByte(value, '(')+1:], ` '")`))
 			}
-			if start = i + 1; c == '}' {
+			start = i + 1
+			if c == '}' {
 				return nil
 			}
 		case c == '}' || c == ']' || c == ')':
@@ -51,7 +53,8 @@ func (e *edgePass) dictKey() string {
 }
 
 func (e *edgePass) dictWeight(dict []byte) (float64, error) {
-	weight, wanted := []byte("1"), e.dictKey()
+	weight := []byte("1")
+	wanted := e.dictKey()
 	err := eachEntry(dict, func(key string, value []byte) {
 		if strings.EqualFold(key, wanted) {
 			weight, e.hasDictKey = value, true
@@ -67,19 +70,19 @@ func (e *edgePass) dictWeight(dict []byte) (float64, error) {
 func (e *edgePass) describeDict() string {
 	if e.hasDictKey {
 		e.NoteIfDistance(e.dictKey())
-		return "the attribute " + quote(e.dictKey()) + " in " + e.name(e.weight)
+		return "the attribute " + scan.Quote(e.dictKey()) + " in " + e.Name(e.weight)
 	}
-	var others []remedy
+	var others []scan.Remedy
 	for _, dict := range e.column(e.weight) {
-		_ = eachEntry([]byte(dict.text), func(key string, value []byte) { // Every row has been read.
-			other := remedy{options{Weight: key}, "takes that one"}
-			if draft.IsNumber(string(value)) && len(others) < glance && !slices.Contains(others, other) {
+		_ = eachEntry([]byte(dict.Text), func(key string, value []byte) { // Every row has been read.
+			other := scan.Try(options{Weight: key}, "takes that one")
+			if draft.IsNumber(string(value)) && len(others) < scan.Glance && !slices.Contains(others, other) {
 				others = append(others, other)
 			}
 		})
 	}
 	if others != nil || e.dictKey() != "weight" {
-		e.doubt("no edge has the attribute "+quote(e.dictKey())+", so every weight is 1", others...)
+		e.Doubt("no edge has the attribute "+scan.Quote(e.dictKey())+", so every weight is 1", others...)
 	}
 	return "none"
 }

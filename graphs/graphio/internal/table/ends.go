@@ -9,14 +9,15 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/internal/input"
 )
 
 // edgeColumns is where an edge list keeps what.
 type edgeColumns struct {
-	*table
-	header
-	body                   []row
+	*graphTable
+	scan.Header
+	body                   []scan.Row
 	source, target, weight int  // weight is −1 if there is none
 	width                  int  // the most cells that a row may have
 	named                  bool // the header or a flag says which columns are the ends
@@ -26,37 +27,37 @@ type edgeColumns struct {
 	pairs   []pair // all that were scored, the best first
 }
 
-func (c *edgeColumns) column(k int) []cell { return column(c.body, k) }
+func (c *edgeColumns) column(k int) []scan.Cell { return scan.Column(c.body, k) }
 
 // told reports whether a flag gives the ends.
 func (c *edgeColumns) told() bool { return c.Options.Source+c.Options.Target != "" }
 
 // ownEnds returns the options that vouch for the ends as they are.
 func (c *edgeColumns) ownEnds() options {
-	return options{Source: place(c.source), Target: place(c.target)}
+	return options{Source: scan.Place(c.source), Target: scan.Place(c.target)}
 }
 
 // layOut settles the columns. A comment can hold the header, as in SNAP's files.
-func (t *table) layOut(comment row) (*edgeColumns, error) {
+func (t *graphTable) layOut(comment scan.Row) (*edgeColumns, error) {
 	title, headed := t.findHeader()
-	c := &edgeColumns{table: t, body: t.rows[title:]}
+	c := &edgeColumns{graphTable: t, body: t.Rows[title:]}
 	if len(c.body) == 0 {
-		return nil, input.AtLine(t.rows[title-1].line, errors.New("the file has a header and no edges"))
+		return nil, input.AtLine(t.Rows[title-1].Line, errors.New("the file has a header and no edges"))
 	}
-	c.width = commonWidth(c.body)
+	c.width = scan.CommonWidth(c.body)
 	switch {
 	case headed:
 		title--
-		c.takeHeader(t.rows[title])
-		t.Guess("header: line %d", c.line)
-	case len(comment.cells) == c.width && t.Options.Header != "no" && namesEnds(comment.cells):
-		c.header = header{comment}
+		c.takeHeader(t.Rows[title])
+		t.Guess("header: line %d", c.Line)
+	case len(comment.Cells) == c.width && t.Options.Header != "no" && namesEnds(comment.Cells):
+		c.Header = scan.Header{Row: comment}
 		t.Guess("header: in a comment")
 	default:
 		t.Guess("header: none")
 	}
-	t.noteSkipped(t.rows[:title])
-	c.tallies = sync.OnceValue(func() []tally { return tallies(t.start.from(c.body[0].line), c.width) })
+	t.NoteSkipped(t.Rows[:title])
+	c.tallies = sync.OnceValue(func() []tally { return tallies(t.Start.From(c.body[0].Line), c.width) })
 	if err := c.findEnds(); err != nil {
 		return nil, err
 	}
@@ -71,32 +72,32 @@ func (t *table) layOut(comment row) (*edgeColumns, error) {
 }
 
 // takeHeader allows for R, which gives its rows' numbers no heading. Between commas, a cell too many is more often a decimal comma.
-func (c *edgeColumns) takeHeader(r row) {
-	c.header = header{r}
-	couldBeR := c.start.delimiter != ',' || c.body[0].quoted(0)
+func (c *edgeColumns) takeHeader(r scan.Row) {
+	c.Header = scan.Header{Row: r}
+	couldBeR := c.Start.Delimiter != ',' || c.body[0].Quoted(0)
 	numbers := c.column(0)
-	if c.width == len(c.cells)+1 && couldBeR && numbers[0].text == "1" && all(numbers, isWhole) && allDiffer(numbers) {
-		c.header = c.withCorner()
+	if c.width == len(c.Cells)+1 && couldBeR && numbers[0].Text == "1" && scan.All(numbers, scan.IsWhole) && scan.AllDiffer(numbers) {
+		c.Header = c.WithCorner()
 	}
-	c.width = len(c.cells)
+	c.width = len(c.Cells)
 }
 
 func (c *edgeColumns) findEnds() (err error) {
 	o := c.Options
-	c.source, c.target, c.named = namedEnds(c.cells)
+	c.source, c.target, c.named = scan.NamedEnds(c.Cells)
 	if !c.named && (o.Source == "" || o.Target == "") {
 		c.scorePairs()
 		c.source, c.target = c.pairs[0].a, c.pairs[0].b
 	}
 	c.named = c.named || c.told()
-	widest := max(c.width, len(c.body[0].cells))
+	widest := max(c.width, len(c.body[0].Cells))
 	if o.Source != "" {
-		if c.source, err = c.find(o.Source, widest); err != nil {
+		if c.source, err = c.Find(o.Source, widest); err != nil {
 			return err
 		}
 	}
 	if o.Target != "" {
-		c.target, err = c.find(o.Target, widest)
+		c.target, err = c.Find(o.Target, widest)
 	}
 	return err
 }
@@ -147,19 +148,20 @@ func pointsIf(holds bool, points float64) float64 {
 }
 
 // each gives some points for each of the two columns that passes a test.
-func (p pair) each(points float64, test func(name string, cells []cell) bool) float64 {
-	return pointsIf(test(p.of.at(p.a).text, p.of.column(p.a)), points) + pointsIf(test(p.of.at(p.b).text, p.of.column(p.b)), points)
+func (p pair) each(points float64, test func(name string, cells []scan.Cell) bool) float64 {
+	return pointsIf(test(p.of.At(p.a).Text, p.of.column(p.a)), points) + pointsIf(test(p.of.At(p.b).Text, p.of.column(p.b)), points)
 }
 
 // aroundRelation reports whether the pair is the first and third columns, with words between them that are in neither.
 func (p pair) aroundRelation() bool {
 	c, counted := p.of, p.of.tallies()
-	if p.a != 0 || p.b != 2 || c.cells != nil || all(c.column(0), isNumber) != all(c.column(2), isNumber) {
+	if p.a != 0 || p.b != 2 || c.Cells != nil || scan.All(c.column(0), scan.IsNumber) != scan.All(c.column(2), scan.IsNumber) {
 		return false
 	}
-	return !slices.ContainsFunc(c.body, func(r row) bool {
-		middle := r.at(1)
-		return len(r.cells) < 3 || isNumber(middle) || isDict(r.at(2)) || counted[0].counts[middle.text]+counted[2].counts[middle.text] > 0
+	return !slices.ContainsFunc(c.body, func(r scan.Row) bool {
+		middle := r.At(1)
+		isEnd := counted[0].counts[middle.Text]+counted[2].counts[middle.Text] > 0
+		return len(r.Cells) < 3 || scan.IsNumber(middle) || scan.IsDict(r.At(2)) || isEnd
 	})
 }
 
@@ -169,7 +171,7 @@ func (p pair) isOutnumbered() bool {
 	names := counted[p.a].union(counted[p.b])
 	outnumbers := func(k int) bool {
 		recur := len(counted[k].counts) < len(counted[k].cells)
-		return len(counted[k].counts) > names && recur && share(c.column(k), isFraction) == 0
+		return len(counted[k].counts) > names && recur && scan.Share(c.column(k), scan.IsFraction) == 0
 	}
 	return outnumbers(c.usual.a) && outnumbers(c.usual.b)
 }
@@ -191,27 +193,27 @@ func (c *edgeColumns) rivals() (rivals []pair) {
 
 // asEnds returns the remedies that take a pair for the ends: as it is, with no weight if it might get one by guess,
 // and with the first column of fractions for the weight.
-func (p pair) asEnds() []remedy {
-	c, change := p.of, options{Source: place(p.a), Target: place(p.b)}
-	remedies := []remedy{{change, "takes " + c.list([]int{p.a, p.b})}}
+func (p pair) asEnds() []scan.Remedy {
+	c, change := p.of, options{Source: scan.Place(p.a), Target: scan.Place(p.b)}
+	remedies := []scan.Remedy{scan.Try(change, "takes "+c.List([]int{p.a, p.b}))}
 	if c.Options.Weight != "" {
 		return remedies
 	}
-	if share(c.column(p.b+1), isQuantity) > 0 {
+	if scan.Share(c.column(p.b+1), scan.IsQuantity) > 0 {
 		change.Weight = "none"
-		remedies = append(remedies, remedy{change, "does so with no weights"})
+		remedies = append(remedies, scan.Try(change, "does so with no weights"))
 	}
-	for _, k := range unused(min(c.width, scoredColumns), p.a, p.b) {
-		if slices.ContainsFunc(c.column(k), isFraction) {
-			change.Weight = place(k)
-			return append(remedies, remedy{change, "weighs them by " + c.name(k)})
+	for _, k := range scan.Unused(min(c.width, scoredColumns), p.a, p.b) {
+		if slices.ContainsFunc(c.column(k), scan.IsFraction) {
+			change.Weight = scan.Place(k)
+			return append(remedies, scan.Try(change, "weighs them by "+c.Name(k)))
 		}
 	}
 	return remedies
 }
 
 // otherEnds returns the remedies for every rival.
-func (c *edgeColumns) otherEnds() (remedies []remedy) {
+func (c *edgeColumns) otherEnds() (remedies []scan.Remedy) {
 	if !c.named {
 		for _, p := range c.rivals() {
 			remedies = append(remedies, p.asEnds()...)
@@ -226,20 +228,21 @@ func (c *edgeColumns) doubtEnds() {
 		return
 	}
 	if others := c.otherEnds(); others != nil {
-		taken := remedy{change: c.ownEnds()}.flags(false)
-		c.doubt(fmt.Sprintf("the ends are taken from %s, as with %s", c.list([]int{c.source, c.target}), taken), others...)
+		taken := scan.Try(c.ownEnds(), "").Flags(false)
+		c.Doubt(fmt.Sprintf("the ends are taken from %s, as with %s", c.List([]int{c.source, c.target}), taken), others...)
 	}
-	if c.start.delimiter != blanks && c.Options.Delimiter == "" && c.endsShareACell() {
-		c.doubt("the two words in "+c.name(c.source)+" are read as one name", remedy{options{Delimiter: "space"}, "reads them as the ends"})
+	if c.Start.Delimiter != scan.Blanks && c.Options.Delimiter == "" && c.endsShareACell() {
+		c.Doubt("the two words in "+c.Name(c.source)+" are read as one name", scan.Try(options{Delimiter: "space"}, "reads them as the ends"))
 	}
-	if c.cells != nil || c.Options.Header != "" || len(c.body) < 2 {
+	if c.Cells != nil || c.Options.Header != "" || len(c.body) < 2 {
 		return
 	}
 	top := c.body[0]
-	numbered := top.line == 1 && c.start.delimiter != blanks && top.at(0).text == "0" && countUp(top.cells)
-	alone := len(c.body) > 3 && !isNumber(top.at(c.source)) && !recurs(c.body, 0, c.source, c.target)
-	if numbered || alone && len(setOf(slices.Concat(c.column(c.source), c.column(c.target)))) < 2*len(c.body) {
-		c.doubt(fmt.Sprintf("line %d is read as an edge, though it could be a header", top.line), remedy{options{Header: "yes"}, "takes it for one"})
+	numbered := top.Line == 1 && c.Start.Delimiter != scan.Blanks && top.At(0).Text == "0" && scan.CountUp(top.Cells)
+	alone := len(c.body) > 3 && !scan.IsNumber(top.At(c.source)) && !scan.Recurs(c.body, 0, c.source, c.target)
+	if numbered || alone && len(scan.SetOf(slices.Concat(c.column(c.source), c.column(c.target)))) < 2*len(c.body) {
+		c.Doubt(fmt.Sprintf("line %d is read as an edge, though it could be a header", top.Line),
+			scan.Try(options{Header: "yes"}, "takes it for one"))
 	}
 }
 
@@ -247,31 +250,33 @@ func (c *edgeColumns) doubtEnds() {
 func (c *edgeColumns) endsShareACell() bool {
 	firsts, shared := map[string]bool{}, false
 	for _, source := range c.column(c.source) {
-		first, _, found := strings.Cut(source.text, " ")
-		if !found || strings.Count(source.text, " ") > 1 {
+		first, _, found := strings.Cut(source.Text, " ")
+		if !found || strings.Count(source.Text, " ") > 1 {
 			return false
 		}
 		firsts[first] = true
 	}
 	for _, source := range c.column(c.source) {
-		_, second, _ := strings.Cut(source.text, " ")
+		_, second, _ := strings.Cut(source.Text, " ")
 		shared = shared || firsts[second]
 	}
-	return shared && share(c.column(c.target), isQuantity) == 1
+	return shared && scan.Share(c.column(c.target), scan.IsQuantity) == 1
 }
 
 // checkEnds refuses ends that only say yes or no, as the cells of a matrix do.
 func (c *edgeColumns) checkEnds() error {
-	others := unused(min(c.width, glance), c.source, c.target)
+	others := scan.Unused(min(c.width, scan.Glance), c.source, c.target)
 	for _, end := range []int{c.source, c.target} {
 		cells := c.column(end)
 		// Single letters and the ids 0 and 1 are names too, unless other columns spell the same.
-		spelledOut := all(cells, func(x cell) bool { return isTruth(x) && len(x.text) > 1 })
+		spelledOut := scan.All(cells, func(x scan.Cell) bool { return scan.IsTruth(x) && len(x.Text) > 1 })
 		inMatrix := len(others) > 1 && slices.ContainsFunc(others, func(k int) bool {
-			return saysYesOrNo(slices.Concat(cells, c.column(k))) && len(setOf(c.column(k))) > 1
+			return scan.SaysYesOrNo(slices.Concat(cells, c.column(k))) && len(scan.SetOf(c.column(k))) > 1
 		})
-		if kinds := len(setOf(cells)); len(cells) > 2 && (spelledOut && kinds <= 2 || inMatrix && kinds > 1) {
-			return fmt.Errorf("%s holds truth values or marks, and not the names of nodes", c.name(end))
+		kinds := len(scan.SetOf(cells))
+		yesOrNo := spelledOut && kinds <= 2 || inMatrix && kinds > 1
+		if len(cells) > 2 && yesOrNo {
+			return fmt.Errorf("%s holds truth values or marks, and not the names of nodes", c.Name(end))
 		}
 	}
 	return nil

@@ -207,3 +207,5 @@ func FuzzEdges(f *testing.F)     { files.Fuzz(f, "edges") }
 func FuzzAdjacency(f *testing.F) { files.Fuzz(f, "adjacency") }
 func FuzzAdjList(f *testing.F)   { files.Fuzz(f, "adjlist") }
 func FuzzEdgeIndex(f *testing.F) { files.Fuzz(f, "edge-index") }
+
+func TestMain(m *testing.M) { readtest.Main(m) }

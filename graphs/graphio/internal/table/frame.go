@@ -5,38 +5,37 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats/scalar"
-)
 
-// narrow is the most columns that an edge list usually has.
-const narrow = 4
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
+)
 
 // frame is one way for a table to hold a matrix: where its labels, margins and entries are.
 type frame struct {
-	header
-	title      []row
+	scan.Header
+	title      []scan.Row
 	buried     bool // the title has rows that are no title
 	madeCorner bool // the header has no cell above the rows' labels
 	labels     int  // the column of the rows' labels, or −1
-	body       []row
+	body       []scan.Row
 
-	rows     []row // those of the body that are nodes
-	columns  []int // of the table, that are nodes
+	rows     []scan.Row // those of the body that are nodes
+	columns  []int      // of the table, that are nodes
 	shape    shape
 	names    []string // of the nodes, or nil
 	rowNodes []int    // the node of each of the rows
 
 	// The rules go by these.
-	forced, told bool     // a flag asks for a matrix, or says whether there is a header
-	block        [][]cell // the first entries of the first rows
-	values       []cell   // those of them off the diagonal
-	matched      int      // the columns whose labels head rows too
-	numbered     bool     // those labels are numbers
-	regular      bool     // the rows have the lengths of the shape
-	complete     bool     // every label has a row and a column
+	forced, told bool          // a flag asks for a matrix, or says whether there is a header
+	block        [][]scan.Cell // the first entries of the first rows
+	values       []scan.Cell   // those of them off the diagonal
+	matched      int           // the columns whose labels head rows too
+	numbered     bool          // those labels are numbers
+	regular      bool          // the rows have the lengths of the shape
+	complete     bool          // every label has a row and a column
 
 	strength strength
-	flaw     error  // why the matrix that this seems to be cannot be read
-	remedy   remedy // for the flaw, if there is one
+	flaw     error       // why the matrix that this seems to be cannot be read
+	remedy   scan.Remedy // for the flaw, if there is one
 }
 
 // shape is which entries of a matrix are written, where the others leave no empty cell.
@@ -56,51 +55,55 @@ var shapes = []shape{
 }
 
 // frames lists every way to divide the table into a title, a header, labels and the rest.
-func (t *table) frames(forced bool) (frames []frame) {
-	rows, buried := t.spaced, false
-	for top := 0; top < min(len(rows), maxTitle); top++ {
-		h := header{rows[top]}
+func (t *graphTable) frames(forced bool) (frames []frame) {
+	rows, buried := t.Spaced, false
+	for top := 0; top < min(len(rows), scan.MaxTitle); top++ {
+		h := scan.Header{Row: rows[top]}
 		add := func(f frame) {
 			f.title, f.buried, f.forced, f.told = rows[:top], buried, forced, t.Options.Header != ""
 			frames = append(frames, f)
 		}
-		if t.Options.Header != "no" && top+1 < len(rows) && !isBlank(h.row) {
+		if t.Options.Header != "no" && top+1 < len(rows) && !scan.IsBlank(h.Row) {
 			body := rows[top+1:]
 			k := labelsUnder(h, body)
 			if k >= 0 {
-				add(frame{header: h, labels: k, body: body})
+				add(frame{Header: h, labels: k, body: body})
 			}
 			if !buried {
-				add(frame{header: h, body: body})
-				add(frame{header: h.withCorner(), madeCorner: true, body: body})
-				add(frame{header: h, labels: -1, body: body})
+				add(frame{Header: h, body: body})
+				add(frame{Header: h.WithCorner(), madeCorner: true, body: body})
+				add(frame{Header: h, labels: -1, body: body})
 			}
 		}
 		if t.Options.Header != "yes" && !buried {
 			add(frame{labels: -1, body: rows[top:]})
 			add(frame{body: rows[top:]})
 		}
-		buried = buried || !isBlank(h.row) && (!isText(h.at(0)) || len(h.cells) > 1 && t.start.delimiter != blanks)
+		buried = buried || !scan.IsBlank(h.Row) && (!scan.IsText(h.At(0)) || len(h.Cells) > 1 && t.Start.Delimiter != scan.Blanks)
 	}
 	return frames
 }
 
-// labelsUnder returns the column down which nearly all the words of a header recur, each once, or −1. It is the mirror of an edge list's shared names.
-func labelsUnder(h header, body []row) int {
-	words := setOf(slices.DeleteFunc(slices.Clone(h.cells), func(c cell) bool { return !isWord(c) }))
+// labelsUnder returns the column down which nearly all the words of a header recur, each once, or −1.
+// It is the mirror of an edge list's shared names.
+func labelsUnder(h scan.Header, body []scan.Row) int {
+	words := scan.SetOf(slices.DeleteFunc(slices.Clone(h.Cells), func(c scan.Cell) bool { return !scan.IsWord(c) }))
 	if len(words) < 3 || len(body) > 2*len(words) {
 		return -1
 	}
-	return slices.IndexFunc(unused(len(h.cells)), func(k int) bool {
-		return words[body[0].at(k).text] && share(column(body, k), func(c cell) bool { return words[c.text] }) > 0.75 && allDiffer(column(body, k))
+	return slices.IndexFunc(scan.Unused(len(h.Cells)), func(k int) bool {
+		const nearlyAll = 0.75 // One label in four may be a total, or be missing.
+		isHeading := func(c scan.Cell) bool { return words[c.Text] }
+		labels := scan.Column(body, k)
+		return isHeading(labels[0]) && scan.Share(labels, isHeading) > nearlyAll && scan.AllDiffer(labels)
 	})
 }
 
-func (f *frame) left() bool        { return f.labels >= 0 }
-func (f *frame) rowLabels() []cell { return column(f.rows, f.labels) }
-func (f *frame) tops() []cell      { return f.pick(f.columns) }
-func (f *frame) isBare() bool      { return f.cells == nil && !f.left() }
-func (f *frame) isWide() bool      { return cmp.Or(f.matched, len(f.columns)) > narrow }
+func (f *frame) left() bool             { return f.labels >= 0 }
+func (f *frame) rowLabels() []scan.Cell { return scan.Column(f.rows, f.labels) }
+func (f *frame) tops() []scan.Cell      { return f.Pick(f.columns) }
+func (f *frame) isBare() bool           { return f.Cells == nil && !f.left() }
+func (f *frame) isWide() bool           { return cmp.Or(f.matched, len(f.columns)) > scan.Narrow }
 
 // first returns the number of columns of labels.
 func (f *frame) first() int { return min(f.labels+1, 1) }
@@ -108,7 +111,7 @@ func (f *frame) first() int { return min(f.labels+1, 1) }
 // rank orders frames by their strength. Among equals, a flaw counts against one, and so does a
 // first row that is empty, since that more often sets a title off.
 func (f *frame) rank() int {
-	if f.flaw != nil || isBlank(f.body[0]) {
+	if f.flaw != nil || scan.IsBlank(f.body[0]) {
 		return 2*int(f.strength) - 1
 	}
 	return 2 * int(f.strength)
@@ -116,18 +119,18 @@ func (f *frame) rank() int {
 
 // overflows reports whether a row has more cells than the header.
 func (f *frame) overflows() bool {
-	return f.cells != nil && slices.ContainsFunc(f.rows, func(r row) bool { return len(r.cells) > f.width })
+	return f.Cells != nil && slices.ContainsFunc(f.rows, func(r scan.Row) bool { return len(r.Cells) > f.Width })
 }
 
 // hasLabels reports whether the cells that the frame takes for labels can be that.
 func (f *frame) hasLabels() bool {
-	return (!f.left() || areLabels(f.rowLabels())) && (f.cells == nil || areLabels(f.tops()))
+	return (!f.left() || areLabels(f.rowLabels())) && (f.Cells == nil || areLabels(f.tops()))
 }
 
 // ignored returns the columns that hold neither labels nor entries.
 func (f *frame) ignored() []int {
-	width := max(len(f.cells), len(f.body[0].cells))
-	return unused(width, append([]int{f.labels}, f.columns...)...)
+	width := max(len(f.Cells), len(f.body[0].Cells))
+	return scan.Unused(width, append([]int{f.labels}, f.columns...)...)
 }
 
 // skipsRows reports whether the title is more likely a part of the table: it has several rows
@@ -135,22 +138,22 @@ func (f *frame) ignored() []int {
 func (f *frame) skipsRows() bool {
 	count := 0
 	for _, r := range f.title {
-		if len(r.cells) > 1 {
+		if len(r.Cells) > 1 {
 			count++
 		}
-		if excess := r.width - f.body[0].width; len(r.cells) > 1 && excess*excess <= 1 {
+		if excess := r.Width - f.body[0].Width; len(r.Cells) > 1 && excess*excess <= 1 {
 			return true
 		}
 	}
-	return count > 2 || count > 0 && slices.ContainsFunc(f.rows, func(r row) bool { return r.width != f.rows[0].width })
+	return count > 2 || count > 0 && slices.ContainsFunc(f.rows, func(r scan.Row) bool { return r.Width != f.rows[0].Width })
 }
 
 // takeAll takes every row and column for a node, apart from empty ones at the end.
 func (f *frame) takeAll() {
-	width := len(f.cells)
+	width := len(f.Cells)
 	for _, r := range f.body {
-		if f.cells == nil {
-			width = max(width, r.width)
+		if f.Cells == nil {
+			width = max(width, r.Width)
 		}
 	}
 	f.rows = f.body
@@ -158,26 +161,27 @@ func (f *frame) takeAll() {
 	if f.left() {
 		kept = 0
 	}
-	for len(f.rows) > kept && isBlank(f.rows[len(f.rows)-1]) {
+	for len(f.rows) > kept && scan.IsBlank(f.rows[len(f.rows)-1]) {
 		f.rows = f.rows[:len(f.rows)-1]
 	}
 	// A delimiter may end each row.
-	endsEarly := func(r row) bool { return len(r.cells) == width-1 }
-	if f.cells == nil && len(f.rows) > 1 && endsEarly(f.rows[0]) && endsEarly(f.rows[1]) && all(column(f.rows, width-1), isEmpty) {
+	endsEarly := func(r scan.Row) bool { return len(r.Cells) == width-1 }
+	startsShort := len(f.rows) > 1 && endsEarly(f.rows[0]) && endsEarly(f.rows[1])
+	if f.Cells == nil && startsShort && scan.All(scan.Column(f.rows, width-1), scan.IsEmpty) {
 		width--
 	}
-	f.columns = unused(width, f.labels)
+	f.columns = scan.Unused(width, f.labels)
 	f.shape = shapes[0]
 }
 
 // takeBlock sets the first entries by node, as far as the sample is sure to have them. Anything may stand on the diagonal.
 func (f *frame) takeBlock(hasDiagonal bool) {
-	f.block = make([][]cell, min(len(f.rows), glance-narrow))
+	f.block = make([][]scan.Cell, min(len(f.rows), scan.Glance-scan.Narrow))
 	for i := range f.block {
-		f.block[i] = make([]cell, min(len(f.columns), glance-narrow))
+		f.block[i] = make([]scan.Cell, min(len(f.columns), scan.Glance-scan.Narrow))
 		for k := range f.block[i] {
 			if j := f.shape.place(f.rowNodes[i], k); j < len(f.block[i]) {
-				f.block[i][j] = f.rows[i].at(f.columns[k])
+				f.block[i][j] = f.rows[i].At(f.columns[k])
 			}
 		}
 		for j, c := range f.block[i] {
@@ -199,14 +203,14 @@ func (f *frame) inOrder(from int) {
 // fitShape finds the shape that gives each row its width.
 func (f *frame) fitShape(delimiter byte) bool {
 	n := len(f.columns)
-	margins := f.body[0].width - f.first() - len(f.columns)
+	margins := f.body[0].Width - f.first() - len(f.columns)
 	for k, s := range shapes {
 		gapped := k == len(shapes)-1
-		fits := !gapped || delimiter == blanks && f.cells != nil && !isNumber(f.at(f.columns[0]))
+		fits := !gapped || delimiter == scan.Blanks && f.Cells != nil && !scan.IsNumber(f.At(f.columns[0]))
 		for i, r := range f.rows {
 			width := s.width(f.rowNodes[i], n)
-			filled := r.width-f.first() == width || len(r.cells)-f.first() == width && r.width == len(r.cells)+1
-			fits = fits && (filled || k == 0 && margins > 0 && r.width == f.body[0].width)
+			filled := r.Width-f.first() == width || len(r.Cells)-f.first() == width && r.Width == len(r.Cells)+1
+			fits = fits && (filled || k == 0 && margins > 0 && r.Width == f.body[0].Width)
 		}
 		if fits {
 			f.shape = s
@@ -219,50 +223,54 @@ func (f *frame) fitShape(delimiter byte) bool {
 // takesLiberties reports whether a table as narrow as an edge list is a matrix only with the help
 // of gaps, margins or a shape, and has neither words nor labels on two sides to vouch for it.
 func (f *frame) takesLiberties() bool {
-	labelled := f.left() && f.cells != nil && (isText(f.rows[0].at(0)) || !f.madeCorner && !isNumber(f.at(0)))
+	labelled := f.left() && f.Cells != nil && (scan.IsText(f.rows[0].At(0)) || !f.madeCorner && !scan.IsNumber(f.At(0)))
 	worded := isWorded(slices.Concat(f.block...))
-	isWide := func(r row) bool { return len(r.cells) > narrow || r.width > narrow && isText(r.at(0)) }
-	if labelled || worded || len(f.columns) > narrow || slices.ContainsFunc(f.body, isWide) {
+	isWide := func(r scan.Row) bool {
+		return len(r.Cells) > scan.Narrow || r.Width > scan.Narrow && scan.IsText(r.At(0))
+	}
+	if labelled || worded || len(f.columns) > scan.Narrow || slices.ContainsFunc(f.body, isWide) {
 		return false
 	}
 	for i, cells := range f.block {
 		for j, c := range cells {
-			if isMissing(c) && j != f.rowNodes[i] {
+			if scan.IsMissing(c) && j != f.rowNodes[i] {
 				return true
 			}
 		}
 	}
-	return len(f.rows) < len(f.body) || f.first()+len(f.columns) != len(f.body[0].cells)
+	return len(f.rows) < len(f.body) || f.first()+len(f.columns) != len(f.body[0].Cells)
 }
 
 // isWorded reports whether entries are mostly truth values, marks or percentages, which no
 // edge list has for its ends.
-func isWorded(entries []cell) bool { return share(entries, isNumber) < 0.5 && !areLetters(entries) }
+func isWorded(entries []scan.Cell) bool {
+	return scan.Share(entries, scan.IsNumber) < 0.5 && !areLetters(entries)
+}
 
 // areLetters reports whether entries such as x, y and n are more likely the names of nodes.
-func areLetters(entries []cell) bool {
+func areLetters(entries []scan.Cell) bool {
 	const enough = 9 // Fewer can spell yes and no by chance.
-	return slices.ContainsFunc(entries, isLetter) && (len(entries) < enough || !saysYesOrNo(entries))
+	return slices.ContainsFunc(entries, scan.IsLetter) && (len(entries) < enough || !scan.SaysYesOrNo(entries))
 }
 
 // areLabels reports whether cells can name nodes: they differ, and are not measurements, and
 // not all truth values, marks or signs for nothing.
-func areLabels(cells []cell) bool {
-	named := slices.ContainsFunc(cells, func(c cell) bool { return isText(c) || isNumber(c) || isLetter(c) })
-	measured := slices.ContainsFunc(cells, func(c cell) bool { return c.unit == "%" }) || share(cells, isFraction) > 0.5
-	gaps := slices.ContainsFunc(cells, isMissing) && share(cells, isText) <= 0.5
-	return named && !gaps && !measured && allDiffer(cells) && !slices.ContainsFunc(cells, isEmpty)
+func areLabels(cells []scan.Cell) bool {
+	named := slices.ContainsFunc(cells, func(c scan.Cell) bool { return scan.IsText(c) || scan.IsNumber(c) || scan.IsLetter(c) })
+	measured := slices.ContainsFunc(cells, func(c scan.Cell) bool { return c.Unit == "%" }) || scan.Share(cells, scan.IsFraction) > 0.5
+	gaps := slices.ContainsFunc(cells, scan.IsMissing) && scan.Share(cells, scan.IsText) <= 0.5
+	return named && !gaps && !measured && scan.AllDiffer(cells) && !slices.ContainsFunc(cells, scan.IsEmpty)
 }
 
 // symmetric reports whether a block equals its transpose to six digits, or is a triangle.
-func symmetric(block [][]cell) bool {
+func symmetric(block [][]scan.Cell) bool {
 	equal, upper, lower := true, true, true
 	for i, cells := range block {
 		for j := range min(i, len(cells)) {
 			if i >= len(cells) {
 				break
 			}
-			below, above := cells[j].value, block[j][i].value
+			below, above := cells[j].Value, block[j][i].Value
 			equal = equal && scalar.EqualWithinRel(below, above, 1e-6)
 			upper = upper && below == 0
 			lower = lower && above == 0
@@ -273,14 +281,14 @@ func symmetric(block [][]cell) bool {
 
 // simpleEdges reports whether the rows, from a column on, are wholly a list of edges with no
 // loop, repeat or zero, between names or whole numbers.
-func simpleEdges(rows []row, from int) bool {
+func simpleEdges(rows []scan.Row, from int) bool {
 	seen := map[[2]string]bool{}
-	isEnd := func(c cell) bool { return isText(c) || isWhole(c) || isLetter(c) }
+	isEnd := func(c scan.Cell) bool { return scan.IsText(c) || scan.IsWhole(c) || scan.IsLetter(c) }
 	for _, r := range rows {
-		a := r.at(from)
-		b := r.at(from + 1)
-		key := [2]string{min(a.text, b.text), max(a.text, b.text)}
-		weighed := r.width == from+2 || r.width == from+3 && r.at(from+2).value != 0
+		a := r.At(from)
+		b := r.At(from + 1)
+		key := [2]string{min(a.Text, b.Text), max(a.Text, b.Text)}
+		weighed := r.Width == from+2 || r.Width == from+3 && r.At(from+2).Value != 0
 		if !weighed || a == b || seen[key] || !isEnd(a) || !isEnd(b) {
 			return false
 		}

@@ -1,19 +1,17 @@
 package table
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 // checkLabels refuses names that are measurements or missing values, and notes odd ones. Rows
 // is how many rows they came from, or 0 if the user vouches for their columns.
-func (t *table) checkLabels(names []string, rows int) error {
+func (t *graphTable) checkLabels(names []string, rows int) error {
 	var words, gaps []string
 	fractions := 0
 	for _, name := range names {
@@ -23,7 +21,7 @@ func (t *table) checkLabels(names []string, rows int) error {
 		} else if value != math.Trunc(value) {
 			fractions++
 		}
-		if len(name) <= len("#N/A") && isMissing(guessed(name)) {
+		if len(name) <= len("#N/A") && scan.IsMissing(scan.Guessed(name)) {
 			gaps = append(gaps, name)
 		}
 	}
@@ -32,7 +30,7 @@ func (t *table) checkLabels(names []string, rows int) error {
 	count := float64(len(names))
 	switch measured := rows > 0 && float64(fractions) > fractionShare*count; {
 	case measured && rows > 2 && count > newPerRow*float64(rows):
-		t.suggest(options{Source: "1", Target: "2"}, "reads them as names all the same")
+		t.Suggest(options{Source: "1", Target: "2"}, "reads them as names all the same")
 		return errors.New("the ends are fractions that hardly recur, so they look like measurements, " +
 			"such as coordinates, and not like nodes")
 	case measured:
@@ -42,26 +40,6 @@ func (t *table) checkLabels(names []string, rows int) error {
 	case len(gaps) > 0:
 		t.Note("%q is read as a node; if it stands for a missing value, delete its rows", gaps[0])
 	}
-	t.noteLookAlikes(names, "nodes")
+	t.NoteLookAlikes(names, "nodes")
 	return nil
-}
-
-var straightQuotes = strings.NewReplacer("’", "'", "‘", "'", "“", `"`, "”", `"`, "–", "-", "\u00a0", " ")
-
-// noteLookAlikes reports names that a person would take for one.
-func (t *table) noteLookAlikes(names []string, what string) {
-	seen := make(map[string]string, len(names))
-	count, example := 0, ""
-	for _, name := range names {
-		plain := straightQuotes.Replace(norm.NFKC.String(name))
-		key := strings.TrimRight(strings.ToLower(plain), ".")
-		if other, ok := seen[key]; ok {
-			count++
-			example = cmp.Or(example, fmt.Sprintf("%.40q and %.40q", other, name))
-		} else {
-			seen[key] = name
-		}
-	}
-	t.NoteCount(fmt.Sprintf("names that differ from another only in case or typography, such as %s, kept as %s of their own",
-		example, what), count)
 }

@@ -8,19 +8,20 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/store"
 )
 
 // neighbourLists is the reading with a node and then its neighbours on each row, as
 // NetworkX's write_adjlist has them. The neighbours may also share one cell.
-func (t *table) neighbourLists() reading {
-	rows := t.rows
-	var h header
+func (t *graphTable) neighbourLists() reading {
+	rows := t.Rows
+	var h scan.Header
 	named := t.endsRow
 	if t.Options.Header == "yes" || t.Options.Header == "" && namesLists(rows, named) {
 		k := max(named, 0)
-		h, rows = header{rows[k]}, rows[k+1:]
+		h, rows = scan.Header{Row: rows[k]}, rows[k+1:]
 	}
 	r := reading{what: "lists of neighbours", change: options{Format: "adjlist"}}
 	separator := listSeparator(rows)
@@ -30,8 +31,8 @@ func (t *table) neighbourLists() reading {
 	case separator != "":
 		r.strength = likely
 	case named < 0:
-		r.strength = listStrength(rows, t.whole)
-		if len(t.spaced) > len(t.rows) { // Lists do not account for a row of empty cells, and a matrix does.
+		r.strength = listStrength(rows, t.Whole)
+		if len(t.Spaced) > len(t.Rows) { // Lists do not account for a row of empty cells, and a matrix does.
 			r.strength = min(r.strength, possible)
 		}
 	}
@@ -42,42 +43,28 @@ func (t *table) neighbourLists() reading {
 var listsName = draft.Lazy(`neighbou?rs?$|^(friends|targets|links|connections|adjacent)$`)
 
 // namesLists reports whether lists have a header. Named is the row that names two ends, or −1.
-func namesLists(rows []row, named int) bool {
-	return named >= 0 || len(rows) > 1 && listsName.Names(rows[0].at(1).text)
-}
-
-// listed returns the names in a cell.
-func listed(word, separator string) []string {
-	if separator == "" {
-		return []string{word}
-	}
-	var names []string
-	for name := range strings.SplitSeq(strings.Trim(word, "[]{}"), separator) {
-		if name := strings.Trim(name, ` '"`); name != "" {
-			names = append(names, name)
-		}
-	}
-	return names
+func namesLists(rows []scan.Row, named int) bool {
+	return named >= 0 || len(rows) > 1 && listsName.Names(rows[0].At(1).Text)
 }
 
 // listSeparator returns what divides the second of two columns into names, most of which are
 // nodes in other cells. It returns "" if nothing does.
-func listSeparator(rows []row) string {
+func listSeparator(rows []scan.Row) string {
 	nodes := map[string]bool{}
 	for _, r := range rows {
-		if len(r.cells) > 2 {
+		if len(r.Cells) > 2 {
 			return ""
 		}
-		nodes[r.at(0).text], nodes[r.at(1).text] = true, true
+		nodes[r.At(0).Text], nodes[r.At(1).Text] = true, true
 	}
 	for _, separator := range []string{";", "|", ",", " "} {
 		balance, divided := 0, false
 		for _, r := range rows {
-			if strings.Contains(r.at(0).text, separator) { // It is part of the names.
+			if strings.Contains(r.At(0).Text, separator) { // It is part of the names.
 				divided = false
 				break
 			}
-			names := listed(r.at(1).text, separator)
+			names := scan.Listed(r.At(1).Text, separator)
 			for _, name := range names {
 				if len(names) > 1 && nodes[name] {
 					balance++
@@ -96,7 +83,7 @@ func listSeparator(rows []row) string {
 
 // listing is what the rules ask of rows that could be lists.
 type listing struct {
-	rows    []row
+	rows    []scan.Row
 	lengths int  // how many different ones the rows have
 	closed  bool // the nodes that they list have rows of their own
 	mutual  bool // those rows list them in turn
@@ -104,28 +91,28 @@ type listing struct {
 
 // listStrength asks whether the rows differ in length as lists do, and whether the nodes that
 // they list have rows of their own, which list them in turn.
-func listStrength(rows []row, whole bool) strength {
-	lists := map[string][]cell{}
+func listStrength(rows []scan.Row, whole bool) strength {
+	lists := map[string][]scan.Cell{}
 	widths := map[int]bool{}
 	for _, r := range rows {
-		node := strings.TrimSuffix(r.at(0).text, ":")
-		if _, twice := lists[node]; twice || slices.ContainsFunc(r.cells, isFraction) || slices.Contains(r.cells, cell{}) {
+		node := strings.TrimSuffix(r.At(0).Text, ":")
+		if _, twice := lists[node]; twice || slices.ContainsFunc(r.Cells, scan.IsFraction) || slices.Contains(r.Cells, scan.Cell{}) {
 			return ruledOut
 		}
-		lists[node], widths[len(r.cells)] = r.cells[1:], true
+		lists[node], widths[len(r.Cells)] = r.Cells[1:], true
 	}
 	closed, mutual, returned := true, true, 0
 	for node, list := range lists {
-		for _, other := range list[:min(len(list), glance)] {
-			back, known := lists[other.text]
-			closed = closed && (known || !whole && isWhole(other)) && other.text != node
-			if known && slices.ContainsFunc(back, func(c cell) bool { return c.text == node }) {
+		for _, other := range list[:min(len(list), scan.Glance)] {
+			back, known := lists[other.Text]
+			closed = closed && (known || !whole && scan.IsWhole(other)) && other.Text != node
+			if known && slices.ContainsFunc(back, func(c scan.Cell) bool { return c.Text == node }) {
 				returned++
 			} else if known {
 				mutual = false
 			}
 		}
-		closed = closed && allDiffer(list)
+		closed = closed && scan.AllDiffer(list)
 	}
 	// Rows of 2 or 3 cells are also edges, with or without a weight. Three pairs of nodes that
 	// list each other are more than chance.
@@ -140,72 +127,72 @@ func listStrength(rows []row, whole bool) strength {
 	return firstRule(otherwise, func(r rule) bool { return r.lists != nil && r.lists(l) })
 }
 
-func (t *table) readLists(h header, separator string) error {
+func (t *graphTable) readLists(h scan.Header, separator string) error {
 	t.Format = "adjlist"
-	t.Reading = "lists of neighbours, each after its node" + h.account(0)
+	t.Reading = "lists of neighbours, each after its node" + h.Account(0)
 	if separator != "" {
 		t.Note("the cells of column 2 are read as lists, divided by %q", separator)
 	}
 	const usualName = len("123 ")
-	if err := memory.Check(store.EdgeBytes*float64(len(t.data)/usualName), "the lists of neighbours"); err != nil {
+	if err := memory.Check(store.EdgeBytes*float64(len(t.Data)/usualName), "the lists of neighbours"); err != nil {
 		return err
 	}
-	names := draft.NewNamer(len(t.data))
-	s := t.start.from(h.line + 1)
-	s.line = 0
-	for s.next() {
-		if slices.ContainsFunc(s.cells, func(word []byte) bool { return len(word) == 0 || word[0] == '{' && separator == "" }) {
-			return s.wrap(draft.Foreign("a multiline adjacency list, or one with an empty name",
+	names := draft.NewNamer(len(t.Data))
+	s := t.Start.From(h.Line + 1)
+	s.Line = 0
+	for s.Next() {
+		if slices.ContainsFunc(s.Cells, func(word []byte) bool { return len(word) == 0 || word[0] == '{' && separator == "" }) {
+			return s.Wrap(draft.Foreign("a multiline adjacency list, or one with an empty name",
 				"save it with NetworkX's write_edgelist"))
 		}
-		node := names.Node(bytes.TrimSuffix(s.cells[0], []byte{':'}))
-		for _, word := range s.cells[1:] {
-			for _, name := range listed(string(word), separator) {
+		node := names.Node(bytes.TrimSuffix(s.Cells[0], []byte{':'}))
+		for _, word := range s.Cells[1:] {
+			for _, name := range scan.Listed(string(word), separator) {
 				t.Add(node, names.Node([]byte(name)), 1)
 			}
 		}
 	}
-	return cmp.Or(t.finish(s), t.setLabels(names, 0))
+	return cmp.Or(t.Finish(s), t.setLabels(names, 0))
 }
 
 // edgeIndex is the reading with a row of sources, a row of targets, and perhaps one of weights.
-func (t *table) edgeIndex() reading {
+func (t *graphTable) edgeIndex() reading {
 	r := reading{what: "an edge in each column", change: options{Format: "edge-index"}, read: t.readIndex}
-	rows := t.rows
-	width := len(rows[0].cells)
-	sameWidth := !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) != width })
+	rows := t.Rows
+	width := len(rows[0].Cells)
+	sameWidth := !slices.ContainsFunc(rows, func(r scan.Row) bool { return len(r.Cells) != width })
 	// Three rows of two are far more often three edges.
-	shaped := len(rows) == 2 || len(rows) == 3 && width != 2 && all(rows[2].cells, isNumber)
-	if !sameWidth || !shaped || !all(rows[0].cells, isWhole) || !all(rows[1].cells, isWhole) {
+	shaped := len(rows) == 2 || len(rows) == 3 && width != 2 && scan.All(rows[2].Cells, scan.IsNumber)
+	if !sameWidth || !shaped || !scan.All(rows[0].Cells, scan.IsWhole) || !scan.All(rows[1].Cells, scan.IsWhole) {
 		return r
 	}
 	r.strength = possible
-	tooWide := width > narrow || width == narrow && len(rows) == 2 && !isTime(rows[0].at(3))
-	if tooWide && rows[0].line == 1 {
+	tooWide := width > scan.Narrow || width == scan.Narrow && len(rows) == 2 && !isTime(rows[0].At(3))
+	if tooWide && rows[0].Line == 1 {
 		r.strength = likely
 	}
 	return r
 }
 
-func (t *table) readIndex() error {
+func (t *graphTable) readIndex() error {
 	t.Format = "edge-index"
 	t.Reading = "an edge in each column, from row 1 to row 2"
 	var rows [][]float64
-	s := t.start.from(0)
-	for s.next() {
-		values := make([]float64, len(s.cells))
-		for k, word := range s.cells {
+	s := t.Start.From(0)
+	for s.Next() {
+		values := make([]float64, len(s.Cells))
+		for k, word := range s.Cells {
 			var err error
 			if values[k], err = draft.Point.Finite(word, "entry"); err != nil {
-				return s.wrap(err)
+				return s.Wrap(err)
 			}
 		}
 		rows = append(rows, values)
 		if len(rows) > 3 || len(values) != len(rows[0]) {
-			return s.wrap(errors.New("an edge index is 2 rows of one length, or 3 with the weights"))
+			return s.Wrap(errors.New("an edge index is 2 rows of one length, or 3 with the weights"))
 		}
 	}
-	if err := t.finish(s); err != nil {
+	if err := t.Finish(s); err != nil {
 		return err
 	} else if len(rows) < 2 {
 		return errors.New("the edge index has no row of targets, so the file seems to be truncated")

@@ -6,18 +6,19 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/internal/input"
 )
 
 // matrix is the reading with a row and a column for each node.
-func (t *table) matrix(forced bool) reading {
+func (t *graphTable) matrix(forced bool) reading {
 	r := reading{what: "an adjacency matrix", change: options{Format: "adjacency"}}
 	var fits []frame
 	named := t.endsRow
 	for _, f := range t.frames(forced) {
 		t.fit(&f)
 		// Below a header that names two ends, there is no matrix.
-		belowEnds := named >= 0 && !forced && (f.strength < certain || f.line != t.rows[named].line)
+		belowEnds := named >= 0 && !forced && (f.strength < certain || f.Line != t.Rows[named].Line)
 		if f.strength > ruledOut && !belowEnds {
 			fits = append(fits, f)
 		}
@@ -29,18 +30,18 @@ func (t *table) matrix(forced bool) reading {
 	best := slices.MaxFunc(fits, func(a, b frame) int { return cmp.Compare(a.rank(), b.rank()) })
 	r.strength = best.strength
 	// A first row of numbers can be labels or entries.
-	var others []remedy
+	var others []scan.Remedy
 	for _, f := range fits {
 		sameTop := len(f.title) == len(best.title) && f.flaw == nil && f.strength >= possible
-		if sameTop && best.cells == nil && f.cells != nil {
-			others = []remedy{{options{Format: "adjacency", Header: "yes"}, "reads it as labels"}}
-		} else if sameTop && best.cells != nil && f.cells == nil {
-			others = []remedy{{options{Format: "adjacency", Header: "no"}, "reads it as entries"}}
+		if sameTop && best.Cells == nil && f.Cells != nil {
+			others = []scan.Remedy{scan.Try(options{Format: "adjacency", Header: "yes"}, "reads it as labels")}
+		} else if sameTop && best.Cells != nil && f.Cells == nil {
+			others = []scan.Remedy{scan.Try(options{Format: "adjacency", Header: "no"}, "reads it as entries")}
 		}
 	}
 	r.read = func() error {
 		if others != nil {
-			t.doubt("the first row could be labels or entries", others...)
+			t.Doubt("the first row could be labels or entries", others...)
 		}
 		return t.readMatrix(&best, false)
 	}
@@ -48,30 +49,30 @@ func (t *table) matrix(forced bool) reading {
 }
 
 // notSquare says why no frame fits.
-func (t *table) notSquare() error {
-	t.suggest(options{TwoMode: true}, "reads its rows and its columns as different nodes")
-	body := t.rows[min(titleRows(t.rows)+1, len(t.rows)-1):]
+func (t *graphTable) notSquare() error {
+	t.Suggest(options{TwoMode: true}, "reads its rows and its columns as different nodes")
+	body := t.Rows[min(titleRows(t.Rows)+1, len(t.Rows)-1):]
 	for _, r := range body {
-		if k := slices.IndexFunc(r.cells[1:], isText); k >= 0 {
-			return input.AtLine(r.line, fmt.Errorf("the entry %s is not a number, a truth value or a mark", quote(r.cells[k+1].text)))
+		if k := slices.IndexFunc(r.Cells[1:], scan.IsText); k >= 0 {
+			return input.AtLine(r.Line, fmt.Errorf("the entry %s is not a number, a truth value or a mark", scan.Quote(r.Cells[k+1].Text)))
 		}
 	}
 	return fmt.Errorf("the matrix is truncated or not square: it has %d columns and %d rows, with any labels",
-		commonWidth(body), len(t.rows))
+		scan.CommonWidth(body), len(t.Rows))
 }
 
 // fit judges a frame by its labels, or else by its shape.
-func (t *table) fit(f *frame) {
+func (t *graphTable) fit(f *frame) {
 	f.takeAll()
 	if len(f.rows) > 0 && len(f.columns) > 0 && !t.byName(f) {
 		t.byPlace(f)
 	}
 	switch {
-	case f.buried && (f.strength < certain || !f.complete || !f.regular || share(f.values, isText) > 0):
+	case f.buried && (f.strength < certain || !f.complete || !f.regular || scan.Share(f.values, scan.IsText) > 0):
 		f.strength = ruledOut
 	case f.buried:
-		f.flaw = input.AtLine(f.line, errors.New("these are the labels of a matrix, and the rows above them are no title"))
-		f.remedy = remedy{options{SkipLines: f.line - 1}, "passes over those"}
+		f.flaw = input.AtLine(f.Line, errors.New("these are the labels of a matrix, and the rows above them are no title"))
+		f.remedy = scan.Try(options{SkipLines: f.Line - 1}, "passes over those")
 	case f.strength > possible && anyRule(func(r rule) bool { return r.strains != nil && r.strains(f) }):
 		f.strength = possible
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 // rule is one piece of judgement about a table that could be read in more than one way. The file
@@ -13,7 +14,7 @@ type rule struct {
 
 	// An edge list has a header if any rule says so, and the same goes for an index and for a bar on a weight.
 	// Its ends are the pair with the most points.
-	isHeader   func(top row, rest []row) bool
+	isHeader   func(top scan.Row, rest []scan.Row) bool
 	isIndex    func(c *edgeColumns) bool
 	points     func(p pair) float64
 	barsWeight func(c *edgeColumns, column int) bool
@@ -36,38 +37,37 @@ func firstRule(otherwise strength, holds func(r rule) bool) strength {
 	return otherwise
 }
 
-var (
-	indexName  = draft.Lazy(`^(|unnamed0|index|idx|id|edge|edgeid|no|nr|row|rowid|x)$`)
-	columnWord = draft.Lazy(`^((edge|record|row|interaction)?id|layer|time|timestamp|date|year|type|relation|label|weight|score|value|count)$`)
-)
+var columnWord = draft.Lazy(`^((edge|record|row|interaction)?id|layer|time|timestamp|date|year|type|relation|label|weight|score|value|count)$`)
 
 var rules = []rule{
 	{
 		name: "text-above-values", says: "Text above a column of numbers, times or truth values is a header.",
-		isHeader: func(top row, rest []row) bool {
-			return slices.ContainsFunc(unused(len(top.cells)), func(k int) bool {
-				name, below := top.at(k), column(rest, k)
-				typed := share(below, isQuantity) == 1 || share(below, isTime) == 1 || k > 1 && isText(name) && share(below, isTruth) == 1
-				return isWord(name) && !isTime(name) && typed
+		isHeader: func(top scan.Row, rest []scan.Row) bool {
+			return slices.ContainsFunc(scan.Unused(len(top.Cells)), func(k int) bool {
+				name := top.At(k)
+				below := scan.Column(rest, k)
+				truths := k > 1 && scan.IsText(name) && scan.Share(below, scan.IsTruth) == 1
+				typed := scan.Share(below, scan.IsQuantity) == 1 || scan.Share(below, isTime) == 1 || truths
+				return scan.IsWord(name) && !isTime(name) && typed
 			})
 		},
 	},
 	{
 		name: "twin-header", says: "Names such as gene_a and gene_b are a header, unless the nodes below are named like them.",
-		isHeader: func(top row, rest []row) bool {
-			a, _, found := twinColumns(top.cells)
-			name := draft.Fold(top.at(a).text)
-			return found && !slices.ContainsFunc(column(rest, a), func(c cell) bool {
-				below := draft.Fold(c.text)
+		isHeader: func(top scan.Row, rest []scan.Row) bool {
+			a, _, found := twinColumns(top.Cells)
+			name := draft.Fold(top.At(a).Text)
+			return found && !slices.ContainsFunc(scan.Column(rest, a), func(c scan.Cell) bool {
+				below := draft.Fold(c.Text)
 				return len(below) == len(name) && below[:len(name)-1] == name[:len(name)-1]
 			})
 		},
 	},
 	{
 		name: "column-word", says: "Beyond two columns, a word such as layer or id is a header, unless it recurs below.",
-		isHeader: func(top row, rest []row) bool {
-			return len(top.cells) > 2 && slices.ContainsFunc(top.cells, func(name cell) bool {
-				return columnWord.Names(name.text) && !slices.ContainsFunc(rest, func(r row) bool { return slices.Contains(r.cells, name) })
+		isHeader: func(top scan.Row, rest []scan.Row) bool {
+			return len(top.Cells) > 2 && slices.ContainsFunc(top.Cells, func(name scan.Cell) bool {
+				return columnWord.Names(name.Text) && !slices.ContainsFunc(rest, func(r scan.Row) bool { return slices.Contains(r.Cells, name) })
 			})
 		},
 	},
@@ -75,16 +75,16 @@ var rules = []rule{
 	{
 		name: "named-index", says: "A first column is an index if it alone has no name, or if it counts the rows and is named so.",
 		isIndex: func(c *edgeColumns) bool {
-			corner := c.at(0).text
-			return c.cells != nil && corner+c.at(1).text != "" && (corner == "" || indexName.Names(corner) && countUp(c.column(0)))
+			corner := c.At(0).Text
+			return c.Cells != nil && corner+c.At(1).Text != "" && (corner == "" || scan.IndexName.Names(corner) && scan.CountUp(c.column(0)))
 		},
 	},
 	{
 		name: "count-before-words", says: "So is one that counts the rows, before two columns of words.",
 		isIndex: func(c *edgeColumns) bool {
 			third := c.column(2)
-			worded := share(c.column(1), isNumber)+share(third, isQuantity)+share(third, isDict) == 0
-			return countUp(c.column(0)) && worded && share(third, isFlag) < 1
+			worded := scan.Share(c.column(1), scan.IsNumber)+scan.Share(third, scan.IsQuantity)+scan.Share(third, scan.IsDict) == 0
+			return scan.CountUp(c.column(0)) && worded && scan.Share(third, scan.IsFlag) < 1
 		},
 	},
 	{
@@ -93,34 +93,34 @@ var rules = []rule{
 	},
 	{
 		name: "twin-ends", says: "Their columns are often named alike, as Protein A and Protein B are.",
-		points: func(p pair) float64 { return pointsIf(areTwins(p.of.at(p.a).text, p.of.at(p.b).text), 0.3) },
+		points: func(p pair) float64 { return pointsIf(areTwins(p.of.At(p.a).Text, p.of.At(p.b).Text), 0.3) },
 	},
 	{
 		name: "relation", says: "Words between two columns are a relation, if those share a word or the file is SIF.",
 		points: func(p pair) float64 {
 			first, third := p.of.tallies()[0], p.of.tallies()[2]
-			sharesWord := first.union(third) < len(first.counts)+len(third.counts) && !isNumber(p.of.body[0].at(2))
+			sharesWord := first.union(third) < len(first.counts)+len(third.counts) && !scan.IsNumber(p.of.body[0].At(2))
 			return pointsIf(p.aroundRelation(), 0.1+pointsIf(sharesWord || p.of.Extension == "sif", 2*headStart))
 		},
 	},
 	{
 		name: "other-word", says: "A column called layer, time or the like is less likely an end.",
 		points: func(p pair) float64 {
-			return p.each(-0.1, func(name string, _ []cell) bool { return columnWord.Names(name) })
+			return p.each(-0.1, func(name string, _ []scan.Cell) bool { return columnWord.Names(name) })
 		},
 	},
 	{
 		name: "serial-end", says: "So is one of times, of numbers that only rise, or of one value.",
 		points: func(p pair) float64 {
-			return p.each(-0.03, func(_ string, cells []cell) bool {
-				return len(cells) > 3 && (isSerial(cells) || len(setOf(cells)) == 1)
+			return p.each(-0.03, func(_ string, cells []scan.Cell) bool {
+				return len(cells) > 3 && (isSerial(cells) || len(scan.SetOf(cells)) == 1)
 			})
 		},
 	},
 	{
 		name: "fractions", says: "Fractions are measurements far more often than names.",
 		points: func(p pair) float64 {
-			return max(p.each(-0.3, func(_ string, cells []cell) bool { return share(cells, isFraction) > 0.5 }), -0.3)
+			return max(p.each(-0.3, func(_ string, cells []scan.Cell) bool { return scan.Share(cells, scan.IsFraction) > 0.5 }), -0.3)
 		},
 	},
 	{
@@ -130,17 +130,17 @@ var rules = []rule{
 
 	{
 		name: "empty-weight", says: "A column that starts empty is no weight. Gephi writes one even if there are none.",
-		barsWeight: func(c *edgeColumns, k int) bool { return all(c.column(k), isEmpty) },
+		barsWeight: func(c *edgeColumns, k int) bool { return scan.All(c.column(k), scan.IsEmpty) },
 	},
 	{
 		name: "other-number", says: "Nor is one that is named as an id, a time or a layer.",
 		barsWeight: func(c *edgeColumns, k int) bool {
-			return draft.NotWeight.Names(c.at(k).text) && !weightAlias.Names(c.at(k).text)
+			return draft.NotWeight.Names(c.At(k).Text) && !weightAlias.Names(c.At(k).Text)
 		},
 	},
 	{
 		name: "unix-time", says: "Nor is one of Unix times that has no name.",
-		barsWeight: func(c *edgeColumns, k int) bool { return c.cells == nil && share(c.column(k), isTime) == 1 },
+		barsWeight: func(c *edgeColumns, k int) bool { return c.Cells == nil && scan.Share(c.column(k), isTime) == 1 },
 	},
 	{
 		name: "mostly-zero", says: "Nor is one that would drop most edges.",
@@ -155,12 +155,12 @@ var rules = []rule{
 	},
 	{
 		name: "text-entries", says: "Otherwise, text in more than a few cells is no matrix.",
-		byName: func(f *frame) bool { return share(f.values, isText) > faultShare }, gives: ruledOut,
+		byName: func(f *frame) bool { return scan.Share(f.values, scan.IsText) > faultShare }, gives: ruledOut,
 	},
 	{
 		name: "letter-entries", says: "Cells such as x, y and n are more likely the names of nodes.",
 		byName: func(f *frame) bool {
-			return areLetters(slices.Concat(f.block...)) && (areLetters(f.values) || !slices.ContainsFunc(f.values, isNumber))
+			return areLetters(slices.Concat(f.block...)) && (areLetters(f.values) || !slices.ContainsFunc(f.values, scan.IsNumber))
 		}, gives: weak,
 	},
 	{
@@ -190,7 +190,7 @@ var rules = []rule{
 	},
 	{
 		name: "total-top", says: "A total is no node.",
-		byPlace: func(f *frame) bool { return f.left() && isTotal(f.tops()[len(f.columns)-1]) }, gives: weak,
+		byPlace: func(f *frame) bool { return f.left() && scan.IsTotal(f.tops()[len(f.columns)-1]) }, gives: weak,
 	},
 	{
 		name: "numbers-beside-triangle", says: "Numbers that do not count are entries of a triangle, and not its labels.",
@@ -202,18 +202,18 @@ var rules = []rule{
 	},
 	{
 		name: "blank-above-count", says: "An empty row above rows that are counted is no node.",
-		byPlace: func(f *frame) bool { return isBlank(f.rows[0]) && countUp(column(f.rows[1:], 0)) }, gives: weak,
+		byPlace: func(f *frame) bool { return scan.IsBlank(f.rows[0]) && scan.CountUp(scan.Column(f.rows[1:], 0)) }, gives: weak,
 	},
 	{
 		name: "empty-corner", says: "One empty cell at the start of the diagonal is a corner.",
 		byPlace: func(f *frame) bool {
-			return f.isBare() && !isWorded(f.values) && f.shape.name == "" && isMissing(f.block[0][0]) && !isMissing(f.block[1][1])
+			return f.isBare() && !isWorded(f.values) && f.shape.name == "" && scan.IsMissing(f.block[0][0]) && !scan.IsMissing(f.block[1][1])
 		}, gives: weak,
 	},
 	{
 		name: "two-by-two", says: "Two rows of two whole numbers are as likely edges.",
 		byPlace: func(f *frame) bool {
-			return len(f.columns) == 2 && !isWorded(f.values) && (f.numberedTop() && !f.left() || f.isBare() && all(f.values, isWhole))
+			return len(f.columns) == 2 && !isWorded(f.values) && (f.numberedTop() && !f.left() || f.isBare() && scan.All(f.values, scan.IsWhole))
 		}, gives: possible,
 	},
 	{
@@ -223,13 +223,13 @@ var rules = []rule{
 	{
 		name: "two-sets", says: "Different names on the two sides of a block that is not symmetric may be two kinds of node.",
 		byPlace: func(f *frame) bool {
-			return f.left() && !f.unnamedColumns() && !countUp(f.rowLabels()) && !countUp(f.tops()) && !symmetric(f.block)
+			return f.left() && !f.unnamedColumns() && !scan.CountUp(f.rowLabels()) && !scan.CountUp(f.tops()) && !symmetric(f.block)
 		}, gives: possible,
 	},
 	{
 		name: "counted-rows", says: "Numbered rows that are not symmetric may be edges after an index.",
 		byPlace: func(f *frame) bool {
-			return (f.numberedLeft() || !f.left() && countUp(column(f.rows, 0))) && !symmetric(f.block)
+			return (f.numberedLeft() || !f.left() && scan.CountUp(scan.Column(f.rows, 0))) && !symmetric(f.block)
 		}, gives: possible,
 	},
 	{
@@ -258,27 +258,27 @@ var rules = []rule{
 	{
 		name: "one-set", says: "The two sides of a two-mode matrix share no label.",
 		twoMode: func(f *frame) bool {
-			return slices.ContainsFunc(f.rowLabels(), func(c cell) bool { return slices.Contains(f.tops(), c) })
+			return slices.ContainsFunc(f.rowLabels(), func(c scan.Cell) bool { return slices.Contains(f.tops(), c) })
 		}, gives: weak,
 	},
 	{
 		name: "numbered-edges", says: "Numbered rows that are a clean list of edges are that.",
 		twoMode: func(f *frame) bool {
-			return all(f.rowLabels(), isNumber) && (simpleEdges(f.rows, 0) || simpleEdges(f.rows, 1))
+			return scan.All(f.rowLabels(), scan.IsNumber) && (simpleEdges(f.rows, 0) || simpleEdges(f.rows, 1))
 		}, gives: weak,
 	},
 	{
 		name: "attribute-top", says: "A column called time, score or the like belongs to an edge list.",
 		twoMode: func(f *frame) bool {
-			return slices.ContainsFunc(f.tops(), func(c cell) bool { return columnWord.Names(c.text) })
+			return slices.ContainsFunc(f.tops(), func(c scan.Cell) bool { return columnWord.Names(c.Text) })
 		}, gives: possible,
 	},
 	{
 		name: "row-on-top", says: "A first row that starts like the next is no header.",
-		twoMode: func(f *frame) bool { return isTime(f.at(0)) || alike(f.at(0).text, f.rows[0].at(0).text) }, gives: weak,
+		twoMode: func(f *frame) bool { return isTime(f.At(0)) || scan.Alike(f.At(0).Text, f.rows[0].At(0).Text) }, gives: weak,
 	},
 	{
-		name: "rectangle", says: "Named rows and columns are likely two kinds of node if the corner is empty, or the cells are sparse or say yes and no.",
+		name: "rectangle", says: "Labels are of two kinds of node if the corner is empty, or the cells are sparse or say yes and no.",
 		twoMode: (*frame).isTabular, gives: likely,
 	},
 
@@ -288,7 +288,7 @@ var rules = []rule{
 	},
 	{
 		name: "long-mutual-lists", says: "So are long rows that list each other.",
-		lists: func(l *listing) bool { return l.closed && l.mutual && commonWidth(l.rows) > 3 }, gives: likely,
+		lists: func(l *listing) bool { return l.closed && l.mutual && scan.CommonWidth(l.rows) > 3 }, gives: likely,
 	},
 	{
 		name: "mutual-lists", says: "Short rows that list each other may be lists.",

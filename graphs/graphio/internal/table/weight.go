@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 var (
@@ -18,23 +19,25 @@ func (c *edgeColumns) findWeight() (err error) {
 	c.weight = -1
 	next := max(c.source, c.target) + 1
 	switch option := c.Options.Weight; {
-	case option == "none" && c.cells == nil:
+	case option == "none" && c.Cells == nil:
 		c.width = max(c.width, next+1)
 		return nil
 	case option == "none":
 		return nil
-	case share(c.column(next), isDict) > 0.5 && !draft.IsNumber(option):
+	case scan.Share(c.column(next), scan.IsDict) > 0.5 && !draft.IsNumber(option):
 		c.weight = next
 		return nil
 	case option != "":
-		c.weight, err = c.find(option, max(c.width, len(c.body[0].cells)))
+		c.weight, err = c.Find(option, max(c.width, len(c.body[0].Cells)))
 		return err
-	case c.Extension == "sif" && c.cells == nil && c.width > next && !c.told():
+	case c.Extension == "sif" && c.Cells == nil && c.width > next && !c.told():
 		return errors.New("a row of this SIF file has several targets; write one edge on each row")
 	}
 	guess, err := c.namedWeight()
-	_, _, endsNamed := namedEnds(c.cells)
-	if numeric := share(c.column(next), isQuantity); guess < 0 && !endsNamed && (numeric > 0.5 || numeric > 0 && c.cells == nil) {
+	_, _, endsNamed := scan.NamedEnds(c.Cells)
+	numeric := scan.Share(c.column(next), scan.IsQuantity)
+	holdsNumbers := numeric > 0.5 || numeric > 0 && c.Cells == nil
+	if guess < 0 && !endsNamed && holdsNumbers {
 		guess = next
 	}
 	if guess >= 0 && !anyRule(func(r rule) bool { return r.barsWeight != nil && r.barsWeight(c, guess) }) {
@@ -46,13 +49,13 @@ func (c *edgeColumns) findWeight() (err error) {
 // namedWeight returns the column whose name says that it is the weight, or −1.
 func (c *edgeColumns) namedWeight() (int, error) {
 	for _, end := range []int{c.source, c.target} {
-		if !c.named && weightName.Names(c.at(end).text) {
-			return -1, fmt.Errorf("%s cannot be an end of an edge, so a column seems to be missing", c.name(end))
+		if !c.named && weightName.Names(c.At(end).Text) {
+			return -1, fmt.Errorf("%s cannot be an end of an edge, so a column seems to be missing", c.Name(end))
 		}
 	}
 	for _, pattern := range []draft.Pattern{weightName, weightAlias} {
-		for _, k := range unused(len(c.cells), c.source, c.target) {
-			if pattern.Names(c.at(k).text) {
+		for _, k := range scan.Unused(len(c.Cells), c.source, c.target) {
+			if pattern.Names(c.At(k).Text) {
 				return k, nil
 			}
 		}
@@ -63,20 +66,24 @@ func (c *edgeColumns) namedWeight() (int, error) {
 // dropsMost reports whether most rows would be no edge under a weight. That is meant only if it is called weight, or is the one
 // value of a matrix in long form.
 func (c *edgeColumns) dropsMost(k int) bool {
-	if share(c.column(k), func(x cell) bool { return !isText(x) && !isMissing(x) && x.value == 0 }) <= 0.5 || weightName.Names(c.at(k).text) {
+	isZero := func(x scan.Cell) bool { return !scan.IsText(x) && !scan.IsMissing(x) && x.Value == 0 }
+	if scan.Share(c.column(k), isZero) <= 0.5 || weightName.Names(c.At(k).Text) {
 		return false
 	}
 	counted := c.tallies()
 	return len(c.couldWeigh()) > 1 || max(c.source, c.target) >= len(counted) || !counted[c.source].listsEveryPair(counted[c.target])
 }
 
-// couldWeigh returns the columns of numbers or truth values beside the ends. Those that are named as ids or times count only if no other does.
+// couldWeigh returns the columns of numbers or truth values beside the ends. Those that are named as ids or times
+// count only if no other does.
 func (c *edgeColumns) couldWeigh() []int {
-	columns := slices.DeleteFunc(unused(min(c.width, glance), c.source, c.target), func(k int) bool {
-		isIndex := c.cells != nil && indexName.Names(c.at(k).text) || k == 0 && c.usual.a == 1
-		return isIndex || share(c.column(k), isQuantity) <= 0.5 && share(c.column(k), isFlag) < 1 || all(c.column(k), isMissing)
+	columns := slices.DeleteFunc(scan.Unused(min(c.width, scan.Glance), c.source, c.target), func(k int) bool {
+		isIndex := c.Cells != nil && scan.IndexName.Names(c.At(k).Text) || k == 0 && c.usual.a == 1
+		cells := c.column(k)
+		weighs := scan.Share(cells, scan.IsQuantity) > 0.5 || scan.Share(cells, scan.IsFlag) == 1
+		return isIndex || !weighs || scan.All(cells, scan.IsMissing)
 	})
-	if likelier := slices.DeleteFunc(slices.Clone(columns), func(k int) bool { return draft.NotWeight.Names(c.at(k).text) }); len(likelier) > 0 {
+	if likelier := slices.DeleteFunc(slices.Clone(columns), func(k int) bool { return draft.NotWeight.Names(c.At(k).Text) }); len(likelier) > 0 {
 		return likelier
 	}
 	return columns
@@ -84,31 +91,32 @@ func (c *edgeColumns) couldWeigh() []int {
 
 // doubtWeight notes a weight that was a guess, and names every other column that could be it.
 func (c *edgeColumns) doubtWeight() {
-	c.NoteIfDistance(c.at(c.weight).text)
-	if c.Options.Weight != "" || !c.Weighs() || weightName.Names(c.at(c.weight).text) {
+	c.NoteIfDistance(c.At(c.weight).Text)
+	if c.Options.Weight != "" || !c.Weighs() || weightName.Names(c.At(c.weight).Text) {
 		return
 	}
 	others := slices.DeleteFunc(c.couldWeigh(), func(k int) bool { return k == c.weight })
-	var remedies []remedy
+	var remedies []scan.Remedy
 	for _, k := range others {
-		effect := "takes " + c.name(k)
-		if share(c.column(k), isQuantity) == 0 {
-			effect = "keeps only the rows that are true in " + c.name(k)
+		effect := "takes " + c.Name(k)
+		if scan.Share(c.column(k), scan.IsQuantity) == 0 {
+			effect = "keeps only the rows that are true in " + c.Name(k)
 		}
-		remedies = append(remedies, remedy{options{Weight: place(k)}, effect})
+		remedies = append(remedies, scan.Try(options{Weight: scan.Place(k)}, effect))
 	}
 	// A lone column of fractions is the usual weighted list. Whole numbers may as well be layers, relations or ids.
 	cells := c.column(c.weight)
-	usual := weightAlias.Names(c.at(c.weight).text) || c.width == 3 && slices.ContainsFunc(cells, isFraction) || share(cells, isDict) > 0
+	loneFractions := c.width == 3 && slices.ContainsFunc(cells, scan.IsFraction)
+	usual := weightAlias.Names(c.At(c.weight).Text) || loneFractions || scan.Share(cells, scan.IsDict) > 0
 	switch named, _ := c.namedWeight(); { // An error has ended the reading by now.
-	case c.weight < 0 && named >= 0 && all(c.column(named), isEmpty):
-		c.doubt(c.name(named)+" starts empty, so it is ignored and every weight is 1", remedies...)
+	case c.weight < 0 && named >= 0 && scan.All(c.column(named), scan.IsEmpty):
+		c.Doubt(c.Name(named)+" starts empty, so it is ignored and every weight is 1", remedies...)
 	case c.weight < 0 && len(others) > 0:
-		c.doubt("every weight is 1, though "+c.list(others)+" could give them", remedies...)
+		c.Doubt("every weight is 1, though "+c.List(others)+" could give them", remedies...)
 	case c.weight >= 0 && (len(others) > 0 || !usual):
-		c.doubt(c.name(c.weight)+" is taken for the weight", append(remedies, remedy{options{Weight: "none"}, "ignores it"})...)
-	case c.weight < 0 && c.cells == nil && c.width > 2 && !c.named && c.usual.a == 0 && c.target == 1:
-		asEnd := remedy{options{Source: "1", Target: "3"}, "takes it for an end"}
-		c.doubt("column 3 is ignored (names with blanks in them need --delimiter)", asEnd)
+		c.Doubt(c.Name(c.weight)+" is taken for the weight", append(remedies, scan.Try(options{Weight: "none"}, "ignores it"))...)
+	case c.weight < 0 && c.Cells == nil && c.width > 2 && !c.named && c.usual.a == 0 && c.target == 1:
+		asEnd := scan.Try(options{Source: "1", Target: "3"}, "takes it for an end")
+		c.Doubt("column 3 is ignored (names with blanks in them need --delimiter)", asEnd)
 	}
 }

@@ -1,4 +1,4 @@
-package table_test
+package nodetable_test
 
 import (
 	"fmt"

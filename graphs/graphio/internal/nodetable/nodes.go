@@ -1,4 +1,4 @@
-package table
+package nodetable
 
 import (
 	"bytes"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/internal/sheet"
 	"github.com/graphrf/qgrf/internal/store"
 )
@@ -58,8 +59,8 @@ func (f finder) index(label string) (int, bool) {
 	return 0, false
 }
 
-func (f finder) isNode(c cell) bool {
-	_, ok := f.index(c.text)
+func (f finder) isNode(c scan.Cell) bool {
+	_, ok := f.index(c.Text)
 	return ok
 }
 
@@ -80,7 +81,7 @@ func (f finder) nearest(name string) string {
 			a, b = a[:len(a)-1], b[:len(b)-1]
 		}
 		swapped := len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
-		slip := len(wanted) > 2 && (max(len(a), len(b)) == 1 || swapped) && draft.Fold(stem(label)) != string(wanted)
+		slip := len(wanted) > 2 && (max(len(a), len(b)) == 1 || swapped) && draft.Fold(scan.Stem(label)) != string(wanted)
 		if len(a)+len(b) == 0 || slip {
 			return label
 		}
@@ -91,48 +92,46 @@ func (f finder) nearest(name string) string {
 // unknown returns the error for a name that is not a node.
 func (f finder) unknown(name string) error {
 	if f.dropped[name] {
-		return fmt.Errorf("the node %s is outside the largest component", quote(name))
+		return fmt.Errorf("the node %s is outside the largest component", scan.Quote(name))
 	} else if near := f.nearest(name); near != "" {
-		return fmt.Errorf("the graph has no node %s, but it has %s", quote(name), quote(near))
+		return fmt.Errorf("the graph has no node %s, but it has %s", scan.Quote(name), scan.Quote(near))
 	}
-	return fmt.Errorf("the graph has no node %s", quote(name))
+	return fmt.Errorf("the graph has no node %s", scan.Quote(name))
 }
 
 // ReadNodes reads a list of nodes: one on each line, all on one, or a column of a table.
 func ReadNodes(d *draft.Draft, data []byte, g *graphs.Graph) (nodes []int, err error) {
 	f := newFinder(g)
-	job := func(t *table) error {
-		found, err := t.readNodes(f)
-		if !t.trial {
-			nodes = found
-		}
-		return err
-	}
 	// A label may hold any character, so whole lines are tried before the text is a table.
-	t := &table{Draft: d, data: data, job: job, ofValues: true}
-	if names, ok := t.wholeLines(f); ok {
-		t.Reading = "a node on each line"
+	if names, ok := f.wholeLines(data, d.Options); ok {
+		d.Reading = "a node on each line"
 		return f.all(names)
 	}
 	if names := inBrackets(data); names != nil && d.Options.Source == "" {
-		t.Reading = "a list of nodes in brackets"
+		d.Reading = "a list of nodes in brackets"
 		return f.all(names)
 	}
-	err = t.run()
+	err = scan.Run(d, data, true, func(t *scan.Table) error {
+		found, err := (&nodeTable{t}).readNodes(f)
+		if !t.Trial {
+			nodes = found
+		}
+		return err
+	})
 	return nodes, err
 }
 
 // wholeLines returns the lines, less a heading, and whether each of them is a node.
-func (t *table) wholeLines(f finder) (names []cell, ok bool) {
-	heading := t.Options.Header != "no"
-	for number, line := range bytes.Split(t.data, []byte{'\n'}) {
-		name := cell{text: string(draft.Trim(line))}
+func (f finder) wholeLines(data []byte, o options) (names []scan.Cell, ok bool) {
+	heading := o.Header != "no"
+	for number, line := range bytes.Split(data, []byte{'\n'}) {
+		name := scan.Cell{Text: string(draft.Trim(line))}
 		isNode := f.isNode(name)
-		comment := !isNode && strings.HasPrefix(name.text, "#")
-		if number < t.Options.SkipLines || name.text == "" || comment {
+		comment := !isNode && strings.HasPrefix(name.Text, "#")
+		if number < o.SkipLines || name.Text == "" || comment {
 			continue
 		}
-		isHeading := heading && (t.Options.Header == "yes" || !isNode && nodeName.Names(name.text))
+		isHeading := heading && (o.Header == "yes" || !isNode && nodeName.Names(name.Text))
 		heading = false
 		if !isHeading && !isNode {
 			return nil, false
@@ -140,15 +139,15 @@ func (t *table) wholeLines(f finder) (names []cell, ok bool) {
 			names = append(names, name)
 		}
 	}
-	return names, len(names) > 0 && t.Options.Source == ""
+	return names, len(names) > 0 && o.Source == ""
 }
 
-func (f finder) all(names []cell) ([]int, error) {
+func (f finder) all(names []scan.Cell) ([]int, error) {
 	nodes := make([]int, len(names))
 	for k, name := range names {
 		var ok bool
-		if nodes[k], ok = f.index(name.text); !ok || nodes[k] == outside {
-			return nil, f.unknown(name.text)
+		if nodes[k], ok = f.index(name.Text); !ok || nodes[k] == outside {
+			return nil, f.unknown(name.Text)
 		}
 	}
 	return nodes, nil
@@ -158,7 +157,7 @@ func (f finder) all(names []cell) ([]int, error) {
 var bracketed = draft.Lazy(`(?s)\A\s*(?:c|array|tensor)?[\[({]+([^\[\](){}]*)[\])}]+\s*\z`)
 
 // inBrackets returns the names of a list in brackets, or nil.
-func inBrackets(data []byte) (names []cell) {
+func inBrackets(data []byte) (names []scan.Cell) {
 	m := bracketed().FindSubmatch(data)
 	if m == nil {
 		return nil
@@ -168,45 +167,45 @@ func inBrackets(data []byte) (names []cell) {
 		separator = " "
 	}
 	oneLine := strings.Join(strings.Fields(string(m[1])), " ")
-	for _, name := range listed(oneLine, separator) {
-		names = append(names, cell{text: name})
+	for _, name := range scan.Listed(oneLine, separator) {
+		names = append(names, scan.Cell{Text: name})
 	}
 	return names
 }
 
-func (t *table) readNodes(f finder) (nodes []int, err error) {
-	names := t.rows[0].cells
-	isSlip := func(c cell) bool { return !f.isNode(c) && f.nearest(c.text) != "" }
-	oneLine := len(t.rows) == 1 && t.Options.Source == ""
-	if oneLine && (share(names, f.isNode) > 0.5 || slices.ContainsFunc(names, isSlip)) {
+func (t *nodeTable) readNodes(f finder) (nodes []int, err error) {
+	names := t.Rows[0].Cells
+	isSlip := func(c scan.Cell) bool { return !f.isNode(c) && f.nearest(c.Text) != "" }
+	oneLine := len(t.Rows) == 1 && t.Options.Source == ""
+	if oneLine && (scan.Share(names, f.isNode) > 0.5 || slices.ContainsFunc(names, isSlip)) {
 		t.Reading = "nodes side by side"
 		return f.all(names)
 	}
 	// Blanks divide columns only if every row has as many, and cannot be a label as a whole.
-	last := t.rows[len(t.rows)-1]
-	uneven := slices.ContainsFunc(t.rows[min(1, len(t.rows)-1):], func(r row) bool { return r.width != last.width })
-	misspelt := slices.ContainsFunc(t.rows[:min(len(t.rows), narrow)], func(r row) bool {
-		return isText(r.at(1)) && strings.Contains(f.nearest(strings.Join(texts(r.cells), " ")), " ")
+	last := t.Rows[len(t.Rows)-1]
+	uneven := slices.ContainsFunc(t.Rows[min(1, len(t.Rows)-1):], func(r scan.Row) bool { return r.Width != last.Width })
+	misspelt := slices.ContainsFunc(t.Rows[:min(len(t.Rows), scan.Narrow)], func(r scan.Row) bool {
+		return scan.IsText(r.At(1)) && strings.Contains(f.nearest(strings.Join(scan.Texts(r.Cells), " ")), " ")
 	})
-	overhangs := f.isNode(t.rows[0].at(0)) && t.rows[0].width != last.width
+	overhangs := f.isNode(t.Rows[0].At(0)) && t.Rows[0].Width != last.Width
 	wholeLines := uneven || misspelt || overhangs
-	if wholeLines && t.start.delimiter == blanks && t.Options.Delimiter == "" {
-		t.start.delimiter = '\t'
-		t.begin(t.start)
+	if wholeLines && t.Start.Delimiter == scan.Blanks && t.Options.Delimiter == "" {
+		t.Start.Delimiter = '\t'
+		t.Begin(t.Start)
 	}
 	c, err := t.findNodeColumn(f, true)
 	if err != nil {
 		return nil, err
 	}
-	t.Reading = "nodes in " + c.name(c.node) + c.account(c.width, c.node)
-	s := t.start.from(c.body[0].line)
-	for s.next() {
-		name := string(s.cell(c.node))
+	t.Reading = "nodes in " + c.Name(c.node) + c.Account(c.width, c.node)
+	s := t.Start.From(c.body[0].Line)
+	for s.Next() {
+		name := string(s.Cell(c.node))
 		if i, ok := f.index(name); ok && i != outside {
 			nodes = append(nodes, i)
-		} else if !s.is(c.cells) {
-			return nil, s.wrap(f.unknown(name))
+		} else if !s.Is(c.Cells) {
+			return nil, s.Wrap(f.unknown(name))
 		}
 	}
-	return nodes, t.finish(s)
+	return nodes, t.Finish(s)
 }

@@ -1,4 +1,4 @@
-package table
+package scan
 
 import (
 	"bytes"
@@ -11,36 +11,36 @@ import (
 	"github.com/graphrf/qgrf/internal/input"
 )
 
-// blanks is the delimiter that stands for any run of spaces and tabs.
-const blanks = ' '
+// Blanks is the delimiter that stands for any run of spaces and tabs.
+const Blanks = ' '
 
-// scanner splits text into rows of cells. encoding/csv does not serve: it has no
+// Scanner splits text into rows of cells. encoding/csv does not serve: it has no
 // runs of blanks, one comment character, and an allocation for each row. A copy
 // of a scanner resumes where the original was.
-type scanner struct {
-	lines       input.Lines
-	delimiter   byte
+type Scanner struct {
+	Lines       input.Lines
+	Delimiter   byte
 	comment     [256]bool // by first character
 	slashes     bool      // two slashes start a comment too
 	apostrophes bool      // cells are in single quotes
 	semicolon   bool      // every row ends in a semicolon that is not a delimiter
 	tuples      bool      // a cell in brackets may hold the delimiter
-	keepBlank   int       // if above 0, a row with nothing in it counts, if it is at least this wide
+	KeepBlank   int       // if above 0, a row with nothing in it counts, if it is at least this wide
 	// isName, unless it is nil, reports whether a line that starts with # is a row.
 	isName func(line []byte) bool
 
-	cells    [][]byte // of the present row, trimmed, without empty ones at the end
-	width    int      // of the present row, with those empty cells
-	quotes   uint64   // bit k is set if its cell k is in double quotes
-	line     int      // where the present row starts
-	comments int      // comment lines passed since the first row
-	names    int      // rows that isName admitted
-	err      error
+	Cells    [][]byte // of the present row, trimmed, without empty ones at the end
+	Width    int      // of the present row, with those empty cells
+	Quotes   uint64   // bit k is set if its cell k is in double quotes
+	Line     int      // where the present row starts
+	Comments int      // comment lines passed since the first row
+	Names    int      // rows that isName admitted
+	Err      error
 }
 
-func (s *scanner) isComment(line []byte) bool {
+func (s *Scanner) isComment(line []byte) bool {
 	for _, c := range line {
-		if c > ' ' || c == s.delimiter && c != blanks {
+		if c > ' ' || c == s.Delimiter && c != Blanks {
 			return s.comment[c] || s.slashes && c == '/' && bytes.HasPrefix(draft.Trim(line), []byte("//"))
 		}
 	}
@@ -56,13 +56,13 @@ var (
 // tuple is a name as Python prints a pair, or a pair of pairs.
 const tuple = `\(([^()\n]|\([^()\n]*\)){0,200}\)`
 
-// admitNames has a line that starts with # and a letter read as a row, if it has every
+// AdmitNames has a line that starts with # and a letter read as a row, if it has every
 // column. If the rest of its first cell is a node, it is a row that was commented out.
-func (s *scanner) admitNames(width int, rows []row) {
+func (s *Scanner) AdmitNames(width int, rows []Row) {
 	known := map[string]bool{}
 	for _, r := range rows {
-		for _, c := range r.cells {
-			known[c.text] = true
+		for _, c := range r.Cells {
+			known[c.Text] = true
 		}
 	}
 	s.isName = func(line []byte) bool {
@@ -70,58 +70,58 @@ func (s *scanner) admitNames(width int, rows []row) {
 			return false
 		}
 		first, _ := utf8.DecodeRune(line[1:])
-		name, _, _ := bytes.Cut(line[1:], []byte{s.delimiter})
-		filled := bytes.TrimRight(line, " \r"+string(s.delimiter))
-		complete := bytes.Count(filled, []byte{s.delimiter}) == width-1
+		name, _, _ := bytes.Cut(line[1:], []byte{s.Delimiter})
+		filled := bytes.TrimRight(line, " \r"+string(s.Delimiter))
+		complete := bytes.Count(filled, []byte{s.Delimiter}) == width-1
 		return unicode.IsLetter(first) && complete && !known[string(name)] && !bytes.ContainsRune(name, ' ')
 	}
 }
 
-// next moves to the next row that has a cell. It returns false at the end, and
+// Next moves to the next row that has a cell. It returns false at the end, and
 // at an error.
-func (s *scanner) next() bool {
-	for s.err == nil && len(s.lines.Rest) > 0 {
-		text := s.lines.Rest
-		line, err := s.lines.Next()
+func (s *Scanner) Next() bool {
+	for s.Err == nil && len(s.Lines.Rest) > 0 {
+		text := s.Lines.Rest
+		line, err := s.Lines.Next()
 		if err != nil {
-			s.err = err
+			s.Err = err
 			break
 		}
 		if len(line) > 2 && line[0] == '`' && fence().Match(line) {
 			continue
 		}
 		if s.isName != nil && s.isName(line) {
-			s.names++
+			s.Names++
 		} else if s.isComment(line) {
-			s.comments += min(s.line, 1)
+			s.Comments += min(s.Line, 1)
 			continue
 		}
-		start := s.lines.Number
-		s.cells, s.quotes = s.cells[:0], 0
+		start := s.Lines.Number
+		s.Cells, s.Quotes = s.Cells[:0], 0
 		if !s.splitPlain(line) {
-			s.cells = s.cells[:0]
-			s.err = input.AtLine(start, s.splitQuoted(text))
+			s.Cells = s.Cells[:0]
+			s.Err = input.AtLine(start, s.splitQuoted(text))
 		}
-		s.width = max(len(s.cells), 1)
+		s.Width = max(len(s.Cells), 1)
 		s.dropTail()
-		counts := len(s.cells) > 0 || s.keepBlank > 0 && s.width >= s.keepBlank
-		if counts && s.err == nil {
-			s.line = start
+		counts := len(s.Cells) > 0 || s.KeepBlank > 0 && s.Width >= s.KeepBlank
+		if counts && s.Err == nil {
+			s.Line = start
 			return true
 		}
 	}
 	return false
 }
 
-func (s *scanner) dropTail() {
-	for k := len(s.cells) - 1; k >= 0; k-- {
+func (s *Scanner) dropTail() {
+	for k := len(s.Cells) - 1; k >= 0; k-- {
 		if s.semicolon {
-			s.cells[k] = draft.Trim(bytes.TrimRight(s.cells[k], ";"))
+			s.Cells[k] = draft.Trim(bytes.TrimRight(s.Cells[k], ";"))
 		}
-		if len(s.cells[k]) > 0 {
+		if len(s.Cells[k]) > 0 {
 			return
 		}
-		s.cells = s.cells[:k]
+		s.Cells = s.Cells[:k]
 	}
 }
 
@@ -129,39 +129,39 @@ func (s *scanner) dropTail() {
 var special = [256]bool{'"': true, '\'': true, '{': true, '#': true, '%': true, '(': true}
 
 // splitPlain reports whether the line was simple enough for it.
-func (s *scanner) splitPlain(line []byte) bool {
+func (s *Scanner) splitPlain(line []byte) bool {
 	for _, c := range line {
 		if special[c] && (c != '(' || s.tuples) {
 			return false
 		}
 	}
-	if s.delimiter == blanks {
-		s.cells = input.Split(s.cells, line)
-		for k, cell := range s.cells {
-			s.cells[k] = draft.Trim(cell)
+	if s.Delimiter == Blanks {
+		s.Cells = input.Split(s.Cells, line)
+		for k, cell := range s.Cells {
+			s.Cells[k] = draft.Trim(cell)
 		}
 		return true
 	}
 	start := 0
 	for i, c := range line {
-		if c == s.delimiter {
-			s.cells = append(s.cells, draft.Trim(line[start:i]))
+		if c == s.Delimiter {
+			s.Cells = append(s.Cells, draft.Trim(line[start:i]))
 			start = i + 1
 		}
 	}
-	s.cells = append(s.cells, draft.Trim(line[start:]))
+	s.Cells = append(s.Cells, draft.Trim(line[start:]))
 	return true
 }
 
-func (s *scanner) separates(c byte) bool {
-	return c == '\n' || c == s.delimiter || s.delimiter == blanks && c < ' '
+func (s *Scanner) separates(c byte) bool {
+	return c == '\n' || c == s.Delimiter || s.Delimiter == Blanks && c < ' '
 }
 
 // skipPadding passes the blanks around a cell.
-func (s *scanner) skipPadding(text []byte, i int) int {
+func (s *Scanner) skipPadding(text []byte, i int) int {
 	for ; i < len(text) && text[i] <= ' ' && text[i] != '\n'; i++ {
-		pads := text[i] != s.delimiter && unicode.IsSpace(rune(text[i]))
-		if !pads && s.delimiter != blanks {
+		pads := text[i] != s.Delimiter && unicode.IsSpace(rune(text[i]))
+		if !pads && s.Delimiter != Blanks {
 			break
 		}
 	}
@@ -169,20 +169,20 @@ func (s *scanner) skipPadding(text []byte, i int) int {
 }
 
 // endsCell reports whether only padding lies between i and the end of a cell.
-func (s *scanner) endsCell(text []byte, i int) bool {
+func (s *Scanner) endsCell(text []byte, i int) bool {
 	j := s.skipPadding(text, i)
-	return j == len(text) || s.separates(text[j]) || s.delimiter == blanks && j > i || s.semicolon && text[j] == ';'
+	return j == len(text) || s.separates(text[j]) || s.Delimiter == Blanks && j > i || s.semicolon && text[j] == ';'
 }
 
 // splitQuoted splits the row at the start of text, which quotes can carry over
 // several lines.
-func (s *scanner) splitQuoted(text []byte) error {
+func (s *Scanner) splitQuoted(text []byte) error {
 	i, singleQuotes, afterDelimiter := 0, s.apostrophes, false
 	for {
 		i = s.skipPadding(text, i)
 		if i == len(text) || text[i] == '\n' {
-			if s.delimiter != blanks && len(s.cells) > 0 && afterDelimiter {
-				s.cells = append(s.cells, nil)
+			if s.Delimiter != Blanks && len(s.Cells) > 0 && afterDelimiter {
+				s.Cells = append(s.Cells, nil)
 			}
 			break
 		}
@@ -200,7 +200,7 @@ func (s *scanner) splitQuoted(text []byte) error {
 				}
 			}
 			closed = true
-			s.quotes |= 1 << len(s.cells)
+			s.Quotes |= 1 << len(s.Cells)
 		case c == '\'' && singleQuotes:
 			cell, i, closed = s.singleQuoted(text, i)
 			singleQuotes = closed // Searching again for each cell would be quadratic.
@@ -209,12 +209,12 @@ func (s *scanner) splitQuoted(text []byte) error {
 			if s.endsCell(text, i+len(cell)) {
 				i, closed = i+len(cell), true
 			}
-		case len(s.cells) >= 2 && (c == '{' || s.comment[c] && text[i-1] <= ' ' && text[i-1] != '\t'):
+		case len(s.Cells) >= 2 && (c == '{' || s.comment[c] && text[i-1] <= ' ' && text[i-1] != '\t'):
 			// NetworkX's attributes, and comments, run to the end of the line.
 			cell = restOfRow(text[i:])
 			afterDelimiter = false
 			if c == '{' {
-				s.cells = append(s.cells, draft.Trim(cell))
+				s.Cells = append(s.Cells, draft.Trim(cell))
 			}
 			i += len(cell)
 			continue
@@ -226,14 +226,14 @@ func (s *scanner) splitQuoted(text []byte) error {
 		if !closed {
 			cell = text[start:i]
 		}
-		s.cells = append(s.cells, draft.Trim(cell))
+		s.Cells = append(s.Cells, draft.Trim(cell))
 		afterDelimiter = i < len(text) && text[i] != '\n'
 		if afterDelimiter {
 			i++
 		}
 	}
-	s.lines.Number += bytes.Count(text[:i], []byte{'\n'})
-	s.lines.Rest = text[min(i+1, len(text)):]
+	s.Lines.Number += bytes.Count(text[:i], []byte{'\n'})
+	s.Lines.Rest = text[min(i+1, len(text)):]
 	return nil
 }
 
@@ -243,7 +243,7 @@ func restOfRow(text []byte) []byte {
 	if line[0] != '{' || bytes.IndexByte(line, '}') >= 0 {
 		return line
 	}
-	if end := bytes.IndexAny(after[:min(len(after), sniffed)], "{}"); end >= 0 && after[end] == '}' {
+	if end := bytes.IndexAny(after[:min(len(after), Sniffed)], "{}"); end >= 0 && after[end] == '}' {
 		return text[:len(line)+end+2]
 	}
 	return line
@@ -251,7 +251,7 @@ func restOfRow(text []byte) []byte {
 
 // doubleQuoted reads a cell from just after its opening quote. A quote inside is
 // doubled, or else, as R's write.table has it, follows a backslash.
-func (s *scanner) doubleQuoted(text []byte, i int, backslash bool) (cell []byte, end int, err error) {
+func (s *Scanner) doubleQuoted(text []byte, i int, backslash bool) (cell []byte, end int, err error) {
 	for start := i; i-start <= input.MaxLine; {
 		k := bytes.IndexByte(text[i:], '"')
 		if k < 0 {
@@ -277,7 +277,7 @@ func (s *scanner) doubleQuoted(text []byte, i int, backslash bool) (cell []byte,
 }
 
 // singleQuoted reads a cell in single quotes, if that is what starts at i.
-func (s *scanner) singleQuoted(text []byte, i int) (cell []byte, end int, ok bool) {
+func (s *Scanner) singleQuoted(text []byte, i int) (cell []byte, end int, ok bool) {
 	for j := i + 1; j < len(text) && text[j] != '\n'; j++ {
 		if text[j] == '\'' && s.endsCell(text, j+1) {
 			return bytes.ReplaceAll(text[i+1:j], []byte("''"), []byte("'")), j + 1, true
@@ -286,29 +286,31 @@ func (s *scanner) singleQuoted(text []byte, i int) (cell []byte, end int, ok boo
 	return nil, i, false
 }
 
-// from returns a copy of the scanner whose next row is the first on or after a line.
-func (s scanner) from(line int) *scanner {
-	s.cells = nil
-	for s.lines.Number+1 < line && len(s.lines.Rest) > 0 {
-		_, s.err = s.lines.Next()
+// From returns a copy of the scanner whose next row is the first on or after a line.
+func (s Scanner) From(line int) *Scanner {
+	s.Cells = nil
+	for s.Lines.Number+1 < line && len(s.Lines.Rest) > 0 {
+		_, s.Err = s.Lines.Next()
 	}
-	s.line = line
+	s.Line = line
 	return &s
 }
 
-func (s *scanner) cell(column int) []byte {
-	if column < 0 || column >= len(s.cells) {
+// Cell returns a cell of the present row, or nil.
+func (s *Scanner) Cell(column int) []byte {
+	if column < 0 || column >= len(s.Cells) {
 		return nil
 	}
-	return s.cells[column]
+	return s.Cells[column]
 }
 
-// is reports whether the present row has exactly these cells.
-func (s *scanner) is(cells []cell) bool {
-	return len(cells) > 0 && slices.EqualFunc(cells, s.cells, func(c cell, word []byte) bool { return c.text == string(word) })
+// Is reports whether the present row has exactly these cells.
+func (s *Scanner) Is(cells []Cell) bool {
+	return len(cells) > 0 && slices.EqualFunc(cells, s.Cells, func(c Cell, word []byte) bool { return c.Text == string(word) })
 }
 
-// quote returns the start of the present row, fit for a message.
-func (s *scanner) quote() string { return input.Quote(bytes.Join(s.cells, []byte{' '})) }
+// Quote returns the start of the present row, fit for a message.
+func (s *Scanner) Quote() string { return input.Quote(bytes.Join(s.Cells, []byte{' '})) }
 
-func (s *scanner) wrap(err error) error { return input.AtLine(s.line, err) }
+// Wrap adds the present line to an error.
+func (s *Scanner) Wrap(err error) error { return input.AtLine(s.Line, err) }

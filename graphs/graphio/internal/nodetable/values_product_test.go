@@ -1,4 +1,4 @@
-package table_test
+package nodetable_test
 
 import (
 	"cmp"
@@ -15,18 +15,21 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
+// sketch adds the ways to write the values of nodes.
+type sketch struct{ readtest.Sketch }
+
 func (s sketch) graph() *graphs.Graph {
 	var edges []graphs.Edge
-	for i := 1; i < len(s.names); i++ {
+	for i := 1; i < len(s.Names); i++ {
 		edges = append(edges, graphs.Edge{From: i - 1, To: i, Weight: 1})
 	}
-	g, _, err := graphs.NewLabelled(s.names, edges)
+	g, _, err := graphs.NewLabelled(s.Names, edges)
 	return tu.Must(g, err)
 }
 
 // someNodes returns at least two nodes, in any order.
 func (s sketch) someNodes() []int {
-	return rapid.SliceOfNDistinct(rapid.IntRange(0, len(s.names)-1), 2, len(s.names), rapid.ID).Draw(s.T, "listed")
+	return rapid.SliceOfNDistinct(rapid.IntRange(0, len(s.Names)-1), 2, len(s.Names), rapid.ID).Draw(s.T, "listed")
 }
 
 // settles reports whether a file is read rightly, or with a remedy that its error offers. Where
@@ -45,12 +48,12 @@ func settles(read func(graphio.Options) (right bool, notes []string, err error),
 
 func TestValuesCrossProduct(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		s := drawSketch(t)
-		spelling := s.pick("cells", "numbers", "whole", "percent", "unit", "classes", "codes")
-		layout := s.pick("layout", "node first", "node last", "indexed", "by row")
-		heading := s.pick("heading", "", "node", "paper_id", "Name")
-		blank := s.pick("unknown", "NA", "")
-		if s.delimiter == " " && layout != "by row" {
+		s := sketch{readtest.DrawSketch(t)}
+		spelling := s.Pick("cells", "numbers", "whole", "percent", "unit", "classes", "codes")
+		layout := s.Pick("layout", "node first", "node last", "indexed", "by row")
+		heading := s.Pick("heading", "", "node", "paper_id", "Name")
+		blank := s.Pick("unknown", "NA", "")
+		if s.Delimiter == " " && layout != "by row" {
 			blank = "NA"
 		}
 		if heading == "" && layout != "by row" {
@@ -58,13 +61,13 @@ func TestValuesCrossProduct(t *testing.T) {
 		}
 		nodes := s.someNodes()
 		if layout == "by row" {
-			nodes = []int{0, 1, 2, 3, 4, 5, 6, 7, 8}[:len(s.names)]
+			nodes = []int{0, 1, 2, 3, 4, 5, 6, 7, 8}[:len(s.Names)]
 		}
 		classes := spelling == "classes" || spelling == "codes"
-		want := make([]string, len(s.names))
+		want := make([]string, len(s.Names))
 		var rows [][]string
 		addRow := func(index, node, value string) {
-			if s.delimiter == " " && index == "" {
+			if s.Delimiter == " " && index == "" {
 				index = "index"
 			}
 			rows = append(rows, map[string][]string{
@@ -72,22 +75,22 @@ func TestValuesCrossProduct(t *testing.T) {
 			}[layout])
 		}
 		if heading != "" {
-			addRow("", heading, s.pick("values' heading", "y", "label", "score"))
+			addRow("", heading, s.Pick("values' heading", "y", "label", "score"))
 		}
 		for k, i := range nodes {
 			v := float64(rapid.IntRange(0, 3).Draw(t, "value"))
 			cell := map[string]string{
-				"numbers": s.number(v + 0.25), "whole": s.number(v), "percent": s.number(100*v) + "%", "unit": s.number(v) + "kg",
-				"classes": []string{"red", "blue", "green", "grey"}[int(v)], "codes": s.number(v),
+				"numbers": s.Number(v + 0.25), "whole": s.Number(v), "percent": s.Number(100*v) + "%", "unit": s.Number(v) + "kg",
+				"classes": []string{"red", "blue", "green", "grey"}[int(v)], "codes": s.Number(v),
 			}[spelling]
 			want[i] = map[string]string{"numbers": fmt.Sprint(v + 0.25), "classes": cell}[spelling]
 			want[i] = cmp.Or(want[i], fmt.Sprint(v))
-			if k > 0 && s.toss("not known") {
+			if k > 0 && s.Toss("not known") {
 				cell, want[i] = blank, ""
 			}
-			addRow(fmt.Sprint(k), s.names[i], cell)
+			addRow(fmt.Sprint(k), s.Names[i], cell)
 		}
-		text := s.text(rows, layout != "by row")
+		text := s.Text(rows, layout != "by row")
 		read := func(o graphio.Options) (bool, []string, error) {
 			o.ByRow = layout == "by row"
 			v, err := graphio.ReadLabelled(strings.NewReader(text), "input", s.graph(), o, spelling == "codes")
@@ -100,7 +103,7 @@ func TestValuesCrossProduct(t *testing.T) {
 			}
 			return slices.Equal(got, want) && classes == (v.Classes != nil) && len(v.Names) == 1, append(v.Notes, v.Reading), nil
 		}
-		if ok, said := settles(read, isDigit(s.names[0]) || layout == "by row" && strings.Contains(text, ",")); !ok {
+		if ok, said := settles(read, readtest.IsDigit(s.Names[0]) || layout == "by row" && strings.Contains(text, ",")); !ok {
 			t.Fatalf("\n%sis not read as %q, and the reader says:\n%s", text, want, said)
 		}
 	})
@@ -108,25 +111,25 @@ func TestValuesCrossProduct(t *testing.T) {
 
 func TestNodeListCrossProduct(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		s := drawSketch(t)
-		if s.names[0] == trees[0] && s.toss("two words") {
-			s.names[1] += " tree"
+		s := sketch{readtest.DrawSketch(t)}
+		if s.Names[0] == readtest.Trees[0] && s.Toss("two words") {
+			s.Names[1] += " tree"
 		}
 		want := s.someNodes()
 		g := s.graph()
-		layout := s.pick("layout", "lines", "headed", "one line", "brackets", "table", "indexed")
-		misspelt := s.names[0] == trees[0] && s.toss("misspelt")
+		layout := s.Pick("layout", "lines", "headed", "one line", "brackets", "table", "indexed")
+		misspelt := s.Names[0] == readtest.Trees[0] && s.Toss("misspelt")
 		if misspelt {
-			s.names[rapid.SampledFrom(want).Draw(t, "which")] += "h"
+			s.Names[rapid.SampledFrom(want).Draw(t, "which")] += "h"
 		}
-		quote := s.pick("quote", "", `"`)
-		if s.delimiter == " " && layout != "lines" && layout != "headed" && strings.Contains(s.names[1], " ") {
-			s.delimiter = ","
+		quote := s.Pick("quote", "", `"`)
+		if s.Delimiter == " " && layout != "lines" && layout != "headed" && strings.Contains(s.Names[1], " ") {
+			s.Delimiter = ","
 		}
 		rows := map[string][][]string{"headed": {{"node"}}, "table": {{"id", "y"}}, "indexed": {{"index", "node"}}}[layout]
 		var names []string
 		for k, i := range want {
-			name := quote + s.names[i] + quote
+			name := quote + s.Names[i] + quote
 			names = append(names, name)
 			row := map[string][]string{"table": {name, "2.5"}, "indexed": {fmt.Sprint(k), name}}[layout]
 			if row == nil {
@@ -134,10 +137,10 @@ func TestNodeListCrossProduct(t *testing.T) {
 			}
 			rows = append(rows, row)
 		}
-		text := s.text(rows, false)
+		text := s.Text(rows, false)
 		switch layout {
 		case "one line":
-			text = s.text([][]string{names}, false)
+			text = s.Text([][]string{names}, false)
 		case "brackets":
 			text = "[" + strings.Join(names, ", ") + "]\n"
 		}
@@ -155,3 +158,5 @@ func TestNodeListCrossProduct(t *testing.T) {
 		}
 	})
 }
+
+func TestMain(m *testing.M) { readtest.Main(m) }

@@ -1,4 +1,4 @@
-package table
+package scan
 
 import (
 	"bytes"
@@ -12,7 +12,7 @@ import (
 	"github.com/graphrf/qgrf/internal/input"
 )
 
-var delimiterNames = map[byte]string{'\t': "tab", ',': "comma", ';': "semicolon", '|': "pipe", blanks: "space"}
+var delimiterNames = map[byte]string{'\t': "tab", ',': "comma", ';': "semicolon", '|': "pipe", Blanks: "space"}
 
 // ParseDelimiter returns the character that the option Delimiter stands for.
 func ParseDelimiter(text string) (byte, bool) {
@@ -40,58 +40,58 @@ var (
 	hashtag = draft.Lazy(`(?m)^(#?[^\s,;|#%]+)[ \t,;|]+#[\pL_][^\s,;|]*([ \t,;|]+[-+.\deE]+)?\r?$`)
 )
 
-// sniffed is how many bytes show a table's quotes and brackets.
-const sniffed = 8 << 10
+// Sniffed is how many bytes show a table's quotes and brackets.
+const Sniffed = 8 << 10
 
 // open settles the dialect of a table, and types its first rows.
-func (t *table) open() error {
-	s := scanner{lines: input.Lines{Rest: t.data}}.from(t.Options.SkipLines + 1)
-	s.line = 0
+func (t *Table) open() error {
+	s := Scanner{Lines: input.Lines{Rest: t.Data}}.From(t.Options.SkipLines + 1)
+	s.Line = 0
 	delimiter, given := ParseDelimiter(t.Options.Delimiter)
-	if m := separatorLine().FindSubmatch(s.lines.Rest); m != nil { // Excel's hint
-		s.lines.Rest = s.lines.Rest[len(m[0]):]
-		s.lines.Number++
+	if m := separatorLine().FindSubmatch(s.Lines.Rest); m != nil { // Excel's hint
+		s.Lines.Rest = s.Lines.Rest[len(m[0]):]
+		s.Lines.Number++
 		delimiter = cmp.Or(delimiter, m[1][0])
 	}
 	t.setComments(s)
-	s.tuples = tuples().Match(s.lines.Rest[:min(len(s.lines.Rest), sniffed)])
-	s.apostrophes = !s.tuples && inSingleQuotes(s.lines.Rest)
+	s.tuples = tuples().Match(s.Lines.Rest[:min(len(s.Lines.Rest), Sniffed)])
+	s.apostrophes = !s.tuples && inSingleQuotes(s.Lines.Rest)
 	if s.tuples {
 		t.Guess("names: tuples")
 	} else if s.apostrophes {
 		t.Guess("quotes: single")
 	}
-	s.delimiter = delimiter
+	s.Delimiter = delimiter
 	if delimiter == 0 {
-		s.delimiter = guessDelimiter(*s)
+		s.Delimiter = guessDelimiter(*s)
 	}
 	if !given {
-		t.Guess("delimiter: %s", cmp.Or(delimiterNames[s.delimiter], string(s.delimiter)))
+		t.Guess("delimiter: %s", cmp.Or(delimiterNames[s.Delimiter], string(s.Delimiter)))
 	}
-	t.begin(*s)
-	if s.delimiter != ';' && endInSemicolons(t.rows) {
+	t.Begin(*s)
+	if s.Delimiter != ';' && endInSemicolons(t.Rows) {
 		t.Guess("rows end in a semicolon")
 		s.semicolon = true
-		t.begin(*s)
+		t.Begin(*s)
 	}
-	if len(t.rows) == 0 {
-		s.next()
-		return cmp.Or(s.err, errors.New("the file is empty, apart from comments"))
+	if len(t.Rows) == 0 {
+		s.Next()
+		return cmp.Or(s.Err, errors.New("the file is empty, apart from comments"))
 	}
 	return nil
 }
 
-// begin takes the sample.
-func (t *table) begin(s scanner) {
-	t.start = s
-	s.keepBlank = 2
-	t.spaced, t.whole = s.sample(sampleRows, true)
-	t.rows = slices.DeleteFunc(slices.Clone(t.spaced), isBlank)
+// Begin takes the sample.
+func (t *Table) Begin(s Scanner) {
+	t.Start = s
+	s.KeepBlank = 2
+	t.Spaced, t.Whole = s.Sample(sampleRows, true)
+	t.Rows = slices.DeleteFunc(slices.Clone(t.Spaced), IsBlank)
 }
 
-func (t *table) setComments(s *scanner) {
+func (t *Table) setComments(s *Scanner) {
 	starts := t.Options.Comment
-	switch start := s.lines.Rest[:min(len(s.lines.Rest), 8*sniffed)]; {
+	switch start := s.Lines.Rest[:min(len(s.Lines.Rest), 8*Sniffed)]; {
 	case starts == "none":
 		return
 	case starts != "":
@@ -109,8 +109,8 @@ func (t *table) setComments(s *scanner) {
 // inSingleQuotes reports whether every line with a letter or an apostrophe has a
 // cell in single quotes. Otherwise an apostrophe is part of a name.
 func inSingleQuotes(text []byte) (found bool) {
-	for line := range bytes.Lines(text[:min(len(text), sniffed)]) {
-		whole := line[len(line)-1] == '\n' || len(text) <= sniffed
+	for line := range bytes.Lines(text[:min(len(text), Sniffed)]) {
+		whole := line[len(line)-1] == '\n' || len(text) <= Sniffed
 		line, _, _ = bytes.Cut(draft.Trim(line), []byte{'{'})
 		worded := bytes.ContainsFunc(line, func(r rune) bool { return r == '\'' || unicode.IsLetter(r) })
 		if singleQuoted().Match(line) {
@@ -122,10 +122,10 @@ func inSingleQuotes(text []byte) (found bool) {
 	return found
 }
 
-func endInSemicolons(rows []row) bool {
+func endInSemicolons(rows []Row) bool {
 	count := 0
 	for _, r := range rows {
-		if strings.HasSuffix(r.cells[len(r.cells)-1].text, ";") {
+		if strings.HasSuffix(r.Cells[len(r.Cells)-1].Text, ";") {
 			count++
 		}
 	}
@@ -134,70 +134,70 @@ func endInSemicolons(rows []row) bool {
 
 // guessDelimiter prefers the delimiter that reveals a header, and then the one that splits
 // most rows. Blanks come last, since names contain them.
-func guessDelimiter(s scanner) byte {
-	s.delimiter = blanks
-	words, _ := s.sample(sampleRows, false)
-	unquoted := s.lines.Rest
-	if seen := 2 * maxTitle; len(words) > seen {
-		unquoted = unquoted[:len(unquoted)-len(s.from(words[seen].line).lines.Rest)]
+func guessDelimiter(s Scanner) byte {
+	s.Delimiter = Blanks
+	words, _ := s.Sample(sampleRows, false)
+	unquoted := s.Lines.Rest
+	if seen := 2 * MaxTitle; len(words) > seen {
+		unquoted = unquoted[:len(unquoted)-len(s.From(words[seen].Line).Lines.Rest)]
 	}
 	unquoted = quotedText().ReplaceAll(unquoted, nil)
 	if s.tuples {
 		unquoted = anyTuple().ReplaceAll(unquoted, nil)
 	}
-	blanksDivide := slices.ContainsFunc(words, func(r row) bool { return len(r.cells) > 1 })
-	best, bestScore := byte(blanks), 0
-	for _, s.delimiter = range []byte{'\t', ';', '|', ','} {
-		if len(words) > 0 && bytes.IndexByte(unquoted, s.delimiter) < 0 {
+	blanksDivide := slices.ContainsFunc(words, func(r Row) bool { return len(r.Cells) > 1 })
+	best, bestScore := byte(Blanks), 0
+	for _, s.Delimiter = range []byte{'\t', ';', '|', ','} {
+		if len(words) > 0 && bytes.IndexByte(unquoted, s.Delimiter) < 0 {
 			continue
 		}
-		rows, _ := s.sample(sampleRows, false)
+		rows, _ := s.Sample(sampleRows, false)
 		score := 0
 		for _, r := range rows {
-			score += min(r.width, 2) - 1
+			score += min(r.Width, 2) - 1
 		}
-		if header := namedHeader(rows); header >= 0 && score >= min(2, len(rows)-header) {
+		if header := NamedHeader(rows); header >= 0 && score >= min(2, len(rows)-header) {
 			score += sampleRows
 		} else if 2*score < len(rows) && blanksDivide {
 			continue
-		} else if onlyEnds(rows, s.delimiter) || blanksSeparate(words, rows, s.delimiter) {
+		} else if onlyEnds(rows, s.Delimiter) || blanksSeparate(words, rows, s.Delimiter) {
 			continue
 		}
 		if score > bestScore {
-			best, bestScore = s.delimiter, score
+			best, bestScore = s.Delimiter, score
 		}
 	}
 	return best
 }
 
 // onlyEnds reports whether a delimiter does no more than end rows that blanks divide.
-func onlyEnds(rows []row, delimiter byte) bool {
-	divided := func(r row) bool { return len(r.cells) > 1 }
+func onlyEnds(rows []Row, delimiter byte) bool {
+	divided := func(r Row) bool { return len(r.Cells) > 1 }
 	return delimiter != ',' && !slices.ContainsFunc(rows, divided)
 }
 
 // blanksSeparate recognises rows that only look split by a tab or a comma: those that mix
 // tabs and spaces, and those with a decimal comma in the weight.
-func blanksSeparate(words, rows []row, delimiter byte) bool {
+func blanksSeparate(words, rows []Row, delimiter byte) bool {
 	tab := delimiter == '\t'
 	if len(words) != len(rows) || delimiter == ';' || delimiter == '|' {
 		return false
 	}
 	evidence := false
 	for k, r := range words {
-		if len(r.cells) < 2 || strings.Contains(r.cells[0].text+r.cells[1].text, ",") {
+		if len(r.Cells) < 2 || strings.Contains(r.Cells[0].Text+r.Cells[1].Text, ",") {
 			return false
 		}
-		split, weights := rows[k].cells, r.cells[2:]
+		split, weights := rows[k].Cells, r.Cells[2:]
 		if tab && len(split) > 1 {
-			weights = r.cells
+			weights = r.Cells
 		}
 		mayHead := k == 0 && (len(words) > 1 || !tab)
-		if !mayHead && !all(weights, func(c cell) bool { return isNumber(c) || isDict(c) }) {
+		if !mayHead && !All(weights, func(c Cell) bool { return IsNumber(c) || IsDict(c) }) {
 			return false
 		}
-		mixed := tab && len(r.cells) > len(split) && !isNumber(split[len(split)-1])
-		evidence = evidence || mixed || strings.Contains(split[0].text, " ")
+		mixed := tab && len(r.Cells) > len(split) && !IsNumber(split[len(split)-1])
+		evidence = evidence || mixed || strings.Contains(split[0].Text, " ")
 	}
 	return evidence
 }
