@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 
@@ -16,6 +17,8 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // source is a graph and how to read it.
@@ -44,7 +47,7 @@ func loadOnce(ctx context.Context, from source) (*graphs.Graph, error) {
 	for _, note := range r.Notes {
 		log.Info(ctx, note)
 	}
-	for _, warning := range r.Warnings {
+	for _, warning := range append(r.Warnings, qgrfflag.OrderNotes(r.Graph)...) {
 		log.Warn(ctx, warning)
 	}
 	loaded.from, loaded.graph = from, r.Graph
@@ -68,23 +71,25 @@ func (s source) load(ctx context.Context) (*graphio.Result, error) {
 	return graphio.Read(file, s.name, s.catalog.Options)
 }
 
-// writeWhole writes under a hidden name of its own, and then renames.
+// writeWhole writes under a hidden name of its own, and then renames. A local file is written as qgrf writes it.
 func writeWhole(ctx context.Context, path string, write func(io.Writer) error) error {
+	if !strings.Contains(path, "://") {
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return fmt.Errorf("writing %s: %w", path, err)
+		}
+		return atomicfile.Write(ctx, atomicfile.File{Path: path, Write: write})
+	}
 	fs, err := filesystem.New(ctx, path)
 	if err != nil {
 		return err
 	}
 	defer fs.Close()
-	temporary := path[:strings.LastIndexAny(path, `/\`)+1] + ".qgrf-" + rand.Text() + ".tmp"
+	temporary := path[:strings.LastIndex(path, "/")+1] + ".qgrf-" + rand.Text() + ".tmp"
 	w, err := fs.OpenWrite(ctx, temporary)
 	if err != nil {
 		return fmt.Errorf("writing %s: %w", path, err)
 	}
-	err = write(w)
-	if file, local := w.(*os.File); local && err == nil {
-		err = file.Sync()
-	}
-	if err = errors.Join(err, w.Close()); err == nil {
+	if err = errors.Join(write(w), w.Close()); err == nil {
 		err = filesystem.Rename(ctx, fs, temporary, path)
 	}
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"debug/elf"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -23,6 +24,17 @@ func (l launch) is(runners ...string) bool {
 	return slices.Contains(runners, strings.TrimSuffix(strings.ToLower(l.runner), "runner"))
 }
 
+// returnsEarly reports whether Beam's flags ask it not to wait for the job, or not to run it.
+func returnsEarly(flags *flag.FlagSet) bool {
+	value := func(name string) string {
+		if f := flags.Lookup(name); f != nil {
+			return f.Value.String()
+		}
+		return ""
+	}
+	return value("async") == "true" || value("execute_async") == "true" || value("dry_run") == "true" || value("template_location") != ""
+}
+
 // inProcess reports whether this process is its own worker.
 func (l launch) inProcess() bool {
 	environment := strings.ToLower(l.environment)
@@ -38,7 +50,7 @@ func (l launch) inContainers() bool {
 // binary. Left to itself, Beam would compile one from source that may not be there.
 func (l launch) plan(output string, shared bool) (binary string, err error) {
 	switch {
-	case l.endpoint == "" && l.is("flink", "spark", "samza", "universal", "portable"):
+	case l.endpoint == "" && l.is("flink", "spark", "universal", "portable"):
 		return "", fmt.Errorf("--runner %s needs --endpoint HOST:PORT, the address of its job server", l.runner)
 	case l.inContainers() && !shared && !strings.Contains(output, "://"):
 		return "", fmt.Errorf("the workers run in containers, and %s would stay inside them: "+

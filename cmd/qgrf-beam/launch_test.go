@@ -3,11 +3,14 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -73,5 +76,35 @@ func TestSeparateProcesses(t *testing.T) {
 	tu.Must(0, tu.Must(featureio.SampleWith(t.Context(), p, qgrf.Sparse{Nonzeros: 8})).Encode(t.Context(), &want, featureio.NPZ))
 	if !bytes.Equal(got.Bytes(), want.Bytes()) {
 		t.Error("the output differs from a local run")
+	}
+}
+
+func TestFlagsCountByTheirValues(t *testing.T) {
+	for arg, want := range map[string]bool{"--dry_run": true, "--dry_run=false": false, "--template_location=gs://t": true, "--template_location=": false} {
+		flags := flag.NewFlagSet("", flag.ContinueOnError)
+		flags.Bool("dry_run", false, "")
+		flags.String("template_location", "", "")
+		if tu.Must(0, flags.Parse([]string{arg})); returnsEarly(flags) != want {
+			t.Errorf("with %s, returnsEarly is %t", arg, !want)
+		}
+	}
+}
+
+func TestSignalStopsAJob(t *testing.T) {
+	needPrism(t)
+	t.Chdir(t.TempDir())
+	job := exec.CommandContext(t.Context(), filepath.Join(os.Getenv("QGRF_BEAM_BIN"), "qgrf-beam"),
+		"--graph=grid:500:500", "--walks=100000", "--shards=1", "--output=out/phi.npz")
+	lines := bufio.NewScanner(tu.Must(job.StderrPipe()))
+	tu.Must(0, job.Start())
+	last := ""
+	for lines.Scan() {
+		if last = lines.Text(); strings.Contains(last, "state: RUNNING") {
+			tu.Must(0, job.Process.Signal(syscall.SIGTERM))
+		}
+	}
+	tu.WantError(t, job.Wait(), "exit status 1")
+	if left, _ := filepath.Glob("out/*"); last != "qgrf-beam: interrupted" || left != nil {
+		t.Errorf("it leaves %v, and ends with %q", left, last)
 	}
 }

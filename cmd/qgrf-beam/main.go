@@ -11,12 +11,15 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/version"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
@@ -81,14 +84,24 @@ func main() {
 		fmt.Fprintf(os.Stderr, "qgrf-beam: %v\nRun `qgrf-beam --help` for usage.\n", err)
 		os.Exit(2)
 	}
-	ctx := context.Background()
-	err = beamx.Run(ctx, job.pipeline(job.allShards()))
-	detached := *jobopts.Async || given["execute_async"] || given["dry_run"] || given["template_location"]
-	if err == nil && !where.inProcess() && !detached {
-		err = job.checkWritten(ctx)
-	}
-	if err != nil {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal kills.
+	if err := job.run(ctx, where); err != nil {
 		fmt.Fprintln(os.Stderr, "qgrf-beam:", err)
 		os.Exit(1)
 	}
+}
+
+// run does not wait for a runner that ignores the end of ctx.
+func (f *sampleFn) run(ctx context.Context, where launch) error {
+	_, err := parallel.Abandon(ctx, func() (struct{}, error) { return struct{}{}, beamx.Run(ctx, f.pipeline(f.allShards())) })
+	switch {
+	case ctx.Err() != nil && where.inProcess():
+		return errors.New("interrupted")
+	case ctx.Err() != nil:
+		return errors.New("interrupted; a job that was handed over goes on until you cancel it with its runner")
+	case err != nil || where.inProcess() || returnsEarly(flag.CommandLine):
+		return err
+	}
+	return f.checkWritten(ctx)
 }
