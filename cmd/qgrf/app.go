@@ -1,12 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -16,7 +16,6 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
@@ -30,6 +29,7 @@ complete:N, star:N, regular:N:D, ba:N:M, ws:N:K:P or sbm:N:BLOCKS:P_IN:P_OUT.`
 // app is what the commands share.
 type app struct {
 	stdoutInfo     os.FileInfo // nil unless standard output is a file
+	onTerminal     bool        // standard output is one
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
@@ -77,7 +77,7 @@ func (a *app) prepare(
 	if err != nil {
 		return nil, choice, usage(err)
 	}
-	if err := checkOutputs([]string{graph}, outputs...); err != nil {
+	if err := cmp.Or(checkOutputs([]string{graph}, outputs...), a.checkStdout(cmd, outputs...)); err != nil {
 		return nil, choice, err
 	}
 	loaded, err := a.load(cmd.Context(), graph)
@@ -100,27 +100,6 @@ func (a *app) noteIsolated(p qgrf.Problem) {
 		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, so their heat decays; "+
 			"SciPy and NetworkX make it 0, and they keep it", p.Graph.Label(first), count))
 	}
-}
-
-// checkOutputs refuses outputs that cannot be written or would replace an input.
-func checkOutputs(inputs []string, outputs ...string) error {
-	for _, path := range outputs {
-		if path == "" || path == "-" {
-			continue
-		}
-		to, err := os.Stat(path)
-		replaces := func(input string) bool {
-			from, err := os.Stat(input)
-			return err == nil && os.SameFile(from, to)
-		}
-		if err == nil && to.Mode().IsRegular() && slices.ContainsFunc(inputs, replaces) {
-			return usage(fmt.Errorf("the output %s would replace the input", path))
-		}
-		if err := atomicfile.Check(path); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {

@@ -73,6 +73,7 @@ if that reaches --error on their block of the kernel, and otherwise --work to ma
 		if err != nil {
 			return err
 		}
+		a.tell("note", qgrfflag.OrderNotes(choice.Problem.Graph)...)
 		runtime.GC()
 		var block *featureio.Block
 		var relMSE *float64
@@ -193,7 +194,7 @@ repeated shard is refused, and so is one from another graph or other parameters.
 		}
 		// A pattern such as part* also matches the labels, which are found anyway.
 		args = slices.DeleteFunc(args, func(arg string) bool { return strings.HasSuffix(arg, featureio.LabelsPath("")) })
-		if err := checkOutputs(args, path); err != nil {
+		if err := checkOutputs(args, path, featureio.LabelsPath(path)); err != nil {
 			return err
 		}
 		// Reading can wait on a pipe, which no context ends.

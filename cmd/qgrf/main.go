@@ -50,7 +50,7 @@ func main() {
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stderr: stderr}
-	a.setOutput(stdout)
+	a.setOutput(ctx, stdout)
 	root := a.root()
 	root.SetArgs(args)
 	root.SetOut(stdout)

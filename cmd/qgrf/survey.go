@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -44,7 +45,8 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		if *draws < 1 {
 			return usage(fmt.Errorf("--draws is %d, and must be at least 1", *draws))
 		}
-		if err := checkOutputs(slices.Concat(args, inFolders(args, *output, *file)), *output, *file); err != nil {
+		inputs := slices.Concat(args, inFolders(args, *output, *file))
+		if err := cmp.Or(checkOutputs(inputs, *output, *file), a.checkStdout(cmd, *file)); err != nil {
 			return err
 		}
 		// Small graphs leave much garbage and next to nothing live, so the usual pace would collect all the time.
@@ -105,7 +107,7 @@ func (a *app) writeSurvey(ctx context.Context, path string, s survey.Survey, gra
 		encode = survey.WriteJSON
 	}
 	progress := a.counter("rows")
-	if printed && isTerminal(a.stdout) { // The rows show it.
+	if printed && a.onTerminal { // The rows show it.
 		progress = nil
 	}
 	write := func(w io.Writer) (err error) {
@@ -114,7 +116,7 @@ func (a *app) writeSurvey(ctx context.Context, path string, s survey.Survey, gra
 		return err
 	}
 	if printed {
-		if err = write(atomicfile.Interruptible(ctx, a.stdout)); err == nil && !a.json {
+		if err = write(a.stdout); err == nil && !a.json {
 			fmt.Fprint(a.stderr, visible(report.Survey(summary, false).Text()))
 		}
 		return summary, err

@@ -141,10 +141,10 @@ func (a *app) deliver(ctx context.Context, path string, t *nodeTable, result any
 		summary += fmt.Sprintf("wrote %s\n", path)
 	case a.json:
 		a.clearProgress()
-		return t.writeJSON(atomicfile.Interruptible(ctx, a.stdout), result)
+		return t.writeJSON(a.stdout, result)
 	default:
 		fmt.Fprint(a.stderr, visible(summary))
-		return t.encode(atomicfile.Interruptible(ctx, a.stdout))
+		return t.encode(a.stdout)
 	}
 	return a.print(result, summary)
 }

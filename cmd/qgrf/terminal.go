@@ -1,14 +1,16 @@
 package main
 
 import (
+	"context"
 	"io"
 	"os"
 	"strings"
 	"unicode"
 
-	"golang.org/x/term"
 	"golang.org/x/text/runes"
 	"golang.org/x/text/transform"
+
+	"github.com/graphrf/qgrf/internal/atomicfile"
 )
 
 // harmless keeps a character of a label from driving a terminal.
@@ -22,13 +24,13 @@ func harmless(r rune) rune {
 func visible(text string) string { return strings.Map(harmless, text) }
 
 // setOutput leaves data as it is, unless a terminal is to show it.
-func (a *app) setOutput(stdout io.Writer) {
-	a.stdout = stdout
+func (a *app) setOutput(ctx context.Context, stdout io.Writer) {
+	a.stdout = atomicfile.Interruptible(ctx, stdout)
 	if file, ok := stdout.(*os.File); ok {
 		a.stdoutInfo, _ = file.Stat() // Without it, no path is taken for standard output.
-		if term.IsTerminal(int(file.Fd())) {
-			a.stdout = transform.NewWriter(file, runes.Map(harmless))
-		}
+	}
+	if a.onTerminal = isTerminal(stdout); a.onTerminal {
+		a.stdout = transform.NewWriter(a.stdout, runes.Map(harmless))
 	}
 }
 

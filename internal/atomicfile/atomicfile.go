@@ -4,7 +4,6 @@ package atomicfile
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -14,6 +13,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
+
+	"github.com/graphrf/qgrf/internal/parallel"
 )
 
 // File is a path and what to write there. Write may leave errors of its writer
@@ -36,9 +38,17 @@ func WriteBytes(ctx context.Context, path string, data []byte) error {
 // earlier file as it was. A kill can leave a hidden .tmp file too, except on
 // most of Linux's file systems.
 //
-// A file keeps its mode, owner, group and ACL, and a link is followed. Another user's file can
-// only keep its owner if the whole temporary one is copied over it, which is not atomic.
+// A file keeps its mode, owner, group, extended attributes and hard links, and a symbolic link is
+// followed. Where a rename would lose one of those or is not allowed, as for a file that is
+// mounted on its own, the whole temporary file is copied over it, which is not atomic.
 func Write(ctx context.Context, files ...File) error {
+	var paths []string
+	for _, file := range files {
+		paths = append(paths, file.Path)
+	}
+	if err := CheckDistinct(paths...); err != nil {
+		return err
+	}
 	var staged []*pending
 	defer func() {
 		for _, p := range staged {
@@ -46,7 +56,7 @@ func Write(ctx context.Context, files ...File) error {
 		}
 	}()
 	for _, file := range files {
-		p, err := create(file.Path)
+		p, err := create(ctx, file.Path)
 		if err == nil {
 			staged = append(staged, p)
 			err = p.fill(ctx, file.Write)
@@ -77,10 +87,10 @@ func Write(ctx context.Context, files ...File) error {
 // Check returns the error that Write would meet in creating the file, so that
 // long work need not be lost to it.
 func Check(path string) error {
-	if info, err := os.Stat(path); err == nil && isStream(path, info) {
+	if IsStream(path) {
 		return nil
 	}
-	p, err := create(path)
+	p, err := create(context.Background(), path)
 	if err != nil {
 		return describe(path, err)
 	}
@@ -98,53 +108,63 @@ func describe(path string, err error) error {
 
 type pending struct {
 	file    *os.File
-	target  string // empty for a device or a pipe, which is written in place
+	target  string      // empty for a device or a pipe, which is written in place
+	earlier fs.FileInfo // of the target, or nil if it is new
 	unnamed bool
-	copied  bool // into the target, since a new file could not have its owner or its ACL
+	copied  bool // into the target, since a new file could not stand in for it
 }
 
-func isStream(path string, info fs.FileInfo) bool {
-	return !info.Mode().IsRegular() && !info.IsDir() || path == "/dev/stdout" || path == "/dev/stderr" ||
-		strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/fd/")
-}
-
-func create(path string) (*pending, error) {
-	info, err := os.Stat(path)
-	switch exists := err == nil; {
-	case exists && info.IsDir():
-		return nil, errors.New("it is a folder")
-	case exists && isStream(path, info):
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+func create(ctx context.Context, path string) (*pending, error) {
+	if IsStream(path) { // A pipe does not open until it has a reader.
+		file, err := parallel.Abandon(ctx, func() (*os.File, error) { return os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0) })
 		return &pending{file: file}, err
-	case exists:
-		if err := checkWritable(path, info); err != nil {
+	}
+	earlier, err := os.Stat(path)
+	if err == nil {
+		if err := checkWritable(path, earlier); err != nil {
 			return nil, err
 		}
 	}
-	if path, err = follow(path); err != nil {
+	p := &pending{earlier: earlier}
+	if p.target, err = follow(path); err != nil {
 		return nil, err
 	}
-	name := filepath.Join(filepath.Dir(path), ".qgrf-"+rand.Text()+".tmp")
-	p := &pending{file: openUnnamed(filepath.Dir(path), name), target: path, unnamed: true}
-	if p.file == nil {
-		p.unnamed = false
-		if p.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
-			return nil, err
-		}
+	if err = p.open(filepath.Dir(p.target)); isBarred(err) && earlier != nil {
+		p.copied = true
+		err = p.open(os.TempDir())
 	}
-	if info != nil {
-		p.copied = !takeOwner(p.file, info)
-		_ = p.file.Chmod(info.Mode().Perm()) // Some file systems have no modes.
-		p.copied = !takeACL(p.file, path) || p.copied
-		if p.copied {
-			_ = p.file.Chmod(0o600) // It is only a store, which no one else may read.
-		}
+	if err != nil || earlier == nil {
+		return p, err
+	}
+	p.copied = p.copied || hasOtherNames(earlier) || !takeOwner(p.file, earlier)
+	_ = p.file.Chmod(earlier.Mode()) // Some file systems have no modes.
+	p.copied = p.copied || !takeAttributes(p.file, p.target)
+	if p.copied {
+		_ = p.file.Chmod(0o600) // It is only a store, which no one else may read.
 	}
 	return p, nil
 }
 
+// isBarred reports whether a file's folder or mount forbids a change, though the file itself may be written.
+func isBarred(err error) bool {
+	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.EBUSY) || errors.Is(err, syscall.EXDEV)
+}
+
+// open makes the temporary file.
+func (p *pending) open(folder string) (err error) {
+	name := filepath.Join(folder, ".qgrf-"+rand.Text()+".tmp")
+	p.file = openUnnamed(folder, name)
+	if p.unnamed = p.file != nil; !p.unnamed {
+		p.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	}
+	return err
+}
+
 // checkWritable stands in for the check that a rename does not make.
 func checkWritable(path string, info fs.FileInfo) error {
+	if info.IsDir() {
+		return errors.New("it is a folder")
+	}
 	if info.Mode().Perm()&0o222 == 0 {
 		return errors.New("it is read-only")
 	}
@@ -155,32 +175,14 @@ func checkWritable(path string, info fs.FileInfo) error {
 	return file.Close()
 }
 
-// follow returns the file that a path leads to, which need not exist yet. Its folder has no
-// links, so it can be cleaned: before that, link/.. is not where it seems to be.
-func follow(path string) (string, error) {
-	const mostLinks = 255 // as in filepath.EvalSymlinks
-	for range mostLinks {
-		folder, name := filepath.Split(path)
-		folder, err := filepath.EvalSymlinks(cmp.Or(folder, "."))
-		if err != nil {
-			return "", err
-		}
-		path = filepath.Join(folder, name)
-		target, err := os.Readlink(path)
-		if err != nil {
-			return path, nil //nolint:nilerr // It is no link.
-		}
-		path = target
-		if !filepath.IsAbs(target) {
-			path = folder + string(filepath.Separator) + target
-		}
-	}
-	return "", errors.New("its links form a loop")
-}
-
 func (p *pending) commit() error {
+	if p.earlier != nil && p.earlier.Mode()&(fs.ModeSetuid|fs.ModeSetgid) != 0 {
+		defer os.Chmod(p.target, p.earlier.Mode()) //nolint:errcheck // Writing clears those bits, and only the owner can set them again.
+	}
 	if !p.copied {
-		return os.Rename(p.file.Name(), p.target)
+		if err := os.Rename(p.file.Name(), p.target); !isBarred(err) || p.earlier == nil {
+			return err
+		}
 	}
 	from, err := os.Open(p.file.Name())
 	if err != nil {
@@ -221,19 +223,4 @@ func (p *pending) discard() {
 	if p.target != "" {
 		_ = os.Remove(p.file.Name())
 	}
-}
-
-// Interruptible returns a writer that fails once the context has ended.
-func Interruptible(ctx context.Context, w io.Writer) io.Writer { return interruptible{ctx.Err, w} }
-
-type interruptible struct {
-	stopped func() error
-	w       io.Writer
-}
-
-func (i interruptible) Write(b []byte) (int, error) {
-	if err := i.stopped(); err != nil {
-		return 0, err
-	}
-	return i.w.Write(b)
 }

@@ -8,3 +8,5 @@ import (
 )
 
 func takeOwner(*os.File, fs.FileInfo) bool { return true }
+
+func hasOtherNames(fs.FileInfo) bool { return false }

@@ -21,3 +21,9 @@ func takeOwner(file *os.File, of fs.FileInfo) bool {
 	has, _ := info.Sys().(*syscall.Stat_t)
 	return has != nil && has.Uid == want.Uid && has.Gid == want.Gid
 }
+
+// hasOtherNames reports whether a file has hard links, which a rename would leave with the old content.
+func hasOtherNames(info fs.FileInfo) bool {
+	stat, known := info.Sys().(*syscall.Stat_t)
+	return known && stat.Nlink > 1
+}

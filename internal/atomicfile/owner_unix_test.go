@@ -3,11 +3,13 @@
 package atomicfile
 
 import (
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
 	"syscall"
 	"testing"
+	"time"
 
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
@@ -43,10 +45,67 @@ func TestOwnerIsKept(t *testing.T) {
 	}
 	tu.Must(0, WriteBytes(t.Context(), path, []byte("new")))
 	check("new")
-	p := tu.Must(create(path)) // As for a user who may write the file, and not own it.
+	p := tu.Must(create(t.Context(), path)) // As for a user who may write the file, and not own it.
 	defer p.discard()
 	p.copied = true
 	tu.Must(p.file.WriteString("n"))
 	tu.Must(0, errors.Join(p.file.Chown(0, 0), p.close(), p.commit()))
 	check("n")
+}
+
+func TestHardLinksAndSetgidAreKept(t *testing.T) {
+	const mode = 0o750 | os.ModeSetgid
+	for _, names := range [][]string{{"f"}, {"f", "twin"}} {
+		t.Chdir(t.TempDir())
+		tu.Must(0, errors.Join(os.WriteFile("f", []byte("older"), 0o600), os.Chmod("f", mode)))
+		for _, name := range names[1:] {
+			tu.Must(0, os.Link("f", name))
+		}
+		tu.Must(0, WriteBytes(t.Context(), "f", []byte("new")))
+		for _, name := range names {
+			if text, got := string(tu.Must(os.ReadFile(name))), tu.Must(os.Stat(name)).Mode(); text != "new" || got != mode {
+				t.Errorf("of %v, %s holds %q and has the mode %v", names, name, text, got)
+			}
+		}
+	}
+}
+
+// TestFailedRename stands in for a file that is mounted on its own. No rename leads from another folder that is a mount, either.
+func TestFailedRename(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "f")
+	tu.Must(0, os.WriteFile(path, []byte("older"), 0o600))
+	p := &pending{target: path, earlier: tu.Must(os.Stat(path))}
+	if p.open("/dev/shm") != nil {
+		t.Skip("there is no second file system")
+	}
+	defer p.discard()
+	tu.Must(p.file.WriteString("new"))
+	tu.Must(0, errors.Join(p.close(), p.commit()))
+	if got := string(tu.Must(os.ReadFile(path))); got != "new" {
+		t.Errorf("it holds %q", got)
+	}
+}
+
+func TestNoFileIsWrittenTwice(t *testing.T) {
+	t.Chdir(t.TempDir())
+	tu.Must(0, errors.Join(os.WriteFile("old", nil, 0o600), os.Link("old", "twin"), os.Symlink("new", "link"), os.Mkdir("d", 0o777)))
+	for _, pair := range [][2]string{{"new", "new"}, {"new", "d/../new"}, {"link", "new"}, {"old", "twin"}, {"new", tu.Must(filepath.Abs("new"))}} {
+		tu.WantError(t, Write(t.Context(), File{Path: pair[0]}, File{Path: pair[1]}), "are one file")
+	}
+	tu.Must(0, CheckDistinct("new", "d/new", "old", os.DevNull, os.DevNull))
+}
+
+func TestPipeWithNoReaderIsLeft(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "pipe")
+	tu.Must(0, syscall.Mkfifo(path, 0o600))
+	for _, opened := range []bool{false, true} {
+		if opened { // Now it has a reader, who does not read.
+			defer tu.Must(os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)).Close()
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+		err := WriteBytes(ctx, path, make([]byte, 4<<20))
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("the error is %v", err)
+		}
+	}
 }

@@ -1,32 +1,40 @@
 package atomicfile
 
 import (
+	"bytes"
 	"errors"
 	"os"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
 
-// aclAttributes hold a file's access control list: POSIX's, and that of NFS 4.
-var aclAttributes = []string{"system.posix_acl_access", "system.nfs4_acl"}
+const (
+	largestAttribute = 64 << 10 // XATTR_SIZE_MAX, and XATTR_LIST_MAX too
+	posixACL         = "system.posix_acl_access"
+)
 
-// takeACL gives a file the access control list of another, or none if that has none. It reports
-// whether it could. A new file may have been given one by its folder.
-func takeACL(file *os.File, of string) bool {
-	const largest = 64 << 10 // XATTR_SIZE_MAX
-	value := make([]byte, largest)
-	for _, name := range aclAttributes {
-		size, err := unix.Getxattr(of, name, value)
-		switch {
-		case err == nil:
-			err = unix.Fsetxattr(int(file.Fd()), name, value[:size], 0)
-		case errors.Is(err, unix.ENODATA):
-			_ = unix.Fremovexattr(int(file.Fd()), name) // It fails if there is none.
-			err = nil
-		case errors.Is(err, unix.ENOTSUP):
-			err = nil
-		}
+// takeAttributes gives a file the extended attributes of another, among them its access control list.
+// It reports whether it could.
+func takeAttributes(file *os.File, of string) bool {
+	fd := int(file.Fd())
+	_ = unix.Fremovexattr(fd, posixACL) // A new file may have been given one by its folder. If not, this fails.
+	list := make([]byte, largestAttribute)
+	size, err := unix.Listxattr(of, list)
+	if err != nil {
+		return errors.Is(err, unix.ENOTSUP)
+	}
+	wanted, held := make([]byte, largestAttribute), make([]byte, largestAttribute)
+	for name := range strings.FieldsFuncSeq(string(list[:size]), func(r rune) bool { return r == 0 }) {
+		size, err := unix.Getxattr(of, name, wanted)
 		if err != nil {
+			return false
+		}
+		// A security label is often right already, and may not be set.
+		if heldSize, err := unix.Fgetxattr(fd, name, held); err == nil && bytes.Equal(held[:heldSize], wanted[:size]) {
+			continue
+		}
+		if unix.Fsetxattr(fd, name, wanted[:size], 0) != nil {
 			return false
 		}
 	}

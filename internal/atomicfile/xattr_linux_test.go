@@ -24,12 +24,12 @@ func TestACLIsKept(t *testing.T) {
 		Tag, Permissions uint16
 		ID               uint32
 	}{{0x01, 6, noID}, {0x02, 6, 12345}, {0x04, 0, noID}, {0x10, 6, noID}, {0x20, 0, noID}}))
-	if err := unix.Setxattr(path, aclAttributes[0], acl, 0); err != nil {
+	if err := unix.Setxattr(path, posixACL, acl, 0); err != nil {
 		t.Skip("the file system has no ACLs:", err)
 	}
 	tu.Must(0, WriteBytes(t.Context(), path, []byte("new")))
 	got := make([]byte, 2*len(acl))
-	size, err := unix.Getxattr(path, aclAttributes[0], got)
+	size, err := unix.Getxattr(path, posixACL, got)
 	if err != nil || !bytes.Equal(got[:size], acl) || string(tu.Must(os.ReadFile(path))) != "new" {
 		t.Errorf("the ACL is %x, with the error %v; want %x", got, err, acl)
 	}
@@ -43,5 +43,18 @@ func TestParentOfALink(t *testing.T) {
 		if _, err := os.Stat(want); err != nil {
 			t.Errorf("%s is not written to %s", path, want)
 		}
+	}
+}
+
+func TestUsersAttributeIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	tu.Must(0, os.WriteFile(path, []byte("old"), 0o600))
+	if err := unix.Setxattr(path, "user.origin", []byte("lab"), 0); err != nil {
+		t.Skip("the file system has no extended attributes:", err)
+	}
+	tu.Must(0, WriteBytes(t.Context(), path, []byte("new")))
+	got := make([]byte, 8)
+	if size, err := unix.Getxattr(path, "user.origin", got); err != nil || string(got[:size]) != "lab" {
+		t.Errorf("the attribute is %q, with the error %v", got, err)
 	}
 }

@@ -4,5 +4,5 @@ package atomicfile
 
 import "os"
 
-// takeACL does nothing. Go offers no way to read an access control list on these systems.
-func takeACL(*os.File, string) bool { return true }
+// takeAttributes does nothing. Extended attributes are not kept on these systems.
+func takeAttributes(*os.File, string) bool { return true }
