@@ -310,7 +310,7 @@ func TestBadSamples(t *testing.T) {
 		file(mat.NewDense(2, 2, []float64{0, math.NaN(), 0, 0})): "sample 1 has NaN at row 0 and column 1",
 		good[:len(good)-1]:                                       "truncated",
 		good + good:                                              "more data follows",
-		strings.Replace(good, "'<f8'", "'|O' ", 1):               "only real numbers",
+		strings.Replace(good, "'<f8'", "'|O' ", 1):               "a pickle of Python objects",
 		"%%MatrixMarket matrix coordinate real general\n2 3 0\n": "2 × 3",
 		"1 0\n0 1\n": "not a .npy",
 	} {

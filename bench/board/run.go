@@ -189,9 +189,12 @@ func (r *runner) enter(ctx context.Context, p qgrf.Problem, e entrant, cost stud
 // enterSeries charges a series the edges of one product K·x, half to each side. Unlike an estimate it pays that again for each vector.
 func (r *runner) enterSeries(ctx context.Context, p qgrf.Problem, result Result, cost study.Cost) error {
 	kind := strings.TrimRight(cost.Method, "0123456789")
-	degree, err := strconv.Atoi(cost.Method[len(kind):])
-	if notSeries := err != nil; notSeries || math.IsNaN(cost.RelMSE.Best()) {
+	if isSeries := kind != cost.Method; !isSeries || math.IsNaN(cost.RelMSE.Best()) {
 		return nil
+	}
+	degree, err := strconv.Atoi(cost.Method[len(kind):])
+	if err != nil {
+		return err
 	}
 	series, products := (*theory.Exact).Chebyshev, degree
 	result.Method = "chebyshev"

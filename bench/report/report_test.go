@@ -95,7 +95,7 @@ graph & $\sigma$ \\
 }
 
 func TestExtensionDecidesTheFormat(t *testing.T) {
-	figure := report.Leaderboard([]report.Standing{{Method: "m", Kernel: "σ = 3", Gain: 2}}).Figures[0] //nolint:staticcheck // A released name.
+	figure := report.Leaderboard([]report.Standing{{Method: "m", Kernel: "σ = 3", Gain: 2}}).Figures[0]
 	for name, start := range map[string]string{"a.pdf": "%PDF-", "a.PNG": "\x89PNG", "a.svg": "<?xml", "a": "<?xml", "a.out": "<?xml"} {
 		path := filepath.Join(t.TempDir(), name)
 		tu.Must(0, figure.WriteFile(t.Context(), path))

@@ -11,7 +11,7 @@ import (
 // searchForests finds the fewest forests that reach the target, where they suit the problem.
 func (a *adviser) searchForests(ctx context.Context) error {
 	one := qgrf.Forests{Count: 1}
-	if unsuited := one.Suits(a.problem) != nil; unsuited || a.problem.Graph.NumEdges() == 0 {
+	if suited := one.Suits(a.problem) == nil; !suited || a.problem.Graph.NumEdges() == 0 {
 		return nil
 	}
 	sampler, err := qgrf.Prepare(ctx, a.problem, one)

@@ -13,7 +13,10 @@ import (
 )
 
 // The names of the two formats.
-const Dense, Sparse = "graph6", "sparse6"
+const (
+	Dense  = "graph6"
+	Sparse = "sparse6"
+)
 
 // Each character has six bits, added to the code of a question mark.
 const bitsPerChar, firstChar, lastChar = 6, '?', '~'

@@ -117,9 +117,9 @@ func TestVersion1(t *testing.T) {
 			t.Errorf("%s has %+v and %q", path, header, labels)
 		}
 	}
-	future := bytes.Replace(tu.Must(os.ReadFile("testdata/v1.mtx")), []byte(`"version":1`), []byte(`"version":2`), 1)
+	future := bytes.Replace(tu.Must(os.ReadFile("testdata/v1.mtx")), []byte(`"version":1`), []byte(`"version":3`), 1)
 	_, _, err := featureio.Decode(bytes.NewReader(future))
-	tu.WantError(t, err, "version 2", "upgrade")
+	tu.WantError(t, err, "version 3", "upgrade")
 }
 
 func TestMerge(t *testing.T) {

@@ -136,7 +136,7 @@ func TestWeightsUndoTheChoiceOfPatches(t *testing.T) {
 // blind is a route whose kernels show no tie between any two nodes.
 type blind struct{ *exactRoute }
 
-func (b blind) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*likelihood, error) {
+func (b blind) likelihood(ctx context.Context, _ []qgrf.Kernel) (*likelihood, error) {
 	l, err := b.exactRoute.likelihood(ctx, []qgrf.Kernel{qgrf.Laplacian(1e-9, 2)})
 	matrices := l.matrices
 	l.matrices = func(ctx context.Context, _ qgrf.Kernel) ([]*mat.SymDense, error) {
