@@ -126,8 +126,8 @@ func (e *edgePass) readRows() error {
 		}
 		if err := e.readRow(); err != nil {
 			hasNumber := slices.ContainsFunc(s.Cells, func(word []byte) bool { return draft.IsNumber(string(word)) })
-			if e.Cells != nil && e.edges == 0 && !hasNumber {
-				e.Suggest(options{SkipLines: s.Line}, "passes over the row, if it gives the units")
+			if e.edges == 0 && !hasNumber {
+				e.Suggest(options{SkipLines: s.Line}, "passes over the row, if it gives units or groups")
 			}
 			return s.Wrap(err)
 		}
@@ -147,7 +147,8 @@ func (e *edgePass) isTotal() bool {
 	target := scan.Guessed(string(s.Cell(e.target)))
 	sums := e.edges > 1 && near(scan.Guessed(string(s.Cell(e.weight))).Value, e.sum)
 	open := scan.IsMissing(source) || scan.IsMissing(target) || len(s.Cells) < e.width
-	total := scan.IsTotal(source) && sums || open && (scan.IsTotal(source) || scan.IsTotal(target))
+	labelled := scan.IsTotal(source) || scan.IsTotal(target) || scan.TotalName().Match(s.Cell(0))
+	total := scan.IsTotal(source) && sums || open && labelled
 	if total {
 		e.Note("line %d, %s, is a total and is skipped", s.Line, s.Quote())
 	}

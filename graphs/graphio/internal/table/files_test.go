@@ -139,6 +139,8 @@ var files = readtest.Files{
 		},
 		"a-b b-c:2": {
 			"from,to,w\na,b,1\nb,c,2\nTotal,,3\n",
+			"id,from,to,w\n7,a,b,1\n8,b,c,2\nTotal,,,3\n",
+			"a,b,c,\n0,1,0,a\n1,0,2,b\n0,2,0,c\n",
 			"from,to,w\na,b,1\nb,c,2\nTotal,all,3\n",
 			",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\n,1,3,2\n",
 			",a,b,c,age\na,0,1,0,31\nb,1,0,2,45\nc,0,2,0,27\n",

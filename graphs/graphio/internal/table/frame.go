@@ -91,7 +91,7 @@ func labelsUnder(h scan.Header, body []scan.Row) int {
 	if len(words) < 3 || len(body) > 2*len(words) {
 		return -1
 	}
-	return slices.IndexFunc(scan.Unused(len(h.Cells)), func(k int) bool {
+	return slices.IndexFunc(scan.Unused(h.Width), func(k int) bool {
 		const nearlyAll = 0.75 // One label in four may be a total, or be missing.
 		isHeading := func(c scan.Cell) bool { return words[c.Text] }
 		labels := scan.Column(body, k)

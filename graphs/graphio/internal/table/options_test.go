@@ -80,6 +80,11 @@ func TestDoubtsAreNoted(t *testing.T) {
 	}
 }
 
+func TestGroupsAboveAHeader(t *testing.T) {
+	const text = "Details,,,Values\nid,gene_a,gene_b,weight\n1,ash,elm,0.5\n2,elm,fir,2\n3,fir,ash,1\n"
+	tu.WantError(t, tu.Second(readtest.Read(text, graphio.Options{})), "--skip-lines 1")
+}
+
 // TestNodesKeepTheirOrder mixes the roads that small ids, large ids and text take.
 func TestNodesKeepTheirOrder(t *testing.T) {
 	var text strings.Builder
