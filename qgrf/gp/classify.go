@@ -25,13 +25,15 @@ type Classification struct {
 	Probability []float64
 
 	sharpness float64
+	surprise  float64 // the chance that a node's class has nothing to do with its prediction
 }
 
 // Classify predicts a class for every node, from those of the nodes whose class is not
 // the empty string. It is an error unless they have at least two.
 //
 // Probabilities are a softmax of the means over their standard deviation. Its sharpness
-// is fitted to how well each known node is predicted by the others.
+// is fitted to how well each known node is predicted by the others. The n nodes of that fit
+// cannot rule out a surprise in every 2(n + 1), so that share is spread evenly over the classes.
 func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) (*Classification, error) {
 	c := &Classification{Classes: slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(classes))), func(name string) bool { return name == "" })}
 	if len(c.Classes) == 1 {
@@ -74,7 +76,7 @@ func (c *Classification) Probabilities(node int) []float64 {
 	}
 	total := floats.LogSumExp(p)
 	for k, v := range p {
-		p[k] = math.Exp(v - total)
+		p[k] = (1-c.surprise)*math.Exp(v-total) + c.surprise/float64(len(p))
 	}
 	return p
 }
@@ -90,6 +92,7 @@ const (
 // calibrate chooses the sharpness under which each known node's class is best predicted by the others.
 func (c *Classification) calibrate(columns [][]float64) {
 	c.sharpness = gaussianSharpness
+	c.surprise = 0.5 / float64(c.fit.size()+1) // Jeffreys' estimate of a chance, after that many trials without the event
 	if c.fit.size() < leastFitted {
 		return
 	}

@@ -102,8 +102,9 @@ func TestPatchesMeetARareClass(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("grid:60:60"), Kernel: qgrf.Laplacian(3, 2)}
 	for p.Seed = range uint64(tu.Repeats(2, 10)) {
 		got := tu.Must(Classify(t.Context(), p, classes, Options{FixedKernel: true}))
+		surest := 1 - got.surprise/2
 		for i, class := range got.Class {
-			if got.Classes[class] != truth[i] && got.Probability[i] > 1-1e-6 {
+			if got.Classes[class] != truth[i] && got.Probability[i] > surest-1e-6 {
 				t.Fatalf("with the seed %d, node %d is wrong with the probability %v", p.Seed, i, got.Probability[i])
 			}
 		}

@@ -167,7 +167,8 @@ func TestSharpnessIsTheBestForEachLeftOut(t *testing.T) {
 	tu.Near(t, "the sharpness", got.sharpness, want, sharpnessStep/2)
 	mean, sd := m.posterior()
 	odds := math.Exp(got.sharpness * (2*mean[9] - 1) / sd[9])
-	tu.Near(t, "a probability", got.Probabilities(9)[1], odds/(1+odds), 1e-7)
+	surprise := 1 / float64(2*len(margins)+2)
+	tu.Near(t, "a probability", got.Probabilities(9)[1], (1-surprise)*odds/(1+odds)+surprise/2, 1e-7)
 }
 
 func routeOnCycle(t *testing.T, nodes, known int, k qgrf.Kernel) *exactRoute {
