@@ -141,3 +141,29 @@ func TestAsLaplacian(t *testing.T) {
 		t.Error("a resolvent passes for a Laplacian kernel")
 	}
 }
+
+// countedFactor draws a factor with no steps of its own, and counts seven beside it.
+type countedFactor struct{ qgrf.KernelFunc }
+
+func (countedFactor) Name() string { return "counted" }
+
+func (c countedFactor) Prepare(context.Context, qgrf.Problem) (qgrf.Drawer, error) { return c, nil }
+
+func (countedFactor) DrawFactor(_ context.Context, trial *qgrf.Trial) (*qgrf.Features, error) {
+	trial.Step(7)
+	return randomFactor(trial.Rand(), 5, 2), nil
+}
+
+func TestWorkAddsUp(t *testing.T) {
+	p := qgrf.Problem{Graph: graphtest.Named("path:5"), Kernel: qgrf.Laplacian(0.6, 2), Seed: 1}
+	for _, e := range []qgrf.Estimator{qgrf.DefaultWalks(), qgrf.Forests{Count: 3}} {
+		s := tu.Must(qgrf.Prepare(t.Context(), p, e))
+		want := tu.Must(s.Estimate(t.Context(), 0)).Work() + tu.Must(s.Estimate(t.Context(), 1)).Work()
+		if got := tu.Must(s.Product(t.Context(), 0, 4)).Work(); got != want || got <= 0 {
+			t.Errorf("%s: a product has the work %d, and its two estimates %d", e.Name(), got, want)
+		}
+	}
+	if b := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, countedFactor{})).Factor(t.Context(), 0)); b.Steps() != 7 {
+		t.Errorf("the factor has %d steps", b.Steps())
+	}
+}

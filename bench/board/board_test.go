@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -110,5 +111,23 @@ func TestProblemsAreFixed(t *testing.T) {
 		if got := tu.Must(board.Problem{Graph: name}.Load("")).Fingerprint(); !strings.HasPrefix(got, want) {
 			t.Errorf("%s has the fingerprint %s", name, got)
 		}
+	}
+}
+
+// TestSeriesPayForEachProduct has karate's 78 edges and 34 nodes.
+func TestSeriesPayForEachProduct(t *testing.T) {
+	var text strings.Builder
+	tu.Must(board.Run(t.Context(), &text, board.Options{Graphs: []string{"karate"}, Series: true, Quick: true}))
+	for _, r := range tu.Must(board.Read(strings.NewReader(text.String()))).Results {
+		products := tu.Must(strconv.Atoi(strings.TrimPrefix(r.Size, "products=")))
+		tu.Near(t, r.Method, r.Steps, float64(products)*78/34, 1e-12)
+	}
+}
+
+func TestErrorTimesCost(t *testing.T) {
+	var text strings.Builder
+	r := board.Result{Graph: "g", Kernel: "k", Method: "m", Size: "budget=5", RelMSE: 0.25, Steps: 6, Seconds: []float64{8}}
+	if tu.Must(0, board.Write(&text, r)); !strings.Contains(text.String(), " 1.5 mse*steps") || !strings.Contains(text.String(), " 2 mse*sec") {
+		t.Errorf("got %s", &text)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
@@ -52,4 +54,28 @@ func TestLongWalksCanBeStopped(t *testing.T) {
 	if err := newGrower(e).grow(ctx, random.Stream(1), &forest{tree: make([]int32, e.Len())}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
+}
+
+// TestStepsAreWilsons has the mean number of visits that Wilson's algorithm makes, which is the trace of (I − aP)⁻¹.
+// A visit is a step with the probability a, and a forest costs one more for each node.
+func TestStepsAreWilsons(t *testing.T) {
+	const nodes, sigma, forests = 600, 2.0, 2000
+	const goesOn = sigma * sigma / (1 + sigma*sigma)
+	a := sparseGraph(nodes, false)
+	system := mat.NewDense(nodes, nodes, nil)
+	for i := range nodes {
+		system.Set(i, i, 1)
+		for _, j := range a.Node[a.Start[i]:a.Start[i+1]] {
+			system.Set(i, int(j), -goesOn/float64(a.Degree(i)))
+		}
+	}
+	tu.Must(0, system.Inverse(system))
+	want := float64(nodes)
+	for i := range nodes {
+		if a.Degree(i) > 0 {
+			want += goesOn * system.At(i, i)
+		}
+	}
+	b := tu.Must(New(a, sigma, 0).Factor(t.Context(), 1, forests))
+	tu.Near(t, "the work of a forest", float64(b.Steps)/forests, want, 0.005)
 }
