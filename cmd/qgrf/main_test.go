@@ -150,6 +150,8 @@ func TestJSONKeys(t *testing.T) {
 		"check karate --sweep --trials 0":                       `sweep.parameter="sigma" sweep.rows.edge=6.2 sweep.offsets.c=2`,
 		"check - --trials 0":                                    "return_probability=null short_range_saving=null",
 		"check - --trials 0 --transition natural":               "return_probability=0.6666",
+		"check karate --sweep-values 0.2 --trials 0":            "sweep.rows.halt=",
+		"check karate --sweep-offsets 0.5 --trials 0":           "sweep.offsets.c=0",
 		"check karate --halt 0.25 --sweep-halts 0.25 --sweep-values 0.01 --sweep-offsets 0.5 --trials 0": "sweep.rows.halt=0.25 sweep.offsets.c=0.8888",
 		"features er:5:0 -o phi.mtx":                             "nonzeros=5 steps=0 sampling_seconds=",
 		"compare karate --walks 2":                               `rows.method="iid" rows.walks=2 rows.rel_mse.exact=0.000179 rows.setup_seconds= rows.apply_seconds= rows.bytes= rows.beaten_by=`,

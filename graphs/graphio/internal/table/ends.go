@@ -178,10 +178,16 @@ func (p pair) isOutnumbered() bool {
 
 // rivals returns the pairs that are about as strong as the best, leaving aside their places.
 func (c *edgeColumns) rivals() (rivals []pair) {
-	const aboutAs, farBehind, noticeable, most = 0.25, 0.8, 0.002, 4
+	const (
+		aboutAs    = 0.25  // of the best pair's points, that a rival may lack
+		byChance   = 0.1   // points, which a few small numbers can share by chance
+		farBehind  = 0.8   // of the strongest pair's points, which no rival lacks
+		noticeable = 0.002 // points, as where a few names in a thousand recur
+		most       = 4     // rivals in one note
+	)
 	own := c.pairs[0].points
 	strongest := slices.MaxFunc(c.pairs, func(p, q pair) int { return cmp.Compare(p.points, q.points) }).points
-	least := max(own-aboutAs*math.Abs(own), min(own, 0)+noticeable, strongest-farBehind*math.Abs(strongest))
+	least := max(own-max(aboutAs*math.Abs(own), byChance), min(own, 0)+noticeable, strongest-farBehind*math.Abs(strongest))
 	for _, p := range c.pairs[1:] {
 		near := p.points >= least
 		if near && len(rivals) < most || p.isUsual() {

@@ -143,6 +143,13 @@ var rules = []rule{
 		barsWeight: func(c *edgeColumns, k int) bool { return c.Cells == nil && scan.Share(c.column(k), isTime) == 1 },
 	},
 	{
+		name: "second-name", says: "Nor is one that could be an end itself, where the ends stand apart with their ids between.",
+		barsWeight: func(c *edgeColumns, k int) bool {
+			isTwinPair := func(p pair) bool { return p.a == c.source+1 && p.b == k && p.points > headStart }
+			return c.target > c.source+1 && slices.ContainsFunc(c.pairs, isTwinPair)
+		},
+	},
+	{
 		name: "mostly-zero", says: "Nor is one that would drop most edges.",
 		barsWeight: (*edgeColumns).dropsMost,
 	},
