@@ -33,7 +33,8 @@ func (w PlainWalks) Prepare(ctx context.Context, p qgrf.Problem) (qgrf.Drawer, e
 			return nil
 		}
 		for range w.Count {
-			x, load := row.Node(), 1/float64(w.Count)
+			x := row.Node()
+			load := 1 / float64(w.Count)
 			for step := 1; row.Rand().Float64() >= w.Halt; step++ {
 				neighbours, entries := u.Row(x)
 				k := row.Rand().IntN(len(neighbours))

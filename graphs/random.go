@@ -44,7 +44,8 @@ func blockModel(n, blocks int, within, between float64, seed uint64) (*Graph, er
 	if blocks > n {
 		return nil, fmt.Errorf("the number of BLOCKS is %d, and must be at most N = %d", blocks, n)
 	}
-	size, larger := n/blocks, n%blocks
+	size := n / blocks
+	larger := n % blocks
 	inside := float64(larger)*pairsOf(size+1) + float64(blocks-larger)*pairsOf(size)
 	return generate(n, inside*within+(pairsOf(n)-inside)*between, func(add adder) {
 		rng := newRand(seed)

@@ -108,7 +108,8 @@ func (s *draws) estimate(ctx context.Context, trial uint64) (*qgrf.Estimate, err
 	}
 	var sides [2]*qgrf.Features
 	for side := range sides {
-		start, all := []int{0}, rows.Entries{}
+		start := []int{0}
+		all := rows.Entries{}
 		err := s.drawEnsemble(ctx, 2*trial+uint64(side), nodes, func(_ int, visited []int32, values []float64) {
 			all.Node = append(all.Node, visited...)
 			all.Value = append(all.Value, values...)

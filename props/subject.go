@@ -103,7 +103,8 @@ func unitVector(n, i int) []float64 {
 
 // timesPower returns uᵏ·z.
 func timesPower(u linalg.Sparse, z []float64, k int) []float64 {
-	row, spare := slices.Clone(z), make([]float64, u.Len())
+	row := slices.Clone(z)
+	spare := make([]float64, u.Len())
 	for range k {
 		u.MulVec(spare, row)
 		row, spare = spare, row

@@ -55,7 +55,8 @@ func (m *Model) BySeries() *Model {
 // It returns false unless the model is BySpectrum, and the first step is both sampled and uncertain.
 func (m *Model) ShortRangeSaving(r float64) (float64, bool) {
 	w := m.walkers
-	if !m.BySpectrum() || w.Walks.ExactHops > 0 || w.Survival(1) == 1 || w.Spec.Series(2)[1] == 0 || !(r >= 0 && r <= 1+1e-9) {
+	isProbability := r >= 0 && r <= 1+1e-9
+	if !m.BySpectrum() || w.Walks.ExactHops > 0 || w.Survival(1) == 1 || w.Spec.Series(2)[1] == 0 || !isProbability {
 		return 0, false
 	}
 	return -w.Count*w.Dependence.Excess(1, 1)*r/(w.Boost(1)-r) + 0, true // Adding 0 drops the sign of a zero.

@@ -47,14 +47,16 @@ func (l Pair) conditionalMeans(meanAt func(length int) []float64) (means [][]flo
 		mean := slices.Clone(meanAt(length))
 		if length == 0 {
 			const header = 3 // words of a slice
-			lengths, size := math.Log(negligible)/math.Log1p(-l.p), float64(len(mean))
+			lengths := math.Log(negligible) / math.Log1p(-l.p)
+			size := float64(len(mean))
 			if err := memory.Check(8*(size+header)*(lengths+size), "the means of every length"); err != nil {
 				return nil, fmt.Errorf("%w: %w", ErrTooLarge, err)
 			}
 		}
 		means = append(means, mean)
 		share := survival * floats.Dot(mean, mean)
-		switch total += share; {
+		total += share
+		switch {
 		case len(mean) == 0 || len(mean) != len(means[0]):
 			return nil, fmt.Errorf("the mean at length %d has %d entries, and all must have the same positive number", length, len(mean))
 		case math.IsNaN(total) || math.IsInf(total, 0):

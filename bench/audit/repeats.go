@@ -36,7 +36,8 @@ func newRepeats() *repeats {
 // add takes a sample of so many rows.
 func (r *repeats) add(x []float64, rows int) {
 	middle := rows / 2 * rows
-	first, second := r.hash(x[:middle]), r.hash(x[middle:])
+	first := r.hash(x[:middle])
+	second := r.hash(x[middle:])
 	for part, key := range [3]uint64{first, second, maphash.Comparable(r.seed, [2]uint64{first, second})} {
 		before := r.times[part][key]
 		r.pairs[part] += float64(before)

@@ -92,7 +92,9 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 		if err != nil && !theory.Unavailable(err) {
 			return best, err
 		}
-		if cost := r.Coupled * work; err == nil && cost < least && (!measured || lightTailed(ctx, model)) {
+		cost := r.Coupled * work
+		improves := err == nil && cost < least
+		if improves && (!measured || lightTailed(ctx, model)) {
 			best, least = w, cost
 		}
 	}

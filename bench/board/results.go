@@ -178,8 +178,10 @@ func (b *Board) add(line *benchfmt.Result) error {
 	r.RelMSE, hasError = line.Value(errorUnit)
 	r.Steps, hasSteps = line.Value(stepsUnit)
 	r.StdErr, _ = line.Value(stdErrUnit)
-	r.Machine, r.Version = line.GetConfig(machineKey), line.GetConfig(versionKey)
-	if !hasError || !hasSteps || !(r.RelMSE >= 0 && r.Steps > 0) {
+	r.Machine = line.GetConfig(machineKey)
+	r.Version = line.GetConfig(versionKey)
+	inRange := r.RelMSE >= 0 && r.Steps > 0
+	if !hasError || !hasSteps || !inRange {
 		return fmt.Errorf("a result needs a %s of at least 0, and positive %s", errorUnit, stepsUnit)
 	}
 	if at < 0 {

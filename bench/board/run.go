@@ -221,13 +221,15 @@ const (
 
 // time adds the error and the times from the graph to one product K·x, and writes the result.
 func (r *runner) time(ctx context.Context, p qgrf.Problem, result Result, cost study.Cost, kernel func(trial uint64) (qgrf.Operator, error)) error {
-	result.RelMSE, result.StdErr = cost.RelMSE.Best(), cost.RelMSE.BestStdErr()
+	result.RelMSE = cost.RelMSE.Best()
+	result.StdErr = cost.RelMSE.BestStdErr()
 	x, y := make([]float64, p.Graph.NumNodes()), make([]float64, p.Graph.NumNodes())
 	for i := range x {
 		x[i] = math.Sin(float64(i + 1))
 	}
 	for len(result.Seconds) < timings {
-		start, runs := time.Now(), uint64(0)
+		start := time.Now()
+		runs := uint64(0)
 		for ; runs == 0 || time.Since(start) < timingPeriod; runs++ {
 			k, err := kernel(runs)
 			if err == nil {

@@ -49,7 +49,8 @@ func byReason(leftOut []string) (notes []string) {
 	places := map[string][]string{}
 	for _, text := range leftOut {
 		place, reason, _ := strings.Cut(text, ": ")
-		reasons, places[reason] = withOnce(reasons, reason), append(places[reason], place)
+		reasons = withOnce(reasons, reason)
+		places[reason] = append(places[reason], place)
 	}
 	for _, reason := range reasons {
 		place := places[reason][0]

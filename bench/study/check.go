@@ -78,8 +78,10 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	}
 	c.Graph = Size{p.Graph.NumNodes(), p.Graph.NumEdges()}
 	c.Parameters = featureio.ParametersFor(p, e)
-	c.Estimator, c.Baseline = e.Name(), c.baseline.Name()
-	c.RhoU, c.RhoLoad = c.model.RhoU(), c.model.RhoLoad()
+	c.Estimator = e.Name()
+	c.Baseline = c.baseline.Name()
+	c.RhoU = c.model.RhoU()
+	c.RhoLoad = c.model.RhoLoad()
 	c.FiniteVariance = c.model.FiniteVariance() || !c.walks
 	if ratio, ok := c.model.C(); ok && c.walks {
 		c.C = &ratio

@@ -171,7 +171,8 @@ func methodNames(lineup []qgrf.Estimator) []string {
 		kind, _ := withCount(e, 1) // An estimator that is not valid is refused later.
 		kindOf[k] = slices.IndexFunc(kinds, func(other qgrf.Estimator) bool { return reflect.DeepEqual(kind, other) })
 		if kindOf[k] < 0 {
-			kindOf[k], kinds = len(kinds), append(kinds, kind)
+			kindOf[k] = len(kinds)
+			kinds = append(kinds, kind)
 		}
 	}
 	labels := qgrf.Labels(kinds...)

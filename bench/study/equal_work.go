@@ -89,7 +89,8 @@ func (c *checker) matchedReason() string {
 // It returns none if no whole number lies on one side.
 func (c *checker) bracket() (walks []qgrf.Walks, weights []float64) {
 	m := c.BaselineWalks
-	lower, upper := math.Floor(m), math.Floor(m)+1
+	lower := math.Floor(m)
+	upper := math.Floor(m) + 1
 	if lower < 1 || m > mostWalkers {
 		return nil, nil
 	}

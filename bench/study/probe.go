@@ -149,7 +149,8 @@ func (p *prober) totals(ctx context.Context, step int) (totals []float64) {
 // momentOf takes Σx²/Σx for the mean square, since the mean is 1. That is the size of a deposit,
 // which a few of them show well, where their number is noisy.
 func momentOf(totals []float64) stepMoment {
-	sum, squares := floats.Sum(totals), floats.Dot(totals, totals)
+	sum := floats.Sum(totals)
+	squares := floats.Dot(totals, totals)
 	reached := sum > float64(len(totals))/2 && sum*sum >= leastHits*squares
 	if !reached {
 		return stepMoment{}
@@ -184,7 +185,9 @@ func trendOf(m [3]stepMoment, apart int) (rate, rise float64) {
 // unseenShare returns the share of the fourth moment that lies in steps whose mean square is above
 // probeRows, if the trend goes on from the last step that was measured.
 func unseenShare(spec kernel.Spec, last int, square, rate, rise float64) float64 {
-	all, unseen := []float64{math.Inf(-1)}, []float64{math.Inf(-1)} // logarithms
+	// These hold logarithms.
+	all := []float64{math.Inf(-1)}
+	unseen := []float64{math.Inf(-1)}
 	logSquare := 0.0
 	for step, f := range spec.Series(lastForeseen + 1)[1:] {
 		if step < last {

@@ -65,7 +65,8 @@ func (s *setting) findCurve(ctx context.Context, edge *graphs.Graph) {
 		return
 	}
 	verdict, err := s.model.Verdict(ctx)
-	if s.verdict = verdict.Outcome; err == nil && isProved(s.verdict) {
+	s.verdict = verdict.Outcome
+	if err == nil && isProved(s.verdict) {
 		s.curve, _ = s.model.Curve(ctx)
 	}
 }

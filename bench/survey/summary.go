@@ -71,7 +71,8 @@ func (s *SettingSummary) add(row Row) {
 		return
 	}
 	saving := *row.Saving
-	if s.Savings++; s.Savings == 1 {
+	s.Savings++
+	if s.Savings == 1 {
 		s.MeanSaving = new(saving)
 	}
 	*s.MeanSaving += (saving - *s.MeanSaving) / float64(s.Savings)

@@ -34,7 +34,8 @@ func checkOutputs(inputs []string, outputs ...string) error {
 func (a *app) checkStdout(cmd *cobra.Command, outputs ...string) error {
 	own := cmd.Flags().Lookup("output")
 	for _, path := range outputs {
-		if a.isStdout(path) && !atomicfile.IsStream(path) && (own == nil || own.Value.String() != path) {
+		isOwn := own != nil && own.Value.String() == path
+		if a.isStdout(path) && !atomicfile.IsStream(path) && !isOwn {
 			return usage(fmt.Errorf("the output %s is also standard output, so one of the two would be lost", path))
 		}
 	}

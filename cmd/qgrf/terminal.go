@@ -29,7 +29,8 @@ func (a *app) setOutput(ctx context.Context, stdout io.Writer) {
 	if file, ok := stdout.(*os.File); ok {
 		a.stdoutInfo, _ = file.Stat() // Without it, no path is taken for standard output.
 	}
-	if a.onTerminal = isTerminal(stdout); a.onTerminal {
+	a.onTerminal = isTerminal(stdout)
+	if a.onTerminal {
 		a.stdout = transform.NewWriter(a.stdout, runes.Map(harmless))
 	}
 }

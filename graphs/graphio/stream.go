@@ -60,7 +60,8 @@ func graphLines(src io.Reader, name string, opts Options) (lines *bufio.Scanner,
 	}
 	named := opts.Format == graph6.Dense || opts.Format == graph6.Sparse
 	guessed := opts.Format == "" && graph6.Is(extensionOf(name), start)
-	if len(start) == 0 || opts.Validate() != nil || !named && !guessed {
+	isStream := named || guessed
+	if len(start) == 0 || opts.Validate() != nil || !isStream {
 		return nil, buffered
 	}
 	text := io.Reader(buffered)

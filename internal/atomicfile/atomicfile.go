@@ -154,7 +154,8 @@ func isBarred(err error) bool {
 func (p *pending) open(folder string) (err error) {
 	name := filepath.Join(folder, ".qgrf-"+rand.Text()+".tmp")
 	p.file = openUnnamed(folder, name)
-	if p.unnamed = p.file != nil; !p.unnamed {
+	p.unnamed = p.file != nil
+	if !p.unnamed {
 		p.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	}
 	return err

@@ -139,7 +139,8 @@ func (g *givenLaw) findTrend() (lateHalt float64) {
 	early := g.logBoost(last/8, last/4)
 	middle := g.logBoost(last/4, last/2)
 	late := g.logBoost(last/2, last)
-	first, second := middle-early, late-middle
+	first := middle - early
+	second := late - middle
 	if second > leastRise && second > lasting*first {
 		g.power = second / math.Ln2
 		return 1

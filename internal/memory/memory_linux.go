@@ -35,9 +35,11 @@ func groupLimit(system fs.FS) float64 {
 		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
 		controllers, group, _ := strings.Cut(line, ":")
 		// Above memory.high a process is not killed, but is slowed almost to a halt.
-		trees, files := []string{""}, []string{"memory.max", "memory.high"}
+		trees := []string{""}
+		files := []string{"memory.max", "memory.high"}
 		if controllers != "" {
-			trees, files = []string{controllers, "memory"}, []string{"memory.limit_in_bytes"}
+			trees = []string{controllers, "memory"}
+			files = []string{"memory.limit_in_bytes"}
 		}
 		if controllers != "" && !slices.Contains(strings.Split(controllers, ","), "memory") {
 			continue

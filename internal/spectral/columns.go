@@ -212,16 +212,20 @@ func (s *summation) inBalls(ctx context.Context, pending []*need) error {
 func (s *summation) inBall(ctx context.Context, c *localColumn, n *need, columns int) error {
 	c.restart(n.node)
 	for more := true; more; more = s.replan(n, n.allowed) {
-		series, limit := s.series(n.target, math.Inf(1)), s.blockShare(n, columns)
+		series := s.series(n.target, math.Inf(1))
+		limit := s.blockShare(n, columns)
 		if s.Graph.Degree(n.node) == 0 {
 			series = Powers([]float64{s.Typical()}, 0)
-			series.absolute, series.relative = math.Inf(1), s.Graph.rounding*float64(s.chebyshev().Len())
+			series.absolute = math.Inf(1)
+			series.relative = s.Graph.rounding * float64(s.chebyshev().Len())
 		}
 		column, within, err := c.extend(ctx, series, series.ofPowers && s.cancels(), limit)
-		if n.inBlock = !within; n.inBlock {
+		n.inBlock = !within
+		if n.inBlock {
 			return err
 		}
-		n.asked, n.reached = series.Shortfall(), series.Shortfall()
+		n.asked = series.Shortfall()
+		n.reached = series.Shortfall()
 		n.allowed = s.Take(n.k, column)
 	}
 	return nil

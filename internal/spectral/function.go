@@ -174,7 +174,8 @@ func (f *Function) tabulate() (s Series) {
 			if term != 0 { // Past the end of a finite series the power may overflow.
 				terms[k] *= power
 			}
-			if power *= gain; power < underflow*epsilon { // It would otherwise stick at the least float64.
+			power *= gain
+			if power < underflow*epsilon { // It would otherwise stick at the least float64.
 				power = 0
 			}
 		}

@@ -21,7 +21,8 @@ func (g *Graph) Among(ctx context.Context, nodes []int, all []Series, most int) 
 			longest[s.ofPowers] = s
 		}
 	}
-	a, places := g.Whole(), slices.Clone(nodes)
+	a := g.Whole()
+	places := slices.Clone(nodes)
 	if most < g.Len() { // No walk between the nodes strays further than half the terms.
 		a = g.newBall().around(nodes, max(longest[true].Len(), longest[false].Len())/2, most)
 		for k := range places {

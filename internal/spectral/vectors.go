@@ -27,7 +27,8 @@ func (g *Graph) inBlocks(ctx context.Context, vectors [][]float64, multiply func
 		return nil
 	}
 	return g.EachBlock(ctx, Blocks(len(vectors)), func(w *Worker, job int) error {
-		some, x := InBlock(vectors, job), w.Input()
+		some := InBlock(vectors, job)
+		x := w.Input()
 		for lane, vector := range some {
 			for i, v := range vector {
 				x[i*Width+lane] = v
@@ -81,7 +82,8 @@ const (
 
 // Apply multiplies by the function, to within rounding of the size of each product.
 func (f *Function) Apply(ctx context.Context, vectors ...[]float64) error {
-	if !f.root && f.spec.Inverse() && (f.spec.Gain() > solverGain || f.Graph.signed) {
+	isInverse := !f.root && f.spec.Inverse()
+	if isInverse && (f.spec.Gain() > solverGain || f.Graph.signed) {
 		var err error
 		if vectors, err = f.solveWhileQuick(ctx, vectors); err != nil || len(vectors) == 0 {
 			return err

@@ -136,7 +136,8 @@ func (e *exactBlock) allowed() float64 {
 
 // relMSE bounds the relative squared error.
 func (e *exactBlock) relMSE() float64 {
-	norm, miss := e.k.Norm(2), floats.Norm(e.bounds, 2)
+	norm := e.k.Norm(2)
+	miss := floats.Norm(e.bounds, 2)
 	switch {
 	case norm > miss:
 		return math.Pow(miss/(norm-miss), 2)

@@ -61,7 +61,8 @@ func (s *search) byParticles(ctx context.Context) error {
 	pending := s.everyPlace()
 	rival, err := s.rivalOf(pending)
 	slight := rival <= trivialList || rival <= usualList && rival*float64(len(pending)) <= trivialJob
-	if err != nil || s.kernel != nil && (slight || len(s.kernel.Graph.Node) <= smallArcs) {
+	canBeExact := s.kernel != nil && (slight || len(s.kernel.Graph.Node) <= smallArcs)
+	if err != nil || canBeExact {
 		return errExactIsCheaper
 	}
 	ps, err := s.newParticleSearch(ctx)

@@ -112,7 +112,8 @@ func (p *posterior) plan(ctx context.Context) (err error) {
 	// The error of the series must be well below the noise, or the system may not be definite.
 	const belowNoise, belowTolerance = 1e-3, 1e-2
 	f := p.graph.Kernel(p.spec)
-	size, noise := f.Size(), math.Inf(1)
+	size := f.Size()
+	noise := math.Inf(1)
 	for i, scale := range p.scales {
 		if p.graph.Degree(i) > 0 { // The others are exact.
 			noise = min(noise, min(p.ratio, p.post.fit.diagonal)/scale/scale)

@@ -87,7 +87,8 @@ func (pr *process) starts(chances []float64, count int) (starts []int) {
 	byChance := slices.SortedStableFunc(slices.Values(shuffled), func(a, b int) int { return cmp.Compare(chances[b], chances[a]) })
 	owed := rng.Float64()
 	for _, place := range byChance {
-		if owed += float64(count) * chances[place]; owed >= 1 {
+		owed += float64(count) * chances[place]
+		if owed >= 1 {
 			starts = append(starts, place)
 			owed -= math.Floor(owed)
 		}

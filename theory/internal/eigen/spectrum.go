@@ -52,7 +52,8 @@ func (s *Spectrum) RelMSE(ctx context.Context, c *Curve, budget float64) (r vari
 		if s.engine, err = spectral.New(ctx, s.Graph, c.Spec, s.Threads); err != nil {
 			return r, err
 		}
-		s.linked, s.exact = len(s.engine.Linked()), map[bool]spectral.Moments{}
+		s.linked = len(s.engine.Linked())
+		s.exact = map[bool]spectral.Moments{}
 	}
 	if s.linked > fewNodes {
 		var found bool
@@ -132,7 +133,8 @@ func (s *Spectrum) sampledSums(ctx context.Context, c *Curve, e expansion, budge
 		if lanes == nil {
 			short = append(short, block)
 		} else if len(lanes[0]) < e.length() {
-			short, have = append(short, block), len(lanes[0])
+			short = append(short, block)
+			have = len(lanes[0])
 		}
 	}
 	if short != nil {

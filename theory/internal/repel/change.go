@@ -233,7 +233,8 @@ func (m *Repulsion) RowChange(ctx context.Context, i, depth int) (*mat.Dense, er
 		return nil, err
 	}
 	change := mat.NewDense(n, n, nil)
-	r, b := m.NewWorker(), walkers.NewBlock(n)
+	r := m.NewWorker()
+	b := walkers.NewBlock(n)
 	for job := 0; job*width < n; job++ {
 		columns := walkers.ColumnsOf(job, n)
 		b.Reset(columns)

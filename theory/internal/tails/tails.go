@@ -120,7 +120,8 @@ func loadMoments(m *walkers.Walkers, growth []logMoments) (loads []logMoments, w
 	floats.AddConst(math.Inf(-1), peak[:])
 	f := kernel.NewSequence(m.Spec.Series)
 	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.Boost(s) > 0; s++ {
-		factors, weight := growthAt(m, growth, s), math.Log(math.Abs(f.At(s)))
+		factors := growthAt(m, growth, s)
+		weight := math.Log(math.Abs(f.At(s)))
 		quiet++
 		for k := range load {
 			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.Boost(s))

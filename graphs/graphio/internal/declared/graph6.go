@@ -18,7 +18,8 @@ func Graph6(r *draft.Draft, data []byte) (err error) {
 		if len(text) == 0 {
 			continue
 		}
-		if graphs++; graphs > 1 {
+		graphs++
+		if graphs > 1 {
 			continue
 		}
 		r.Format = graph6.FormatOf(text)
