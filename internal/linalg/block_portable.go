@@ -30,14 +30,8 @@ func addRows(dst, src []float64, lane *[Width]float64, scale float64, byRow []fl
 		p := (*[Width]float64)(src[y*Width:])
 		d := (*[Width]float64)(dst[y*Width:])
 		// Four lanes to a line keep this tuned loop short enough to take in at once.
-		d[0] = d[0] + (l0+v)*p[0]
-		d[1] = d[1] + (l1+v)*p[1]
-		d[2] = d[2] + (l2+v)*p[2]
-		d[3] = d[3] + (l3+v)*p[3]
-		d[4] = d[4] + (l4+v)*p[4]
-		d[5] = d[5] + (l5+v)*p[5]
-		d[6] = d[6] + (l6+v)*p[6]
-		d[7] = d[7] + (l7+v)*p[7]
+		d[0], d[1], d[2], d[3] = d[0]+(l0+v)*p[0], d[1]+(l1+v)*p[1], d[2]+(l2+v)*p[2], d[3]+(l3+v)*p[3]
+		d[4], d[5], d[6], d[7] = d[4]+(l4+v)*p[4], d[5]+(l5+v)*p[5], d[6]+(l6+v)*p[6], d[7]+(l7+v)*p[7]
 	}
 }
 
