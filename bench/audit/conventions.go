@@ -3,9 +3,9 @@ package audit
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -121,8 +121,7 @@ func typed(k qgrf.Kernel) qgrf.Kernel {
 }
 
 func nineDigits(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 9, 64), 64) // It reads what it wrote.
-	return rounded
+	return evidence.Rounded(x, 9)
 }
 
 // flagsOf returns the flags that choose a kernel and a scale.

@@ -10,12 +10,12 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/version"
 )
 
@@ -108,7 +108,10 @@ func (w *writer) result(r Result) error {
 	}
 	err := w.results.Write(line)
 	for _, seconds := range r.Seconds {
-		line.Values = []benchfmt.Value{{Value: rounded(seconds), Unit: timeUnit}, {Value: rounded(r.RelMSE * seconds), Unit: "mse*sec"}}
+		line.Values = []benchfmt.Value{
+			{Value: evidence.Rounded(seconds, timeDigits), Unit: timeUnit},
+			{Value: evidence.Rounded(r.RelMSE*seconds, timeDigits), Unit: "mse*sec"},
+		}
 		err = cmp.Or(err, w.results.Write(line))
 	}
 	return err
@@ -192,8 +195,5 @@ func (b *Board) add(line *benchfmt.Result) error {
 	return checkName(r.Method)
 }
 
-// rounded keeps four digits, which is more than a time has.
-func rounded(v float64) float64 {
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 4, 64), 64)
-	return short
-}
+// timeDigits are more than a time has.
+const timeDigits = 4

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/board"
+	"github.com/graphrf/qgrf/internal/evidence"
 )
 
 // leastShownError keeps a series that is exact to within rounding from stretching the axes.
@@ -196,6 +197,6 @@ func twoDigits(v float64) string {
 	if !(v > 0) {
 		return "-"
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 2, 64), 64)
+	rounded := evidence.Rounded(v, 2)
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }

@@ -6,16 +6,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
-
-// number returns nil for NaN and infinities, which JSON cannot hold.
-func number(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return &v
-}
 
 // Accuracy is a relative mean squared error, from theory and from sampling.
 type Accuracy struct {
@@ -37,9 +30,11 @@ type Accuracy struct {
 }
 
 func exactAccuracy(r theory.RelMSE) (iid, coupled Accuracy) {
-	iid.Exact, coupled.Exact = number(r.IID), number(r.Coupled)
+	iid.Exact = evidence.Finite(r.IID)
+	coupled.Exact = evidence.Finite(r.Coupled)
 	if r.Sampled > 0 {
-		iid.ExactStdErr, coupled.ExactStdErr = number(r.IIDStdErr), number(r.CoupledStdErr)
+		iid.ExactStdErr = evidence.Finite(r.IIDStdErr)
+		coupled.ExactStdErr = evidence.Finite(r.CoupledStdErr)
 	}
 	return iid, coupled
 }
@@ -88,7 +83,8 @@ func (f Accuracy) claim() (value *float64, stdErr float64) {
 func (f *Accuracy) setMeasured(m Measurement) {
 	f.Reason = m.Doubt
 	if m.Doubt == "" {
-		f.Measured, f.StdErr = number(m.Mean), number(m.StdErr)
+		f.Measured = evidence.Finite(m.Mean)
+		f.StdErr = evidence.Finite(m.StdErr)
 	}
 	claimed, stdErr := f.claim()
 	if claimed == nil {

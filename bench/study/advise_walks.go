@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -27,7 +27,7 @@ func Halts(k qgrf.Kernel) []float64 {
 	var long []float64
 	for _, share := range []float64{1, 0.7, 1.3, 0.45, 0.2, 0.05} {
 		// Two digits are enough, and easier to type.
-		p, _ := strconv.ParseFloat(strconv.FormatFloat(share*law.Typical(), 'g', 2, 64), 64)
+		p := evidence.Rounded(share*law.Typical(), 2)
 		belowFixed := p < 0.9*slices.Min(halts)
 		nearMatched := p < 0.4 && share >= 0.7 && !slices.Contains(halts, p) // The fixed ones are too far apart there.
 		if belowFixed || nearMatched {

@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -133,7 +134,7 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 	}
 	a.Entries = &EntriesAdvice{Asked: a.Nonzeros, Floor: floor.Relative, LeastRelMSE: floor.RelMSE}
 	if floor.Sampled > 0 {
-		a.Entries.FloorStdErr = number(floor.StdErr)
+		a.Entries.FloorStdErr = evidence.Finite(floor.StdErr)
 	}
 	best, err := a.least(ctx, a.Nonzeros, max(2*float64(a.nodes), float64(a.Nonzeros)), func(size int) qgrf.Settings {
 		return qgrf.Settings{Nonzeros: size}

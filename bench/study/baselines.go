@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -92,7 +93,9 @@ func (c *Cost) judge(baselines []Cost) {
 			products = max(1, math.Ceil((c.Setup-b.Setup)/(b.Apply-c.Apply)))
 		}
 		if products > latest {
-			c.BreakEven, c.BreakEvenWith, latest = number(products), b.Method, products
+			c.BreakEven = evidence.Finite(products)
+			c.BreakEvenWith = b.Method
+			latest = products
 		}
 	}
 }
@@ -109,7 +112,7 @@ func (g *Gauge) fixedError(ctx context.Context, op qgrf.Operator) (f Accuracy, e
 	}
 	measured, err := g.measure(ctx, trials, draw{next: func(context.Context, uint64) (qgrf.Operator, error) { return op, nil }})
 	if err == nil && g.dense != nil {
-		f.Exact = number(measured[0].Mean)
+		f.Exact = evidence.Finite(measured[0].Mean)
 	} else if err == nil {
 		f.setMeasured(measured[0])
 	}

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
@@ -88,7 +89,7 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	}
 	if c.walks && c.model.BySpectrum() {
 		r := theory.ReturnProbability(p.Graph)
-		c.ReturnProbability = number(r)
+		c.ReturnProbability = evidence.Finite(r)
 		if saving, ok := c.model.ShortRangeSaving(r); ok {
 			c.ShortRangeSaving = &saving
 		}
@@ -121,8 +122,8 @@ func (c *checker) verdict(ctx context.Context) error {
 			c.problem.Graph.Label(e.I),
 			c.problem.Graph.Label(e.J),
 			e.Kernel,
-			number(e.IID.Total),
-			number(e.Coupled.Total),
+			evidence.Finite(e.IID.Total),
+			evidence.Finite(e.Coupled.Total),
 		}
 	}
 	return err
@@ -170,7 +171,7 @@ func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) err
 		return err
 	}
 	if baseline != nil {
-		c.TruncationBound = number(baseline.Bound)
+		c.TruncationBound = evidence.Finite(baseline.Bound)
 		c.RelMSE.IID, _ = exactAccuracy(*baseline)
 	}
 	if own != nil {
@@ -205,7 +206,7 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 		c.Saving = new(0.0)
 	case !c.workIsMatched():
 		c.Notes = append(c.Notes, "the saving is left out, since the work is not known: "+cmp.Or(c.Work.Coupled.Reason, "walks take no step here"))
-	case c.FiniteVariance && number(ratio+stdErr) != nil:
+	case c.FiniteVariance && evidence.Finite(ratio+stdErr) != nil:
 		c.Saving = new(1 - ratio)
 		if stdErr > 0 {
 			c.SavingStdErr = &stdErr
@@ -218,9 +219,9 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 func (c *checker) setCeiling(ctx context.Context) error {
 	r, err := c.model.Ceiling(ctx, theory.Thorough)
 	if err == nil {
-		c.Ceiling = number(r.Saving())
+		c.Ceiling = evidence.Finite(r.Saving())
 		if r.Sampled > 0 {
-			c.CeilingStdErr = number(r.SavingStdErr)
+			c.CeilingStdErr = evidence.Finite(r.SavingStdErr)
 		}
 	}
 	return c.excuse("the ceiling", err)
@@ -237,13 +238,13 @@ func (c *checker) addPair(ctx context.Context, i, j int) error {
 	}
 	pair := Entry{A: c.problem.Graph.Label(i), B: c.problem.Graph.Label(j)}
 	if own != nil {
-		pair.VarianceCoupled = number(own.Coupled.Total)
+		pair.VarianceCoupled = evidence.Finite(own.Coupled.Total)
 	}
 	if baseline == nil {
 		pair.Kernel, err = c.kernelEntry(ctx, i, j)
 	} else {
 		pair.Kernel = baseline.Kernel
-		pair.VarianceIID = number(baseline.IID.Total)
+		pair.VarianceIID = evidence.Finite(baseline.IID.Total)
 	}
 	const shownDigits = 1e-6 // A smaller share would not show in the report.
 	if baseline != nil && baseline.Bound > shownDigits*baseline.Coupled.Total {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
@@ -249,8 +250,8 @@ func (c *Cost) setWork(ctx context.Context, sampler *qgrf.Sampler) error {
 	c.Work = &work
 	if work.Steps != nil {
 		mse := c.RelMSE.Best()
-		c.ErrorSteps = number(mse * *work.Steps)
-		c.ErrorStepsStdErr = number(math.Hypot(c.RelMSE.BestStdErr()**work.Steps, mse**work.StdErr))
+		c.ErrorSteps = evidence.Finite(mse * *work.Steps)
+		c.ErrorStepsStdErr = evidence.Finite(math.Hypot(c.RelMSE.BestStdErr()**work.Steps, mse**work.StdErr))
 	}
 	return err
 }
@@ -290,9 +291,9 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 }
 
 func (c *Cost) setErrorTime() {
-	c.ErrorTime = number(c.RelMSE.Best() * c.Seconds())
+	c.ErrorTime = evidence.Finite(c.RelMSE.Best() * c.Seconds())
 	if c.RelMSE.BestStdErr() > 0 {
-		c.ErrorTimeStdErr = number(c.RelMSE.BestStdErr() * c.Seconds())
+		c.ErrorTimeStdErr = evidence.Finite(c.RelMSE.BestStdErr() * c.Seconds())
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -134,7 +135,8 @@ func newFloorRatio(rows []rowErrors, sampled int, t tails) FloorRatio {
 				sum.variance += math.Pow(r.miss-ratio*r.floor, 2) * float64(sampled) / float64(sampled-1)
 			}
 		}
-		f.Ratio, f.StdErr = number(ratio), number(math.Sqrt(sum.variance)/sum.floor)
+		f.Ratio = evidence.Finite(ratio)
+		f.StdErr = evidence.Finite(math.Sqrt(sum.variance) / sum.floor)
 	}
 	return f
 }

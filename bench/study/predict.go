@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/spectral"
 	"github.com/graphrf/qgrf/internal/store"
@@ -134,7 +135,7 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 	score := func(guess *apps.Prediction) *float64 {
 		filled := guess.Filled(l.Train)
 		if r.Classification == nil {
-			return number(filled.Score(columns, l.Test).RMSE)
+			return evidence.Finite(filled.Score(columns, l.Test).RMSE)
 		}
 		right, votes := 0.0, make([]float64, len(columns))
 		for _, i := range l.Test {
@@ -143,7 +144,7 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 			}
 			right += columns[floats.MaxIdx(votes)][i]
 		}
-		return number(right / float64(len(l.Test)))
+		return evidence.Finite(right / float64(len(l.Test)))
 	}
 	r.Baselines.Mean = score(&apps.Prediction{Columns: columns, Unlinked: l.Test})
 	guess, err := regressAt(ctx, p, columns, l)

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -190,7 +191,7 @@ func (s *sweeper) saving(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (
 		return nil, nil
 	}
 	s.Estimated = s.Estimated || r.Sampled > 0
-	return number(r.Saving()), err
+	return evidence.Finite(r.Saving()), err
 }
 
 func (s *sweeper) overOffsets(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks, offsets []float64) error {
@@ -224,7 +225,7 @@ func (s *sweeper) overHalts(ctx context.Context, spec kernel.Spec, walks qgrf.Wa
 			row.Saving = append(row.Saving, saving)
 			row.RhoLoad = append(row.RhoLoad, s.model.RhoLoad())
 			if !spec.Entire() && s.model.RhoLoad() > 0 {
-				row.Edge = number(varied.Edge(s.model.RhoLoad()))
+				row.Edge = evidence.Finite(varied.Edge(s.model.RhoLoad()))
 			}
 			if err := s.addDefiniteness(ctx, row); err != nil {
 				return err

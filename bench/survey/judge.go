@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -137,7 +138,8 @@ func (g *graphState) byCurve(ctx context.Context, s *setting, row *Row) (err err
 	}
 	own, errOwn := s.curve.RelMSE(g.eigenvalues)
 	best, errBest := s.curve.Ceiling(g.eigenvalues)
-	row.Verdict, row.RhoLoad = s.verdict, number(s.model.RhoLoad())
+	row.Verdict = s.verdict
+	row.RhoLoad = evidence.Finite(s.model.RhoLoad())
 	row.setReturn(s.model, g.returnProbability)
 	row.setError(own)
 	row.setCeiling(best)
@@ -166,7 +168,8 @@ func (j *judge) byModel(ctx context.Context, g *graphState, s *setting, row *Row
 	if err != nil {
 		return err
 	}
-	row.Verdict, row.RhoLoad = verdict.Outcome, number(model.RhoLoad())
+	row.Verdict = verdict.Outcome
+	row.RhoLoad = evidence.Finite(model.RhoLoad())
 	if !isProved(verdict.Outcome) {
 		row.explain(verdict.Reason)
 	}

@@ -1,8 +1,7 @@
 package survey
 
 import (
-	"math"
-
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -55,29 +54,26 @@ type Label struct {
 	Estimator string `json:"estimator"`
 }
 
-func number(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return &v
-}
-
 func (r *Row) setError(e theory.RelMSE) {
-	r.RelMSEIID, r.RelMSECoupled, r.Saving = number(e.IID), number(e.Coupled), number(e.Saving())
+	r.RelMSEIID = evidence.Finite(e.IID)
+	r.RelMSECoupled = evidence.Finite(e.Coupled)
+	r.Saving = evidence.Finite(e.Saving())
 	if e.Sampled > 0 {
-		r.RelMSEIIDStdErr, r.RelMSECoupledStdErr, r.SavingStdErr = number(e.IIDStdErr), number(e.CoupledStdErr), number(e.SavingStdErr)
+		r.RelMSEIIDStdErr = evidence.Finite(e.IIDStdErr)
+		r.RelMSECoupledStdErr = evidence.Finite(e.CoupledStdErr)
+		r.SavingStdErr = evidence.Finite(e.SavingStdErr)
 	}
 }
 
 func (r *Row) setCeiling(e theory.RelMSE) {
-	r.Ceiling = number(e.Saving())
+	r.Ceiling = evidence.Finite(e.Saving())
 	if e.Sampled > 0 {
-		r.CeilingStdErr = number(e.SavingStdErr)
+		r.CeilingStdErr = evidence.Finite(e.SavingStdErr)
 	}
 }
 
 func (r *Row) setReturn(model *theory.Model, probability float64) {
-	r.ReturnProbability = number(probability)
+	r.ReturnProbability = evidence.Finite(probability)
 	if saving, ok := model.ShortRangeSaving(probability); ok {
 		r.ShortRangeSaving = &saving
 	}

@@ -3,6 +3,7 @@ package survey
 import (
 	"math"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -75,7 +76,7 @@ func (s *SettingSummary) add(row Row) {
 	if s.Savings == 1 {
 		s.MeanSaving = new(saving)
 	}
-	*s.MeanSaving += (saving - *s.MeanSaving) / float64(s.Savings)
+	evidence.UpdateMean(s.MeanSaving, float64(s.Savings), saving)
 	if s.Least == nil || saving < *s.Least.Saving {
 		s.Least = new(row)
 	}

@@ -15,10 +15,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 	outputs = slices.DeleteFunc(slices.Clone(outputs), func(path string) bool { return path == "" || path == "-" })
 	for _, path := range outputs {
 		to, err := os.Stat(path)
-		replaces := func(input string) bool {
-			from, err := os.Stat(input)
-			return err == nil && os.SameFile(from, to)
-		}
+		replaces := func(input string) bool { return atomicfile.ExistAsOne(input, path) }
 		if err == nil && to.Mode().IsRegular() && slices.ContainsFunc(inputs, replaces) {
 			return usage(fmt.Errorf("the output %s would replace the input", path))
 		}

@@ -30,16 +30,16 @@ func CheckDistinct(paths ...string) error {
 }
 
 func isSameFile(a, b string) bool {
-	if existAsOne(a, b) {
+	if ExistAsOne(a, b) {
 		return true
 	}
 	a, errA := follow(a)
 	b, errB := follow(b)
-	return errA == nil && errB == nil && filepath.Base(a) == filepath.Base(b) && existAsOne(filepath.Dir(a), filepath.Dir(b))
+	return errA == nil && errB == nil && filepath.Base(a) == filepath.Base(b) && ExistAsOne(filepath.Dir(a), filepath.Dir(b))
 }
 
-// existAsOne reports whether two paths lead to one file that is already there.
-func existAsOne(a, b string) bool {
+// ExistAsOne reports whether two paths lead to one file that is already there.
+func ExistAsOne(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -42,7 +42,7 @@ func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
 	case family != kernel.Laplacian:
 		return k, false
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(param, 'g', digits, 64), 64) // It reads what it wrote.
+	rounded := evidence.Rounded(param, digits)
 	return qgrf.Kernel(spec.WithParam(rounded)), true
 }
 

@@ -3,6 +3,8 @@ package gp
 import (
 	"math"
 	"slices"
+
+	"github.com/graphrf/qgrf/internal/evidence"
 )
 
 // Score is how well some held-out nodes are predicted. What does not apply is nil.
@@ -16,13 +18,6 @@ type Score struct {
 	// Coverage is the share of values within their 95% intervals.
 	Coverage *float64 `json:"coverage"`
 	Accuracy *float64 `json:"accuracy"`
-}
-
-func finite(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return &v
 }
 
 // Score compares the prediction with the true columns on every given node. As with a
@@ -41,9 +36,9 @@ func (p *Posterior) Score(truth [][]float64, nodes []int) Score {
 	n := float64(len(nodes))
 	return Score{
 		Nodes:    len(nodes),
-		RMSE:     finite(math.Sqrt(squares / n)),
-		NLPD:     finite(nlpd / n),
-		Coverage: finite(p.Coverage(truth, nodes, 0.95)),
+		RMSE:     evidence.Finite(math.Sqrt(squares / n)),
+		NLPD:     evidence.Finite(nlpd / n),
+		Coverage: evidence.Finite(p.Coverage(truth, nodes, 0.95)),
 	}
 }
 
@@ -76,5 +71,5 @@ func (c *Classification) Score(truth []string, nodes []int) Score {
 		}
 	}
 	n := float64(len(nodes))
-	return Score{Nodes: len(nodes), Accuracy: finite(right / n), NLPD: finite(nlpd / n)}
+	return Score{Nodes: len(nodes), Accuracy: evidence.Finite(right / n), NLPD: evidence.Finite(nlpd / n)}
 }

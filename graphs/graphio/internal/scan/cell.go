@@ -10,7 +10,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 )
 
-// Kind is what a cell holds.
+// kind is what a cell holds.
 type kind uint8
 
 // The kinds of cell.

@@ -11,7 +11,7 @@ import (
 	"github.com/graphrf/qgrf/internal/memory"
 )
 
-// Options are those of graphio. In a remedy, what is zero stays as it was.
+// options are those of graphio. In a remedy, what is zero stays as it was.
 type options = draft.Options
 
 // Remedy is a way to read a table otherwise.
