@@ -139,15 +139,15 @@ func (s *Sampler) RowsAt(ctx context.Context, ensemble uint64, nodes []int) (*Fe
 	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), 0, len(nodes), fill)
 }
 
-// hungry is a Drawer that knows the bytes of scratch space that each thread takes.
-type hungry interface{ scratch() float64 }
+// scratchUser is a Drawer that knows the bytes of scratch space that each thread takes.
+type scratchUser interface{ scratch() float64 }
 
 // scratchPerStep allows for a walker, its deposits in two batches, and their merging.
 const scratchPerStep = 48
 
 func scratchOf(d Drawer) float64 {
-	if h, ok := d.(hungry); ok {
-		return h.scratch()
+	if user, ok := d.(scratchUser); ok {
+		return user.scratch()
 	}
 	return 0
 }

@@ -98,7 +98,7 @@ const (
 	// particles the whole way. With fewer, the pilot itself is too noisy.
 	workPerEntry, leastParticles = 8, 6
 	// hardlyLower is the gain from four times the work that is not worth it. BenchmarkFloor
-	// then ends within 1.09 of the floor.
+	// then ends within a factor of 1.09 of the floor.
 	hardlyLower = 1.06
 	// negligibleError is the share of a row's squared norm below which no more work is spent.
 	negligibleError = 1e-5

@@ -30,7 +30,10 @@ func (h Header) List(columns []int) string {
 	if len(columns) > shown {
 		names = append(names, fmt.Sprintf("%d more", len(columns)-shown))
 	}
-	return strings.Join(names, ", ")
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
 }
 
 // Account ends the line that says how a table was read: where its header is, and which of

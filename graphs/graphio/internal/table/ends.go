@@ -197,6 +197,11 @@ func (c *edgeColumns) rivals() (rivals []pair) {
 	return rivals
 }
 
+// numbersFollow reports whether the next column after an end could be taken for the weight.
+func (c *edgeColumns) numbersFollow(end int) bool {
+	return scan.Share(c.column(end+1), scan.IsQuantity) > 0
+}
+
 // asEnds returns the remedies that take a pair for the ends: as it is, with no weight if it might get one by guess,
 // and with the first column of fractions for the weight.
 func (p pair) asEnds() []scan.Remedy {
@@ -205,7 +210,7 @@ func (p pair) asEnds() []scan.Remedy {
 	if c.Options.Weight != "" {
 		return remedies
 	}
-	if scan.Share(c.column(p.b+1), scan.IsQuantity) > 0 {
+	if c.numbersFollow(p.b) {
 		change.Weight = "none"
 		remedies = append(remedies, scan.Try(change, "does so with no weights"))
 	}
@@ -234,7 +239,11 @@ func (c *edgeColumns) doubtEnds() {
 		return
 	}
 	if others := c.otherEnds(); others != nil {
-		taken := scan.Try(c.ownEnds(), "").Flags(false)
+		own := c.ownEnds()
+		if c.weight < 0 && c.numbersFollow(c.target) {
+			own.Weight = "none"
+		}
+		taken := scan.Try(own, "").Flags(false)
 		c.Doubt(fmt.Sprintf("the ends are taken from %s, as with %s", c.List([]int{c.source, c.target}), taken), others...)
 	}
 	if c.Start.Delimiter != scan.Blanks && c.Options.Delimiter == "" && c.endsShareACell() {

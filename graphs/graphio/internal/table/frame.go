@@ -220,9 +220,9 @@ func (f *frame) fitShape(delimiter byte) bool {
 	return false
 }
 
-// takesLiberties reports whether a table as narrow as an edge list is a matrix only with the help
+// fitsOnlyWithGaps reports whether a table as narrow as an edge list is a matrix only with the help
 // of gaps, margins or a shape, and has neither words nor labels on two sides to vouch for it.
-func (f *frame) takesLiberties() bool {
+func (f *frame) fitsOnlyWithGaps() bool {
 	labelled := f.left() && f.Cells != nil && (scan.IsText(f.rows[0].At(0)) || !f.madeCorner && !scan.IsNumber(f.At(0)))
 	worded := isWorded(slices.Concat(f.block...))
 	isWide := func(r scan.Row) bool {

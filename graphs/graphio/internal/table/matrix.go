@@ -73,7 +73,7 @@ func (t *graphTable) fit(f *frame) {
 	case f.buried:
 		f.flaw = input.AtLine(f.Line, errors.New("these are the labels of a matrix, and the rows above them are no title"))
 		f.remedy = scan.Try(options{SkipLines: f.Line - 1}, "passes over those")
-	case f.strength > possible && anyRule(func(r rule) bool { return r.strains != nil && r.strains(f) }):
+	case f.strength > possible && anyRule(func(r rule) bool { return r.doubtsMatrix != nil && r.doubtsMatrix(f) }):
 		f.strength = possible
 	}
 }

@@ -23,8 +23,8 @@ type rule struct {
 	byName, byPlace, twoMode func(f *frame) bool
 	lists                    func(l *listing) bool
 	gives                    strength
-	// A matrix under strain is at most possible.
-	strains func(f *frame) bool
+	// A matrix that any rule doubts is at most possible.
+	doubtsMatrix func(f *frame) bool
 }
 
 func anyRule(holds func(r rule) bool) bool { return slices.ContainsFunc(rules, holds) }
@@ -37,7 +37,13 @@ func firstRule(otherwise strength, holds func(r rule) bool) strength {
 	return otherwise
 }
 
-var columnWord = draft.Lazy(`^((edge|record|row|interaction)?id|layer|time|timestamp|date|year|type|relation|label|weight|score|value|count)$`)
+// stampWords head a column that says which record a row is, or when or where it holds.
+const stampWords = `(edge|row|interaction)id|record(id)?|layer|time|timestamp|date|year`
+
+var (
+	stampWord  = draft.Lazy(`^(` + stampWords + `)$`)
+	columnWord = draft.Lazy(`^(` + stampWords + `|id|type|relation|label|weight|score|value|count)$`)
+)
 
 var rules = []rule{
 	{
@@ -80,11 +86,12 @@ var rules = []rule{
 		},
 	},
 	{
-		name: "count-before-words", says: "So is one that counts the rows, before two columns of words.",
+		name: "count-before-words", says: "So is one of row numbers, records, times or layers, before two columns of words.",
 		isIndex: func(c *edgeColumns) bool {
-			third := c.column(2)
+			first, third := c.column(0), c.column(2)
+			stamps := scan.CountUp(first) || scan.All(first, isTime) || stampWord.Names(c.At(0).Text)
 			worded := scan.Share(c.column(1), scan.IsNumber)+scan.Share(third, scan.IsQuantity)+scan.Share(third, scan.IsDict) == 0
-			return scan.CountUp(c.column(0)) && worded && scan.Share(third, scan.IsFlag) < 1
+			return stamps && worded && scan.Share(third, scan.IsFlag) < 1
 		},
 	},
 	{
@@ -147,6 +154,13 @@ var rules = []rule{
 		barsWeight: func(c *edgeColumns, k int) bool {
 			isTwinPair := func(p pair) bool { return p.a == c.source+1 && p.b == k && p.points > headStart }
 			return c.target > c.source+1 && slices.ContainsFunc(c.pairs, isTwinPair)
+		},
+	},
+	{
+		name: "one-of-several", says: "Nor is one of several with other names, where the ends are not in their usual place.",
+		barsWeight: func(c *edgeColumns, k int) bool {
+			endsMoved := !c.named && !c.pairs[0].isUsual()
+			return endsMoved && c.Cells != nil && !weightAlias.Names(c.At(k).Text) && len(c.couldWeigh()) > 1
 		},
 	},
 	{
@@ -255,11 +269,11 @@ var rules = []rule{
 	},
 	{
 		name: "rows-skipped", says: "A matrix does not pass over rows that look like those below.",
-		strains: (*frame).skipsRows,
+		doubtsMatrix: (*frame).skipsRows,
 	},
 	{
 		name: "narrow-gaps", says: "A table as narrow as an edge list is no matrix by the help of gaps or margins alone.",
-		strains: func(f *frame) bool { return !f.forced && f.takesLiberties() },
+		doubtsMatrix: func(f *frame) bool { return !f.forced && f.fitsOnlyWithGaps() },
 	},
 
 	{

@@ -44,6 +44,7 @@ var ruleFiles = map[string]struct {
 	"other-number":            {taken, "--header yes --source 1 --target 2 --weight none"},
 	"unix-time":               {taken, "--source 1 --target 2 --weight none"},
 	"second-name":             {taken, "--source 1 --target 3 --weight none"},
+	"one-of-several":          {taken, "--header yes --source 2 --target 3 --weight none"},
 	"mostly-zero":             {taken, "--source 1 --target 2 --weight none"},
 	"words-in-matrix":         {offered, "--format adjacency --weight none"},
 	"text-entries":            {taken, "--format adjlist"},
