@@ -185,12 +185,13 @@ func TestResolutionIsTrue(t *testing.T) {
 	}
 	for k, smallest := range []float64{power.Kernel.Whole, power.Kernel.WorstRow} {
 		var above, below int
-		for seed := range uint64(20) {
+		runs := tu.Repeats(10, 20)
+		for seed := range uint64(runs) {
 			above += int(random.Bit(tu.Second(run(seed, faults[k], -1.1*smallest)) != nil))
 			below += int(random.Bit(tu.Second(run(seed, faults[k], 0.6*smallest)) != nil))
 		}
-		if above < 18 || below > 2 {
-			t.Errorf("%s by %v: caught %d of 20 just above, and %d well below", faults[k].name, smallest, above, below)
+		if 10*above < 9*runs || 10*below > runs {
+			t.Errorf("%s by %v: caught %d of %d just above, and %d well below", faults[k].name, smallest, above, runs, below)
 		}
 	}
 }

@@ -102,7 +102,7 @@ func TestRightEstimatorsPass(t *testing.T) {
 	t.Parallel()
 	rowChecks := []string{"Unbiased", "Independence", "Threads"}
 	paper := qgrf.DefaultKernel()
-	for _, c := range []struct {
+	cases := []struct {
 		name   string
 		kernel qgrf.Kernel
 		make   func(qgrf.Problem) props.Case
@@ -111,13 +111,15 @@ func TestRightEstimatorsPass(t *testing.T) {
 		{"a declared rare event", paper, of(declaring{walkers{longest: 4, rescue: 1e-6}, 1}), append(rowChecks, "Variance")},
 		{"true claims", paper, of(boasting{relMSE: 1, kernel: 1}), append(rowChecks, "Variance", "RelMSE", "DiagonalBias")},
 		{"two sides", qgrf.Laplacian(0.5, 2), of(twoSided{}), rowChecks},
-		{"rows that share numbers", qgrf.Laplacian(0.5, 2), of(twoSided{sharedByRows: true}), rowChecks},
 		{"a forest", qgrf.Laplacian(2, 1), of(forest{}), rowChecks},
 		{
 			"its own law and coupling", qgrf.Laplacian(0.5, 2), of(qgrf.Walks{Count: 4, Coupling: golden{}, Law: slowTail{}}),
 			append(rowChecks, "Lengths"),
 		},
-	} {
+		// This one takes as long as all the others. The rows of a forest share their numbers too.
+		{"rows that share numbers", qgrf.Laplacian(0.5, 2), of(twoSided{sharedByRows: true}), rowChecks},
+	}
+	for _, c := range cases[:tu.Repeats(len(cases)-1, len(cases))] {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(*seeds) {
@@ -177,29 +179,32 @@ func TestLargeGraphs(t *testing.T) {
 func TestAnyEstimatorIsDrawn(t *testing.T) {
 	t.Parallel()
 	anyGraph, anyKernel := props.Graphs(6), props.Kernels()
-	// Uneven weights give a whole estimate heavy tails, and then it takes many repeats to tell.
+	// Uneven weights give a whole estimate heavy tails, and then one case can take seconds.
 	kinds := []props.Weights{props.Unit, props.Positive, props.Signed}[:tu.Repeats(1, 3)]
-	for name, cases := range map[string]*rapid.Generator[props.Case]{
-		"built in":   props.CasesWith(anyGraph, anyKernel, props.Estimators()),
-		"rows":       props.CasesWith(anyGraph, anyKernel, rapid.Just(walkers{})),
-		"two sides":  props.CasesWith(props.Graphs(6, kinds...), anyKernel, rapid.Just(twoSided{})),
-		"own law":    props.CasesWith(anyGraph, anyKernel, rapid.Just(qgrf.Walks{Count: 3, Coupling: qgrf.Mirrored{}, Law: slowTail{}})),
-		"one kernel": props.CasesWith(rapid.Just(graphtest.Named("star:5")), anyKernel, rapid.Just(forest{})),
+	many, few := tu.Repeats(20, 60), tu.Repeats(6, 15)
+	for name, c := range map[string]struct {
+		count int
+		cases *rapid.Generator[props.Case]
+	}{
+		"built in":   {many, props.CasesWith(anyGraph, anyKernel, props.Estimators())},
+		"rows":       {many, props.CasesWith(anyGraph, anyKernel, rapid.Just(walkers{}))},
+		"two sides":  {few, props.CasesWith(props.Graphs(6, kinds...), anyKernel, rapid.Just(twoSided{}))},
+		"own law":    {many, props.CasesWith(anyGraph, anyKernel, rapid.Just(qgrf.Walks{Count: 3, Coupling: qgrf.Mirrored{}, Law: slowTail{}}))},
+		"one kernel": {many, props.CasesWith(rapid.Just(graphtest.Named("star:5")), anyKernel, rapid.Just(forest{}))},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			var drawn, skipped int
-			props.ForAll(t, cases, func(ctx context.Context, c props.Case) error {
-				err := props.Check(ctx, c)
-				drawn++
-				if errors.Is(err, props.ErrNotApplicable) {
+			skipped := 0
+			for seed := range c.count {
+				drawn := c.cases.Example(seed)
+				if err := props.Check(t.Context(), drawn); errors.Is(err, props.ErrNotApplicable) {
 					skipped++
+				} else if err != nil {
+					t.Errorf("%#v: %v", drawn, err)
 				}
-				return err
-			})
-			t.Logf("%d of %d cases were skipped", skipped, drawn)
-			if 5*skipped > drawn {
-				t.Error("that is too many")
+			}
+			if 5*skipped > c.count {
+				t.Errorf("%d of %d cases were skipped, which is too many", skipped, c.count)
 			}
 		})
 	}

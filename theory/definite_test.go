@@ -95,7 +95,7 @@ func TestPairLaws(t *testing.T) {
 		var total, mean, tail float64
 		for b := range 1000 {
 			total, mean = total+law.Conditional(b, a), mean+float64(b)*law.Conditional(b, a)
-			for first := a; b >= 2 && first < 1000; first++ {
+			for first := a; b >= 2 && law.Marginal(first) > 1e-15; first++ {
 				tail += law.Joint(b, first)
 			}
 			if law.Marginal(b) < 1e-15 && b > 20 {

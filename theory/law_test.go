@@ -118,7 +118,7 @@ func TestOwnLawsHaveTheSummedError(t *testing.T) {
 		{nil, qgrf.Laplacian(0.7, 2)},
 		{nil, qgrf.Diffusion(3)},
 	} {
-		for _, g := range []*graphs.Graph{graphtest.Named("signed"), graphtest.Named("star:4")} {
+		for _, g := range []*graphs.Graph{graphtest.Named("signed"), graphtest.Named("star:4")}[:tu.Repeats(1, 2)] {
 			for _, coupling := range []qgrf.Coupling{qgrf.IID{}, qgrf.Mirrored{}, qgrf.Stratified{}, qgrf.Offset{Delta: 0.1, Group: 2}, together{}} {
 				p := qgrf.Problem{Graph: g, Kernel: c.kernel}
 				walks := qgrf.Walks{Count: 2, Coupling: coupling, Law: c.law, AutoHalt: c.law == nil}

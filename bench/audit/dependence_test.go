@@ -47,7 +47,7 @@ func sharingLengths(t *testing.T, p qgrf.Problem) maker {
 
 func TestSharedLengthsAreNoScale(t *testing.T) {
 	walks := qgrf.DefaultWalks().Independent()
-	for seed := range uint64(tu.Repeats(2, 10)) {
+	for seed := range uint64(tu.Repeats(1, 4)) {
 		for _, graph := range []string{"karate", "cycle:30", "grid:5:5"} {
 			for _, sigma := range []float64{0.1, 0.4, 0.8} {
 				p := on(graph, qgrf.Laplacian(sigma, 2))

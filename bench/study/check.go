@@ -300,10 +300,10 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 		c.RelMSE.IID.Reason = fmt.Sprintf("no run has %.4g walkers", c.BaselineWalks)
 	}
 	if c.walks {
-		if c.Work.Coupled, err = MeasureWork(ctx, sampler); err != nil {
+		if c.Work.Coupled, err = countWork(ctx, sampler, shownSteps); err != nil {
 			return err
 		}
-		if err := c.countBaseline(ctx); err != nil {
+		if err := c.countBaseline(ctx, shownSteps); err != nil {
 			return err
 		}
 	}

@@ -40,7 +40,7 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 		c.baseline.Count = int(min(max(math.Round(*own.Steps/c.model.MeanLength()), 1), mostCounted))
 	}
 	c.BaselineWalks = float64(c.baseline.Count)
-	if err := c.countBaseline(ctx); err != nil {
+	if err := c.countBaseline(ctx, countedSteps); err != nil {
 		return err
 	}
 	if iid := c.Work.IID; own.Steps != nil && iid.Steps != nil {
@@ -52,10 +52,10 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	return err
 }
 
-func (c *checker) countBaseline(ctx context.Context) error {
+func (c *checker) countBaseline(ctx context.Context, steps float64) error {
 	baseline, err := qgrf.Prepare(ctx, c.problem, c.baseline)
 	if err == nil {
-		c.Work.IID, err = MeasureWork(ctx, baseline)
+		c.Work.IID, err = countWork(ctx, baseline, steps)
 	}
 	return err
 }

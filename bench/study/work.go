@@ -21,6 +21,8 @@ type Work struct {
 const (
 	// countedSteps give the work of the paper's walks to about 2 parts in 1000, in some 20 ms.
 	countedSteps = 1 << 20
+	// shownSteps give it to 1 part in 200, which is enough where no other figure rests on it.
+	shownSteps = countedSteps / 8
 	// leastBatches give a usable standard error.
 	leastBatches = 16
 	// mostBatches keeps the overhead of each from counting on a tiny graph.
@@ -29,12 +31,17 @@ const (
 
 // MeasureWork counts the work of some of a sampler's draws.
 func MeasureWork(ctx context.Context, s *qgrf.Sampler) (Work, error) {
+	return countWork(ctx, s, countedSteps)
+}
+
+// countWork is MeasureWork on draws that take about so many steps in all.
+func countWork(ctx context.Context, s *qgrf.Sampler, inAll float64) (Work, error) {
 	n := s.Problem().Graph.NumNodes()
 	rows := 2 * n // in a batch
 	if !s.DrawsKernel() {
-		rows = int(min(max(countedSteps/leastBatches/s.EstimateWork(), 1), float64(n)))
+		rows = int(min(max(inAll/leastBatches/s.EstimateWork(), 1), float64(n)))
 	}
-	batches := int(min(max(countedSteps/s.EstimateWork()/float64(rows), leastBatches), mostBatches))
+	batches := int(min(max(inAll/s.EstimateWork()/float64(rows), leastBatches), mostBatches))
 	steps, reached := make([]float64, batches), 0.0
 	rng := rand.New(rand.NewPCG(s.Problem().Seed, 0x776f726b))
 	for batch := range steps {

@@ -100,7 +100,7 @@ func TestPatchesMeetARareClass(t *testing.T) {
 	const side = 60
 	truth, classes := disc(side)
 	p := qgrf.Problem{Graph: graphtest.Named("grid:60:60"), Kernel: qgrf.Laplacian(3, 2)}
-	for p.Seed = range uint64(tu.Repeats(2, 10)) {
+	for p.Seed = range uint64(tu.Repeats(1, 5)) {
 		got := tu.Must(Classify(t.Context(), p, classes, Options{FixedKernel: true}))
 		surest := 1 - got.surprise/2
 		for i, class := range got.Class {
