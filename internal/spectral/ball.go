@@ -1,10 +1,7 @@
 package spectral
 
 import (
-	"context"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/linalg"
 )
@@ -99,17 +96,11 @@ func (b *ball) frontArcs() (arcs int) {
 	return arcs
 }
 
-// growWithin reaches one hop further and pays for a product, unless the products that are
-// left are sure to take the cost past a limit.
-func (b *ball) growWithin(limit float64, left int) bool {
-	added := b.frontArcs()
-	product := linalg.ProductCost(len(b.nodes), len(b.a.Col)+added)
+// pay adds the cost of some more arcs and of a product with them all, and returns that of the product.
+func (b *ball) pay(added int) (product float64) {
+	product = linalg.ProductCost(len(b.nodes), len(b.a.Col)+added)
 	b.spent += growCost*float64(added) + product
-	if b.spent+float64(left-1)*product > limit {
-		return false
-	}
-	b.grow(math.MaxInt)
-	return true
+	return product
 }
 
 // cost returns about that of a column of a series. It follows the ball while that takes less than
@@ -127,7 +118,8 @@ func (b *ball) cost(source int, s Series, effort float64) float64 {
 				return all
 			}
 		}
-		b.growWithin(math.Inf(1), 1)
+		b.pay(front)
+		b.grow(math.MaxInt)
 		before = front
 	}
 	return b.spent
@@ -147,88 +139,4 @@ func (b *ball) costAhead(hop, terms, before, front int) (cost float64) {
 		cost += growCost*added + costOfArc*arcs
 	}
 	return cost
-}
-
-// localSum is a column of the first terms of a series, by place in a ball.
-type localSum struct {
-	now, before, sum []float64
-	count            int  // of the terms
-	unsigned         bool // it adds the sizes of the terms
-}
-
-// add adds the next term. Only the rows of nodes that the last term has reached are read, so the product covers the
-// whole graph only once the front has.
-func (l *localSum) add(b *ball, s Series) {
-	term := s.terms[l.count]
-	if l.unsigned {
-		term = math.Abs(term)
-	}
-	l.count++
-	if l.count == 1 {
-		l.now = append(l.now[:0], 1)
-		l.before = append(l.before[:0], 0)
-		l.sum = append(l.sum[:0], term)
-		return
-	}
-	reached := len(l.now)
-	for _, vector := range []*[]float64{&l.now, &l.before, &l.sum} {
-		*vector = append(*vector, make([]float64, len(b.nodes)-reached)...)
-	}
-	gain, keep := s.step(l.count - 1)
-	next := l.before
-	floats.Scale(keep, next)
-	for row, value := range l.now[:reached] { // A is symmetric, so a row is a column too.
-		columns, entries := b.a.Row(row)
-		entries = entries[:len(columns)]
-		scaled := gain * value
-		if l.unsigned {
-			for k, y := range columns {
-				next[y] += scaled * math.Abs(entries[k])
-			}
-			continue
-		}
-		for k, y := range columns {
-			next[y] += scaled * entries[k]
-		}
-	}
-	floats.AddScaled(l.sum, term, next)
-	l.now, l.before = next, l.now
-}
-
-// localColumn sums columns in a ball.
-type localColumn struct {
-	*ball
-	values, sizes localSum
-	ofPowers      bool
-}
-
-func (c *localColumn) restart(source int) {
-	c.start(source)
-	c.values.count = 0
-	c.sizes.count, c.sizes.unsigned = 0, true
-}
-
-// extend goes on to the end of a series, and reports whether that was within a limit on the cost.
-func (c *localColumn) extend(ctx context.Context, s Series, cancels bool, limit float64) (column Column, within bool, err error) {
-	if s.ofPowers != c.ofPowers {
-		c.restart(int(c.nodes[0]))
-		c.ofPowers = s.ofPowers
-	}
-	for c.values.count < s.Len() {
-		if c.values.count > 0 && !c.growWithin(limit, s.Len()-c.values.count) {
-			return column, false, nil
-		}
-		if err := ctx.Err(); err != nil {
-			return column, false, err
-		}
-		c.values.add(c.ball, s)
-		if cancels {
-			c.sizes.add(c.ball, s)
-		}
-	}
-	column = Column{series: s, values: c.values.sum, sizes: c.values.sum, stride: 1, ball: c.ball}
-	if cancels {
-		column.sizes = c.sizes.sum
-	}
-	return column, true, nil
 }

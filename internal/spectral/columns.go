@@ -25,6 +25,8 @@ type Request struct {
 	Take func(k int, c Column) (allowed float64)
 	// Shared, unless it is nil, returns the error that every column may have, once all have been taken.
 	Shared func() (allowed float64)
+	// Rival, unless it is nil, is told the cost of each round before it starts. An error from it ends the call.
+	Rival func(cost float64) error
 }
 
 // Column is one of a function. It lasts until Take returns.
@@ -32,7 +34,8 @@ type Column struct {
 	series        Series
 	values, sizes []float64 // sizes has the sum of those of each entry's terms
 	stride        int
-	ball          *ball // nil if the places are the nodes
+	ball          *ball   // nil if the places are the nodes
+	lost          float64 // a bound on what did not fit in the ball
 }
 
 // At returns an entry, and the size that Bound needs.
@@ -47,7 +50,7 @@ func (c Column) At(node int) (value, size float64) {
 }
 
 // Bound returns one on the norm of the error of some entries, given the norm of their sizes.
-func (c Column) Bound(size float64) float64 { return c.series.boundOn(size) }
+func (c Column) Bound(size float64) float64 { return c.series.boundOn(size) + c.lost }
 
 // Greatest returns some of the greatest entries that are not 0, in order, apart from one node's.
 func (c Column) Greatest(count, apart int) []rows.Scored {
@@ -75,6 +78,9 @@ type need struct {
 	inBlock        bool    // a ball was too dear, or was not tried
 }
 
+// spareError returns what a ball may lose. The error of a series then at most doubles, and stays within the target.
+func (n *need) spareError(s Series) float64 { return max(min(s.tail(), n.target-s.Shortfall()), 0) }
+
 // summation is one call of Columns.
 type summation struct {
 	*Function
@@ -100,24 +106,36 @@ func (f *Function) newSummation(r Request) (*summation, error) {
 // costs less. Those that turn out to need more terms are planned again, together.
 func (f *Function) Columns(ctx context.Context, r Request) error {
 	s, err := f.newSummation(r)
-	for pending := s.needs; err == nil && len(pending) > 0; pending = s.unmet() {
-		if err = s.inBalls(ctx, pending); err == nil {
-			err = s.inWholeGraph(ctx, pending)
+	if err != nil {
+		return err
+	}
+	for pending := s.needs; len(pending) > 0; pending = s.unmet() {
+		balls, blocks := s.costs(ctx, pending, math.Inf(1))
+		if r.Rival != nil {
+			if err := r.Rival(min(balls, blocks)); err != nil {
+				return err
+			}
+		}
+		if err := s.inBalls(ctx, pending, balls, blocks); err != nil {
+			return err
+		}
+		if err := s.inWholeGraph(ctx, pending); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // Cost returns about what Columns would take, if the guesses hold. It spends at most some effort on each
 // of the columns that it looks at.
-func (f *Function) Cost(r Request, effort float64) (float64, error) {
+func (f *Function) Cost(ctx context.Context, r Request, effort float64) (float64, error) {
 	s, err := f.newSummation(r)
 	if err != nil {
 		return 0, err
 	}
-	cost := min(s.costs(s.needs, effort))
+	cost := min(s.costs(ctx, s.needs, effort))
 	f.spare.Store(s.local[0])
-	return cost, nil
+	return cost, ctx.Err()
 }
 
 // columnBudget is the most that a column's power series may cost. It is about a second.
@@ -137,18 +155,32 @@ func (s *summation) blockShare(n *need, columns int) float64 {
 
 // costs returns those of trying balls first, and of blocks alone. It looks at a few columns, from the
 // least degree to the greatest. A ball that turns out too dear has cost up to a share of a block.
-func (s *summation) costs(pending []*need, effort float64) (balls, blocks float64) {
-	const leastSample, mostSample, planningShare = 3, 16, 1.0 / 16
+func (s *summation) costs(ctx context.Context, pending []*need, effort float64) (balls, blocks float64) {
+	const leastSample, mostSample = 3, 16
 	count := min(max(Blocks(len(pending)), leastSample), mostSample, len(pending))
 	weight := float64(len(pending)) / float64(count)
 	for k := range count {
 		n := pending[k*(len(pending)-1)/max(count-1, 1)]
 		share := s.blockShare(n, len(pending))
 		blocks += weight * share
-		ball := s.column(0).cost(n.node, s.series(n.target, math.Inf(1)), min(effort, share*planningShare))
-		balls += weight * min(ball, 2*share)
+		balls += weight * min(s.ballCost(ctx, n, share, effort), 2*share)
 	}
 	return balls, blocks
+}
+
+// ballCost returns about that of a column in a ball, given its share of a block. Only summing shows how far
+// powers spread, so they are tried. A try that is too dear mostly ends early, so it may start with more.
+func (s *summation) ballCost(ctx context.Context, n *need, share, effort float64) float64 {
+	const shareToTry, shareToFollow = 1.0 / 4, 1.0 / 16
+	c, series := s.column(0), s.series(n.target, math.Inf(1))
+	if series.ofPowers {
+		c.restart(n.node)
+		may := allowance{min(effort, share*shareToTry), n.spareError(series)}
+		if _, within, _ := c.extend(ctx, series, false, may); within { // A cancellation shows in the next step.
+			return c.spent
+		}
+	}
+	return c.cost(n.node, series, min(effort, share*shareToFollow))
 }
 
 func (s *summation) column(thread int) *localColumn {
@@ -189,8 +221,7 @@ func (s *summation) unmet() (pending []*need) {
 }
 
 // inBalls sums the columns whose balls are cheap, if enough of them are.
-func (s *summation) inBalls(ctx context.Context, pending []*need) error {
-	balls, blocks := s.costs(pending, math.Inf(1))
+func (s *summation) inBalls(ctx context.Context, pending []*need, balls, blocks float64) error {
 	for _, n := range pending {
 		n.inBlock = balls >= blocks && s.Graph.Degree(n.node) > 0
 	}
@@ -213,13 +244,13 @@ func (s *summation) inBall(ctx context.Context, c *localColumn, n *need, columns
 	c.restart(n.node)
 	for more := true; more; more = s.replan(n, n.allowed) {
 		series := s.series(n.target, math.Inf(1))
-		limit := s.blockShare(n, columns)
+		may := allowance{s.blockShare(n, columns), n.spareError(series)}
 		if s.Graph.Degree(n.node) == 0 {
 			series = Powers([]float64{s.Typical()}, 0)
 			series.absolute = math.Inf(1)
 			series.relative = s.Graph.rounding * float64(s.chebyshev().Len())
 		}
-		column, within, err := c.extend(ctx, series, series.ofPowers && s.cancels(), limit)
+		column, within, err := c.extend(ctx, series, series.ofPowers && s.cancels(), may)
 		n.inBlock = !within
 		if n.inBlock {
 			return err

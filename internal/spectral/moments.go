@@ -116,7 +116,7 @@ func (c *localColumn) moments(s Series, source int) (m Moments) {
 	c.restart(source)
 	for k := range s.Len() {
 		if k > 0 {
-			c.growWithin(math.Inf(1), 1)
+			c.grow(math.MaxInt)
 		}
 		c.values.add(c.ball, s)
 		m = m.extended(floats.Dot(c.values.now, c.values.now), floats.Dot(c.values.now, c.values.before))

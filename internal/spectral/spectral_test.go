@@ -173,10 +173,10 @@ func TestCostFollowsTheSourcesInAnyOrder(t *testing.T) {
 	for graph, local := range map[string]bool{"grid:100:100": true, "ba:10000:3": false} {
 		f := named(t, graph, qgrf.Laplacian(1, 2))
 		r := spectral.Request{Sources: sources, Guess: 1e-6, LowGuess: 1e-6, Margin: 1}
-		cost := tu.Must(f.Cost(r, math.Inf(1)))
+		cost := tu.Must(f.Cost(t.Context(), r, math.Inf(1)))
 		slices.Reverse(sources)
 		block := f.Graph.ColumnsCost(len(sources), tu.Must(f.Within(1e-6, 1e-6, 0)))
-		if cost != tu.Must(f.Cost(r, math.Inf(1))) || local && cost > block/10 || !local && math.Abs(cost/block-1) > 1e-12 {
+		if cost != tu.Must(f.Cost(t.Context(), r, math.Inf(1))) || local && cost > block/10 || !local && math.Abs(cost/block-1) > 1e-12 {
 			t.Errorf("on %s the cost is %g, and that of a block %g", graph, cost, block)
 		}
 	}

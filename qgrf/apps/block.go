@@ -70,15 +70,44 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 	if err != nil {
 		return nil, err
 	}
-	if o.Route == Cheapest && exact.cost > trivialJob+sampledEntryCost*entries {
-		if p.Graph.Weighted() {
-			b.unseen = exact.kernel.Size()
-		}
-		if block, err := b.sample(ctx, p, exact.cost); !errors.Is(err, errExactIsCheaper) {
-			return block, err
-		}
+	if o.Route == Exact {
+		return exact.run(ctx)
 	}
-	return exact.run(ctx)
+	return cheapestBlock(ctx, p, exact)
+}
+
+// errSampled ends the exact route once sampling has given the block.
+var errSampled = errors.New("the block has been sampled")
+
+// cheapestBlock lets sampling try before any dear round of the exact route. A block of far nodes has such small
+// entries that its first round is cheap, and only shows what the next will cost.
+func cheapestBlock(ctx context.Context, p qgrf.Problem, exact *exactBlock) (block *Block, err error) {
+	// A new try needs this many times the cost that the last failed to beat, so all the tries cost little more than one.
+	const worthAnotherTry = 4
+	var sampled *Block
+	sampling := *exact.blockJob
+	if p.Graph.Weighted() {
+		sampling.unseen = exact.kernel.Size()
+	}
+	least := trivialJob + sampledEntryCost*float64(len(exact.Rows))*float64(len(exact.Columns))
+	try := func(cost float64) (err error) {
+		if cost <= least {
+			return nil
+		}
+		least = worthAnotherTry * cost
+		if sampled, err = sampling.sample(ctx, p, cost); errors.Is(err, errExactIsCheaper) {
+			return nil
+		}
+		return cmp.Or(err, errSampled)
+	}
+	exact.request.Rival = try
+	if err = try(exact.cost); err == nil {
+		block, err = exact.run(ctx)
+	}
+	if errors.Is(err, errSampled) {
+		return sampled, nil
+	}
+	return block, err
 }
 
 // leastRowDraws, over all of a side's rows, know their spread to about a fifth.

@@ -69,14 +69,14 @@ func newExactBlock(ctx context.Context, p qgrf.Problem, b *blockJob) (e *exactBl
 	if e.kernel, err = exactKernel(ctx, p); err != nil {
 		return nil, err
 	}
-	if err := e.plan(true); err != nil || b.Route == Exact || e.cost <= fineBlock {
+	if err := e.plan(ctx, true); err != nil || b.Route == Exact || e.cost <= fineBlock {
 		return e, err
 	}
-	return e, e.plan(false)
+	return e, e.plan(ctx, false)
 }
 
 // plan finds the cost of the block, to every digit or to the error asked for.
-func (e *exactBlock) plan(fine bool) (err error) {
+func (e *exactBlock) plan(ctx context.Context, fine bool) (err error) {
 	e.accuracy, e.request.Margin = e.exactAccuracy(fine)
 	// The error is small beside a typical eigenvalue, and not only beside the greatest.
 	guess := e.accuracy * max(e.kernel.Typical(), leastRidge*leastRidge*e.kernel.Size())
@@ -84,7 +84,7 @@ func (e *exactBlock) plan(fine bool) (err error) {
 		guess = fineGuess * e.kernel.Size() / e.request.Margin
 	}
 	e.request.Guess, e.request.LowGuess = guess, guess
-	e.cost, err = e.kernel.Cost(e.request, trivialJob/100)
+	e.cost, err = e.kernel.Cost(ctx, e.request, trivialJob/100)
 	return err
 }
 

@@ -58,7 +58,7 @@ func TestExactBlocksKeepTheirBound(t *testing.T) {
 	for _, rows := range [][]int{{0, 7, 30, 33, 50}, slices.Repeat([]int{17}, 5000)} {
 		b := &blockJob{BlockOptions: BlockOptions{Rows: rows, Columns: []int{30}, Precision: Precision{RelMSE: 1}}}
 		e := tu.Must(newExactBlock(t.Context(), p, b))
-		tu.Must(0, e.plan(false))
+		tu.Must(0, e.plan(t.Context(), false))
 		got := tu.Must(e.run(t.Context()))
 		want := mat.NewDense(len(rows), 1, nil)
 		want.Apply(func(i, _ int, _ float64) float64 { return dense.At(rows[i], 30) }, want)

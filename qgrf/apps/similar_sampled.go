@@ -59,7 +59,7 @@ type listEffort struct {
 // byParticles returns errExactIsCheaper if that is allowed, and true of every list.
 func (s *search) byParticles(ctx context.Context) error {
 	pending := s.everyPlace()
-	rival, err := s.rivalOf(pending)
+	rival, err := s.rivalOf(ctx, pending)
 	slight := rival <= trivialList || rival <= usualList && rival*float64(len(pending)) <= trivialJob
 	canBeExact := s.kernel != nil && (slight || len(s.kernel.Graph.Node) <= smallArcs)
 	if err != nil || canBeExact {
@@ -77,7 +77,7 @@ func (s *search) byParticles(ctx context.Context) error {
 		if pending, err = ps.sample(ctx, pending, rival); err != nil {
 			return err
 		}
-		if rival, err = s.rivalOf(pending); err != nil {
+		if rival, err = s.rivalOf(ctx, pending); err != nil {
 			return err
 		}
 	}
@@ -92,11 +92,11 @@ func (s *search) byParticles(ctx context.Context) error {
 }
 
 // rivalOf returns the exact route's cost for each of some lists, or 0 if it is ruled out.
-func (s *search) rivalOf(places []int) (float64, error) {
+func (s *search) rivalOf(ctx context.Context, places []int) (float64, error) {
 	if s.kernel == nil || len(places) == 0 {
 		return 0, nil
 	}
-	cost, err := s.kernel.Cost(s.request(places), planningCost)
+	cost, err := s.kernel.Cost(ctx, s.request(places), planningCost)
 	return max(cost/float64(len(places)), 1), err
 }
 

@@ -1,0 +1,125 @@
+package spectral
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// localSum is a column of the first terms of a series, by place in a ball.
+type localSum struct {
+	now, before, sum []float64
+	count            int  // of the terms
+	unsigned         bool // it adds the sizes of the terms
+}
+
+// add adds the next term. What the last term has at nodes with no row goes no further.
+func (l *localSum) add(b *ball, s Series) {
+	term := s.terms[l.count]
+	if l.unsigned {
+		term = math.Abs(term)
+	}
+	l.count++
+	if l.count == 1 {
+		l.now = append(l.now[:0], 1)
+		l.before = append(l.before[:0], 0)
+		l.sum = append(l.sum[:0], term)
+		return
+	}
+	reached := len(l.now)
+	for _, vector := range []*[]float64{&l.now, &l.before, &l.sum} {
+		*vector = append(*vector, make([]float64, len(b.nodes)-reached)...)
+	}
+	gain, keep := s.step(l.count - 1)
+	next := l.before
+	floats.Scale(keep, next)
+	for row, value := range l.now[:min(reached, b.a.Len())] { // A is symmetric, so a row is a column too.
+		columns, entries := b.a.Row(row)
+		entries = entries[:len(columns)]
+		scaled := gain * value
+		if l.unsigned {
+			for k, y := range columns {
+				next[y] += scaled * math.Abs(entries[k])
+			}
+			continue
+		}
+		for k, y := range columns {
+			next[y] += scaled * entries[k]
+		}
+	}
+	floats.AddScaled(l.sum, term, next)
+	l.now, l.before = next, l.now
+}
+
+// localColumn sums columns in a ball.
+type localColumn struct {
+	*ball
+	values, sizes localSum
+	ofPowers      bool
+	lost          float64 // a bound on what the sum lacks because the ball did not grow
+}
+
+func (c *localColumn) restart(source int) {
+	c.start(source)
+	c.values.count, c.lost = 0, 0
+	c.sizes.count, c.sizes.unsigned = 0, true
+}
+
+// allowance is what a column may take.
+type allowance struct {
+	cost float64
+	loss float64 // in norm, beside the error of its series
+}
+
+// extend goes on to the end of a series, and reports whether that was within the allowed cost.
+func (c *localColumn) extend(ctx context.Context, s Series, cancels bool, may allowance) (column Column, within bool, err error) {
+	if s.ofPowers != c.ofPowers || c.lost > 0 {
+		c.restart(int(c.nodes[0]))
+		c.ofPowers = s.ofPowers
+	}
+	for c.values.count < s.Len() {
+		if c.values.count > 0 && !c.makeRoom(s, may) {
+			return column, false, nil
+		}
+		if err := ctx.Err(); err != nil {
+			return column, false, err
+		}
+		c.values.add(c.ball, s)
+		if cancels {
+			c.sizes.add(c.ball, s)
+		}
+	}
+	column = Column{series: s, values: c.values.sum, sizes: c.values.sum, stride: 1, ball: c.ball, lost: c.lost}
+	if cancels {
+		column.sizes = c.sizes.sum
+	}
+	return column, true, nil
+}
+
+// makeRoom readies the ball for the next product. It returns false if the products that are left are sure to cost too much.
+//
+// No power of A lengthens a vector. So what a term has on the ball's edge adds at most its norm times the terms
+// still to come. While that is slight the ball stays as it is, which keeps it small for a long series.
+func (c *localColumn) makeRoom(s Series, may allowance) bool {
+	left := s.Len() - c.values.count
+	loss := math.Inf(1)
+	if s.ofPowers {
+		loss = floats.Norm(c.values.now[c.a.Len():], 2) * s.tails[c.values.count-1]
+	}
+	grows := loss > may.loss/float64(s.Len())
+	added := 0
+	if grows {
+		added = c.frontArcs()
+	} else {
+		c.lost += loss
+	}
+	product := c.pay(added)
+	if c.spent+float64(left-1)*product > may.cost {
+		return false
+	}
+	if grows {
+		c.grow(math.MaxInt)
+	}
+	return true
+}
