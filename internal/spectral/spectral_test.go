@@ -209,3 +209,32 @@ func TestSeriesThatAreTooLongAreRefused(t *testing.T) {
 	x[0] = 1
 	tu.WantError(t, f.Entrywise(t.Context(), 200*f.Graph.BlockCost(), x), "over 200 sparse products")
 }
+
+// TestBallStopsAtALightEdge has a path whose tenth edge carries next to nothing, and a series of hundreds of powers.
+func TestBallStopsAtALightEdge(t *testing.T) {
+	const nodes, beforeLightEdge, allowed = 40, 10, 1e-20
+	for _, light := range []float64{1e-30, 1e-24, 1e-20, 1e-16} {
+		var triples [][3]float64
+		for i := range nodes - 1 {
+			triples = append(triples, [3]float64{float64(i), float64(i + 1), 1})
+		}
+		triples[beforeLightEdge-1][2] = light
+		p := qgrf.Problem{Graph: graphtest.FromTriples(triples), Kernel: qgrf.Laplacian(3, 2)}
+		want := tu.PreciseKernel(p.Graph, p.Kernel)
+		reached := 0
+		r := spectral.Request{Sources: []int{0}, Guess: allowed, LowGuess: allowed, Margin: 1}
+		r.Take = func(_ int, c spectral.Column) float64 {
+			reached = 1 + len(c.Greatest(nodes, 0))
+			for i := beforeLightEdge; i < nodes; i++ {
+				if got, size := c.At(i); math.Abs(got-want.At(0, i)) > c.Bound(size) || c.Bound(0) > allowed {
+					t.Errorf("past the weight %g, entry %d is %g and not %g, with the bound %g", light, i, got, want.At(0, i), c.Bound(size))
+				}
+			}
+			return allowed
+		}
+		tu.Must(0, kernelOf(t, p).Columns(t.Context(), r))
+		if stopped := reached == beforeLightEdge+1; stopped != (light < allowed) {
+			t.Errorf("with the weight %g the column has %d entries", light, reached)
+		}
+	}
+}

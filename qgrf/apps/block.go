@@ -117,12 +117,29 @@ const leastRowDraws = 48
 // over which to judge its error, so it needs more.
 func replicatesFor(side int) int { return max(2, leastRowDraws/side) }
 
+// carriersOf returns how many equal parts would be as uneven as some that are not negative.
+func carriersOf(parts []float64) float64 {
+	norm := floats.Norm(parts, 2)
+	if norm == 0 {
+		return math.Inf(1)
+	}
+	return math.Pow(floats.Sum(parts)/norm, 2)
+}
+
+// replicatesToJudge returns how many draws it takes to know the block's error. That of far nodes lies in a row
+// or two, and two draws of those can understate it tenfold.
+func (b *blockJob) replicatesToJudge() int {
+	const leastDifferences = 12 // between draws, which give a standard error to a fifth
+	return 1 + int(math.Ceil(leastDifferences/b.carriers))
+}
+
 func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*Block, error) {
 	j := job{
 		rows:       len(b.Rows) + len(b.Columns),
 		replicates: replicatesFor(min(len(b.Rows), len(b.Columns))),
 		repeatable: !b.Semidefinite,
 		rival:      rival,
+		toJudge:    b.replicatesToJudge,
 	}
 	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
 		return b.round(ctx, s, ensembles, replicates)
@@ -189,6 +206,8 @@ type blockJob struct {
 	apart   func() bool // the block is exactly zero
 	asDrawn bool        // not made symmetric
 	k       *mat.Dense
+	// carriers is about how many rows, or columns, had the error of the last round.
+	carriers float64
 	// unseen, over the work of a row, is about what a path that no particle took could add. With uneven weights
 	// the spread of the draws says nothing of that. It is 0 unless the exact route can take over.
 	unseen float64
@@ -251,17 +270,24 @@ func symmetrise(k *mat.Dense) {
 
 func (b *blockJob) round(ctx context.Context, s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
 	b.k = mat.NewDense(len(b.Rows), len(b.Columns), nil)
-	mean, spread := b.k.RawMatrix().Data, 0.0
+	byRow, byColumn := make([]float64, len(b.Rows)), make([]float64, len(b.Columns)) // of the spread
 	for r := range uint64(replicates) {
 		k, err := b.product(ctx, s, ensembles+2*r, ensembles+2*r+1)
 		if err != nil {
 			return 0, err
 		}
-		for at, v := range k.RawMatrix().Data {
-			spread += evidence.UpdateMean(&mean[at], float64(r+1), v)
+		for i := range byRow {
+			means := b.k.RawRowView(i)
+			for j, v := range k.RawRowView(i) {
+				spread := evidence.UpdateMean(&means[j], float64(r+1), v)
+				byRow[i] += spread
+				byColumn[j] += spread
+			}
 		}
 	}
-	miss := spread / float64(replicates*(replicates-1))
+	b.carriers = min(carriersOf(byRow), carriersOf(byColumn))
+	mean := b.k.RawMatrix().Data
+	miss := floats.Sum(byRow) / float64(replicates*(replicates-1))
 	norm := floats.Dot(mean, mean) - miss
 	if b.Semidefinite {
 		var err error

@@ -15,6 +15,7 @@ import (
 	"github.com/graphrf/qgrf/internal/testutil/setup"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
+	"github.com/graphrf/qgrf/theory"
 )
 
 // TestAwkwardCasesAreTheDenseKernel holds blocks and lists to extended precision, and to their stated errors.
@@ -157,5 +158,48 @@ func TestRemediesAreValues(t *testing.T) {
 	warnings := tu.Must(apps.DiffuseWith(t.Context(), problem("karate", qgrf.Kernel{}), qgrf.DefaultWalks(), d, nil))
 	if text := strings.Join(warnings, ""); !strings.Contains(text, "more than 125 Diffusion.Steps") || strings.Contains(text, "sigma") {
 		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+// farLeaves returns a block of a tree whose error lies in the one pair of nodes that is nearest.
+func farLeaves(nodes int, route apps.Route) apps.BlockOptions {
+	o := apps.BlockOptions{Precision: apps.Precision{RelMSE: 1e-3, Route: route}}
+	const side = 32
+	firstLeaf, stride := nodes/2, nodes/4/side
+	for k := range side {
+		o.Rows = append(o.Rows, firstLeaf+k*stride)
+		o.Columns = append(o.Columns, nodes-1-k*stride)
+	}
+	o.Columns[0] = o.Rows[0] + stride/2
+	return o
+}
+
+// TestFarBlockKnowsItsError asks that the true error is as far from the stated one as a normal error would be.
+func TestFarBlockKnowsItsError(t *testing.T) {
+	const seeds = 40
+	p, o := problem("tree:2047", qgrf.Laplacian(1, 2)), farLeaves(2047, apps.Sampled)
+	want := exactBlock(t, p, o.Rows, o.Columns)
+	ratio := 0.0
+	for p.Seed = range uint64(seeds) {
+		got := tu.Must(apps.KernelBlock(t.Context(), p, o))
+		ratio += relativeMiss(got.K, want) / *got.RelMSE / seeds
+	}
+	// The square of Student's t has a mean of 1.2 at 12 degrees of freedom, and none at 1.
+	tu.Near(t, "the true error over the stated one", ratio, 1.2, 0.6)
+}
+
+// TestFarBlockTurnsToSampling has a first exact round in small balls, which shows that a second must cover the graph.
+func TestFarBlockTurnsToSampling(t *testing.T) {
+	const n = 1<<20 - 1
+	p, o := problem("tree:1048575", qgrf.Laplacian(1, 2)), farLeaves(n, apps.Cheapest)
+	o.Columns[0] = o.Rows[0] + 1<<11 // 24 hops away
+	got := tu.Must(apps.KernelBlock(t.Context(), p, o))
+
+	column := make([]float64, n)
+	column[o.Columns[0]] = 1
+	tu.Must(0, tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Entrywise().Apply(t.Context(), column, column))
+	want := pick(mat.NewDense(n, 1, column), o.Rows, []int{0})
+	if miss := relativeMiss(mat.DenseCopyOf(got.K.ColView(0)), want); got.Route != apps.Sampled || miss > o.RelMSE {
+		t.Errorf("the %s route has the error %.2g, said to be %.2g", got.Route, miss, *got.RelMSE)
 	}
 }

@@ -111,6 +111,8 @@ type job struct {
 	round      round
 	// target, unless it is nil, may lower the error to reach, given the last round.
 	target func(asked float64) float64
+	// toJudge, unless it is nil, returns the replicates whose spread can be trusted, given the last round.
+	toJudge func() int
 	// rival, unless it is 0, is the cost of the exact route.
 	rival float64
 }
@@ -153,6 +155,13 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 	}
 	if _, err := pace.raise(r.rival, r.pilot, r.grow); err != nil {
 		return e, err
+	}
+	if r.toJudge != nil && !r.unsound {
+		affordable := float64(r.replicates) * roundWork / r.steps()
+		r.replicates = max(r.replicates, int(min(float64(r.toJudge()), affordable)))
+	}
+	if lastRound := r.cost() / 2; r.rival > 0 && lastRound > r.rival {
+		return e, errExactIsCheaper
 	}
 	relMSE, err := r.round(r.sampler, 0, r.replicates)
 	e.Route, e.Estimator, e.Replicates = Sampled, r.sampler.Estimator(), r.replicates
