@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/internal/walkmat"
@@ -222,7 +223,7 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 	scale := a.factor * c.factor
 	detail := fmt.Sprintf("the samples fit %.5g times the %s of %v, ", scale, a.of, c.kernel)
 	if c.why == "" {
-		detail += fmt.Sprintf("whose reach was fitted to about %.1g%%, so fresh samples may need the true value", 100*c.stdErr)
+		detail += fmt.Sprintf("whose reach was fitted to about %v%%, so fresh samples may need the true value", evidence.Rounded(100*c.stdErr, 1))
 	}
 	detail += c.why
 	command := strings.TrimSpace(a.Command + " " + flagsOf(c.kernel, scale))

@@ -132,7 +132,7 @@ func TestDoubtSaysHowManyTrialsItTakes(t *testing.T) {
 	if doubt := (tails{skewness: 5.9}).doubt(400); doubt != "" {
 		t.Errorf("400 trials suffice, but %s", doubt)
 	}
-	if doubt := (tails{skewness: 6.1}).doubt(400); !strings.Contains(doubt, "some 7e+02 trials") {
+	if doubt := (tails{skewness: 6.1}).doubt(400); !strings.Contains(doubt, "some 700 trials to see them: use more trials") {
 		t.Errorf("400 trials are too few, but the doubt is %q", doubt)
 	}
 }

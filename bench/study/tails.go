@@ -7,6 +7,7 @@ import (
 	"math"
 	"weak"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
@@ -34,8 +35,8 @@ func (t tails) doubt(trials float64) string {
 		return "rare long walks carry the error, and its tails are too heavy for " +
 			"any run to measure: use " + t.remedy + ", or a milder kernel"
 	case t.skewness > doubtedSkew*math.Sqrt(max(trials, 100)):
-		return fmt.Sprintf("rare walks carry the error, and it would take some %.0g trials to see them: use %s",
-			20*t.skewness*t.skewness, t.remedy)
+		return fmt.Sprintf("rare walks carry the error, and it would take some %.0f trials to see them: use %v, or %s",
+			evidence.Rounded(20*t.skewness*t.skewness, 1), remedy.MoreTrials, t.remedy)
 	}
 	return ""
 }

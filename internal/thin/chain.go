@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -151,6 +150,6 @@ func (c *chain) unscale(i int32, row rows.Entries) {
 // fetch prefetches the elements of a table, if the graph is too large for the cache.
 func fetch[T any, I int32 | uint32](c *chain, table []T, at []I) {
 	if table != nil && len(at) > 1 && len(c.Node) >= prefetch.CachedArcs {
-		prefetch.Each(table, (*uint32)(unsafe.Pointer(&at[0])), 4, len(at))
+		prefetch.At(table, at)
 	}
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/graphrf/qgrf/internal/testutil/setup"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
-	"github.com/graphrf/qgrf/theory"
 )
 
 // TestAwkwardCasesAreTheDenseKernel holds blocks and lists to extended precision, and to their stated errors.
@@ -194,11 +193,8 @@ func TestFarBlockTurnsToSampling(t *testing.T) {
 	p, o := problem("tree:1048575", qgrf.Laplacian(1, 2)), farLeaves(n, apps.Cheapest)
 	o.Columns[0] = o.Rows[0] + 1<<11 // 24 hops away
 	got := tu.Must(apps.KernelBlock(t.Context(), p, o))
-
-	column := make([]float64, n)
-	column[o.Columns[0]] = 1
-	tu.Must(0, tu.Must(theory.NewExact(t.Context(), p.Graph, p.Kernel, 0)).Entrywise().Apply(t.Context(), column, column))
-	want := pick(mat.NewDense(n, 1, column), o.Rows, []int{0})
+	o.Columns, o.Route = o.Columns[:1], apps.Exact
+	want := tu.Must(apps.KernelBlock(t.Context(), p, o)).K
 	if miss := relativeMiss(mat.DenseCopyOf(got.K.ColView(0)), want); got.Route != apps.Sampled || miss > o.RelMSE {
 		t.Errorf("the %s route has the error %.2g, said to be %.2g", got.Route, miss, *got.RelMSE)
 	}

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -79,7 +80,7 @@ func knownMean(column []float64, known []bool) (mean float64) {
 	for i, v := range column {
 		if known[i] {
 			count++
-			mean += (v - mean) / count
+			evidence.UpdateMean(&mean, count, v)
 		}
 	}
 	return mean

@@ -65,6 +65,12 @@ var files = readtest.Files{
 			"a b c\na 0 0.5 0\nb 0.5 0 2\nc 0 2 0\n",
 			"name;a;b;c\nc;;2;\na;;0,5;\nb;0,5;;2\n",
 			"a,b,c\n0,0.5,0\n0.5,0,2\n0,2,0\n",
+			"a,b,c,name\n0,0.5,0,a\n,,,\n0.5,0,2,b\n,,,\n0,2,0,c\n",
+		},
+		"Ann-Up Ann-Her Bob-Up": {
+			"year,actor,film\n2009,Ann,Up\n2013,Ann,Her\n2009,Bob,Up\n",
+			"record,actor,film\n17,Ann,Up\n52,Ann,Her\n34,Bob,Up\n",
+			"2009-05-29 Ann Up\n2013-12-18 Ann Her\n2009-05-29 Bob Up\n",
 		},
 		"\x1ba-b b-c": {
 			"\x1ba,b\nb,c\n",
@@ -198,10 +204,11 @@ var files = readtest.Files{
 		"target,weight\na,1\nb,2\n":                                `column 2 ("weight") cannot`,
 		"x,y\n0.1,0.2\n0.3,0.4\n0.5,0.6\n0.7,0.8\n":                "the ends are fractions",
 		",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,1\n":                      `the row "d" has no column`,
-		",a,b,c\na,0,1 kg,0\nb,1 g,0,1\nc,0,1,0\n":                 `line 3: the weight "1 g" is not in kg`,
-		",a,b,c\na,0,1,0\nb,1,0,oops\nc,0,1,0\n":                   `line 3: the weight "oops"`,
-		",a,b,c\na,0,1,0\nb,1,0,1\nb,0,1,0\n":                      "two rows or two columns",
-		"from,to\na,b\nc,":                                         `line 3: the row "c" lacks`,
+		"a,b,c,d,e,name\n0,2,0,0,0,z\n2,0,3,0,0,b\n0,3,0,4,0,c\n0,0,4,0,5,d\n0,0,0,5,0,e\n": `the row "z" has no column`,
+		",a,b,c\na,0,1 kg,0\nb,1 g,0,1\nc,0,1,0\n":                                          `line 3: the weight "1 g" is not in kg`,
+		",a,b,c\na,0,1,0\nb,1,0,oops\nc,0,1,0\n":                                            `line 3: the weight "oops"`,
+		",a,b,c\na,0,1,0\nb,1,0,1\nb,0,1,0\n":                                               "two rows or two columns",
+		"from,to\na,b\nc,":                                                                  `line 3: the row "c" lacks`,
 	},
 }
 

@@ -88,6 +88,7 @@ func (t *graphTable) frames(forced bool) (frames []frame) {
 // It is the mirror of an edge list's shared names.
 func labelsUnder(h scan.Header, body []scan.Row) int {
 	words := scan.SetOf(slices.DeleteFunc(slices.Clone(h.Cells), func(c scan.Cell) bool { return !scan.IsWord(c) }))
+	body = slices.DeleteFunc(slices.Clone(body), scan.IsBlank)
 	if len(words) < 3 || len(body) > 2*len(words) {
 		return -1
 	}
@@ -95,7 +96,7 @@ func labelsUnder(h scan.Header, body []scan.Row) int {
 		const nearlyAll = 0.75 // One label in four may be a total, or be missing.
 		isHeading := func(c scan.Cell) bool { return words[c.Text] }
 		labels := scan.Column(body, k)
-		return isHeading(labels[0]) && scan.Share(labels, isHeading) > nearlyAll && scan.AllDiffer(labels)
+		return scan.Share(labels, isHeading) > nearlyAll && scan.AllDiffer(labels)
 	})
 }
 
