@@ -50,9 +50,22 @@ func BenchmarkBlock(b *testing.B) {
 	}
 }
 
-// blockMethods solves for the first few columns. Those give each method's error, and
-// the time that all would take. Chebyshev and push are told the least effort that
-// reaches the error, while the time of the features includes finding it.
+// firstColumns returns those of a block, exactly. It is not timed, so it takes every core.
+func firstColumns(b *testing.B, p qgrf.Problem, nodes []int, count int) *mat.Dense {
+	columns := make([][]float64, count)
+	for c := range columns {
+		columns[c] = make([]float64, p.Graph.NumNodes())
+		columns[c][nodes[c]] = 1
+	}
+	check(b, tu.Must(theory.NewExact(b.Context(), p.Graph, p.Kernel, 0)).ApplyAll(b.Context(), columns))
+	block := mat.NewDense(len(nodes), count, nil)
+	block.Apply(func(r, c int, _ float64) float64 { return columns[c][nodes[r]] }, block)
+	return block
+}
+
+// blockMethods judges each method by the first few columns. Products with the whole graph are timed on
+// one or two of those, and scaled up. Chebyshev and push are told the least effort that reaches the
+// error, while the time of the features includes finding it.
 func blockMethods(b *testing.B, p qgrf.Problem, nodes []int) {
 	const target, solved = 1e-3, 16
 	ctx, x := b.Context(), make([]float64, p.Graph.NumNodes())
@@ -69,7 +82,8 @@ func blockMethods(b *testing.B, p qgrf.Problem, nodes []int) {
 		return block, float64(time.Since(start)) / float64(count) * float64(len(nodes))
 	}
 	exact := tu.Must(theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads))
-	want, solver := columns(exact, solved)
+	want := firstColumns(b, p, nodes, solved)
+	_, solver := columns(exact, 1)
 	miss := func(got *mat.Dense, count int) float64 {
 		var d mat.Dense
 		part := want.Slice(0, len(nodes), 0, count)

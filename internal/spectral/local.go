@@ -34,9 +34,13 @@ func (l *localSum) add(b *ball, s Series) {
 	gain, keep := s.step(l.count - 1)
 	next := l.before
 	floats.Scale(keep, next)
+	start, allColumns, allEntries := b.a.Start, b.a.Col, b.a.Val // Sparse.Row would copy the matrix's header for each row.
 	for row, value := range l.now[:min(reached, b.a.Len())] { // A is symmetric, so a row is a column too.
-		columns, entries := b.a.Row(row)
-		entries = entries[:len(columns)]
+		if value == 0 { // On a grid or a tree, half of them are.
+			continue
+		}
+		columns := allColumns[start[row]:start[row+1]]
+		entries := allEntries[start[row]:][:len(columns)]
 		scaled := gain * value
 		if l.unsigned {
 			for k, y := range columns {
