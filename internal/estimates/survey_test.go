@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -135,4 +136,12 @@ func TestSpread(t *testing.T) {
 	if !s.HeavyTailed() {
 		t.Error("one trial carries all the spread, and that is not called heavy")
 	}
+}
+
+// TestSlackIsWeightedAsTheEntriesAre has a star, whose hub has four times the strength of a leaf.
+func TestSlackIsWeightedAsTheEntriesAre(t *testing.T) {
+	const trials, missing, tolerance, weight = 8, 1e-4, 1e-3, 0.5
+	s, exact := surveyOf(t, "star:5", trials, func(_, _ int, v float64) float64 { return v })
+	s.Bound(Tails{Tolerance: tolerance, Unseen: func(z []float64) []float64 { return slices.Repeat([]float64{missing}, len(z)) }})
+	tu.Near(t, "the slack from the hub to a leaf", s.columns[1].entries[0].Slack, trials*weight*(missing+tolerance*exact[0].At(0, 1)), 1e-6)
 }

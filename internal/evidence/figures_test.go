@@ -35,3 +35,11 @@ func TestRoundedKeepsSignificantDigits(t *testing.T) {
 		}
 	}
 }
+
+func TestPercent(t *testing.T) {
+	for share, want := range map[float64]string{0.00123: "0.12%", 0.0456: "4.6%", 0.25: "25%", 3: "300%"} {
+		if got := Percent(share); got != want {
+			t.Errorf("%v is spelled %s, want %s", share, got, want)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package spectral_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -76,7 +77,7 @@ func TestColumnsKeepTheirBound(t *testing.T) {
 					return allowed
 				}
 				tu.Must(0, f.Columns(t.Context(), r))
-				if worst := slices.Max(last); worst > allowed {
+				if worst := slices.Max(last); !(worst <= allowed) {
 					t.Errorf("the bound ends at %.2g, above %.2g", worst, allowed)
 				}
 			}
@@ -141,7 +142,7 @@ func TestRelativeSeriesHoldAtEveryEigenvalue(t *testing.T) {
 				}
 				worst = max(worst, math.Abs(eigenvalue*math.Pow(1+900*(1-math.Cos(turn)), power*float64(order))-1))
 			}
-			if worst > share || order == 2 && worst < share/10 {
+			if !(worst <= share) || order == 2 && worst < share/10 {
 				t.Errorf("the power %v of order %d is off by %.2g", power, order, worst)
 			}
 		}
@@ -213,7 +214,8 @@ func TestSeriesThatAreTooLongAreRefused(t *testing.T) {
 // TestBallStopsAtALightEdge has a path whose tenth edge carries next to nothing, and a series of hundreds of powers.
 func TestBallStopsAtALightEdge(t *testing.T) {
 	const nodes, beforeLightEdge, allowed = 40, 10, 1e-20
-	for _, light := range []float64{1e-30, 1e-24, 1e-20, 1e-16} {
+	var ofSeries float64 // the bound where next to nothing is dropped
+	for _, light := range []float64{1e-40, 1e-24, 1e-20, 1e-16} {
 		var triples [][3]float64
 		for i := range nodes - 1 {
 			triples = append(triples, [3]float64{float64(i), float64(i + 1), 1})
@@ -225,6 +227,10 @@ func TestBallStopsAtALightEdge(t *testing.T) {
 		r := spectral.Request{Sources: []int{0}, Guess: allowed, LowGuess: allowed, Margin: 1}
 		r.Take = func(_ int, c spectral.Column) float64 {
 			reached = 1 + len(c.Greatest(nodes, 0))
+			ofSeries = cmp.Or(ofSeries, c.Bound(0))
+			if dropped := want.At(0, beforeLightEdge+1); light == 1e-24 && c.Bound(0) < ofSeries+dropped {
+				t.Errorf("the bound %g is that of the series, %g, without the entry %g", c.Bound(0), ofSeries, dropped)
+			}
 			for i := beforeLightEdge; i < nodes; i++ {
 				if got, size := c.At(i); math.Abs(got-want.At(0, i)) > c.Bound(size) || c.Bound(0) > allowed {
 					t.Errorf("past the weight %g, entry %d is %g and not %g, with the bound %g", light, i, got, want.At(0, i), c.Bound(size))

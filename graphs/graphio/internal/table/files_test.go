@@ -67,7 +67,7 @@ var files = readtest.Files{
 			"a,b,c\n0,0.5,0\n0.5,0,2\n0,2,0\n",
 			"a,b,c,name\n0,0.5,0,a\n,,,\n0.5,0,2,b\n,,,\n0,2,0,c\n",
 		},
-		"Ann-Up Ann-Her Bob-Up": {
+		"Ann-Up Ann-Her Up-Bob": {
 			"year,actor,film\n2009,Ann,Up\n2013,Ann,Her\n2009,Bob,Up\n",
 			"record,actor,film\n17,Ann,Up\n52,Ann,Her\n34,Bob,Up\n",
 			"2009-05-29 Ann Up\n2013-12-18 Ann Her\n2009-05-29 Bob Up\n",
