@@ -172,7 +172,8 @@ func (s *summation) costs(ctx context.Context, pending []*need, effort float64) 
 // powers spread, so they are tried. A try that is too dear mostly ends early, so it may start with more.
 func (s *summation) ballCost(ctx context.Context, n *need, share, effort float64) float64 {
 	const shareToTry, shareToFollow = 1.0 / 4, 1.0 / 16
-	c, series := s.column(0), s.series(n.target, math.Inf(1))
+	c := s.column(0)
+	series := s.series(n.target, math.Inf(1))
 	if series.ofPowers {
 		c.restart(n.node)
 		may := allowance{min(effort, share*shareToTry), n.spareError(series)}

@@ -41,6 +41,16 @@ func TestRoundIsTheMeanOfDenseProducts(t *testing.T) {
 	tu.Near(t, "the error", tu.Must(b.round(t.Context(), s, first, replicates)), miss/norm, 1e-12)
 	tu.Close(t, "the block", b.k, mean, 1e-14)
 
+	// The error is unknown once a path that no particle took could add as much as is allowed.
+	const target = 1e-4
+	for _, share := range []float64{0.9, 1.1} {
+		doubting := &blockJob{BlockOptions: b.BlockOptions, unseen: share * math.Sqrt(target*norm) * s.Cost().Work}
+		doubting.RelMSE = target
+		if got := tu.Must(doubting.round(t.Context(), s, first, replicates)); math.IsNaN(got) != (share > 1) {
+			t.Errorf("where an unseen path could add %v of what is allowed, the error is %v", share, got)
+		}
+	}
+
 	distance := 0.0
 	for ensemble := uint64(12); ensemble < 15; ensemble++ {
 		distance += squaredDistance(product(ensemble, ensemble), mean) / 3
