@@ -2,6 +2,7 @@ package spectral_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -201,6 +202,22 @@ func TestFailedColumnsArePlannedAgainTogether(t *testing.T) {
 	if rounds != 2 || taken.Load() != 80 {
 		t.Errorf("%d columns were taken in %d rounds", taken.Load(), rounds)
 	}
+
+	// A rival is told the cost of each round's five blocks, and can end the call before the second.
+	var costs []float64
+	cheaper := errors.New("the rival is cheaper")
+	r.Rival = func(cost float64) error {
+		costs = append(costs, cost)
+		if len(costs) > 1 {
+			return cheaper
+		}
+		return nil
+	}
+	if err := f.Columns(t.Context(), r); !errors.Is(err, cheaper) || taken.Load() != 120 {
+		t.Fatalf("%v, after %d more columns", err, taken.Load()-80)
+	}
+	terms := tu.Must(f.Within(1e-8/8, 1e-8/8, 0)).Len()
+	tu.Near(t, "the second round's cost", costs[1], 5*float64(terms)*f.Graph.BlockCost(), 1e-12)
 }
 
 func TestSeriesThatAreTooLongAreRefused(t *testing.T) {

@@ -189,6 +189,9 @@ func TestFarBlockKnowsItsError(t *testing.T) {
 
 // TestFarBlockTurnsToSampling has a first exact round in small balls, which shows that a second must cover the graph.
 func TestFarBlockTurnsToSampling(t *testing.T) {
+	if tu.Repeats(0, 1) == 0 {
+		t.Skip("takes some seconds, so it needs QGRF_THOROUGH=1")
+	}
 	const n = 1<<20 - 1
 	p, o := problem("tree:1048575", qgrf.Laplacian(1, 2)), farLeaves(n, apps.Cheapest)
 	o.Columns[0] = o.Rows[0] + 1<<11 // 24 hops away
