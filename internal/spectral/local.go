@@ -35,7 +35,7 @@ func (l *localSum) add(b *ball, s Series) {
 	next := l.before
 	floats.Scale(keep, next)
 	start, allColumns, allEntries := b.a.Start, b.a.Col, b.a.Val // Sparse.Row would copy the matrix's header for each row.
-	for row, value := range l.now[:min(reached, b.a.Len())] { // A is symmetric, so a row is a column too.
+	for row, value := range l.now[:min(reached, b.a.Len())] {    // A is symmetric, so a row is a column too.
 		if value == 0 { // On a grid or a tree, half of them are.
 			continue
 		}

@@ -172,3 +172,13 @@ func TestLongTables(t *testing.T) {
 	}
 	tu.WantError(t, tu.Second(readtest.Read("1,2,3\n", graphio.Options{Format: "adjacency"})), "not square")
 }
+
+func TestCountsInMessages(t *testing.T) {
+	cut := "# Nodes: 9 Edges: 7\n# FromNodeId ToNodeId\n1 2\n2 3\n"
+	tu.WantError(t, tu.Second(readtest.Read(cut, graphio.Options{})), "declare 7 edges and it has 2", "--skip-lines 2 reads it")
+
+	said := readtest.Said(readtest.Read(",a,b\na,0,1\nb,1,0\nc,1,1\n", graphio.Options{Format: "adjacency"}))
+	if !strings.Contains(said, `no column, such as "c": 1`) {
+		t.Error(said)
+	}
+}
