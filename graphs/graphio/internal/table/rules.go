@@ -88,7 +88,8 @@ var rules = []rule{
 	{
 		name: "count-before-words", says: "So is one of row numbers, records, times or layers, before two columns of words.",
 		isIndex: func(c *edgeColumns) bool {
-			first, third := c.column(0), c.column(2)
+			first := c.column(0)
+			third := c.column(2)
 			stamps := scan.CountUp(first) || scan.All(first, isTime) || stampWord.Names(c.At(0).Text)
 			worded := scan.Share(c.column(1), scan.IsNumber)+scan.Share(third, scan.IsQuantity)+scan.Share(third, scan.IsDict) == 0
 			return stamps && worded && scan.Share(third, scan.IsFlag) < 1
