@@ -38,7 +38,8 @@ func TestAmpleWorkIsExact(t *testing.T) {
 		if len(tu.Must(s.Warnings(t.Context()))) > 0 {
 			t.Skip("the variance is infinite")
 		}
-		want := tu.Kernel(p.Graph, p.Kernel)
+		// An eigendecomposition would leave 1e-9 in the zeros of a kernel whose diagonal is in the millions.
+		want := tu.PreciseKernel(p.Graph, p.Kernel)
 		if got := tu.Must(s.Estimate(t.Context(), 0)); !mat.EqualApprox(got, want, 1e-9) {
 			t.Fatalf("got %v, want %v", mat.Formatted(got), mat.Formatted(want))
 		}
