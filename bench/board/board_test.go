@@ -89,6 +89,39 @@ func TestMethodsSpendTheirBudget(t *testing.T) {
 	}
 }
 
+// TestSmallBudgetsWeighTheWork has so few pairs that the work of one p is far from that of the next. The least error
+// would then go to whichever overshoots most.
+func TestSmallBudgetsWeighTheWork(t *testing.T) {
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(1, 2)}
+	for budget := 3; budget < 12; budget++ {
+		errorTimesWork := func(halt float64, count int) float64 {
+			walks := qgrf.Walks{Halt: halt, Count: count, Coupling: qgrf.IID{}}
+			r := tu.Must(tu.Must(theory.ModelOf(t.Context(), p, walks)).RelMSE(t.Context(), theory.Quick))
+			return r.IID * float64(count) * (1 - halt) / halt
+		}
+		chosen := tu.Must(board.Methods()[0].At(t.Context(), p, budget)).(qgrf.Walks)
+		for halt := 0.2; halt < 0.7; halt += 0.02 {
+			count := 2 * int(float64(budget)*halt/(1-halt)/2)
+			if count > 0 && errorTimesWork(halt, count) < 0.97*errorTimesWork(chosen.Halt, chosen.Count) {
+				t.Errorf("at a budget of %d, %d walks with p = %.2f are better than %+v", budget, count, halt, chosen)
+			}
+		}
+	}
+}
+
+// TestStitchedFactorsSuitTheRoot holds each factor to the baseline's walks for the kernel's square root, at half the budget.
+func TestStitchedFactorsSuitTheRoot(t *testing.T) {
+	methods := board.Methods()
+	stitched := methods[slices.IndexFunc(methods, func(m board.Method) bool { return m.Name == "stitched" })]
+	for whole, root := range map[qgrf.Kernel]qgrf.Kernel{qgrf.Diffusion(4): qgrf.Diffusion(2), qgrf.Laplacian(1, 4): qgrf.Laplacian(1, 2)} {
+		got := tu.Must(stitched.At(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: whole}, 200))
+		want := tu.Must(methods[0].At(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: root}, 100))
+		if got != (qgrf.Stitched{Degree: 2, Of: want}) {
+			t.Errorf("%v has %+v, and its root %+v", whole, got, want)
+		}
+	}
+}
+
 func TestResultsReadBack(t *testing.T) {
 	first := board.Result{Graph: "grid:2:2", Kernel: "k", Method: "m-1", Size: "budget=5", RelMSE: 1.0 / 3e20, StdErr: 1e-30, Steps: 4.5, Machine: "a", Version: "v1"}
 	first.Seconds = []float64{4, 1, 2, 8}

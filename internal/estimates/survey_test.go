@@ -2,6 +2,7 @@ package estimates
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -118,6 +119,26 @@ func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 		if !strings.Contains(got, want) || (got == "") != (want == "") || (excess > 1) != (want != "") {
 			t.Errorf("found %q, want %q", got, want)
 		}
+	}
+}
+
+// TestPatternHasItsSize moves weight from one neighbour on a cycle to the other, which changes no row's or column's sum.
+func TestPatternHasItsSize(t *testing.T) {
+	const nodes, moved = 6, 0.05
+	s, _ := surveyOf(t, "cycle:6", 400, func(i, j int, v float64) float64 {
+		switch (j - i + nodes) % nodes {
+		case 1:
+			return v + moved
+		case nodes - 1:
+			return v - moved
+		}
+		return v
+	})
+	s.Bound(Tails{Rare: 0.02})
+	size := moved * math.Sqrt(2*nodes) / tu.Kernel(graphtest.Named("cycle:6"), spec).Norm(2)
+	want := fmt.Sprintf("the entries of K are off by %.0f%% of their norm", 100*size)
+	if got, _ := s.Findings(1e-6, strconv.Itoa); !strings.Contains(got, want) {
+		t.Errorf("found %q, want %q", got, want)
 	}
 }
 

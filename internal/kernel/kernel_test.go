@@ -43,6 +43,14 @@ func TestSeriesIsTheRoot(t *testing.T) {
 	}
 }
 
+// TestPowersMultiply takes the cube root of a square. For order 3, f is then 1/(1 + σ²L), a geometric series.
+func TestPowersMultiply(t *testing.T) {
+	const sigma = 2
+	for _, term := range New(Laplacian, 3, sigma).Power(2).Power(1.0 / 3).Series(5) {
+		tu.Near(t, "a term", term, 1.0/(1+sigma*sigma), 1e-14)
+	}
+}
+
 func TestEdgeHasUnitRadius(t *testing.T) {
 	for _, k := range []Spec{New(Laplacian, 2, 3), New(Resolvent, 2, 0.9), New(RandomWalk, 3, 2), New(Cosine, 0, 0.7)} {
 		tu.Near(t, k.String(), 1.7*math.Pow(k.WithParam(k.Edge(1.7)).Gain()/k.Gain(), 2), 1, 1e-14)

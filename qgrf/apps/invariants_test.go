@@ -163,3 +163,22 @@ func TestStartIgnoresWhiskers(t *testing.T) {
 		t.Errorf("the start is %v", start)
 	}
 }
+
+// TestRegressErrorLeavesOutRounding has a path with one known end. At this range each hop divides a node's weight
+// by about 200, so the far end has only rounding. The kernel's scale must not matter.
+func TestRegressErrorLeavesOutRounding(t *testing.T) {
+	const nodes, near, far = 20, 3, 15
+	known := make([]bool, nodes)
+	known[0] = true
+	for _, scale := range []float64{1e-6, 1, 1e6} {
+		exact := tu.Must(theory.NewExact(t.Context(), graphtest.Named("path:20"), qgrf.PowerSeries(scale, scale/100, scale/1e4, scale/1e6, scale/1e8), 1))
+		for wrong, counts := range map[int]bool{near: true, 8: false, far: false} {
+			predicted := slices.Repeat([]float64{7}, nodes)
+			predicted[wrong] = 8
+			e := tu.Must(apps.RegressError(t.Context(), exact, &apps.Prediction{Columns: [][]float64{predicted}}, known))
+			if (*e.Relative > 1) != counts {
+				t.Errorf("at the scale %g, a miss at node %d gives %v", scale, wrong, e)
+			}
+		}
+	}
+}
