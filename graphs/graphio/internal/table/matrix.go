@@ -29,23 +29,31 @@ func (t *graphTable) matrix(forced bool) reading {
 	}
 	best := slices.MaxFunc(fits, func(a, b frame) int { return cmp.Compare(a.rank(), b.rank()) })
 	r.strength = best.strength
-	// A first row of numbers can be labels or entries.
-	var others []scan.Remedy
-	for _, f := range fits {
-		sameTop := len(f.title) == len(best.title) && f.flaw == nil && f.strength >= possible
-		if sameTop && best.Cells == nil && f.Cells != nil {
-			others = []scan.Remedy{scan.Try(options{Format: "adjacency", Header: "yes"}, "reads it as labels")}
-		} else if sameTop && best.Cells != nil && f.Cells == nil {
-			others = []scan.Remedy{scan.Try(options{Format: "adjacency", Header: "no"}, "reads it as entries")}
-		}
-	}
 	r.read = func() error {
-		if others != nil {
-			t.Doubt("the first row could be labels or entries", others...)
-		}
+		t.doubtLabels(&best, fits)
 		return t.readMatrix(&best, false)
 	}
 	return r
+}
+
+// doubtLabels notes a first row or column of numbers that another frame takes in the other way.
+func (t *graphTable) doubtLabels(best *frame, fits []frame) {
+	asLabels := scan.Try(options{Format: "adjacency", Header: "yes"}, "reads it as labels")
+	asEntries := scan.Try(options{Format: "adjacency", Header: "no"}, "reads it as entries")
+	hasRival := func(differs func(f *frame) bool) bool {
+		return slices.ContainsFunc(fits, func(f frame) bool {
+			return len(f.title) == len(best.title) && f.flaw == nil && f.strength >= possible && differs(&f)
+		})
+	}
+	hasHeader := func(f *frame) bool { return f.Cells != nil }
+	switch {
+	case !hasHeader(best) && hasRival(hasHeader):
+		t.Doubt("the first row could be labels or entries", asLabels)
+	case hasHeader(best) && hasRival(func(f *frame) bool { return !hasHeader(f) }):
+		t.Doubt("the first row could be labels or entries", asEntries)
+	case !best.forced && best.numberedLeft() && hasRival((*frame).isBare):
+		t.Doubt("the first column could be labels or entries", asEntries)
+	}
 }
 
 // notSquare says why no frame fits.

@@ -58,7 +58,7 @@ var ruleFiles = map[string]struct {
 	"numbers-above-edges":     {sure, "--format edges"},
 	"blank-above-count":       {offered, "--format adjacency --skip-lines 2"},
 	"total-top":               {offered, "--format adjacency --header yes"},
-	"few-numbers-left":        {offered, "--format adjacency"},
+	"few-numbers-left":        {taken, "--source 1 --target 2"},
 	"numbers-beside-triangle": {taken, "--format adjacency --header no"},
 	"empty-corner":            {sure, "--format edges"},
 	"two-by-two":              {taken, "--format edges"},
@@ -113,5 +113,22 @@ func TestEveryRuleIsNeeded(t *testing.T) {
 	}
 	if len(table.RuleNames()) != len(ruleFiles) {
 		t.Errorf("there are %d rules and %d files", len(table.RuleNames()), len(ruleFiles))
+	}
+}
+
+// TestNumbersThatCouldBeLabelsAreNoted has matrices whose first row or column counts up. The other reading must be offered.
+func TestNumbersThatCouldBeLabelsAreNoted(t *testing.T) {
+	for text, want := range map[string]struct{ note, other string }{
+		"0,1,2,3\n1,0,0,1\n2,0,0,2\n": {"the first column could be labels or entries", "0-1 0-2:2"},
+		"0,1,2\n1,0,7\n2,7,0\n":       {"the first row could be labels or entries", "1-2:7"},
+	} {
+		notes := tu.Must(readtest.Read(text, graphio.Options{})).Notes
+		offers := func(note string) bool {
+			return strings.HasPrefix(note, want.note) &&
+				readtest.Describe(tu.Must(readtest.Read(text, readtest.Offered(note, graphio.Options{})[0])).Graph) == want.other
+		}
+		if !slices.ContainsFunc(notes, offers) {
+			t.Errorf("%q has the notes %q", text, notes)
+		}
 	}
 }
