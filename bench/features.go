@@ -45,6 +45,9 @@ var runs atomic.Uint64
 // Features times one ensemble, or half of an estimate that is drawn whole. After the timer has stopped,
 // it measures the error over the given trials, which may be study.Auto for fewer on larger graphs. An
 // error whose tails are too heavy to measure is left out, and so is mse*steps if the work is not known.
+//
+// With -count 1, the errors of a program's first benchmark come before the lines that name the machine, and
+// benchstat gives them a table of their own. Under [Estimators] they never do.
 func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	b.Helper()
 	useListedCPUs(b)

@@ -3,6 +3,7 @@ package bench
 import (
 	"errors"
 	"flag"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -30,7 +31,12 @@ func TestMain(m *testing.M) {
 		userGraphs = append(userGraphs, name)
 		return nil
 	})
-	m.Run()
+	if os.Getenv(ownLinesVariable) != "" { // That test is about a module with no TestMain.
+		m.Run()
+		return
+	}
+	// scripts/compare.sh runs each benchmark once a round, and even the first one's errors must follow the machine's lines.
+	tu.Must(0, holdLines(os.Stdout, func() { m.Run() }))
 }
 
 func defaultGraphs() []string {

@@ -23,9 +23,11 @@ var (
 	oneHop      = qgrf.Walks{Halt: 0.5, Count: 200, Coupling: qgrf.IID{}, ExactHops: 1}
 )
 
+const ownLinesVariable = "QGRF_OWN_LINES"
+
 // BenchmarkOwnLines is run by TestErrorsKeepTheirDigits alone.
 func BenchmarkOwnLines(b *testing.B) {
-	if os.Getenv("QGRF_OWN_LINES") == "" {
+	if os.Getenv(ownLinesVariable) == "" {
 		b.Skip("it is part of a test")
 	}
 	b.Run("estimator=direct", func(b *testing.B) { Features(b, tinyProblem, oneHop, 200) })
@@ -41,7 +43,7 @@ func TestErrorsKeepTheirDigits(t *testing.T) {
 		"-test.cpu=3,1 -test.v":       {"direct", "direct-3", "iid+hops1", "iid+hops1-3"},
 	} {
 		cmd := exec.CommandContext(t.Context(), os.Args[0], strings.Fields("-test.run=^$ -test.bench=OwnLines -test.benchtime=10x "+flags)...)
-		cmd.Env = append(os.Environ(), "QGRF_OWN_LINES=1")
+		cmd.Env = append(os.Environ(), ownLinesVariable+"=1")
 		out := tu.Must(cmd.Output())
 		byUnit := map[string][]string{}
 		for reader := benchfmt.NewReader(bytes.NewReader(out), flags); reader.Scan(); {
@@ -67,6 +69,21 @@ func TestErrorsKeepTheirDigits(t *testing.T) {
 				t.Errorf("with %s, %s is given for %q, in\n%s", flags, unit, got, out)
 			}
 		}
+	}
+}
+
+// TestOneRoundIsOneTable runs a round of scripts/compare.sh. benchstat starts a table for each set of machine's lines.
+func TestOneRoundIsOneTable(t *testing.T) {
+	flags := strings.Fields("-test.run=^$ -test.bench=Features -test.benchtime=1x -graph=cycle:6 -walks=2 -trials=10")
+	out := tu.Must(exec.CommandContext(t.Context(), os.Args[0], flags...).Output())
+	lines := 0
+	for reader := benchfmt.NewReader(bytes.NewReader(out), "round"); reader.Scan(); {
+		if result, ok := reader.Result().(*benchfmt.Result); ok && result.GetConfig("goos") != "" {
+			lines++
+		}
+	}
+	if lines != 4 {
+		t.Errorf("%d lines follow the machine's, want the times and the errors of two couplings, in\n%s", lines, out)
 	}
 }
 
