@@ -25,9 +25,10 @@ import (
 // Engine draws forests on one graph, whose weights are not negative. It is safe for concurrent use.
 type Engine struct {
 	store.Adjacency
-	threads int
-	halt    float64
-	large   bool // so that it pays to fetch ahead
+	threads  int
+	halt     float64
+	haltWord uint64 // that probability, for a random word
+	large    bool   // so that it pays to fetch ahead
 	// These are nil on an unweighted graph.
 	strengths []float64
 	alias     []random.AliasCell
@@ -38,6 +39,7 @@ type Engine struct {
 // New returns the engine for a kernel's σ.
 func New(a store.Adjacency, sigma float64, threads int) *Engine {
 	e := &Engine{Adjacency: a, threads: threads, halt: 1 / (1 + sigma*sigma), large: a.Len() > cachedNodes}
+	e.haltWord = random.Word(e.halt)
 	if a.Weight == nil {
 		return e
 	}
@@ -68,13 +70,6 @@ func (e *Engine) strength(x int) float64 {
 	return e.strengths[x]
 }
 
-// forest is one draw.
-type forest struct {
-	tree   []int32   // by node, numbered from 0
-	scales []float64 // by tree, one over the root of its volume
-	steps  int64
-}
-
 // Bytes returns the most memory that a factor of some forests takes while it is drawn, and then for good.
 func (e *Engine) Bytes(count int) (drawing, kept float64) {
 	const ofForest, ofRow = 4 + 8, 12 + 8 // for each node: its tree and that tree's scale; its row's place and a vector
@@ -88,20 +83,31 @@ func (e *Engine) Bytes(count int) (drawing, kept float64) {
 // Its steps are those walked, and one more for each node and forest.
 func (e *Engine) Factor(ctx context.Context, stream random.Stream, count int) (rows.Matrix, error) {
 	forests := make([]forest, count)
-	trees := memory.Make[int32](count * e.Len())
-	err := parallel.Each(ctx, e.threads, count, func(k int) error {
+	links := memory.Make[int32](count * e.Len())
+	for k := range forests {
+		forests[k] = forest{stream: stream.Child(uint64(k)), links: links[k*e.Len():][:e.Len()]}
+	}
+	jobs := e.jobsFor(count)
+	err := parallel.Each(ctx, e.threads, jobs, func(job int) error {
 		g, ok := e.growers.Get().(*grower)
 		if !ok {
 			g = newGrower(e)
 		}
 		defer e.growers.Put(g)
-		forests[k].tree = trees[k*e.Len():][:e.Len()]
-		return g.grow(ctx, stream.Child(uint64(k)), &forests[k])
+		return g.growAll(ctx, forests[job*count/jobs:(job+1)*count/jobs])
 	})
 	if err != nil {
 		return rows.Matrix{}, err
 	}
 	return e.sideBySide(ctx, forests)
+}
+
+// jobsFor returns how many jobs some forests are dealt into, with as many for each thread.
+func (e *Engine) jobsFor(count int) int {
+	const mostInAJob = 8 // Reading the graph is then a small part of the work.
+	threads := parallel.Workers(e.threads, count)
+	rounds := (count-1)/(threads*mostInAJob) + 1
+	return rounds * threads
 }
 
 // tileNodes are filled from one forest after another. Their rows then stay in the cache, and what the next
@@ -110,10 +116,9 @@ const tileNodes = 24
 
 func (e *Engine) sideBySide(ctx context.Context, forests []forest) (rows.Matrix, error) {
 	count := len(forests)
-	firstColumn := make([]int32, count)
 	var columns, steps int64
 	for k, f := range forests {
-		firstColumn[k] = int32(columns)
+		forests[k].firstColumn = int32(columns)
 		columns += int64(len(f.scales))
 		steps += f.steps + int64(e.Len())
 	}
@@ -132,19 +137,29 @@ func (e *Engine) sideBySide(ctx context.Context, forests []forest) (rows.Matrix,
 			for k := range forests {
 				f := &forests[k]
 				if e.large {
-					prefetch.At(f.scales, f.tree[lo+size:min(lo+2*size, hi)])
+					prefetch.At(f.scales, f.links[lo+size:min(lo+2*size, hi)])
 				}
-				for i, tree := range f.tree[lo:][:size] {
-					at := (lo+i)*count + k
-					entries.Node[at] = firstColumn[k] + tree
-					entries.Value[at] = scales[i] * f.scales[tree]
-				}
+				at := lo*count + k
+				f.fillColumns(entries.Node[at:], entries.Value[at:], count, lo, scales[:size])
 			}
 		}
 	})
 	m := rows.EqualRows(int(columns), e.Len(), entries)
 	m.Steps = steps
 	return m, ctx.Err()
+}
+
+// fillColumns writes the forest's entry for each node from lo on, given the nodes' own scales. Their rows lie a stride apart.
+func (f *forest) fillColumns(columns []int32, values []float64, stride, lo int, nodeScales []float64) {
+	first, treeScales := f.firstColumn, f.scales
+	trees := f.links[lo:][:len(nodeScales)]
+	values = values[:len(columns)]
+	at := 0
+	for i, tree := range trees {
+		columns[at] = first + tree
+		values[at] = nodeScales[i] * treeScales[tree]
+		at += stride
+	}
 }
 
 // nodeScale returns √dᵢ. A node with no edge is a tree with the scale 1, and has the exact value instead.

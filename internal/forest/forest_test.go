@@ -51,7 +51,7 @@ func TestLongWalksCanBeStopped(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	e := New(sparseGraph(10, false), 1e6, 1)
-	if err := newGrower(e).grow(ctx, random.Stream(1), &forest{tree: make([]int32, e.Len())}); !errors.Is(err, context.Canceled) {
+	if err := newGrower(e).growAll(ctx, []forest{{stream: random.Stream(1), links: make([]int32, e.Len())}}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

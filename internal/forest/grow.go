@@ -3,41 +3,63 @@ package forest
 import (
 	"context"
 	"math"
+	"math/bits"
 
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/prefetch"
 	"github.com/graphrf/qgrf/internal/random"
 )
 
-// grower draws one forest at a time.
-//
 // Every node is left at least once, and most only once. So each node's first move is drawn beforehand, in one pass that
 // reads the graph in order. The walks then follow those links, and go back to the graph only after a loop.
+
+// forest is one draw.
+type forest struct {
+	stream random.Stream
+	// links has, by node, where a walk goes from there, or the complement of the node's tree once that is known.
+	// When the forest is finished it has the trees themselves, numbered from 0.
+	links       []int32
+	trees       int32
+	scales      []float64 // by tree, one over the root of its volume
+	steps       int64
+	firstColumn int32 // that of its first tree, among those of all the forests
+}
+
+// grower has the scratch space for one forest at a time.
 type grower struct {
 	*Engine
-	haltWord uint64
-	stream   random.Stream
-	// links has, by node, where a walk goes from there, or the complement of the node's tree once that is known.
-	links []int32
+	*forest
 	// left has a bit for each node, which says that a walk has used its link.
-	left  []uint64
-	trees int32
-	steps int64
+	left []uint64
 	scouts
 }
 
 func newGrower(e *Engine) *grower {
-	return &grower{Engine: e, haltWord: random.Word(e.halt), left: make([]uint64, (e.Len()+63)/64)}
+	return &grower{Engine: e, left: make([]uint64, (e.Len()+63)/64)}
 }
 
 // batchNodes are the starts that are scouted together. What they touch still fits in the second cache.
 const batchNodes = 512
 
-func (g *grower) grow(ctx context.Context, stream random.Stream, f *forest) error {
-	g.stream, g.links, g.trees, g.steps = stream, f.tree, 0, 0
-	defer func() { g.links = nil }() // A grower outlives its forests.
+// growAll draws some forests, which share the pass over the graph.
+func (g *grower) growAll(ctx context.Context, forests []forest) error {
+	defer func() { g.forest = nil }() // A grower outlives its forests.
+	for lo := 0; lo < g.Len(); lo += batchNodes {
+		for k := range forests {
+			g.drawLinks(&forests[k], lo, min(lo+batchNodes, g.Len()))
+		}
+	}
+	for k := range forests {
+		g.forest = &forests[k]
+		if err := g.grow(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g *grower) grow(ctx context.Context) error {
 	clear(g.left)
-	g.drawLinks(0, len(g.links))
 	for lo := 0; lo < len(g.links); lo += batchNodes {
 		hi := min(lo+batchNodes, len(g.links))
 		if g.large {
@@ -47,31 +69,32 @@ func (g *grower) grow(ctx context.Context, stream random.Stream, f *forest) erro
 			return err
 		}
 	}
-	f.steps = g.steps
-	f.scales = g.finish()
+	g.finish()
 	return nil
 }
 
 // drawLinks gives each of some nodes a new move. It has no branch that depends on chance.
-func (g *grower) drawLinks(lo, hi int) {
-	stream, trees, links := g.stream, g.trees, g.links
-	for x := lo; x < hi; x++ {
-		first, degree := g.Start[x], g.Start[x+1]-g.Start[x]
+func (e *Engine) drawLinks(f *forest, lo, hi int) {
+	stream, trees := f.stream, f.trees
+	links := f.links[lo:hi]
+	starts := e.Start[lo:][:len(links)+1]
+	for k := range links {
 		next, halts := int32(0), int32(1)
-		if degree > 0 {
-			halts = int32(random.Bit(stream.Uint64() < g.haltWord))
-			word := stream.Uint64()
-			arc := first + random.Below(word, degree)
-			if g.alias != nil { // The top bits chose the arc, so the bottom ones are fresh.
-				arc = g.alias[arc].Pick(arc, uint32(word))
+		if degree := starts[k+1] - starts[k]; degree > 0 {
+			// Of a random fraction times the degree, the whole part chooses the arc and the rest is fresh.
+			place, rest := bits.Mul64(stream.Uint64(), uint64(degree))
+			halts = int32(random.Bit(rest < e.haltWord))
+			arc := starts[k] + uint32(place)
+			if e.alias != nil {
+				arc = e.alias[arc].Pick(arc, uint32(stream.Uint64()))
 			}
-			next = g.Node[arc]
+			next = e.Node[arc]
 		}
-		links[x] = next + (^trees-next)*halts
+		links[k] = next + (^trees-next)*halts
 		trees += halts
 	}
-	g.steps += int64(hi-lo) - int64(trees-g.trees)
-	g.stream, g.trees = stream, trees
+	f.steps += int64(hi-lo) - int64(trees-f.trees)
+	f.stream, f.trees = stream, trees
 }
 
 // hasLeft returns a node's bit of left.
@@ -87,7 +110,7 @@ func (g *grower) walkFrom(ctx context.Context, lo, hi int) error {
 			if g.hasLeft(x) == 0 {
 				g.left[x>>6] |= 1 << (x & 63)
 			} else {
-				g.drawLinks(int(x), int(x)+1)
+				g.drawLinks(g.forest, int(x), int(x)+1)
 				if g.steps%stepsBetweenLooks == 0 && ctx.Err() != nil {
 					return ctx.Err()
 				}
@@ -106,8 +129,8 @@ func (g *grower) walkFrom(ctx context.Context, lo, hi int) error {
 	return ctx.Err()
 }
 
-// finish turns the links into the numbers of trees, and returns the scale of each tree.
-func (g *grower) finish() []float64 {
+// finish turns the links into the numbers of trees, and finds the scale of each tree.
+func (g *grower) finish() {
 	volumes := memory.Make[float64](int(g.trees))
 	trees := g.links
 	for x, link := range trees {
@@ -118,9 +141,7 @@ func (g *grower) finish() []float64 {
 		if g.large {
 			prefetch.At(volumes, trees[hi:min(hi+tileNodes, len(trees))])
 		}
-		for x := lo; x < hi; x++ {
-			volumes[trees[x]] += g.strength(x)
-		}
+		g.addStrengths(volumes, trees[lo:hi], lo)
 	}
 	for tree, volume := range volumes {
 		volumes[tree] = 1 // for a node with no edge
@@ -128,5 +149,19 @@ func (g *grower) finish() []float64 {
 			volumes[tree] = 1 / math.Sqrt(volume)
 		}
 	}
-	return volumes
+	g.scales = volumes
+}
+
+// addStrengths adds that of each node, from lo on, to its tree's volume.
+func (e *Engine) addStrengths(volumes []float64, trees []int32, lo int) {
+	if e.strengths != nil {
+		for k, tree := range trees {
+			volumes[tree] += e.strengths[lo+k]
+		}
+		return
+	}
+	starts := e.Start[lo:][:len(trees)+1]
+	for k, tree := range trees {
+		volumes[tree] += float64(starts[k+1] - starts[k])
+	}
 }

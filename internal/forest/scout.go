@@ -8,9 +8,9 @@ import (
 // A walk cannot ask for its next link before the last has come, so alone it waits for every miss. Scouts run
 // ahead of a batch of walks, all in lockstep, so that their misses overlap. They draw nothing, and change no result.
 
-// scouts has the nodes that each is at and came from, and those at which a walk will step straight back.
+// scouts has every step that they took, in order, and the nodes at which a walk will step straight back.
 type scouts struct {
-	at, from [batchNodes]int32
+	from, to [(scoutedSteps + 1) * batchNodes]int32
 	loops    [2 * batchNodes]int32
 	arcs     [4 * batchNodes]uint32 // of those
 }
@@ -25,29 +25,40 @@ const (
 // scout fetches what the walks from some nodes will read. Its lists shrink with no branch.
 func (g *grower) scout(lo, hi int) {
 	links, s := g.links, &g.scouts
-	count, loops := 0, 0
+	first, end := 0, 0 // of the scouts' latest steps
 	for x := lo; x < hi; x++ {
-		s.from[count], s.at[count] = int32(x), links[x]
-		count += int(random.Bit(links[x] >= 0))
+		s.from[end], s.to[end] = int32(x), links[x]
+		end += int(random.Bit(links[x] >= 0))
 	}
-	for step := 0; step < scoutedSteps && count >= fewestScouts; step++ {
-		prefetch.At(links, s.at[:count])
-		going := 0
-		for k := range count {
-			x, from := s.at[k], s.from[k]
+	loops := 0
+	for step := 0; step < scoutedSteps && end-first >= fewestScouts; step++ {
+		prefetch.At(links, s.to[first:end])
+		going := end
+		for k := first; k < end; k++ {
+			from, x := s.from[k], s.to[k]
 			next := links[x]
 			back := random.Bit(next == from)
-			// A node whose unused link leads straight into the forest joins it now.
-			joins := int32(random.Bit(next < 0) &^ g.hasLeft(from))
-			links[from] += (next - links[from]) * joins
 			s.loops[loops], s.loops[loops+1] = x, from
 			loops += 2 * int(back)
-			s.from[going], s.at[going] = x, next
+			s.from[going], s.to[going] = x, next
 			going += int(random.Bit(next >= 0) &^ back)
 		}
-		count = going
+		first, end = end, going
 	}
 	g.fetchArcs(s.loops[:loops])
+	g.joinBackwards(s.from[:first], s.to[:first])
+}
+
+// joinBackwards goes back over some steps. A node whose unused link leads into the forest is on no loop, so it joins
+// now. Only the walks that do meet a loop are left with a branch to mispredict.
+func (g *grower) joinBackwards(from, to []int32) {
+	links := g.links
+	for k := len(from) - 1; k >= 0; k-- {
+		x, next := from[k], to[k]
+		tree := links[next]
+		joins := int32(random.Bit(tree < 0) &^ g.hasLeft(x))
+		links[x] = next + (tree-next)*joins
+	}
 }
 
 // fetchArcs fetches the first and the last arc of some nodes, which are all of them at a usual degree.
