@@ -133,7 +133,8 @@ func TestEveryCombinationIsUnbiased(t *testing.T) {
 		t.Run(coupling.String(), func(t *testing.T) {
 			t.Parallel()
 			for k, target := range kernels {
-				for options := (k + len(coupling.String())) % 5; options < 24; options += 5 { // Each option meets each coupling.
+				stride := tu.Repeats(9, 5) // Under either, each coupling meets each option.
+				for options := (k + len(coupling.String())) % stride; options < 24; options += stride {
 					walks := qgrf.Walks{
 						Halt: 0.3, Count: 5, Coupling: coupling,
 						Transition: qgrf.Transition(options % 2), Repel: options%4 >= 2, ExactHops: options / 4 % 3, AutoHalt: options >= 12,
@@ -155,7 +156,7 @@ func TestCuttingIsUnbiased(t *testing.T) {
 	t.Parallel()
 	kernels := []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Resolvent(0.5, 1), qgrf.Diffusion(3), qgrf.RandomWalk(2.2, 3)}
 	for k, target := range kernels {
-		for j, e := range []qgrf.Sparse{{Nonzeros: 2}, {Nonzeros: 1, Of: qgrf.Thinned{Work: 20}}} {
+		for j, e := range tu.Some([]qgrf.Sparse{{Nonzeros: 2}, {Nonzeros: 1, Of: qgrf.Thinned{Work: 20}}}, k, 2) {
 			c := CaseOf(qgrf.Problem{Graph: graphtest.Named([]string{"signed", "ba:9:2", "kite", "frustrated"}[(k+j)%4]), Kernel: target}, e)
 			c.Samples = 6000
 			if err := Unbiased(t.Context(), c); err != nil {
@@ -170,7 +171,7 @@ func TestStitchingIsUnbiased(t *testing.T) {
 	t.Parallel()
 	walks := qgrf.Walks{Halt: 0.4, Count: 2, Coupling: qgrf.IID{}}
 	for k, target := range []qgrf.Kernel{qgrf.Laplacian(0.8, 2), qgrf.Laplacian(0.5, 3), qgrf.Resolvent(0.3, 1), qgrf.Diffusion(2), qgrf.RandomWalk(4, 3), qgrf.Cosine(0.4)} {
-		for _, e := range []qgrf.Stitched{{Degree: 2, Of: walks}, {Degree: 3, Of: qgrf.Thinned{Work: 6}}} {
+		for _, e := range tu.Some([]qgrf.Stitched{{Degree: 2, Of: walks}, {Degree: 3, Of: qgrf.Thinned{Work: 6}}}, k, 2) {
 			p := qgrf.Problem{Graph: graphtest.Named([]string{"signed", "kite", "frustrated"}[k%3]), Kernel: target, Threads: 1}
 			c, s, samples := CaseOf(p, e), tu.Must(qgrf.Prepare(t.Context(), p, e)), make([]float64, 4000)
 			c.Samples = len(samples)

@@ -44,7 +44,7 @@ func TestEstimatorsAreHeldToTheirOwnClaims(t *testing.T) {
 	t.Parallel()
 	run := func(e qgrf.Estimator) Report {
 		c := CaseOf(qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(0.5, 2)}, e)
-		c.Samples = 20000
+		c.Samples = tu.Repeats(8000, 20000)
 		return Run(t.Context(), c)
 	}
 	walks := qgrf.DefaultWalks()

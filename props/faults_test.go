@@ -151,7 +151,8 @@ func TestFaultsAreNamed(t *testing.T) {
 		{6, 0, 0.1, 150, "step 2, .*: what steps from node 0 to node 1 is .* too large"},
 		{8, 33, 0.2, 20, "step 1, .*: what lands at node 33 is .* too large"},
 	} {
-		err := Check(t.Context(), onKarate(0.1, 1, plain{halt: 0.5, fault: faults[c.fault], size: c.size, node: c.node}))
+		planted := onKarate(0.1, 1, plain{halt: 0.5, fault: faults[c.fault], size: c.size, node: c.node})
+		err := Unbiased(t.Context(), planted)
 		if err == nil || errors.Is(err, ErrNotApplicable) || !regexp.MustCompile(c.want).MatchString(err.Error()) {
 			t.Errorf("%s: got %v, want %s", faults[c.fault].name, err, c.want)
 			continue

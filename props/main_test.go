@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -45,8 +44,8 @@ func TestMain(m *testing.M) {
 			tu.Must(name, flag.Set(name, value))
 		}
 	}
-	if *graphFlag == "" { // The heap is then tiny and short-lived.
-		debug.SetGCPercent(1000)
+	if *graphFlag == "" {
+		tu.CollectSeldom()
 	}
 	status := m.Run()
 	rate := float64(comparisons.Load()) * FalseAlarm

@@ -104,6 +104,9 @@ func TestWrongSamplersAreCaught(t *testing.T) {
 			f := faulty{neighbours, paperTrial(g), 0.3, fault}
 			// At p = 1/2 partners never walk together, so they could not share directions.
 			f.cfg.Kernel, f.cfg.Halt = qgrf.Laplacian(f.sigma, 2), 0.25
+			if slight := []string{"2% bias", "shared directions", "cut short"}; !slices.Contains(slight, fault) {
+				f.cfg.samples = tu.Repeats(DefaultSamples/5, DefaultSamples)
+			}
 			for k, check := range catchers {
 				err := check(t.Context(), f.cfg.with(f))
 				if errors.Is(err, ErrNotApplicable) || (err == nil) != (fault == "") {

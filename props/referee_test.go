@@ -40,6 +40,15 @@ func of(e qgrf.Estimator) func(qgrf.Problem) props.Case {
 	return func(p qgrf.Problem) props.Case { return props.CaseOf(p, e) }
 }
 
+// hastily is for a gross fault that shows only in the last test of a check.
+func hastily(e qgrf.Estimator) func(qgrf.Problem) props.Case {
+	return func(p qgrf.Problem) props.Case {
+		c := props.CaseOf(p, e)
+		c.Samples = tu.Repeats(props.DefaultSamples/5, props.DefaultSamples)
+		return c
+	}
+}
+
 func seededBy(seed func(ensemble, node uint64) uint64) func(qgrf.Problem) props.Case {
 	return func(p qgrf.Problem) props.Case { return withSampler(p, seed) }
 }
@@ -67,7 +76,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		want   string
 	}{
 		{"replayed rows", paper, of(replaying{}), props.Independence, "depend on each other: each row i and row i of the next ensemble"},
-		{"replayed rows, in K", paper, of(replaying{}), props.Unbiased, "depend on each other"},
+		{"replayed rows, in K", paper, hastily(replaying{}), props.Unbiased, "depend on each other"},
 		{"no node in the seed", paper, seededBy(func(e, _ uint64) uint64 { return e }), props.Independence, `row i\+\d+ of the same ensemble`},
 		{"ensemble + node", paper, seededBy(func(e, i uint64) uint64 { return e + i }), props.Independence, "row i-1 of the next ensemble"},
 		{"ensemble xor node", paper, seededBy(func(e, i uint64) uint64 { return e ^ i }), props.Independence, "depend on each other"},
@@ -181,7 +190,7 @@ func TestAnyEstimatorIsDrawn(t *testing.T) {
 	anyGraph, anyKernel := props.Graphs(6), props.Kernels()
 	// Uneven weights give a whole estimate heavy tails, and then one case can take seconds.
 	kinds := []props.Weights{props.Unit, props.Positive, props.Signed}[:tu.Repeats(1, 3)]
-	many, few := tu.Repeats(20, 60), tu.Repeats(6, 15)
+	many, few := tu.Repeats(10, 60), tu.Repeats(5, 15)
 	for name, c := range map[string]struct {
 		count int
 		cases *rapid.Generator[props.Case]

@@ -189,7 +189,7 @@ func TestLongRangeLimit(t *testing.T) {
 			t.Errorf("%v saves %v, want %v", coupling, got, want)
 		}
 	}
-	for _, coupling := range qgrf.Couplings() {
+	for _, coupling := range tu.Some(qgrf.Couplings(), 1, 2) {
 		r := relMSEOf(t, graphs.Karate(), qgrf.Laplacian(sigma, 2), qgrf.Walks{Count: 8, Coupling: coupling, AutoHalt: true})
 		if r.Sampled > 0 || r.Bound > 1e-10 || !(r.Coupled > 0 && r.Coupled <= r.IID) {
 			t.Errorf("%v has %+v", coupling, r)

@@ -67,9 +67,11 @@ func TestSlightRisesFail(t *testing.T) {
 func TestBoundCoversShortSeries(t *testing.T) {
 	t.Parallel()
 	g := graphtest.Named("cycle:600")
-	for _, c := range [][2]float64{{0.1, 0.5}, {0.3, 0.95}} {
+	for _, c := range tu.Some([][2]float64{{0.1, 0.5}, {0.3, 0.95}}, 1, 2) {
 		cfg := config(qgrf.Laplacian(c[0], 2), c[1], 2, qgrf.IID{})
-		want, cut := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0)), tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).RelMSE(t.Context(), 1e8))
+		dense := tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks))
+		want := tu.Must(dense.RelMSE(t.Context(), 0))
+		cut := tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).BySeries().RelMSE(t.Context(), 1e8))
 		if miss := math.Abs(cut.IID - want.IID); miss > cut.Bound {
 			t.Errorf("σ and p of %v: the series misses by %g, and its bound is %g", c, miss, cut.Bound)
 		}

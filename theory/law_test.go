@@ -104,7 +104,7 @@ func summedRelMSE(t *testing.T, p qgrf.Problem, m float64, survival func(int) fl
 
 func TestOwnLawsHaveTheSummedError(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct {
+	for turn, c := range []struct {
 		law    qgrf.LengthLaw
 		kernel qgrf.Kernel
 	}{
@@ -119,7 +119,8 @@ func TestOwnLawsHaveTheSummedError(t *testing.T) {
 		{nil, qgrf.Diffusion(3)},
 	} {
 		for _, g := range []*graphs.Graph{graphtest.Named("signed"), graphtest.Named("star:4")}[:tu.Repeats(1, 2)] {
-			for _, coupling := range []qgrf.Coupling{qgrf.IID{}, qgrf.Mirrored{}, qgrf.Stratified{}, qgrf.Offset{Delta: 0.1, Group: 2}, together{}} {
+			couplings := []qgrf.Coupling{qgrf.IID{}, qgrf.Mirrored{}, qgrf.Stratified{}, qgrf.Offset{Delta: 0.1, Group: 2}, together{}}
+			for _, coupling := range tu.Some(couplings, turn, 2) {
 				p := qgrf.Problem{Graph: g, Kernel: c.kernel}
 				walks := qgrf.Walks{Count: 2, Coupling: coupling, Law: c.law, AutoHalt: c.law == nil}
 				model := tu.Must(theory.ModelOf(t.Context(), p, walks))

@@ -113,7 +113,7 @@ func TestSingleEdge(t *testing.T) {
 
 func TestBoundAndSampledColumns(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"ba:600:2", "star:600"} {
+	for _, name := range tu.Some([]string{"ba:600:2", "star:600"}, 0, 2) {
 		g, cfg := graphtest.Named(name), config(qgrf.Laplacian(0.6, 2), 0.5, 8, qgrf.Antithetic{})
 		model := tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).BySeries()
 		want := tu.Must(tu.Must(tu.Must(theory.Factorize(t.Context(), g, cfg.Kernel)).Moments(t.Context(), cfg.Walks)).RelMSE(t.Context(), 0))

@@ -114,12 +114,12 @@ func TestRepellingOnLargeGraphs(t *testing.T) {
 	tu.Near(t, "by columns", tu.Must(modelOf(t, large, cfg).RelMSE(t.Context(), theory.Thorough)).Coupled, want, 1e-9)
 
 	var values, claims []float64
-	for cfg.Seed = range uint64(60) {
+	for cfg.Seed = range uint64(tu.Repeats(25, 60)) {
 		r := tu.Must(modelOf(t, large, cfg).RelMSE(t.Context(), 1))
 		values, claims = append(values, r.Coupled), append(claims, r.CoupledStdErr)
 	}
 	mean, spread := stat.MeanStdDev(values, nil)
-	tu.Near(t, "the mean of the estimates", mean, want, 5*spread/math.Sqrt(60)/want)
+	tu.Near(t, "the mean of the estimates", mean, want, 5*stat.StdErr(spread, float64(len(values)))/want)
 	tu.Near(t, "their spread", spread, stat.Mean(claims, nil), 0.5)
 
 	far := modelOf(t, large, repelling(qgrf.Diffusion(200), 0.01, 2))

@@ -200,7 +200,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		graph string
 		sigma float64
 	}{{"karate", 0.7}, {"regular:20:3", 0.1}, {"karate", 0.1}, {"grid:4:8", 0.7}}
-	for _, c := range cases[:tu.Repeats(2, len(cases))] {
+	for _, c := range cases[:tu.Repeats(1, len(cases))] {
 		name, sigma := c.graph, c.sigma
 		for _, of := range []audit.Target{audit.Features, audit.Kernel} {
 			p := on(name, qgrf.Laplacian(sigma, 2))

@@ -48,8 +48,8 @@ func sharingLengths(t *testing.T, p qgrf.Problem) maker {
 func TestSharedLengthsAreNoScale(t *testing.T) {
 	walks := qgrf.DefaultWalks().Independent()
 	for seed := range uint64(tu.Repeats(1, 4)) {
-		for _, graph := range []string{"karate", "cycle:30", "grid:5:5"} {
-			for _, sigma := range []float64{0.1, 0.4, 0.8} {
+		for k, graph := range []string{"karate", "cycle:30", "grid:5:5"} {
+			for _, sigma := range tu.Some([]float64{0.1, 0.4, 0.8}, k+1, 3) {
 				p := on(graph, qgrf.Laplacian(sigma, 2))
 				p.Seed = seed
 				r := run(t, p, walks, walks, audit.Kernel, 400, sharingLengths(t, p))

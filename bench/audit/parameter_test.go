@@ -101,11 +101,11 @@ func TestParametersAreFitted(t *testing.T) {
 	wantCauses(t, r, "--raw-weights", audit.Parameter)
 }
 
-// TestFitsHaveTheirError compares the error that a fit claims with its spread over 40 seeds.
+// TestFitsHaveTheirError compares the error that a fit claims with its spread over seeds.
 func TestFitsHaveTheirError(t *testing.T) {
 	t.Parallel()
 	var times, claims []float64
-	for seed := range uint64(40) {
+	for seed := range uint64(tu.Repeats(16, 40)) {
 		p := on("path:6", qgrf.Diffusion(1.3))
 		p.Seed = seed
 		r := auditAs(t, p, qgrf.Diffusion(0.4), audit.Features, featuresTimes(1), nil)

@@ -93,7 +93,7 @@ func within(t *testing.T, what string, got, want *float64, stdErrs ...*float64) 
 func TestCopiesGetTheOriginalsFigures(t *testing.T) {
 	t.Parallel()
 	for _, sigma := range []float64{0.6, 0.1, 3}[:tu.Repeats(1, 3)] {
-		originals := qgrf.Estimators(qgrf.Walks{Halt: 0.5, Count: 4, AutoHalt: sigma > 1})
+		originals := tu.Some(qgrf.Estimators(qgrf.Walks{Halt: 0.5, Count: 4, AutoHalt: sigma > 1}), 0, 3)
 		lineup := slices.Clone(originals)
 		for _, e := range originals {
 			lineup = append(lineup, copied{e})
@@ -221,20 +221,21 @@ func TestHiddenTailsGiveNoSaving(t *testing.T) {
 	t.Parallel()
 	geometric := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: qgrf.IID{}}
 	lengths := func(mean float64) qgrf.Walks { return qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, Law: poisson(mean)} }
-	for _, c := range []struct {
+	cases := []struct {
 		walks  qgrf.Walks
 		kernel qgrf.Kernel
 		shown  bool
 	}{
 		{lengths(1), qgrf.Laplacian(0.6, 2), false},
-		{lengths(2), qgrf.DefaultKernel(), false},
-		{lengths(3), qgrf.Laplacian(0.6, 2), false},
-		{lengths(10), qgrf.Laplacian(0.2, 2), false},
 		{lengths(2), qgrf.Diffusion(1), true},
 		{geometric, qgrf.Laplacian(0.9, 2), true},
 		{geometric, qgrf.Laplacian(1.4, 2), false},
+		{lengths(2), qgrf.DefaultKernel(), false},
+		{lengths(3), qgrf.Laplacian(0.6, 2), false},
+		{lengths(10), qgrf.Laplacian(0.2, 2), false},
 		{geometric, qgrf.Diffusion(40), false},
-	} {
+	}
+	for _, c := range cases[:tu.Repeats(4, len(cases))] {
 		p := qgrf.Problem{Graph: graphs.Karate(), Kernel: c.kernel, Seed: 1}
 		original := tu.Must(study.CheckWith(t.Context(), p, c.walks, 200))
 		r := tu.Must(study.CheckWith(t.Context(), p, copied{c.walks}, 200))

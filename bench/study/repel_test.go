@@ -21,7 +21,7 @@ func TestRepellingNeverContradictsTheory(t *testing.T) {
 	t.Parallel()
 	graph := props.Graphs(9, props.Unit, props.Positive).Filter(func(g *graphs.Graph) bool { return g.NumEdges() > 1 })
 	decided := map[bool]int{}
-	cases := tu.Repeats(60, 200)
+	cases := tu.Repeats(28, 200)
 	for seed := range cases {
 		walks := qgrf.Walks{Halt: 0.2 + 0.1*float64(seed%3), Count: 2 + seed%5, Coupling: qgrf.IID{}, Repel: true, AutoHalt: seed%7 == 0}
 		if seed%4 == 3 {

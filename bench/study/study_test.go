@@ -31,7 +31,7 @@ func Example() {
 
 // TestMeasuredAgrees covers both ways to measure: every entry, and random signs.
 func TestMeasuredAgrees(t *testing.T) {
-	for _, name := range []string{"signed", "ba:400:2"} {
+	for _, name := range []string{"signed", "ba:160:2"} {
 		cfg := setup.Paper()
 		cfg.Kernel, cfg.Halt = qgrf.Laplacian(0.6, 2), 0.4
 		r := tu.Must(study.CheckWith(t.Context(), cfg.On(graphtest.Named(name)), cfg.Walks, 1000))

@@ -15,6 +15,11 @@ import (
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
+func TestMain(m *testing.M) {
+	tu.CollectSeldom()
+	m.Run()
+}
+
 type result struct {
 	status         int
 	stdout, stderr string

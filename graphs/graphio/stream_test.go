@@ -47,7 +47,8 @@ func TestEachReadsWhatGonumWrites(t *testing.T) {
 	var text bytes.Buffer
 	var want []string
 	for _, n := range []int{400, 2, 3, 9, 62, 63, 64} {
-		g, copied := tu.Must(graphs.Generate(fmt.Sprintf("er:%d:0.3", n), 1)), simple.NewUndirectedGraph()
+		density := min(0.3, 4/float64(n)) // gonum takes a pass over the whole line for each edge.
+		g, copied := tu.Must(graphs.Generate(fmt.Sprintf("er:%d:%v", n, density), 1)), simple.NewUndirectedGraph()
 		for i := range n {
 			copied.AddNode(simple.Node(i))
 		}

@@ -51,8 +51,8 @@ func NewAwkward(seed int) Awkward {
 	return a
 }
 
-// AwkwardSeeds is the number of cases to try. It has each kernel with each kind of weight.
-func AwkwardSeeds() int { return 3 * len(awkwardKernels) * Repeats(1, 10) }
+// AwkwardSeeds is the number of cases to try. Each kernel meets two kinds of weight, or in the thorough run all three, ten times.
+func AwkwardSeeds() int { return len(awkwardKernels) * Repeats(2, 30) }
 
 func (a Awkward) String() string {
 	return fmt.Sprintf("%s, first weight %.2g", a.Kernel, a.Edges[0][2])

@@ -67,7 +67,11 @@ func Features(g Graph, kernel fmt.Stringer) *mat.Dense {
 	for k, lambda := range values {
 		values[k] = rootAt(family, args, lambda)
 	}
-	root.Product(&vectors, mat.NewDiagDense(len(values), values), vectors.T())
+	scaled := mat.DenseCopyOf(&vectors)
+	for i := range values {
+		floats.Mul(scaled.RawRowView(i), values)
+	}
+	root.Mul(scaled, vectors.T())
 	return &root
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 )
@@ -91,3 +92,17 @@ func Repeats(usual, thorough int) int {
 	}
 	return usual
 }
+
+// Some returns every n-th of a test's cases, from the given one on, or all of them if QGRF_THOROUGH is set.
+func Some[T any](cases []T, first, n int) (some []T) {
+	for k, c := range cases {
+		if k%n == first%n || Repeats(0, 1) == 1 {
+			some = append(some, c)
+		}
+	}
+	return some
+}
+
+// CollectSeldom lets the heap of a package's tests grow elevenfold between collections. They make
+// much garbage and keep next to nothing.
+func CollectSeldom() { debug.SetGCPercent(1000) }

@@ -52,8 +52,8 @@ func every(step, n int) (nodes []int) {
 func TestBlocksMeetTheirError(t *testing.T) {
 	const target = 1e-3
 	seeds := float64(tu.Repeats(3, 8))
-	for _, name := range []string{"grid:15:16", "ba:240:3"} {
-		for _, k := range []qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Diffusion(10)} {
+	for turn, name := range []string{"grid:15:16", "ba:240:3"} {
+		for _, k := range tu.Some([]qgrf.Kernel{qgrf.Laplacian(3, 2), qgrf.Diffusion(10)}, turn, 2) {
 			for what, o := range map[string]apps.BlockOptions{
 				"square":       {Rows: every(7, 240)},
 				"oblong":       {Rows: every(7, 240), Columns: every(5, 240)},

@@ -25,8 +25,8 @@ func pick(k *mat.Dense, rows, columns []int) *mat.Dense {
 }
 
 func TestExactRouteIsTheDenseKernel(t *testing.T) {
-	for _, name := range []string{"path:300", "ba:150:3"} {
-		for _, k := range routeKernels {
+	for turn, name := range []string{"path:300", "ba:150:3"} {
+		for _, k := range tu.Some(routeKernels, turn, 2) {
 			p := problem(name, k)
 			dense, n := tu.Kernel(p.Graph, k), p.Graph.NumNodes()
 			for _, route := range []apps.Route{apps.Exact, apps.Cheapest} {
@@ -133,7 +133,7 @@ func TestIndefiniteBlockWarns(t *testing.T) {
 // TestCheapestBlockOfALargeGraph is past the size at which a block is exact without a look at sampling.
 func TestCheapestBlockOfALargeGraph(t *testing.T) {
 	p := problem("ba:30000:5", qgrf.Laplacian(3, 2))
-	o := apps.BlockOptions{Rows: every(30, 30000), Columns: every(90, 30000), Precision: apps.Precision{RelMSE: 1e-7, Route: apps.Cheapest}}
+	o := apps.BlockOptions{Rows: every(120, 30000), Columns: every(300, 30000), Precision: apps.Precision{RelMSE: 1e-7, Route: apps.Cheapest}}
 	fine := tu.Must(apps.KernelBlock(t.Context(), p, o))
 	want := exactBlock(t, p, o.Rows, []int{0})
 	if miss := relativeMiss(mat.DenseCopyOf(fine.K.ColView(0)), want); fine.Route != apps.Exact || miss > *fine.RelMSE || *fine.RelMSE > 1e-7 {

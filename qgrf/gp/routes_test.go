@@ -123,8 +123,8 @@ func TestFeatureErrorAndItsWarning(t *testing.T) {
 
 // TestFitIsTheLikelihoodsMaximum moves each fitted value both ways, by more than the search's step.
 func TestFitIsTheLikelihoodsMaximum(t *testing.T) {
-	for _, o := range []Options{{}, {Noise: 0.4}, {Amplitude: 3}, {Noise: 1e-6}, {RawDiagonal: true}} {
-		for _, family := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Diffusion(1)} {
+	for turn, o := range []Options{{}, {Noise: 0.4}, {Amplitude: 3}, {Noise: 1e-6}, {RawDiagonal: true}} {
+		for _, family := range tu.Some([]qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Diffusion(1)}, turn, 2) {
 			m := newModel("path:80", family, allBut(4))
 			post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, o))
 			spec := kernel.Spec(post.Kernel)

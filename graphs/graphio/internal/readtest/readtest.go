@@ -68,5 +68,6 @@ func Main(m *testing.M) {
 	if os.Getenv("RAPID_SEED") == "" {
 		tu.Must(0, flag.Set("rapid.seed", "1"))
 	}
+	tu.CollectSeldom()
 	m.Run()
 }
