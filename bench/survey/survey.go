@@ -91,8 +91,9 @@ const (
 	mostWorkers = 1 << 10
 	// queuedPerWorker lets the others go on for a while behind one slow graph.
 	queuedPerWorker = 4
-	// graphsPerBatch hides the cost of handing over graphs that take microseconds.
-	graphsPerBatch = 256
+	// graphsPerBatch hides the cost of handing over graphs that take microseconds. With more, the rows that wait
+	// would set the pace of the collector, and the peak of memory would creep up over a long stream.
+	graphsPerBatch = 64
 )
 
 // batch is some graphs, and the place for their rows.
