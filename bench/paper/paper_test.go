@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -59,7 +61,8 @@ func agree(t *testing.T, opts paper.Options, want int) {
 			figures, known := expected[fmt.Sprint(row.Experiment, " ", row.Graph, " ", row.Walks)]
 			if k, ok := map[string]int{"iid": 0, "antithetic": 1}[row.Estimator]; ok && known {
 				compared++
-				if math.Abs(row.Mean-figures[k][0]) > 5*math.Hypot(*row.StdErr, max(figures[k][1], *row.StdErr)) {
+				allowed := 5 * math.Hypot(*row.StdErr, max(figures[k][1], *row.StdErr))
+				if near := math.Abs(row.Mean-figures[k][0]) <= allowed; !near {
 					t.Errorf("%+v ± %v, want %v", row, *row.StdErr, figures[k])
 				}
 			}
@@ -178,4 +181,37 @@ func TestMethodsMayDecline(t *testing.T) {
 	}
 	opts.Methods = []paper.Method{{Name: "empty"}}
 	tu.WantError(t, opts.Validate(), "no estimator")
+}
+
+// alone estimates the identity, which links no node to another.
+type alone struct{}
+
+func (alone) Name() string { return "alone" }
+
+func (alone) Prepare(context.Context, qgrf.Problem) (qgrf.Drawer, error) {
+	return qgrf.DrawFunc(func(row *qgrf.Row) error {
+		row.Add(row.Node(), 1)
+		return nil
+	}), nil
+}
+
+// TestUnlinkedNodesAreCounted has a strip of squares, on which the exact kernel links every node.
+func TestUnlinkedNodesAreCounted(t *testing.T) {
+	const nodes = 60
+	var mesh strings.Builder
+	for i := range nodes {
+		fmt.Fprintln(&mesh, "v", i/2, i%2, math.Sin(float64(i/2)/4))
+	}
+	for i := 1; i+3 <= nodes; i += 2 {
+		fmt.Fprintln(&mesh, "f", i, i+2, i+3, i+1)
+	}
+	path := filepath.Join(t.TempDir(), "strip.obj")
+	tu.Must(0, os.WriteFile(path, []byte(mesh.String()), 0o666))
+	opts := paper.Options{Experiments: []paper.Experiment{paper.Regression}, Graphs: []string{path}, Trials: 4}
+	opts.Methods = []paper.Method{fixed(exactly(1))}
+	if rows := results(t, opts)[0].Rows; rows[len(rows)-1].Unlinked != 0 {
+		t.Errorf("the exact kernel has %+v", rows[len(rows)-1])
+	}
+	opts.Methods = []paper.Method{fixed(alone{})}
+	tu.WantError(t, paper.Run(t.Context(), opts, func(*paper.Result) error { return nil }), "alone: no trial linked a test node")
 }

@@ -3,10 +3,12 @@ package forest
 import (
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/random"
@@ -78,4 +80,28 @@ func TestStepsAreWilsons(t *testing.T) {
 	}
 	b := tu.Must(New(a, sigma, 0).Factor(t.Context(), 1, forests))
 	tu.Near(t, "the work of a forest", float64(b.Steps)/forests, want, 0.005)
+}
+
+// TestFactorKeepsTheLeadingVector uses that the mean over a tree keeps a constant. So BBᵀ keeps √d, in every draw.
+func TestFactorKeepsTheLeadingVector(t *testing.T) {
+	const nodes, sigma, forests = 200, 2.0, 19 // These take three jobs on one thread.
+	for _, weighted := range []bool{false, true} {
+		a := sparseGraph(nodes, weighted)
+		b := tu.Must(New(a, sigma, 1).Factor(t.Context(), 1, forests))
+		dense := mat.NewDense(nodes, b.Cols, nil)
+		roots := mat.NewVecDense(nodes, nil)
+		for x := range nodes {
+			columns, values := b.Row(x)
+			for k, column := range columns {
+				dense.Set(x, int(column), values[k])
+			}
+			roots.SetVec(x, math.Sqrt(a.Strength(x)))
+			if a.Degree(x) == 0 {
+				tu.Near(t, "the diagonal at a node with no edge", floats.Dot(values, values), 1/(1+sigma*sigma), 1e-12)
+			}
+		}
+		var kept mat.Dense
+		kept.Product(dense, dense.T(), roots)
+		tu.Close(t, "BBᵀ·√d", &kept, roots, 1e-12)
+	}
 }
