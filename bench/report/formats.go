@@ -22,12 +22,6 @@ import (
 	"github.com/graphrf/qgrf/internal/atomicfile"
 )
 
-// drawing is a figure that can be put on any canvas.
-type drawing struct {
-	width, height vg.Length
-	draw          func(draw.Canvas)
-}
-
 // The formats of figures, by their extensions.
 const svgFormat, pdfFormat, pngFormat = ".svg", ".pdf", ".png"
 

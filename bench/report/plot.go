@@ -191,29 +191,38 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 	a.Tick.Marker = labelled(values)
 }
 
-// figure draws up to four charts across, with one legend at the right.
+// drawing is some charts on a grid, with one legend at the right. It can be put on any canvas.
+type drawing struct {
+	charts        []*chart
+	across, down  int
+	width, height vg.Length
+}
+
+const legendWidth = 130
+
+// figure draws up to four charts across.
 func figure(name, caption string, charts ...*chart) Figure {
-	const legendWidth = 130
 	across := min(len(charts), 4)
+	down := (len(charts) + across - 1) / across
 	width := vg.Length(420)
 	height := vg.Length(290)
 	if across > 1 {
 		width, height = 620/vg.Length(max(across, 3)), 165
 	}
-	down := (len(charts) + across - 1) / across
-	d := &drawing{width: width*vg.Length(across) + legendWidth, height: height * vg.Length(down)}
-	d.draw = func(whole draw.Canvas) {
-		whole.SetColor(color.White)
-		whole.Fill(whole.Path())
-		legend := plot.NewLegend()
-		legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
-		tiles := draw.Tiles{Rows: down, Cols: across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
-		listed := map[string]bool{}
-		for k, c := range charts {
-			c.plot(&legend, listed).Draw(tiles.At(whole, k%across, k/across))
-		}
-		legend.Draw(draw.Crop(whole, width*vg.Length(across), 0, 0, -18))
-	}
+	d := &drawing{charts, across, down, width*vg.Length(across) + legendWidth, height * vg.Length(down)}
 	svg, _ := d.encode(svgFormat) // Writing to memory cannot fail.
 	return Figure{Name: name, Caption: caption, SVG: svg, drawing: d}
+}
+
+func (d *drawing) draw(whole draw.Canvas) {
+	whole.SetColor(color.White)
+	whole.Fill(whole.Path())
+	legend := plot.NewLegend()
+	legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
+	tiles := draw.Tiles{Rows: d.down, Cols: d.across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
+	listed := map[string]bool{}
+	for k, c := range d.charts {
+		c.plot(&legend, listed).Draw(tiles.At(whole, k%d.across, k/d.across))
+	}
+	legend.Draw(draw.Crop(whole, d.width-legendWidth, 0, 0, -18))
 }
