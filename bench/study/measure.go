@@ -12,11 +12,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/kernel"
@@ -55,6 +53,7 @@ type Gauge struct {
 	spec    kernel.Spec                  // the problem's kernel, with its gain on the graph
 	model   atomic.Pointer[theory.Model] // of any walks on the problem
 	tails   *sync.Map                    // of tails, by a weak pointer to the sampler
+	lead    atomic.Pointer[leading]
 	exact   *theory.Exact
 	dense   *mat.Dense
 	nodes   int
@@ -115,10 +114,14 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 	if g.nodes > 1<<16 { // One trial fills the cores, and several would fill the memory.
 		threads = 1
 	}
+	lead, err := g.leadingVector(ctx)
+	if err != nil {
+		return nil, err
+	}
 	squares := mat.NewDense(len(draws)+1, trials, nil)
 	norms := make([]float64, trials)
-	err := parallel.Each(ctx, threads, trials, func(trial int) error {
-		z, kz, err := g.testVectors(ctx, trial)
+	err = parallel.Each(ctx, threads, trials, func(trial int) error {
+		z, kz, err := g.testVectors(ctx, trial, lead)
 		if err != nil {
 			return err
 		}
@@ -142,43 +145,6 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 		results[k] = newMeasurement(squares.RawRowView(k), norms, g.nodes, d.tails)
 	}
 	return results, nil
-}
-
-// testVectors returns vectors and their exact products, by rows. A nil z is the
-// identity.
-func (g *Gauge) testVectors(ctx context.Context, trial int) (z, kz *mat.Dense, err error) {
-	if g.dense != nil {
-		return nil, g.dense, nil
-	}
-	rng := rand.New(rand.NewPCG(g.problem.Seed, 1<<63|uint64(trial)))
-	z = mat.NewDense(g.probes(), g.nodes, nil)
-	kz = mat.NewDense(g.probes(), g.nodes, nil)
-	for r := 0; r < g.probes() && err == nil; r++ {
-		for i := range g.nodes {
-			z.Set(r, i, float64(int64(rng.Uint64())>>63|1))
-		}
-		err = g.exact.Apply(ctx, kz.RawRowView(r), z.RawRowView(r))
-	}
-	return z, kz, err
-}
-
-func squaredError(ctx context.Context, estimate qgrf.Operator, z, kz *mat.Dense) (sum float64, err error) {
-	rows, n := kz.Dims()
-	x := make([]float64, n)
-	for r := range rows {
-		if z == nil {
-			clear(x)
-			x[r] = 1
-		} else {
-			copy(x, z.RawRowView(r))
-		}
-		if err := estimate.Apply(ctx, x, x); err != nil {
-			return 0, err
-		}
-		floats.Sub(x, kz.RawRowView(r))
-		sum += floats.Dot(x, x)
-	}
-	return sum, nil
 }
 
 // MeasureEstimators returns the error of each estimator on the gauge's problem. Trials may be Auto.

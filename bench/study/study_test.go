@@ -7,6 +7,7 @@ import (
 	"log"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/graphrf/qgrf/internal/testutil/setup"
@@ -191,5 +192,48 @@ func TestNearTheFloor(t *testing.T) {
 		}
 		f := ratios[1]
 		tu.Near(t, "the error of walks", *f.Ratio*f.Floor, miss/tu.Must(exact.Dense(t.Context())).Trace(), 5**f.StdErr / *f.Ratio)
+	}
+}
+
+// TestFewTrialsMeasureALongRange has kernels whose leading eigenvalue is most of their norm, and one probe a trial.
+func TestFewTrialsMeasureALongRange(t *testing.T) {
+	p := qgrf.Problem{Graph: graphtest.Named("ba:4100:3"), Kernel: qgrf.Laplacian(5, 2)}
+	forests := qgrf.Forests{Count: 2}
+	exact := tu.Must(tu.Must(theory.Analyse(t.Context(), p, forests)).RelMSE(t.Context(), theory.Quick))
+	for p.Seed = range uint64(10) {
+		m := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).MeasureEstimators(t.Context(), 8, forests))[0]
+		if near := math.Abs(m.Mean-exact.Coupled) < 5*math.Hypot(m.StdErr, exact.CoupledStdErr); !near || m.StdErr > 0.1*m.Mean {
+			t.Errorf("seed %d measures %.4g ± %.2g, want %.4g", p.Seed, m.Mean, m.StdErr, exact.Coupled)
+		}
+	}
+}
+
+// TestProbesMeasureASeries holds the error of a truncated series to the dense one, with and without a known leading vector.
+func TestProbesMeasureASeries(t *testing.T) {
+	for _, name := range []string{"ba:160:2", "er:160:0.01", "er:160:0"} {
+		for _, k := range []qgrf.Kernel{qgrf.Laplacian(5, 2), qgrf.Resolvent(0.95, 2)} {
+			p := qgrf.Problem{Graph: graphtest.Named(name), Kernel: k, Seed: 1}
+			miss := tu.Kernel(p.Graph, k)
+			norm := miss.Norm(2)
+			first := k.Series()(0)
+			for i := range 160 {
+				miss.Set(i, i, miss.At(i, i)-first*first)
+			}
+			got := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).Baselines(t.Context()))[0].RelMSE
+			want := math.Pow(miss.Norm(2)/norm, 2)
+			if near := math.Abs(got.Best()-want) <= 6*got.BestStdErr()+1e-12; !near {
+				t.Errorf("on %s with %v, the identity has %v ± %v, want %v", name, k, got.Best(), got.BestStdErr(), want)
+			}
+		}
+	}
+}
+
+// TestAdviceOnTrialsCanBeTaken has an edge so light that no run would see a walk cross it.
+func TestAdviceOnTrialsCanBeTaken(t *testing.T) {
+	g := graphtest.FromTriples([][3]float64{{0, 1, 1e-9}, {1, 2, 1e9}, {2, 0, 1}})
+	gauge := tu.Must(study.NewGaugeFor(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}))
+	_, reason, err := gauge.Doubt(t.Context(), qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}, 1000)
+	if err != nil || !strings.Contains(reason, "no run has enough trials") {
+		t.Errorf("got %q, %v", reason, err)
 	}
 }

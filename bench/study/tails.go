@@ -24,6 +24,8 @@ type tails struct {
 }
 
 func (t tails) doubt(trials float64) string {
+	needed := evidence.Rounded(20*t.skewness*t.skewness, 1)
+	tooFew := t.skewness > doubtedSkew*math.Sqrt(max(trials, 100))
 	switch {
 	case t.infinite:
 		return "the variance is infinite, so a measured error only grows with the trials"
@@ -34,9 +36,11 @@ func (t tails) doubt(trials float64) string {
 	case math.IsInf(t.skewness, 1):
 		return "rare long walks carry the error, and its tails are too heavy for " +
 			"any run to measure: use " + t.remedy + ", or a milder kernel"
-	case t.skewness > doubtedSkew*math.Sqrt(max(trials, 100)):
+	case tooFew && needed > MaxTrials:
+		return "rare walks carry the error, and no run has enough trials to see them: use " + t.remedy
+	case tooFew:
 		return fmt.Sprintf("rare walks carry the error, and it would take some %.0f trials to see them: use %v, or %s",
-			evidence.Rounded(20*t.skewness*t.skewness, 1), remedy.MoreTrials, t.remedy)
+			needed, remedy.MoreTrials, t.remedy)
 	}
 	return ""
 }

@@ -229,6 +229,9 @@ func TestApplicationsKeepLabels(t *testing.T) {
 	if want := "node,v,status\n\"'=SUM(A1)\",1.5,known\n\"b,c\",1."; !strings.HasPrefix(got, want) || !strings.HasSuffix(got, "predicted\nd,1.5,known\ne,,unlinked\nf,,unlinked\n") {
 		t.Errorf("got %q", got)
 	}
+	if got := succeed(t, "node,v\nd,1\n", "regress g.csv --values - --exact --json"); at(t, got, "predicted") != "2" {
+		t.Errorf("of 5 nodes, one is known and two are unlinked, and got %s", got)
+	}
 	// Two half steps through a file are one whole step.
 	succeed(t, "", "diffuse g.csv --time 0.5 --method direct --exact -o half.csv")
 	if got := succeed(t, "", "diffuse g.csv --time 0.5 --method direct --exact --values half.csv"); !strings.Contains(got, `"'=SUM(A1)",0.4677735413`) {
