@@ -196,7 +196,7 @@ func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) r
 		for i := lo; i < hi; i++ {
 			if err := row.draw(d, root, node(i)); err != nil {
 				if errors.Is(err, ErrNoRows) {
-					return fmt.Errorf("estimator %s: %w", s.estimator.Name(), err)
+					return fmt.Errorf("estimator %s: %w; for rows, use %v", s.estimator.Name(), err, remedy.Thinned)
 				}
 				return fmt.Errorf("estimator %s, at node %d: %w", s.estimator.Name(), node(i), err)
 			}

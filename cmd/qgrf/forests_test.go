@@ -67,7 +67,7 @@ func TestForestsSayWhyNot(t *testing.T) {
 		"check karate --forests 0":                           "M is 0",
 		"check karate --forests 8 --walks 4":                 "--walks does not apply",
 		"check karate --forests 8 --work 4":                  "whole estimator",
-		"similar karate --from 0 --forests 8":                "no rows of features",
+		"similar karate --from 0 --forests 8":                "no rows of features; for rows, use --work",
 		"gp karate --attribute gt --holdout 0.5 --forests 8": "no rows of features",
 		"audit karate nodes --forests 8":                     "samples of the kernel",
 	} {

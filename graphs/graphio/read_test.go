@@ -57,6 +57,10 @@ func TestFiles(t *testing.T) { files.Check(t) }
 func TestLimits(t *testing.T) {
 	_, err := readtest.Read("1 2\n3 "+strings.Repeat("4", 17<<20), graphio.Options{})
 	tu.WantError(t, err, "line 2", "16 MiB")
+	// A quoted cell of many short lines is held to the same limit.
+	shortLine := strings.Repeat("x", 1<<10) + `""` + "\n"
+	_, err = readtest.Read("source,target\na,b\nb,\""+strings.Repeat(shortLine, 17<<10)+"\"\n", graphio.Options{})
+	tu.WantError(t, err, "line 3", "16 MiB")
 	_, err = readtest.Read(strings.Repeat(zipped(strings.Repeat("1 2\n", 1<<20)), 70), graphio.Options{})
 	tu.WantError(t, err, "larger than the limit of 268 MB")
 }
