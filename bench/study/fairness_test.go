@@ -115,6 +115,16 @@ func TestCopiesGetTheOriginalsFigures(t *testing.T) {
 	}
 }
 
+// TestErrorTimesSteps has the reference error of 8 independent walkers on karate. Each takes one step on average.
+func TestErrorTimesSteps(t *testing.T) {
+	t.Parallel()
+	const relMSE, steps = 4.48615e-05, 8
+	lineup := []qgrf.Estimator{qgrf.DefaultWalks().Independent()}
+	got := tu.Must(study.CompareWith(t.Context(), karateAt(0.1), lineup, 0, nil)).Costs[0]
+	within(t, "mse*steps", got.ErrorSteps, new(relMSE*steps), got.ErrorStepsStdErr)
+	tu.Near(t, "its standard error", *got.ErrorStepsStdErr, relMSE**got.Work.StdErr, 1e-5)
+}
+
 // TestWorkIsCountedArcs has the work by hand. A walker that halts with p takes (1−p)/p steps, and two
 // exact hops on a cycle cross 6 arcs and add two steps to each walker that sets out.
 func TestWorkIsCountedArcs(t *testing.T) {
