@@ -1,8 +1,11 @@
 package props
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -134,4 +137,25 @@ func TestGeneratedCasesAreStable(t *testing.T) {
 			t.Errorf("%+v has ρ(Q) = %v", walks, got)
 		}
 	}
+}
+
+// TestTwoRowsMayAgreeByChance has Hoeffding's threshold by hand. Two of ten rows are compared, in
+// one of 3 scores and at one of 4 lags.
+func TestTwoRowsMayAgreeByChance(t *testing.T) {
+	const rows, rounds, tests = 10, 10_000, 3 * 4 * 10 * 10
+	verdict := func(lead float64) error { // of the rounds that agree over those that do not
+		b := &block{unit: "ensemble", rowsApart: true, rows: rows}
+		for score := range b.signs {
+			b.signs[score] = slices.Repeat([][]int8{make([]int8, rounds)}, blockEnsembles*rows)
+		}
+		agreeing := int(rounds+lead) / 2
+		b.signs[byChoices][0] = slices.Repeat([]int8{1}, rounds)
+		b.signs[byChoices][1] = slices.Concat(slices.Repeat([]int8{1}, agreeing), slices.Repeat([]int8{-1}, rounds-agreeing))
+		return b.findDependence(strconv.Itoa)
+	}
+	threshold := math.Sqrt(2 * rounds * math.Log(2*tests/FalseAlarm))
+	allowsJust(t, "the agreement of two rows", threshold, func(lead float64) bool {
+		return !strings.Contains(fmt.Sprint(verdict(lead)), "row 0 and row 1")
+	})
+	tu.WantError(t, verdict(0.4*rounds), "row 0 and row 1 of the same ensemble", "neighbours they choose 70% of the time")
 }
