@@ -56,6 +56,14 @@ func TestProductTooLargeSaysItsSize(t *testing.T) {
 	tu.WantError(t, tu.Second(s.Product(t.Context(), 0, factors)), memory.Format(factors*400*(4+1)*12))
 }
 
+func TestForestsTooLargeSayTheirSize(t *testing.T) {
+	const count, order = 1 << 20, 3
+	p := Problem{Graph: graphtest.Named("path:100000"), Kernel: Laplacian(1, order)}
+	s := tu.Must(Prepare(t.Context(), p, Forests{Count: count}))
+	// A node and a forest take 12 bytes for each order, and 12 more while one is drawn.
+	tu.WantError(t, tu.Second(s.Estimate(t.Context(), 0)), memory.Format(100_000*count*12*(order+1)), "take fewer")
+}
+
 func TestPilotsMeasureTheErrorOfCutRows(t *testing.T) {
 	const size = 10
 	p := Problem{Graph: graphtest.Named("cycle:60"), Kernel: Laplacian(4, 2)}

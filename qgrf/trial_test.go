@@ -3,6 +3,7 @@ package qgrf_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -165,5 +166,15 @@ func TestWorkAddsUp(t *testing.T) {
 	}
 	if b := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, countedFactor{})).Factor(t.Context(), 0)); b.Steps() != 7 {
 		t.Errorf("the factor has %d steps", b.Steps())
+	}
+}
+
+// TestStitchedProductsHaveEveryOrder uses that K^(d/2) is the Laplacian kernel of order d.
+func TestStitchedProductsHaveEveryOrder(t *testing.T) {
+	p := qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(0.6, 2), Seed: 1}
+	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Stitched{Degree: 2, Of: qgrf.DefaultWalks()}))
+	for _, d := range []int{1, 3, 4} {
+		want := tu.Kernel(p.Graph, qgrf.Laplacian(0.6, d))
+		tu.Unbiased(t, fmt.Sprint("order ", d), want, 2000, func(k uint64) mat.Matrix { return tu.Must(s.Product(t.Context(), k, d)) })
 	}
 }

@@ -102,6 +102,35 @@ func TestBoardTakesThePointOfItsBudget(t *testing.T) {
 	wantTable(t, page.Sections[3].Table[1:], "[[g k 450]]")
 }
 
+func TestCostsHaveBarsOfTwoStandardErrors(t *testing.T) {
+	cost := study.Cost{Method: "mine", Walks: 4, Setup: 2, Apply: 1, RelMSE: study.Accuracy{Measured: new(0.5), StdErr: new(0.1)}}
+	wantPoints(t, figure("costs", "", costChart([]study.Cost{cost})), "mine", point{3, 0.5, 0.2})
+}
+
+func TestFiguresHaveFourChartsAcross(t *testing.T) {
+	line := &chart{series: []series{{name: "line", points: points{{1, 1, 0}, {2, 2, 0}}}}}
+	for count, rows := range map[int]int{1: 1, 4: 1, 5: 2, 9: 3} {
+		if got := figure("grid", "", slices.Repeat([]*chart{line}, count)...).drawing.down; got != rows {
+			t.Errorf("%d charts take %d rows, want %d", count, got, rows)
+		}
+	}
+}
+
+func TestWhatIsLeftOutIsCounted(t *testing.T) {
+	got := byReason([]string{"a: too slow", "b: no data", "c: too slow", "d: too slow"})
+	if want := []string{"a, and 2 more that the results list: too slow", "b: no data"}; !slices.Equal(got, want) {
+		t.Errorf("the notes are %q", got)
+	}
+}
+
+func TestDurationsHaveThreeDigits(t *testing.T) {
+	for seconds, want := range map[float64]string{1.2345e-5: "12.3µs", 0.4567: "457ms", 2.718: "2.72s"} {
+		if got := duration(seconds); got != want {
+			t.Errorf("%v seconds are %s, want %s", seconds, got, want)
+		}
+	}
+}
+
 func TestTicksAreRoundAndInRange(t *testing.T) {
 	for limits, want := range map[[2]float64]string{{0.3, 4.2}: "[0.5 1 1.5 2 2.5 3 3.5 4]", {-30, 100}: "[-20 0 20 40 60 80 100]"} {
 		var labels []string

@@ -132,3 +132,11 @@ func TestNumbersThatCouldBeLabelsAreNoted(t *testing.T) {
 		}
 	}
 }
+
+// TestSymmetryByChanceIsNoMatrix has three weighted edges whose numbers happen to make a symmetric square.
+func TestSymmetryByChanceIsNoMatrix(t *testing.T) {
+	r := tu.Must(readtest.Read("1,2,3\n2,5,4\n3,4,6\n", graphio.Options{}))
+	if got := readtest.Describe(r.Graph); got != "1-2:3 2-5:4 3-4:6" {
+		t.Errorf("the graph is %s", got)
+	}
+}
