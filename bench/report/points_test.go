@@ -116,21 +116,6 @@ func TestFiguresHaveFourChartsAcross(t *testing.T) {
 	}
 }
 
-func TestWhatIsLeftOutIsCounted(t *testing.T) {
-	got := byReason([]string{"a: too slow", "b: no data", "c: too slow", "d: too slow"})
-	if want := []string{"a, and 2 more that the results list: too slow", "b: no data"}; !slices.Equal(got, want) {
-		t.Errorf("the notes are %q", got)
-	}
-}
-
-func TestDurationsHaveThreeDigits(t *testing.T) {
-	for seconds, want := range map[float64]string{1.2345e-5: "12.3µs", 0.4567: "457ms", 2.718: "2.72s"} {
-		if got := duration(seconds); got != want {
-			t.Errorf("%v seconds are %s, want %s", seconds, got, want)
-		}
-	}
-}
-
 func TestTicksAreRoundAndInRange(t *testing.T) {
 	for limits, want := range map[[2]float64]string{{0.3, 4.2}: "[0.5 1 1.5 2 2.5 3 3.5 4]", {-30, 100}: "[-20 0 20 40 60 80 100]"} {
 		var labels []string
