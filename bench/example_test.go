@@ -57,7 +57,7 @@ func Example() {
 	report := props.Run(ctx, props.CaseOf(problem, forward{8}))
 	fmt.Println(report.Passed(), report.Err())
 
-	comparison, err := study.CompareWith(ctx, problem, []qgrf.Estimator{forward{8}, qgrf.DefaultWalks()}, study.Auto, nil)
+	comparison, err := study.CompareWith(ctx, problem, []qgrf.Estimator{forward{8}, qgrf.PaperWalks()}, study.Auto, nil)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -70,4 +70,4 @@ func Example() {
 	// antithetic 0.01
 }
 
-func BenchmarkForward(b *testing.B) { bench.Estimators(b, problem, qgrf.DefaultWalks(), forward{8}) }
+func BenchmarkForward(b *testing.B) { bench.Estimators(b, problem, qgrf.PaperWalks(), forward{8}) }

@@ -51,6 +51,7 @@ var runs atomic.Uint64
 func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	b.Helper()
 	useListedCPUs(b)
+	e = qgrf.Fixed(e)
 	exact := exactError(b, p, e)
 	p.Seed += runs.Add(1) - 1
 	sampler, err := qgrf.Prepare(b.Context(), p, e)

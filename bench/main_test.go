@@ -69,7 +69,7 @@ func eachGraph(b *testing.B, names []string, run func(*testing.B, *graphs.Graph)
 
 func couplings(b *testing.B) (list []qgrf.Coupling) {
 	b.Helper()
-	switch paper := qgrf.DefaultWalks(); *couplingsFlag {
+	switch paper := qgrf.PaperWalks(); *couplingsFlag {
 	case "":
 		return []qgrf.Coupling{paper.Independent().Coupling, paper.Coupling}
 	case "all":

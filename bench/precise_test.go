@@ -97,7 +97,7 @@ func (n named) Name() string { return n.name }
 func TestColumnsNeverShareAName(t *testing.T) {
 	walks := func(p float64, m int) qgrf.Walks { return qgrf.Walks{Halt: p, Count: m, Coupling: qgrf.IID{}} }
 	got := columnNames([]qgrf.Estimator{
-		walks(0.5, 4), walks(0.5, 8), walks(0.25, 8), qgrf.DefaultWalks(), qgrf.DefaultWalks(),
+		walks(0.5, 4), walks(0.5, 8), walks(0.25, 8), qgrf.PaperWalks(), qgrf.PaperWalks(),
 		PlainWalks{0.5, 4}, PlainWalks{0.5, 8}, named{nil, "my idea/take-2"}, named{nil, "my_idea_take_2"},
 	})
 	const want = "[iid+m4 iid+m8+p0.5 iid+m8+p0.25 antithetic antithetic~2 plain(0.5,4) plain(0.5,8) my_idea_take_2 my_idea_take_2_]"

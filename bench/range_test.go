@@ -79,7 +79,7 @@ func BenchmarkRowCost(b *testing.B) {
 	}
 	for _, name := range names {
 		b.Run("graph="+name, func(b *testing.B) {
-			p, walks := problemOn(graphtest.Named(name), sigma(3)), qgrf.DefaultWalks()
+			p, walks := problemOn(graphtest.Named(name), sigma(3)), qgrf.PaperWalks()
 			sampler := tu.Must(qgrf.Prepare(b.Context(), p, walks))
 			step := math.Inf(1)
 			for range 3 {
@@ -125,7 +125,7 @@ func plain(w qgrf.Walks) qgrf.Estimator { return w }
 // both with 2000 steps a node.
 func BenchmarkWork(b *testing.B) {
 	eachProblem(b, short("grid:40:40", "databases", "regular:1600:10"), short(sigma(1), sigma(3), sigma(10), qgrf.Diffusion(10)), func(b *testing.B, p qgrf.Problem) {
-		for _, e := range []qgrf.Estimator{atBestHalt(b, p, qgrf.DefaultWalks(), 2000, plain, study.Halts(p.Kernel)), qgrf.Thinned{Work: 2000}} {
+		for _, e := range []qgrf.Estimator{atBestHalt(b, p, qgrf.PaperWalks(), 2000, plain, study.Halts(p.Kernel)), qgrf.Thinned{Work: 2000}} {
 			b.Run("estimator="+e.Name(), func(b *testing.B) { Features(b, p, e, cmp.Or(*trialsFlag, 16)) })
 		}
 	})

@@ -20,21 +20,6 @@ func (g *Graph) ids() []int64 {
 	return ids
 }
 
-// Misplaced returns the first node whose label is less than the one before it, if all labels are whole numbers.
-// Row i of a matrix is then not the node that a reader who sorts them would expect.
-func (g *Graph) Misplaced() (node int, found bool) {
-	if l := g.labels(); l.Names == nil && l.IDs == nil { // The labels count the nodes.
-		return 0, false
-	}
-	ids := g.ids()
-	for i := 1; i < len(ids); i++ {
-		if ids[i] < ids[i-1] {
-			return i, true
-		}
-	}
-	return 0, false
-}
-
 // Sorted returns the graph with its nodes in the order of their labels: as numbers if all are whole numbers,
 // and otherwise as text, byte by byte.
 func (g *Graph) Sorted() *Graph {

@@ -1,7 +1,6 @@
 package graphs_test
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
@@ -21,18 +20,14 @@ func TestSorted(t *testing.T) {
 	}
 	for _, c := range []struct {
 		given, sorted []string
-		misplaced     string
 	}{
-		{[]string{"2", "10", "-1", "9", "0"}, []string{"-1", "0", "2", "9", "10"}, "2 true"},
-		{[]string{"2", "10", "b", "9", "a"}, []string{"10", "2", "9", "a", "b"}, "0 false"},
-		{[]string{"1", "5", "20", "21", "30"}, []string{"1", "5", "20", "21", "30"}, "0 false"},
+		{[]string{"2", "10", "-1", "9", "0"}, []string{"-1", "0", "2", "9", "10"}},
+		{[]string{"2", "10", "b", "9", "a"}, []string{"10", "2", "9", "a", "b"}},
+		{[]string{"1", "5", "20", "21", "30"}, []string{"1", "5", "20", "21", "30"}},
 	} {
 		g := build(c.given, c.given[:4])
 		if g.Sorted().Fingerprint() != build(c.sorted, c.given[:4]).Fingerprint() {
 			t.Errorf("%v is not sorted to %v, with its edges", c.given, c.sorted)
-		}
-		if got := fmt.Sprint(g.Misplaced()); got != c.misplaced {
-			t.Errorf("in %v, Misplaced gives %s", c.given, got)
 		}
 	}
 }

@@ -47,7 +47,7 @@ func TestEstimatorsAreHeldToTheirOwnClaims(t *testing.T) {
 		c.Samples = tu.Repeats(8000, 20000)
 		return Run(t.Context(), c)
 	}
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	walks.Transition = qgrf.Weighted
 	if r := run(disguised{walks, 0}); r.Err() != nil || !slices.Equal(r.Passed(), []string{"Unbiased", "Independence", "Threads"}) {
 		t.Errorf("with no claim:\n%v", r)

@@ -23,7 +23,7 @@ func (c Case) split() (qgrf.Problem, qgrf.Estimator) {
 func (c Case) on(p qgrf.Problem) Case {
 	_, walks := c.Config.Split(nil)
 	if walks.Coupling == nil {
-		walks = qgrf.DefaultWalks()
+		walks = qgrf.PaperWalks()
 	}
 	c.Graph, c.Config = p.Graph, p.Config(walks)
 	return c

@@ -19,7 +19,7 @@ func TestCasesFromConfigs(t *testing.T) {
 			t.Errorf("%#v: %v", c, err)
 		}
 	}
-	c := CaseOf(qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Diffusion(1)}, qgrf.DefaultWalks())
+	c := CaseOf(qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Diffusion(1)}, qgrf.PaperWalks())
 	c.Config.Kernel = qgrf.Laplacian(3, 2)
 	tu.WantError(t, Variance(t.Context(), c), "no finite bound")
 }

@@ -205,7 +205,7 @@ func CasesWith[E qgrf.Estimator](
 		settings, _ := qgrf.SettingsOf(e)
 		walks := settings.Walks
 		if walks.Count == 0 || walks.Law != nil { // A law of one's own may suit only some kernels.
-			walks = qgrf.DefaultWalks()
+			walks = qgrf.PaperWalks()
 		}
 		for try := 1; ; try++ {
 			declined := kernel.Spec(p.Kernel).Takes(walkmat.StepLaw(walks.Transition))

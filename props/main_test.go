@@ -25,7 +25,7 @@ const suiteFalseAlarm = 1e-6
 var (
 	graphFlag = flag.String("graph", "", "run the graph-dependent properties on this file, catalogue name or generator")
 	seedFlag  = flag.Uint64("seed", 1, "the sampler's seed on that graph")
-	estimator = qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	estimator = qgrfflag.New(qgrf.DefaultKernel(), qgrf.PaperWalks())
 	source    = catalog.Catalog{Seed: 1}
 )
 

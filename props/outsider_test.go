@@ -154,7 +154,7 @@ type boasting struct {
 }
 
 func (b boasting) Moments(ctx context.Context, p qgrf.Problem) (theory.Moments, error) {
-	model, err := theory.ModelOf(ctx, p, qgrf.DefaultWalks().Independent())
+	model, err := theory.ModelOf(ctx, p, qgrf.PaperWalks().Independent())
 	return boast{model, b}, err
 }
 

@@ -30,7 +30,7 @@ type check = func(context.Context, props.Case) error
 
 // withSampler returns a case that holds a keyed sampler to the claims of independent walks.
 func withSampler(p qgrf.Problem, seed func(ensemble, node uint64) uint64) props.Case {
-	c := props.CaseOf(p, qgrf.DefaultWalks().Independent())
+	c := props.CaseOf(p, qgrf.PaperWalks().Independent())
 	salted := func(ensemble, node uint64) uint64 { return seed(ensemble, node) + p.Seed<<56 }
 	c.Sampler = keyed{tu.Must(p.U(context.Background())), p.Kernel.Series(), salted}
 	return c
@@ -156,7 +156,7 @@ func TestUndeclaredRareEventsAreExplained(t *testing.T) {
 func TestDependentSidesHaveTheirSize(t *testing.T) {
 	t.Parallel()
 	p := karate(qgrf.Laplacian(1, 2), 1)
-	model := tu.Must(theory.ModelOf(t.Context(), p, qgrf.DefaultWalks().Independent()))
+	model := tu.Must(theory.ModelOf(t.Context(), p, qgrf.PaperWalks().Independent()))
 	bias := 0.0
 	for i := range p.Graph.NumNodes() {
 		bias += tu.Must(model.DiagonalBias(t.Context(), i))

@@ -271,7 +271,7 @@ func TestStepsOfANoiselessEstimator(t *testing.T) {
 
 func TestNearMissesAreRepeated(t *testing.T) {
 	t.Parallel()
-	c := subjectOn(t, "path:2", qgrf.PowerSeries(1, 1), qgrf.DefaultWalks()).Case
+	c := subjectOn(t, "path:2", qgrf.PowerSeries(1, 1), qgrf.PaperWalks()).Case
 	c.Samples = 15
 	first, err := searchForBias(t.Context(), c)
 	if err == nil || first.Kernel.Whole > 0.75 {
@@ -314,7 +314,7 @@ func (r *recorder) Row(_ context.Context, ensemble uint64, _ int) ([]int32, []fl
 // TestForeignRowsHaveTheirOwnEnsembles matters because only ensembles are promised to be independent.
 func TestForeignRowsHaveTheirOwnEnsembles(t *testing.T) {
 	t.Parallel()
-	s, r := subjectOn(t, "path:3", qgrf.Laplacian(0.1, 2), qgrf.DefaultWalks()), new(recorder)
+	s, r := subjectOn(t, "path:3", qgrf.Laplacian(0.1, 2), qgrf.PaperWalks()), new(recorder)
 	s.Sampler, s.sampler = r, r
 	for ensemble := range uint64(2) {
 		tu.Must(0, s.drawRows(t.Context(), ensemble, []int{0, 1, 2}, func(int, []int32, []float64) {}))

@@ -88,7 +88,7 @@ func TestMeansAllowOnlyRounding(t *testing.T) {
 	tu.Near(t, "a mean square", withRounding(3, 0), 3.000003, 1e-12)
 	tu.Near(t, "that of no error", withRounding(0, 5), 25e-26, 1e-12)
 	tu.Near(t, "that of nothing", withRounding(0, 0), 1e-280, 1e-12)
-	s := subjectOn(t, "path:2", qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	s := subjectOn(t, "path:2", qgrf.DefaultKernel(), qgrf.PaperWalks())
 	if err := s.checkSquares("x", slices.Repeat([]float64{1e-27}, 1000), 0, 0, 5, func() float64 { return 0 }); err != nil {
 		t.Errorf("rounding is called a variance: %v", err)
 	}
@@ -106,7 +106,7 @@ func TestConditionalVariance(t *testing.T) {
 // TestSquaredMissesCountEveryNode has rows that deposit nothing, so each misses the whole mean.
 func TestSquaredMissesCountEveryNode(t *testing.T) {
 	t.Parallel()
-	s := subjectOn(t, "path:4", qgrf.Laplacian(0.1, 2), qgrf.DefaultWalks())
+	s := subjectOn(t, "path:4", qgrf.Laplacian(0.1, 2), qgrf.PaperWalks())
 	s.sampler, s.Samples = idle{}, 2
 	// An entry is left out if its square is below a quarter of 1e-12 of the size.
 	const size = 1e-6

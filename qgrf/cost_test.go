@@ -98,7 +98,7 @@ func TestStitchedRowsAreUnbiased(t *testing.T) {
 }
 
 func TestListedEstimatorsGrowWithTheWalks(t *testing.T) {
-	all := Estimators(DefaultWalks())
+	all := Estimators(PaperWalks())
 	if got := fmt.Sprint(all[len(all)-2].Name(), all[len(all)-1].Name()); got != "work256nonzeros16" {
 		t.Errorf("beside 8 walks there are %s", got)
 	}

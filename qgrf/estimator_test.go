@@ -34,7 +34,7 @@ func TestRowsAreKeyed(t *testing.T) {
 		row.Add(row.Rand().IntN(9000), row.Rand().Float64())
 		return nil
 	})
-	for _, e := range append(qgrf.Estimators(qgrf.DefaultWalks()), noise) {
+	for _, e := range append(qgrf.Estimators(qgrf.PaperWalks()), noise) {
 		s, nodes := tu.Must(qgrf.Prepare(t.Context(), p, e)), []int{8999, 0, 17, 17, 4000}
 		all, some, other := tu.Must(s.Features(t.Context(), 5)), tu.Must(s.RowsAt(t.Context(), 5, nodes)), tu.Must(s.RowsAt(t.Context(), 6, nodes))
 		for k, i := range nodes {
@@ -75,7 +75,7 @@ func TestFaultyEstimators(t *testing.T) {
 		tu.WantError(t, tu.Second(tu.Must(qgrf.Prepare(t.Context(), p, draw)).Features(t.Context(), 0)), "estimator custom, at node 0", want)
 	}
 	tu.WantError(t, tu.Second(qgrf.Prepare(t.Context(), p, nil)), "no estimator")
-	tu.WantError(t, tu.Second(qgrf.Prepare(t.Context(), qgrf.Problem{}, qgrf.DefaultWalks())), "no nodes")
+	tu.WantError(t, tu.Second(qgrf.Prepare(t.Context(), qgrf.Problem{}, qgrf.PaperWalks())), "no nodes")
 }
 
 func TestPieces(t *testing.T) {
@@ -113,7 +113,7 @@ func TestStitchedFactorsAreIndependent(t *testing.T) {
 	walks := func(e qgrf.Estimator) float64 {
 		return tu.Must(qgrf.Prepare(t.Context(), s.Problem(), e)).EstimateWork()
 	}
-	tu.Near(t, "the work", walks(qgrf.Stitched{Degree: 3, Of: qgrf.DefaultWalks()}), 3*walks(qgrf.DefaultWalks()), 1e-12)
+	tu.Near(t, "the work", walks(qgrf.Stitched{Degree: 3, Of: qgrf.PaperWalks()}), 3*walks(qgrf.PaperWalks()), 1e-12)
 	for name, m := range map[string]mat.Matrix{"features": tu.Must(s.Features(t.Context(), 0)), "estimate": tu.Must(s.Estimate(t.Context(), 0))} {
 		if sum := mat.Sum(m); math.Abs(sum) == 34 {
 			t.Errorf("the %s has the same sign at every node", name)

@@ -12,7 +12,7 @@ import (
 func Example() {
 	ctx := context.Background()
 	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.1, 2), Seed: 1}
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	walks.ExactHops = 1
 	sampler, err := qgrf.Prepare(ctx, problem, walks)
 	if err != nil {
@@ -29,7 +29,7 @@ func Example() {
 func ExampleSampler_Warnings() {
 	ctx := context.Background()
 	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2)}
-	sampler, err := qgrf.Prepare(ctx, problem, qgrf.DefaultWalks())
+	sampler, err := qgrf.Prepare(ctx, problem, qgrf.PaperWalks())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -45,7 +45,7 @@ func Prepare(ctx context.Context, p Problem, e Estimator) (*Sampler, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := newSampler(p, e, drawer)
+	s := newSampler(p, settledOf(drawer, e), drawer)
 	// Cost takes no context, so pilot rows that could be slow are drawn now.
 	const longRow = scratchPerStep << 20
 	if _, known := drawer.(Coster); !known && scratchOf(drawer) > longRow {
@@ -82,7 +82,7 @@ func (s *Sampler) costUntil(stop rows.Stop) Cost {
 // Problem returns the graph, the kernel and the seed that the sampler was prepared with.
 func (s *Sampler) Problem() Problem { return s.problem }
 
-// Estimator returns the estimator that the sampler was prepared with.
+// Estimator returns the estimator that the sampler was prepared with, and the laws that it took where they were open.
 func (s *Sampler) Estimator() Estimator { return s.estimator }
 
 // Warnings returns what a user should know before trusting the features, such as
@@ -163,8 +163,7 @@ func checkScratch(d Drawer, beside float64, threads int) error {
 func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fill rows.Filler) (*Features, error) {
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
-		return nil, fmt.Errorf("%w: keep fewer with %v, take fewer walks, halt more often, "+
-			"or sample a shard of the rows at a time", err, remedy.FewerEntries)
+		return nil, fmt.Errorf("%w: keep fewer entries with %v, or sample a shard of the rows at a time", err, remedy.FewerEntries)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
 	if err := checkScratch(d, bytes, threads); err != nil {

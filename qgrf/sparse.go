@@ -45,7 +45,7 @@ func (s Sparse) Prepare(ctx context.Context, p Problem) (_ Drawer, err error) {
 	if err := cmp.Or(p.Validate(), s.Validate()); err != nil {
 		return nil, err
 	}
-	d := sparseDrawer{most: s.Nonzeros}
+	d := sparseDrawer{estimator: s}
 	if s.Of != nil {
 		d.of, err = prepareDrawer(ctx, p, s.Of)
 	} else {
@@ -58,9 +58,15 @@ func (s Sparse) Prepare(ctx context.Context, p Problem) (_ Drawer, err error) {
 }
 
 type sparseDrawer struct {
-	of   Drawer
-	most int
+	of        Drawer
+	estimator Sparse
 }
+
+func (d sparseDrawer) settled() Estimator {
+	return Sparse{d.estimator.Nonzeros, settledOf(d.of, d.estimator.Of)}
+}
+
+func (d sparseDrawer) tails(ctx context.Context) (Tails, error) { return tailsOf(ctx, d.of) }
 
 func (d sparseDrawer) Warnings(ctx context.Context) ([]string, error) { return warningsOf(ctx, d.of) }
 
@@ -71,8 +77,8 @@ func (d sparseDrawer) Draw(row *Row) error {
 		return err
 	}
 	e := row.merged()
-	tau, kept := linalg.Threshold(e.Value, float64(d.most)), 0
-	small, owed := d.most, random.Unit(row.source.Uint64())*tau // The places for entries up to τ.
+	tau, kept := linalg.Threshold(e.Value, float64(d.estimator.Nonzeros)), 0
+	small, owed := d.estimator.Nonzeros, random.Unit(row.source.Uint64())*tau // The places for entries up to τ.
 	for _, v := range e.Value {
 		small -= int(random.Bit(math.Abs(v) > tau))
 	}

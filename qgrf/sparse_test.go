@@ -74,7 +74,7 @@ func TestRoundingAddsNoEntry(t *testing.T) {
 	const nodes, most = 400, 7
 	p := Problem{Graph: graphtest.Named("path:400"), Kernel: Diffusion(1)}
 	for tenths := 1.0; tenths < 10; tenths++ {
-		d := sparseDrawer{most: most, of: DrawFunc(func(row *Row) error {
+		d := sparseDrawer{estimator: Sparse{Nonzeros: most}, of: DrawFunc(func(row *Row) error {
 			row.Add(0, 1000)
 			for j := 1; j < nodes; j++ {
 				row.Add(j, tenths/10)

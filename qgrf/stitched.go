@@ -81,6 +81,10 @@ func (d *stitchedDrawer) Warnings(ctx context.Context) ([]string, error) {
 	return d.factor.Warnings(ctx)
 }
 
+func (d *stitchedDrawer) settled() Estimator { return Stitched{d.degree, d.factor.Estimator()} }
+
+func (d *stitchedDrawer) tails(ctx context.Context) (Tails, error) { return d.factor.Tails(ctx) }
+
 func (d *stitchedDrawer) Cost() Cost {
 	piece := d.factor.Cost()
 	total := Cost{Entries: 1}

@@ -80,6 +80,13 @@ func (d thinnedDrawer) Draw(row *Row) error {
 	})
 }
 
+func (d thinnedDrawer) tails(context.Context) (Tails, error) {
+	if d.engine.Stable() {
+		return LightTails, nil
+	}
+	return InfiniteVariance, nil
+}
+
 func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {
 	if d.engine.Stable() {
 		return nil, nil

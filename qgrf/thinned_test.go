@@ -41,7 +41,7 @@ func TestCuttingARow(t *testing.T) {
 }
 
 func TestSettingsRoundTrip(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	for name, s := range map[string]qgrf.Settings{
 		"antithetic": {Walks: walks}, "work9": {Work: 9}, "nonzeros4": {Nonzeros: 4},
 		"work9+nonzeros4": {Work: 9, Nonzeros: 4}, "antithetic+nonzeros4": {Walks: walks, Nonzeros: 4},
@@ -59,7 +59,7 @@ func TestSettingsRoundTrip(t *testing.T) {
 // TestWalksCanBeDrawnTwice is for an estimator that averages others.
 func TestWalksCanBeDrawnTwice(t *testing.T) {
 	p := on(graphtest.Named("complete:200"), qgrf.Laplacian(1, 2))
-	for _, e := range []qgrf.Estimator{qgrf.DefaultWalks(), qgrf.Thinned{Work: 8}} {
+	for _, e := range []qgrf.Estimator{qgrf.PaperWalks(), qgrf.Thinned{Work: 8}} {
 		d := tu.Must(e.Prepare(t.Context(), p))
 		once := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).Features(t.Context(), 0))
 		twice := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, custom(func(r *qgrf.Row) error { return errors.Join(d.Draw(r), d.Draw(r)) }))).Features(t.Context(), 0))

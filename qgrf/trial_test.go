@@ -69,7 +69,7 @@ func TestTwoDifferentSides(t *testing.T) {
 	side := func(d int) qgrf.Drawer {
 		q := p
 		q.Kernel = qgrf.Laplacian(0.6, d)
-		return tu.Must(qgrf.DefaultWalks().Prepare(t.Context(), q))
+		return tu.Must(qgrf.PaperWalks().Prepare(t.Context(), q))
 	}
 	short, long := side(1), side(3)
 	identity := qgrf.DrawFunc(func(row *qgrf.Row) error {
@@ -157,7 +157,7 @@ func (countedFactor) DrawFactor(_ context.Context, trial *qgrf.Trial) (*qgrf.Fea
 
 func TestWorkAddsUp(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("path:5"), Kernel: qgrf.Laplacian(0.6, 2), Seed: 1}
-	for _, e := range []qgrf.Estimator{qgrf.DefaultWalks(), qgrf.Forests{Count: 3}} {
+	for _, e := range []qgrf.Estimator{qgrf.PaperWalks(), qgrf.Forests{Count: 3}} {
 		s := tu.Must(qgrf.Prepare(t.Context(), p, e))
 		want := tu.Must(s.Estimate(t.Context(), 0)).Work() + tu.Must(s.Estimate(t.Context(), 1)).Work()
 		if got := tu.Must(s.Product(t.Context(), 0, 4)).Work(); got != want || got <= 0 {
@@ -172,7 +172,7 @@ func TestWorkAddsUp(t *testing.T) {
 // TestStitchedProductsHaveEveryOrder uses that K^(d/2) is the Laplacian kernel of order d.
 func TestStitchedProductsHaveEveryOrder(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(0.6, 2), Seed: 1}
-	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Stitched{Degree: 2, Of: qgrf.DefaultWalks()}))
+	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Stitched{Degree: 2, Of: qgrf.PaperWalks()}))
 	for _, d := range []int{1, 3, 4} {
 		want := tu.Kernel(p.Graph, qgrf.Laplacian(0.6, d))
 		tu.Unbiased(t, fmt.Sprint("order ", d), want, 2000, func(k uint64) mat.Matrix { return tu.Must(s.Product(t.Context(), k, d)) })

@@ -40,11 +40,27 @@ type Walks struct {
 	AutoHalt bool
 	// Law, unless it is nil, replaces Halt by a law of lengths of your own.
 	Law LengthLaw
+
+	// OpenLengths and OpenSteps let the sampler replace the paper's p = 0.5, and its uniform steps, where
+	// their tails would be heavy. It then takes AutoHalt, and Natural or Weighted steps. Any other Halt or
+	// Transition is kept. Sampler.Estimator returns what was taken.
+	OpenLengths, OpenSteps bool
 }
 
-// DefaultWalks returns the paper's estimator: eight walkers in antithetic pairs, with
-// p = 0.5 and uniform steps.
-func DefaultWalks() Walks { return Walks{Halt: 0.5, Count: 8, Coupling: Antithetic{}} }
+const paperHalt = 0.5
+
+// PaperWalks returns the paper's estimator: eight walkers in antithetic pairs, with
+// p = 0.5 and uniform steps. Its variance is infinite at long range.
+func PaperWalks() Walks { return Walks{Halt: paperHalt, Count: 8, Coupling: Antithetic{}} }
+
+// DefaultWalks returns PaperWalks with both laws open, so that their variance is finite at any range.
+// To reach a given error, let study.Choose pick the estimator and its work.
+func DefaultWalks() Walks {
+	w := PaperWalks()
+	w.OpenLengths = true
+	w.OpenSteps = true
+	return w
+}
 
 const (
 	maxWalks     = 1 << 24
@@ -108,25 +124,42 @@ func (w Walks) Name() string {
 }
 
 // Prepare implements Estimator, in time linear in the graph. It is an error if w
-// is invalid, if one node's walks cannot fit in memory, or if the exact hops would
-// make the features dense.
+// is invalid, if one node's walks cannot fit in memory, if the exact hops would
+// make the features dense, or if no choice of the open laws has a finite variance.
 func (w Walks) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := cmp.Or(p.Validate(), w.Validate()); err != nil {
 		return nil, err
 	}
+	if w.OpenLengths || w.OpenSteps {
+		return w.prepareOpen(ctx, p)
+	}
+	return w.prepareFixed(ctx, p)
+}
+
+func (w Walks) prepareFixed(ctx context.Context, p Problem) (walkDrawer, error) {
 	engine, err := walk.New(ctx, p.adjacency(), walk.Params{
 		Kernel: kernel.Spec(p.Kernel), Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
 		Law:      kernel.Choice{Halt: w.Halt, Matched: w.AutoHalt, Given: w.Law},
 		Coupling: func(p float64) walk.Coupling { return pattern(w.Coupling, p) },
 		Steps:    walkmat.StepLaw(w.Transition), Repel: w.Repel,
 	})
-	if err != nil {
-		return nil, err
-	}
-	return walkDrawer{engine}, nil
+	return walkDrawer{engine, w}, err
 }
 
-type walkDrawer struct{ *walk.Engine }
+type walkDrawer struct {
+	*walk.Engine
+	walks Walks
+}
+
+func (d walkDrawer) settled() Estimator { return d.walks }
+
+func (d walkDrawer) tails(ctx context.Context) (Tails, error) {
+	tails, err := d.Tails(ctx)
+	if d.walks.Transition == Reinforced { // Its loads have no bound.
+		tails = max(tails, HeavyTails)
+	}
+	return tails, err
+}
 
 func (d walkDrawer) Cost() Cost { return Cost{d.RowSize(), d.RowWork()} }
 

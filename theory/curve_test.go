@@ -155,13 +155,13 @@ func TestSpectrumAndSeriesOnAwkwardGraphs(t *testing.T) {
 }
 
 func TestShortRangeLaw(t *testing.T) {
-	model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel()}, qgrf.DefaultWalks()))
+	model := tu.Must(theory.ModelOf(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel()}, qgrf.PaperWalks()))
 	tu.Near(t, "karate", theory.ReturnProbability(graphs.Karate()), 0.16860991, 3e-8)
 	for name, want := range map[string]float64{"regular:40:5": 1.0 / 9, "cycle:50": 1.0 / 3, "star:30": 1.0 / 29} {
 		g := graphtest.Named(name)
 		law, _ := model.ShortRangeSaving(theory.ReturnProbability(g))
 		tu.Near(t, name, law, want, 1e-12)
-		tu.Near(t, name+", exactly", relMSEOf(t, g, qgrf.Laplacian(1e-4, 2), qgrf.DefaultWalks()).Saving(), want, 1e-6)
+		tu.Near(t, name+", exactly", relMSEOf(t, g, qgrf.Laplacian(1e-4, 2), qgrf.PaperWalks()).Saving(), want, 1e-6)
 	}
 	kite := graphtest.Named("kite")
 	for _, coupling := range qgrf.Couplings() {

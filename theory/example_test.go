@@ -13,7 +13,7 @@ import (
 func Example() {
 	ctx := context.Background()
 	problem := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.1, 2)}
-	model, err := theory.ModelOf(ctx, problem, qgrf.DefaultWalks())
+	model, err := theory.ModelOf(ctx, problem, qgrf.PaperWalks())
 	if err != nil {
 		log.Fatal(err)
 	}

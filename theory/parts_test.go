@@ -25,7 +25,7 @@ func smallModel(t *testing.T, name string, k qgrf.Kernel, walks qgrf.Walks) *Mod
 }
 
 func TestEqualVariancesDoNotFail(t *testing.T) {
-	m := smallModel(t, "path:3", qgrf.Laplacian(0.5, 2), qgrf.DefaultWalks().Independent())
+	m := smallModel(t, "path:3", qgrf.Laplacian(0.5, 2), qgrf.PaperWalks().Independent())
 	if v := tu.Must(m.verdictOn(t.Context(), [][2]int{{0, 1}}, "", nil)); v.Outcome != Holds {
 		t.Errorf("the verdict is %+v", v)
 	}

@@ -25,7 +25,7 @@ func TestGivenSeries(t *testing.T) {
 	relMSE := func(g *graphs.Graph, k qgrf.Kernel, w qgrf.Walks) theory.RelMSE {
 		return tu.Must(rawModel(t, g, k, w).RelMSE(t.Context(), theory.Thorough))
 	}
-	karate, walks := graphs.Karate(), qgrf.DefaultWalks()
+	karate, walks := graphs.Karate(), qgrf.PaperWalks()
 	tu.Near(t, "a signed series", relMSE(karate, qgrf.PowerSeries(1, -0.4, 0.3), walks).IID, 0.14532834, 1e-7)
 
 	pair := graphtest.FromTriples([][3]float64{{0, 1, 0.3}, {1, 2, -0.4}}) // Its radius is 0.5.

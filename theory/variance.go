@@ -62,6 +62,8 @@ const (
 	Thorough = 1.2e11
 	// Quick suits a loop over many models.
 	Quick = 2e8
+	// Rough takes a fraction of a second, and gives the error to a few per cent.
+	Rough = Quick / 10
 )
 
 func publicEntry(i, j int, e variance.Entry) Entry {
@@ -117,7 +119,7 @@ func (m *Model) certainEntry(ctx context.Context, i, j int) (Entry, error) {
 // RelMSE returns the relative mean squared error of the whole kernel, in O(N)
 // memory for the paper's kernel. If summing every column would exceed the
 // budget, it samples them and says so. A model that is BySpectrum sums over the eigenvalues, or their
-// moments. Those serve every model that Vary gives, so they may take two seconds whatever the budget.
+// moments. Those serve every model that Vary gives, so they may take ten times a budget, up to two seconds.
 func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 	if err := m.hasVariance(); err != nil || m.walkers.Deterministic() {
 		return RelMSE{}, err

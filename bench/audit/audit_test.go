@@ -73,7 +73,7 @@ func on(name string, k qgrf.Kernel) qgrf.Problem {
 }
 
 func TestCorrectSamplersPass(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	cases := []struct {
 		p qgrf.Problem
 		e qgrf.Estimator
@@ -111,7 +111,7 @@ func awkward(seed uint64) (qgrf.Problem, qgrf.Estimator) {
 		qgrf.Laplacian(0.01, 2), qgrf.Laplacian(0.3, 2), qgrf.Laplacian(1.3, 2), qgrf.Laplacian(3, 2), qgrf.Diffusion(2), qgrf.Diffusion(10), qgrf.Diffusion(50),
 		qgrf.Resolvent(0.5, 2), qgrf.Resolvent(0.9, 2), qgrf.RandomWalk(2, 3), qgrf.RandomWalk(2, 8), qgrf.Cosine(math.Pi / 4),
 	}
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	walks.Count, walks.Halt, walks.AutoHalt = []int{2, 8}[r.IntN(2)], []float64{0.1, 0.5}[r.IntN(2)], r.IntN(2) == 0
 	walks.ExactHops = r.IntN(4) / 3
 	estimators := []qgrf.Estimator{
@@ -195,7 +195,7 @@ func (c cut) Draw(row *qgrf.Row) error {
 }
 
 func TestFaultsAreNamed(t *testing.T) {
-	walks := qgrf.DefaultWalks().Independent()
+	walks := qgrf.PaperWalks().Independent()
 	cases := []struct {
 		graph string
 		sigma float64
@@ -233,7 +233,7 @@ func TestFaultsAreNamed(t *testing.T) {
 }
 
 func TestNumbersAreRight(t *testing.T) {
-	p, walks := on("karate", qgrf.Laplacian(0.3, 2)), qgrf.DefaultWalks()
+	p, walks := on("karate", qgrf.Laplacian(0.3, 2)), qgrf.PaperWalks()
 	r := run(t, p, walks, walks, audit.Features, 1000, func(s *qgrf.Sampler, k uint64) mat.Matrix { return features(s, k) })
 	if math.Abs(*r.RelMSE-*r.Exact.Antithetic) > 5**r.RelMSEStdErr || *r.Exact.IID <= *r.Exact.Antithetic || *r.Floor >= *r.FeatureError {
 		t.Error(report.Audit("", r).Text())
@@ -256,7 +256,7 @@ func TestNumbersAreRight(t *testing.T) {
 }
 
 func TestInconclusive(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	for want, c := range map[string]struct {
 		sigma        float64
 		count, cycle uint64
@@ -269,7 +269,7 @@ func TestInconclusive(t *testing.T) {
 }
 
 func TestNoiseIsNoPass(t *testing.T) {
-	walks, noise := qgrf.DefaultWalks(), rand.New(rand.NewPCG(1, 2))
+	walks, noise := qgrf.PaperWalks(), rand.New(rand.NewPCG(1, 2))
 	r := run(t, on("path:4", qgrf.Laplacian(0.1, 2)), walks, walks, audit.Features, 100, func(s *qgrf.Sampler, k uint64) mat.Matrix {
 		m := features(s, k)
 		m.Apply(func(_, _ int, v float64) float64 { return v + 50*noise.NormFloat64() }, m)
@@ -281,7 +281,7 @@ func TestNoiseIsNoPass(t *testing.T) {
 }
 
 func TestRootsWithABranchPoint(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	walks.AutoHalt = true
 	for _, k := range []qgrf.Kernel{qgrf.Cosine(math.Pi / 4), qgrf.RandomWalk(2, 3)} {
 		for factor, want := range map[float64][]audit.Cause{1: nil, 1.2: {audit.Scale}} { // The tails may be too heavy for a pass.
@@ -295,7 +295,7 @@ func TestRootsWithABranchPoint(t *testing.T) {
 
 func TestBadSamples(t *testing.T) {
 	fresh := func() *audit.Audit {
-		return tu.Must(audit.New(t.Context(), on("path:2", qgrf.Diffusion(1)), qgrf.DefaultWalks(), audit.Kernel))
+		return tu.Must(audit.New(t.Context(), on("path:2", qgrf.Diffusion(1)), qgrf.PaperWalks(), audit.Kernel))
 	}
 	file := func(m *mat.Dense) string {
 		var b strings.Builder

@@ -46,7 +46,7 @@ func sharingLengths(t *testing.T, p qgrf.Problem) maker {
 }
 
 func TestSharedLengthsAreNoScale(t *testing.T) {
-	walks := qgrf.DefaultWalks().Independent()
+	walks := qgrf.PaperWalks().Independent()
 	for seed := range uint64(tu.Repeats(1, 4)) {
 		for k, graph := range []string{"karate", "cycle:30", "grid:5:5"} {
 			for _, sigma := range tu.Some([]float64{0.1, 0.4, 0.8}, k+1, 3) {
@@ -65,7 +65,7 @@ func TestSharedLengthsAreNoScale(t *testing.T) {
 
 // TestScaleNeedsMoreThanTheDiagonal has a factor that the other entries are far too noisy to show.
 func TestScaleNeedsMoreThanTheDiagonal(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	for factor, offered := range map[float64]bool{1.0003: false, 1.01: true, 1.2: true} { // The second is 1 + σ².
 		r := run(t, on("karate", qgrf.DefaultKernel()), walks, walks, audit.Features, 50, featuresTimes(factor))
 		if !slices.Equal(r.Causes, []audit.Cause{audit.Scale}) || strings.Contains(r.Details[0], "--scale") != offered {
@@ -96,7 +96,7 @@ func TestChanceRepeatsAreAccepted(t *testing.T) {
 // TestTwoOutcomes has the exact features, times 0.5 or 1.5 as a coin falls. If they average to
 // something else, that could as well be two seeds used again and again.
 func TestTwoOutcomes(t *testing.T) {
-	p, walks := on("path:5", qgrf.Laplacian(0.5, 2)), qgrf.DefaultWalks()
+	p, walks := on("path:5", qgrf.Laplacian(0.5, 2)), qgrf.PaperWalks()
 	for low, want := range map[float64]audit.Verdict{0.5: audit.Consistent, 1.2: audit.Inconclusive} {
 		coin := rand.New(rand.NewPCG(1, 1))
 		r := run(t, p, walks, walks, audit.Features, 200, func(*qgrf.Sampler, uint64) mat.Matrix {
@@ -111,7 +111,7 @@ func TestTwoOutcomes(t *testing.T) {
 }
 
 func TestOneFileGivenTwiceIsRefused(t *testing.T) {
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	r := run(t, on("karate", qgrf.DefaultKernel()), walks, walks, audit.Features, 100, func(s *qgrf.Sampler, k uint64) mat.Matrix { return features(s, k%99) })
 	if !strings.Contains(r.Reason, "1 of the 100 samples are repeated") {
 		t.Error(r.Reason)
@@ -120,8 +120,8 @@ func TestOneFileGivenTwiceIsRefused(t *testing.T) {
 
 func TestAdviceLeavesOutALongCommand(t *testing.T) {
 	truth, claimed := on("karate", qgrf.Laplacian(0.75, 2)), on("karate", qgrf.Laplacian(0.6, 2))
-	s := tu.Must(qgrf.Prepare(t.Context(), truth, qgrf.DefaultWalks()))
-	a := tu.Must(audit.New(t.Context(), claimed, qgrf.DefaultWalks(), audit.Features))
+	s := tu.Must(qgrf.Prepare(t.Context(), truth, qgrf.PaperWalks()))
+	a := tu.Must(audit.New(t.Context(), claimed, qgrf.PaperWalks(), audit.Features))
 	for k := range uint64(200) {
 		a.Command += fmt.Sprintf(" run%d.npz", k)
 		tu.Must(0, a.Add(featuresTimes(1/0.64)(s, k)))

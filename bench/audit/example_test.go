@@ -16,11 +16,11 @@ import (
 func Example() {
 	ctx := context.Background()
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(0.5, 2)}
-	sampler, err := qgrf.Prepare(ctx, p, qgrf.DefaultWalks())
+	sampler, err := qgrf.Prepare(ctx, p, qgrf.PaperWalks())
 	if err != nil {
 		log.Fatal(err)
 	}
-	samples, err := audit.New(ctx, p, qgrf.DefaultWalks(), audit.Features)
+	samples, err := audit.New(ctx, p, qgrf.PaperWalks(), audit.Features)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -25,8 +25,8 @@ func TestSparseFilesHoldTheirMatrix(t *testing.T) {
 
 	var file bytes.Buffer
 	p := onGraph("kite", qgrf.Laplacian(1, 2))
-	block := tu.Must(featureio.SampleWith(t.Context(), p, qgrf.DefaultWalks()))
+	block := tu.Must(featureio.SampleWith(t.Context(), p, qgrf.PaperWalks()))
 	tu.Must(0, block.Encode(t.Context(), &file, tu.Must(featureio.FormatOf("features.npz"))))
-	want := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, qgrf.DefaultWalks())).Features(t.Context(), 0))
+	want := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks())).Features(t.Context(), 0))
 	tu.Must(0, holds(want).read(t.Context(), &file))
 }

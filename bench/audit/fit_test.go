@@ -25,7 +25,7 @@ func onGraph(name string, k qgrf.Kernel) qgrf.Problem {
 // entry. They come in opposite pairs, so that their own mean is exact.
 func withNoise(t *testing.T, p qgrf.Problem, of Target, mean *mat.Dense, noise float64, pairs int) *Audit {
 	t.Helper()
-	a := tu.Must(New(t.Context(), p, qgrf.DefaultWalks(), of))
+	a := tu.Must(New(t.Context(), p, qgrf.PaperWalks(), of))
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range pairs {
 		var change, sample mat.Dense
@@ -317,7 +317,7 @@ func TestPermutedAllowsTwiceTheNoise(t *testing.T) {
 }
 
 func TestLargeGraphsAreRefused(t *testing.T) {
-	_, err := New(t.Context(), onGraph("path:100000", qgrf.Diffusion(1)), qgrf.DefaultWalks(), Features)
+	_, err := New(t.Context(), onGraph("path:100000", qgrf.Diffusion(1)), qgrf.PaperWalks(), Features)
 	tu.WantError(t, err, "1.5 TB")
 }
 

@@ -30,7 +30,7 @@ import (
 // auditAs audits correct samples of one kernel, times a factor, as if they were of another.
 func auditAs(t *testing.T, p qgrf.Problem, claimed qgrf.Kernel, of audit.Target, draw maker, prepare func(*audit.Audit) error) *audit.Report {
 	t.Helper()
-	walks := qgrf.DefaultWalks().Independent()
+	walks := qgrf.PaperWalks().Independent()
 	s := tu.Must(qgrf.Prepare(t.Context(), p, walks))
 	p.Kernel = claimed
 	a := tu.Must(audit.New(t.Context(), p, walks, of))
@@ -192,7 +192,7 @@ func TestGivenMean(t *testing.T) {
 	mean.PermuteCols(order, false)
 	wantCauses(t, against(mean), "another order", audit.Order)
 
-	a := tu.Must(audit.New(t.Context(), p, qgrf.DefaultWalks(), audit.Features))
+	a := tu.Must(audit.New(t.Context(), p, qgrf.PaperWalks(), audit.Features))
 	tu.WantError(t, a.SetMean(mat.NewDense(34, 3, nil)), "34 × 3")
 	tu.WantError(t, a.SetMean(mat.NewDense(34, 34, nil)), "norm 0")
 	tu.Must(0, a.Add(mean))
@@ -203,7 +203,7 @@ func TestGivenMean(t *testing.T) {
 // read from every kind of file.
 func TestFiguresAreTheirSums(t *testing.T) {
 	t.Parallel()
-	p, walks := on("kite", qgrf.Laplacian(0.3, 2)), qgrf.DefaultWalks()
+	p, walks := on("kite", qgrf.Laplacian(0.3, 2)), qgrf.PaperWalks()
 	s, a := tu.Must(qgrf.Prepare(t.Context(), p, walks)), tu.Must(audit.New(t.Context(), p, walks, audit.Features))
 	root, exact := tu.Features(p.Graph, p.Kernel), tu.Kernel(p.Graph, p.Kernel)
 	relative := func(got, want *mat.Dense) float64 {

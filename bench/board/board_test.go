@@ -140,7 +140,7 @@ func TestResultsReadBack(t *testing.T) {
 
 // TestProblemsAreFixed pins the graphs that need no data. If one changes, so must board.Set.
 func TestProblemsAreFixed(t *testing.T) {
-	for name, want := range map[string]string{"grid:40:40": "6ca8e5dd8672a221", "ba:1600:3": "98cb5bd67098f960", "points": "5b654a77a9e3973d"} {
+	for name, want := range map[string]string{"grid:40:40": "6ca8e5dd8672a221", "ba:1600:3": "98cb5bd67098f960", "points": "87d4e0518c91679a"} {
 		if got := tu.Must(board.Problem{Graph: name}.Load("")).Fingerprint(); !strings.HasPrefix(got, want) {
 			t.Errorf("%s has the fingerprint %s", name, got)
 		}

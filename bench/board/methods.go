@@ -65,7 +65,7 @@ func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
 	if t.steps, err = study.BestSteps(ctx, p); err != nil {
 		return err
 	}
-	t.model, err = theory.ModelOf(ctx, p, qgrf.DefaultWalks())
+	t.model, err = theory.ModelOf(ctx, p, qgrf.PaperWalks())
 	return err
 }
 
@@ -77,7 +77,8 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 		return best, err
 	}
 	least := math.Inf(1)
-	for halt := 0.95; halt > slices.Min(study.Halts(p.Kernel)); halt /= ratio {
+	lowest := slices.Min(study.Halts(p.Kernel)) / 9 // Walks nine times as long as any that advise tries.
+	for halt := 0.95; halt > lowest; halt /= ratio {
 		length := (1 - halt) / halt
 		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(budget/length/2))), Coupling: coupling, Transition: t.steps}
 		work := float64(w.Count) * length

@@ -14,7 +14,7 @@ import (
 func TestDistanceIsTheDenseOne(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(0.8, 1)}
 	kernel := tu.Kernel(p.Graph, p.Kernel)
-	for _, e := range []qgrf.Estimator{qgrf.DefaultWalks(), qgrf.Forests{Count: 3}, qgrf.Stitched{Degree: 2, Of: qgrf.DefaultWalks()}} {
+	for _, e := range []qgrf.Estimator{qgrf.PaperWalks(), qgrf.Forests{Count: 3}, qgrf.Stitched{Degree: 2, Of: qgrf.PaperWalks()}} {
 		estimate := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).Estimate(t.Context(), 0))
 		var miss mat.Dense
 		miss.Sub(estimate, kernel)

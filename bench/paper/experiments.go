@@ -92,7 +92,7 @@ func distanceOfPair(left, right *qgrf.Features, kernel *mat.Dense) float64 {
 
 // agreement compares exact and measured error for two independent ensembles.
 func agreement(ctx context.Context, p qgrf.Problem, trials int) ([]Point, error) {
-	pairs := qgrf.DefaultWalks()
+	pairs := qgrf.PaperWalks()
 	model, err := theory.ModelOf(ctx, p, pairs)
 	if err != nil {
 		return nil, err

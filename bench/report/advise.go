@@ -11,7 +11,7 @@ import (
 // Advise returns the report on advice for the named graph.
 func Advise(name string, a *study.Advice) Page {
 	s := Section{Table: [][]string{{"estimator", "p", "walks", "work per node", "rel. MSE", "from"}}}
-	s.Lead = []string{"Use: " + cmp.Or(a.Recommended.Flags, a.Best.Flags)}
+	s.Lead = []string{"Use: " + a.Recommended.Flags}
 	for _, note := range a.Notes {
 		s.Lead = append(s.Lead, sentence(note))
 	}
@@ -25,9 +25,8 @@ func Advise(name string, a *study.Advice) Page {
 		}
 		s.Table = append(s.Table, []string{c.Estimator, p, walks, fmt.Sprintf("%.4g", c.Work), figureOf(study.Cost{RelMSE: c.RelMSE}), source(c.RelMSE)})
 	}
-	b := a.Best
+	b := a.Recommended
 	switch {
-	case b.Walks+b.Forests == 0:
 	case a.Confirmed != nil:
 		verb := map[bool]string{true: "confirms", false: "does NOT confirm"}[*a.Confirmed]
 		s.Notes = append(s.Notes, fmt.Sprintf("Sampling %s %s: the measured error is %s.",

@@ -16,7 +16,7 @@ func Check(name string, r *study.Report) Page {
 	page := Page{
 		Title:    fmt.Sprintf("%s: %d nodes, %d edges", name, r.Graph.Nodes, r.Graph.Edges),
 		Facts:    []string{describe(r.Parameters, r.Estimator), radii(r)},
-		Sections: []Section{{Title: "Verdict: " + string(r.Verdict), Lead: []string{sentence(r.Reason)}}, errorSection(r)},
+		Sections: []Section{{Title: "Verdict: " + string(r.Verdict), Lead: verdictLead(r)}, errorSection(r)},
 	}
 	if r.Matrices != nil && r.CouplesOnlyLengths() {
 		page.Sections = append(page.Sections, matrixSection(r))
@@ -36,7 +36,8 @@ func Check(name string, r *study.Report) Page {
 	}
 	var notes []string
 	for _, note := range r.Notes {
-		if r.CouplesOnlyLengths() || !strings.HasPrefix(note, study.NoMatrices) {
+		besideThePoint := !r.CouplesOnlyLengths() && strings.HasPrefix(note, study.NoMatrices)
+		if !besideThePoint && note != study.WorseThanNone { // That one stands beside the verdict.
 			notes = append(notes, sentence(note))
 		}
 	}
@@ -44,6 +45,16 @@ func Check(name string, r *study.Report) Page {
 		page.Sections = append(page.Sections, Section{Notes: notes})
 	}
 	return page
+}
+
+// verdictLead gives the reason for the verdict. A verdict is about two estimators, so it adds if neither is of use.
+func verdictLead(r *study.Report) []string {
+	lead := []string{sentence(r.Reason)}
+	if r.WorseThanNone() {
+		lead = append(lead, fmt.Sprintf("But this estimate is worse than none: its relative squared error is %.3g, and a matrix of zeros has 1.",
+			r.RelMSE.Coupled.Best()))
+	}
+	return lead
 }
 
 // radii gives those of rho(U), rho(Q) and c that bear on the estimator.

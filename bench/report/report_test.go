@@ -95,7 +95,7 @@ graph & $\sigma$ \\
 }
 
 func TestExtensionDecidesTheFormat(t *testing.T) {
-	figure := report.Leaderboard([]report.Standing{{Method: "m", Kernel: "σ = 3", Gain: 2}}).Figures[0]
+	figure := report.Compare("a graph", &study.Comparison{Costs: []study.Cost{{Method: "m", Walks: 2, Setup: 1, RelMSE: study.Accuracy{Exact: new(0.5)}}}}).Sections[0].Figures[0]
 	for name, start := range map[string]string{"a.pdf": "%PDF-", "a.PNG": "\x89PNG", "a.svg": "<?xml", "a": "<?xml", "a.out": "<?xml"} {
 		path := filepath.Join(t.TempDir(), name)
 		tu.Must(0, figure.WriteFile(t.Context(), path))

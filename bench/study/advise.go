@@ -1,51 +1,32 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
+	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/theory"
 )
 
-// Choice is an estimator that reaches a target error.
-type Choice struct {
-	// Use is the estimator. Settings and Flags describe it, and Estimator is its name.
-	Use qgrf.Estimator `json:"-"`
-	// Config is zero unless the estimator is walks.
-	//
-	// Deprecated: Use has the estimator, whatever its kind.
-	Config    qgrf.Config   `json:"-"` //nolint:staticcheck // A released field.
-	Settings  qgrf.Settings `json:"-"`
-	Estimator string        `json:"estimator"`
-	Flags     string        `json:"flags"`
-	featureio.Parameters
-	// Work counts a node's expected steps, exact terms and entries, and a quarter
-	// for each walker. Unlike a time, it is the same on every machine.
-	Work   float64  `json:"work"`
-	RelMSE Accuracy `json:"rel_mse"`
-}
-
-// Advice is the result of AdviseFor.
+// Advice is the result of Advise.
 type Advice struct {
 	Target float64 `json:"target"`
+	// Recommended is the cheapest of all. Confirmed says whether its measured error is consistent
+	// with the target, and is nil if sampling cannot tell.
+	Recommended Choice `json:"recommended"`
+	Confirmed   *bool  `json:"confirmed"`
 	// Best is the cheapest of the walks with one halting probability, or if none
 	// reaches the target, Recommended.
 	Best Choice `json:"best"`
-	// Confirmed says whether Best's measured error is consistent with the target.
-	// It is nil if sampling cannot tell.
-	Confirmed *bool `json:"confirmed"`
-	// Others has the cheapest for each other number of exact hops that was tried.
+	// Others has the cheapest of those for each other number of exact hops that was tried.
 	Others []Choice `json:"others"`
-	// Beyond has the cheapest with lengths matched to the kernel, with repelling, with thinned
-	// propagation, and with forests. Recommended is the cheapest of all.
-	Beyond      []Choice `json:"beyond"`
-	Recommended Choice   `json:"recommended"`
+	// Beyond has the cheapest with lengths matched to the kernel and with forests, and
+	// thinned propagation if it beats all the rest.
+	Beyond []Choice `json:"beyond"`
 	// Entries is set if the size of a row was limited.
 	Entries *EntriesAdvice `json:"entries"`
 	// SeriesOrder is the order of the shortest truncated series, up to 16, that
@@ -56,108 +37,144 @@ type Advice struct {
 	Notes           []string `json:"notes"`
 }
 
-// Goal is what AdviseFor is to reach.
+// EntriesAdvice says whether rows of a given size can reach a target.
+type EntriesAdvice struct {
+	Asked int `json:"asked"`
+	// Needed is the size that was found to reach it: Asked, or more.
+	Needed int `json:"needed"`
+	// RelMSE is that of the built-in estimator with Asked entries.
+	RelMSE Accuracy `json:"rel_mse"`
+	// Floor is the least error of the features themselves at that size, and
+	// LeastRelMSE a loose bound that follows for the kernel: see theory.Floor.
+	Floor       float64  `json:"floor"`
+	FloorStdErr *float64 `json:"floor_stderr"`
+	LeastRelMSE float64  `json:"least_rel_mse"`
+}
+
+// Goal is what Advise is to reach.
 type Goal struct {
 	RelMSE   float64
 	Nonzeros int // the most entries in a row, or 0 for any number
 	Trials   int // to confirm the choice: Auto, or 0 for no sampling
 }
 
-// AdviseFor returns the estimator of least work that reaches the goal.
-//
-// Walks are judged by their exact error. It tries antithetic and stratified lengths,
-// uniform, weighted and natural steps, up to four exact hops, matched lengths, and p from 0.85 down to
-// well below what the kernel asks for; past 100,000 edges it tries fewer of each.
-// Repelling walks are judged by their exact error or its bound, and forests by theirs up to order 2. The rest is
-// judged by sampling, so it is tried only if that is allowed.
-func AdviseFor(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (*Advice, error) {
-	if !(goal.RelMSE >= rounding) || math.IsInf(goal.RelMSE, 0) {
-		return nil, fmt.Errorf("the target error is %v, and must be finite and at least %g, where rounding takes over",
-			goal.RelMSE, rounding)
+// Advise returns the estimator of least work that reaches the goal, with the best of each other kind. It is the
+// search of Choose, with forests added, and with no preference for the paper's walks.
+func Advise(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (*Advice, error) {
+	s, err := newSearch(p, nil, goal.RelMSE)
+	if err != nil {
+		return nil, err
 	}
 	gauge, err := NewGaugeFor(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	a := &adviser{
-		Gauge:    gauge,
-		Goal:     goal,
-		progress: progress,
-		Advice:   &Advice{Target: goal.RelMSE, Others: []Choice{}, Beyond: []Choice{}, Notes: []string{}},
-	}
-	steps := []func(context.Context) error{a.searchWalks, a.searchWork, a.searchForests, a.choose, a.searchSeries}
+	a := &adviser{search: s, gauge: gauge, goal: goal}
+	a.Advice = Advice{Target: goal.RelMSE, Others: []Choice{}, Beyond: []Choice{}, Notes: []string{}}
+	steps := []func(context.Context) error{s.searchForests, s.searchWalks, a.searchSampled}
 	if goal.Nonzeros != 0 {
-		steps = append([]func(context.Context) error{a.searchEntries}, steps[3:]...)
+		steps = []func(context.Context) error{a.searchEntries}
 	}
-	for _, step := range steps {
+	steps = append(steps, a.confirm, a.searchSeries)
+	for k, step := range steps {
+		progress.tell("advise", k, len(steps))
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
 	}
-	return a.Advice, nil
+	a.sort()
+	return &a.Advice, nil
 }
 
 type adviser struct {
-	*Gauge
-	Goal
-	*Advice
-	progress Progress
+	Advice
+	*search
+	gauge *Gauge
+	goal  Goal
 }
 
-func (a *adviser) newChoice(s qgrf.Settings, work float64, accuracy Accuracy) Choice {
-	e, _ := s.Estimator() // The search stays within the ranges.
-	c := Choice{
-		Use:        e,
-		Settings:   s,
-		Estimator:  e.Name(),
-		Flags:      s.Flags(),
-		Parameters: featureio.ParametersFor(a.problem, e),
-		Work:       work,
-		RelMSE:     accuracy,
+func (a *adviser) searchSampled(ctx context.Context) error {
+	if a.goal.Trials == 0 {
+		a.Notes = append(a.Notes, remedy.Thinned.String()+" was not tried, as its error has to be measured")
+		return nil
 	}
-	c.fillDeprecated(a.problem)
-	return c
+	return a.searchWork(ctx)
 }
 
-func byWork(a, b Choice) int { return cmp.Compare(a.Work, b.Work) }
-
-// choose picks from what the searches found, and confirms the picks that were not measured.
-func (a *adviser) choose(ctx context.Context) error {
-	slices.SortStableFunc(a.Others, byWork)
-	slices.SortStableFunc(a.Beyond, byWork)
-	picks := []*Choice{}
-	for _, list := range [][]Choice{a.Others, a.Beyond} {
-		if len(list) > 0 {
-			picks = append(picks, &list[0])
-		}
+func (a *adviser) searchEntries(ctx context.Context) error {
+	asked := a.goal.Nonzeros
+	if a.goal.Trials == 0 {
+		return errors.New("the error with a limit on entries has to be measured, so it needs trials")
 	}
-	if len(picks) == 0 {
-		return errors.New(strings.Join(append([]string{fmt.Sprintf("found no estimator with finite variance that reaches a "+
-			"relative squared error of %g with up to %d walks", a.Target, maxAdvisedWalks)},
-			append(a.Notes, "raise the target, shrink the kernel's parameter, or use the sparse solver")...), "; "))
+	floor, err := a.gauge.exact.Floor(ctx, asked, 10*theory.Quick)
+	if err != nil {
+		return err
 	}
-	if len(picks) == 2 && picks[0].Work <= picks[1].Work {
-		picks = picks[:1]
+	a.Entries = &EntriesAdvice{Asked: asked, Floor: floor.Relative, LeastRelMSE: floor.RelMSE}
+	if floor.Sampled > 0 {
+		a.Entries.FloorStdErr = evidence.Finite(floor.StdErr)
 	}
-	for k, pick := range picks {
-		confirmed := new(true) // What was found by sampling was confirmed then.
-		if pick.RelMSE.Measured == nil {
-			confirmed = nil
-			if a.Trials != 0 {
-				measured, err := a.MeasureEstimators(ctx, a.Trials, pick.Use)
-				if err != nil {
-					return err
-				}
-				pick.RelMSE.setMeasured(measured[0])
-				confirmed = confirms(measured[0], a.Target)
+	best, err := a.climb(ctx, ladder{
+		sampler: func(size int) (*qgrf.Sampler, error) {
+			return qgrf.Prepare(ctx, a.problem, qgrf.Sparse{Nonzeros: size})
+		},
+		least: float64(asked),
+		first: float64(asked),
+		most:  float64(max(2*a.gauge.nodes, asked)),
+		measured: func(size int, accuracy Accuracy) {
+			if size == asked {
+				a.Entries.RelMSE = accuracy
 			}
-		}
-		a.Recommended = *pick
-		if k == 0 {
-			a.Best, a.Confirmed = *pick, confirmed
+		},
+	})
+	a.keep(best)
+	a.Entries.Needed = best.Nonzeros
+	if best.Nonzeros != asked && a.Entries.RelMSE.Measured != nil {
+		a.Notes = append(a.Notes, fmt.Sprintf("the target needs more entries than the %d asked for: those give a relative squared error "+
+			"of %.3g, and no unbiased estimate of the rows of f(U) with so few has an error of its own below %.3g",
+			asked, *a.Entries.RelMSE.Measured, floor.Relative))
+	}
+	return err
+}
+
+// confirmingSteps, about two seconds, are the most that are spent on confirming, unless the trials are given.
+const confirmingSteps = 1e8
+
+// confirm measures the cheapest choice, unless it was found by measuring.
+func (a *adviser) confirm(ctx context.Context) error {
+	if len(a.found) == 0 {
+		return a.errNothingFound(ctx)
+	}
+	best := &a.found[0]
+	if best.RelMSE.Measured != nil {
+		a.Confirmed = new(true)
+		return nil
+	}
+	trials := a.goal.Trials
+	if trials == Auto {
+		stepsOfATrial := 2 * float64(a.gauge.nodes) * best.Work
+		trials = int(min(confirmingSteps/stepsOfATrial, maxAutoTrials))
+		if trials < leastTrials {
+			best.RelMSE.Reason = fmt.Sprintf("a trial takes %.2g steps, so none is run unless the trials are given", stepsOfATrial)
+			return nil
 		}
 	}
-	a.Others = a.Others[min(1, len(a.Others)):]
+	if trials == 0 {
+		return nil
+	}
+	sampler, err := qgrf.Prepare(ctx, a.gauge.problem, best.Use)
+	if err != nil {
+		return err
+	}
+	if a.goal.Trials == Auto {
+		trials = min(trials, a.gauge.autoTrials(sampler))
+	}
+	measured, err := a.gauge.MeasureSamplers(ctx, trials, sampler)
+	if err != nil {
+		return err
+	}
+	best.RelMSE.setMeasured(measured[0])
+	a.Confirmed = confirms(measured[0], a.target)
 	return nil
 }
 
@@ -170,23 +187,53 @@ func confirms(m Measurement, target float64) *bool {
 	return agrees
 }
 
-func (a *adviser) searchSeries(ctx context.Context) (err error) {
-	first := func(sizes []int, series func(int) qgrf.Operator) *int {
-		for _, size := range sizes {
-			var f Accuracy
-			if f, err = a.fixedError(ctx, series(size)); err != nil || f.Best() <= a.Target {
-				return &size
-			}
+// sort shares out what was found among the fields.
+func (a *adviser) sort() {
+	a.Recommended = a.found[0]
+	for _, c := range a.found {
+		switch fixedHalt := c.Halt > 0; {
+		case !fixedHalt:
+			a.Beyond = append(a.Beyond, c)
+		case a.Best.Use == nil:
+			a.Best = c
+		default:
+			a.Others = append(a.Others, c)
 		}
-		return nil
 	}
-	orders := make([]int, 17)
-	for k := range orders {
-		orders[k] = k
+	if a.Best.Use == nil {
+		a.Best = a.Recommended
 	}
-	a.SeriesOrder = first(orders, a.exact.Truncated)
-	if err == nil {
-		a.ChebyshevDegree = first([]int{1, 2, 4, 8, 16, 32, 64, 128, 256}, a.exact.Chebyshev)
+	if _, order, _ := a.problem.Kernel.AsLaplacian(); a.Recommended.Forests > 0 && order > 1 {
+		a.Notes = append(a.Notes, "forests give products with this kernel, but features only at order 1")
 	}
+}
+
+// searchSeries finds the shortest deterministic series that reach the target.
+func (a *adviser) searchSeries(ctx context.Context) error {
+	lead, err := a.gauge.leadingVector(ctx)
+	if err != nil {
+		return err
+	}
+	z, kz, err := a.gauge.testVectors(ctx, 0, lead)
+	if err != nil {
+		return err
+	}
+	allowed := a.target * kz.Norm(2) * kz.Norm(2)
+	shortest := func(sizes []int, series func(size int) qgrf.Operator) *int {
+		at := slices.IndexFunc(sizes, func(size int) bool {
+			var miss float64
+			miss, err = squaredError(ctx, series(size), z, kz)
+			return err != nil || miss <= allowed
+		})
+		if at < 0 {
+			return nil
+		}
+		return &sizes[at]
+	}
+	a.SeriesOrder = shortest([]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16}, a.gauge.exact.Truncated)
+	if err != nil {
+		return err
+	}
+	a.ChebyshevDegree = shortest([]int{1, 2, 4, 8, 16, 32, 64, 128, 256}, a.gauge.exact.Chebyshev)
 	return err
 }

@@ -22,7 +22,7 @@ import (
 // any other estimator beside walks of the same work. Trials may be Auto, or 0 for
 // no sampling. Pairs are entries to report, by node number.
 func CheckWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, trials int, pairs ...[2]int) (*Report, error) {
-	c, err := newChecker(ctx, p, e)
+	c, err := newChecker(ctx, p, qgrf.Fixed(e))
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +40,9 @@ func CheckWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, trials int
 	}
 	if whyNoMatrices != "" {
 		c.Notes = append(c.Notes, NoMatrices+whyNoMatrices)
+	}
+	if c.WorseThanNone() {
+		c.Notes = append(c.Notes, WorseThanNone)
 	}
 	report := c.Report
 	return &report, nil

@@ -20,7 +20,7 @@ import (
 func TestFloorRatioIsItsSums(t *testing.T) {
 	const draws = 117
 	p := onKarate(0.5)
-	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.DefaultWalks()))
+	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
 	exact := tu.Features(p.Graph, p.Kernel)
 	var miss, variance, floor, entries float64
 	for i := range 34 {
@@ -48,7 +48,7 @@ func TestFloorRatioNeedsLightTails(t *testing.T) {
 	for _, sigma := range []float64{1.0, 1.05, 1.08, 1.1, 1.12} {
 		p := onKarate(sigma)
 		g := tu.Must(NewGaugeFor(t.Context(), p))
-		s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.DefaultWalks()))
+		s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
 		skewness := tu.Must(g.tailsOf(t.Context(), s.Estimator())).skewness
 		got := tu.Must(g.FloorRatios(t.Context(), theory.Thorough, s))[0]
 		light := skewness < 0.3*math.Sqrt(117)
@@ -114,5 +114,21 @@ func TestSweepCountsItsPoints(t *testing.T) {
 		if !slices.ContainsFunc(m.Offsets, func(o OffsetPoint) bool { return o.Offset == want }) {
 			t.Errorf("the offset %v is not among %v", want, m.Offsets)
 		}
+	}
+}
+
+// counter is a Progress that must be told of each step of one task, in order.
+type counter struct{ told, total int }
+
+func (c *counter) progress(t *testing.T, task string) Progress {
+	return func(name string, done, total int) {
+		if name != task {
+			return
+		}
+		if done != c.told {
+			t.Errorf("%s is at %d of %d, after %d steps", task, done, total, c.told)
+		}
+		c.told++
+		c.total = total
 	}
 }

@@ -25,7 +25,7 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	if c.Work.Coupled, err = MeasureWork(ctx, sampler); err != nil {
 		return err
 	}
-	c.baseline = qgrf.DefaultWalks().Independent()
+	c.baseline = qgrf.PaperWalks().Independent()
 	c.baseline.AutoHalt = true
 	if c.baseline.Transition, err = BestSteps(ctx, c.problem); err != nil {
 		return err

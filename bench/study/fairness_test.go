@@ -119,7 +119,7 @@ func TestCopiesGetTheOriginalsFigures(t *testing.T) {
 func TestErrorTimesSteps(t *testing.T) {
 	t.Parallel()
 	const relMSE, steps = 4.48615e-05, 8
-	lineup := []qgrf.Estimator{qgrf.DefaultWalks().Independent()}
+	lineup := []qgrf.Estimator{qgrf.PaperWalks().Independent()}
 	got := tu.Must(study.CompareWith(t.Context(), karateAt(0.1), lineup, 0, nil)).Costs[0]
 	within(t, "mse*steps", got.ErrorSteps, new(relMSE*steps), got.ErrorStepsStdErr)
 	tu.Near(t, "its standard error", *got.ErrorStepsStdErr, relMSE**got.Work.StdErr, 1e-5)
@@ -136,7 +136,7 @@ func TestWorkIsCountedArcs(t *testing.T) {
 	}{
 		{"cycle:9", qgrf.Walks{Halt: 0.25, Count: 5, Coupling: qgrf.IID{}}, 15},
 		{"cycle:50000", qgrf.Walks{Halt: 0.5, Count: 4, Coupling: qgrf.IID{}, ExactHops: 2}, 6 + 4 + 2*2},
-		{"cycle:9", qgrf.Stitched{Degree: 3, Of: qgrf.DefaultWalks()}, 3 * 8},
+		{"cycle:9", qgrf.Stitched{Degree: 3, Of: qgrf.PaperWalks()}, 3 * 8},
 		{"cycle:9", walker(1, 7), 7},
 	} {
 		p := qgrf.Problem{Graph: graphtest.Named(c.graph), Kernel: qgrf.DefaultKernel()}
@@ -209,7 +209,7 @@ func TestBiasedEstimatorsAreNotPraised(t *testing.T) {
 		}
 		row.Step(len(nodes))
 	})
-	c := tu.Must(study.CompareWith(t.Context(), karateAt(0.5), []qgrf.Estimator{oneHop, walker(1.2, 1), walker(1, 1), qgrf.DefaultWalks()}, 50, nil))
+	c := tu.Must(study.CompareWith(t.Context(), karateAt(0.5), []qgrf.Estimator{oneHop, walker(1.2, 1), walker(1, 1), qgrf.PaperWalks()}, 50, nil))
 	for k, want := range []study.BiasVerdict{study.Biased, study.Biased, study.Consistent} {
 		if cost := c.Costs[k]; cost.BiasTest.Verdict != want || cost.Unbiased != (want == study.Consistent) {
 			t.Errorf("%s: %+v", cost.Method, cost.BiasTest)

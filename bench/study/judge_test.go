@@ -141,7 +141,7 @@ func TestTailsOfATrial(t *testing.T) {
 	tailsOn := func(p qgrf.Problem, e qgrf.Estimator) tails {
 		return tu.Must(tu.Must(NewGaugeFor(t.Context(), p)).tailsOf(t.Context(), e))
 	}
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	for sigma, power := range map[float64]float64{0.3: 1, 1.1: 2} {
 		p := onKarate(sigma)
 		ofWalk := tu.Must(tu.Must(theory.ModelOf(t.Context(), p, walks)).Skewness(t.Context()))

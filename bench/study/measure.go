@@ -1,6 +1,6 @@
 // Package study sets sampling beside theory on one graph. [CheckWith] asks whether
 // the coupling helps, [SweepWith] where it does, [CompareWith] what each estimator
-// costs, and [AdviseFor] which to use.
+// costs, and [Advise] which to use.
 //
 // It is opinionated in that an exact figure and a measured one are never mixed:
 // each has its own field, and a nil one does not exist. Results marshal to the

@@ -101,7 +101,7 @@ func (i impostor) Moments(ctx context.Context, p qgrf.Problem) (theory.Moments, 
 }
 
 func TestLightTailsCatchAWrongSampler(t *testing.T) {
-	p, pairs := setup.Paper().On(graphs.Karate()), qgrf.DefaultWalks()
+	p, pairs := setup.Paper().On(graphs.Karate()), qgrf.PaperWalks()
 	for e, want := range map[impostor]bool{{pairs, pairs}: true, {pairs, pairs.Independent()}: false, {pairs.Independent(), pairs}: false} {
 		if got := tu.Must(CheckWith(t.Context(), p, e, Auto)).RelMSE.Coupled; got.Agrees == nil || *got.Agrees != want {
 			t.Errorf("%+v gives %+v", e, got)

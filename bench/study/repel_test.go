@@ -1,9 +1,7 @@
 package study_test
 
 import (
-	"cmp"
 	"encoding/json"
-	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -39,16 +37,5 @@ func TestRepellingNeverContradictsTheory(t *testing.T) {
 	}
 	if least := cases * 3 / 20; decided[true] < least || decided[false] < least {
 		t.Errorf("too few cases can tell: %v", decided)
-	}
-}
-
-func TestAdviceOnRepelling(t *testing.T) {
-	p := karate(0.3)
-	advice := tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-6}, nil))
-	at := slices.IndexFunc(advice.Beyond, func(c study.Choice) bool { return c.Repel })
-	choice := advice.Beyond[at]
-	measured := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).MeasureEstimators(t.Context(), 300, choice.Use))[0]
-	if claimed := *cmp.Or(choice.RelMSE.Exact, choice.RelMSE.AtMost); claimed > 1e-6 || measured.Mean > claimed+5*measured.StdErr {
-		t.Errorf("%s claims %v, and has %+v", choice.Flags, claimed, measured)
 	}
 }

@@ -104,3 +104,9 @@ type Entry struct {
 	VarianceIID     *float64 `json:"variance_iid"`
 	VarianceCoupled *float64 `json:"variance_coupled"`
 }
+
+// WorseThanNone is the note on a report whose estimator has more error than a matrix of zeros.
+const WorseThanNone = "the estimate is worse than none: its relative squared error is above 1, which a matrix of zeros has"
+
+// WorseThanNone reports whether the estimator has more error than a matrix of zeros, whatever the verdict on its coupling.
+func (r *Report) WorseThanNone() bool { return r.RelMSE.Coupled.Best() > 1 }

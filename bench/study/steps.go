@@ -21,7 +21,7 @@ func BestSteps(ctx context.Context, p qgrf.Problem) (qgrf.Transition, error) {
 	}
 	best, least := qgrf.Natural, math.Inf(1)
 	for _, steps := range []qgrf.Transition{qgrf.Natural, qgrf.Weighted} {
-		walks := qgrf.DefaultWalks().Independent()
+		walks := qgrf.PaperWalks().Independent()
 		walks.AutoHalt, walks.Transition = true, steps
 		model, err := theory.ModelOf(ctx, p, walks)
 		if err != nil {

@@ -22,7 +22,7 @@ import (
 
 func Example() {
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
-	r, err := study.CheckWith(context.Background(), p, qgrf.DefaultWalks(), study.Auto)
+	r, err := study.CheckWith(context.Background(), p, qgrf.PaperWalks(), study.Auto)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -95,7 +95,7 @@ func TestSweep(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	errors := map[string]study.Accuracy{}
-	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.DefaultWalks(), qgrf.DefaultWalks(), []int{8})), study.Auto, nil)).Costs {
+	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.PaperWalks(), qgrf.PaperWalks(), []int{8})), study.Auto, nil)).Costs {
 		errors[cost.Method] = cost.RelMSE
 	}
 	tu.Near(t, "antithetic", *errors["antithetic"].Exact, 4.06988e-5, 1e-5)
@@ -113,11 +113,11 @@ func TestCompare(t *testing.T) {
 func TestAdvise(t *testing.T) {
 	g, cfg := graphtest.Named("grid:6:6"), setup.Paper()
 	cfg.Kernel = qgrf.Laplacian(0.8, 2)
-	advice := tu.Must(study.AdviseFor(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3, Trials: study.Auto}, nil))
+	advice := tu.Must(study.Advise(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3, Trials: study.Auto}, nil))
 	for _, choice := range append(advice.Others, advice.Best) {
 		for fewer := range min(2, choice.Walks) {
 			cfg.Walks = choice.Use.(qgrf.Walks)
-			cfg.Count -= fewer
+			cfg.Count -= fewer * (1 + choice.Walks/50) // The least number is found to 2%.
 			if r := tu.Must(tu.Must(theory.ModelOf(t.Context(), cfg.On(g), cfg.Walks)).RelMSE(t.Context(), theory.Thorough)); (r.Coupled <= 1e-3) != (fewer == 0) || choice.Work < advice.Best.Work {
 				t.Errorf("%s with %d walks has the error %v", choice.Estimator, cfg.Count, r.Coupled)
 			}
@@ -126,7 +126,7 @@ func TestAdvise(t *testing.T) {
 	if cfg.Kernel = qgrf.Cosine(math.Pi / 4); !*advice.Confirmed {
 		t.Error("sampling does not confirm the advice")
 	}
-	tu.WantError(t, tu.Second(study.AdviseFor(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3}, nil)), "finite variance")
+	tu.WantError(t, tu.Second(study.Advise(t.Context(), cfg.On(g), study.Goal{RelMSE: 1e-3}, nil)), "finite variance")
 }
 
 func karate(sigma float64) qgrf.Problem {
@@ -134,26 +134,26 @@ func karate(sigma float64) qgrf.Problem {
 }
 
 func TestAdviseAtLongRange(t *testing.T) {
-	a := tu.Must(study.AdviseFor(t.Context(), karate(5), study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil))
+	a := tu.Must(study.Advise(t.Context(), karate(5), study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil))
 	if b := a.Best; b.Halt <= 0 || b.Halt > 0.075 || *b.RelMSE.Exact > 1e-2 || !*a.Confirmed || len(a.Beyond) < 2 || a.Recommended.Work > min(b.Work, a.Beyond[0].Work) {
 		t.Errorf("got %+v", a)
 	}
 	// With uneven weights, only natural steps have a finite variance at this range.
 	p := qgrf.Problem{Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(10, 2)}
-	a = tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-2}, nil))
-	if a.Best.Settings.Walks.Transition != qgrf.Natural || *a.Best.RelMSE.Exact > 1e-2 {
+	a = tu.Must(study.Advise(t.Context(), p, study.Goal{RelMSE: 1e-2}, nil))
+	if a.Best.Transition != "natural" || *a.Best.RelMSE.Exact > 1e-2 {
 		t.Errorf("got %+v", a)
 	}
 	// They are not for this kernel, and no other walks have one.
 	p.Kernel = qgrf.Resolvent(0.99, 2)
-	if a = tu.Must(study.AdviseFor(t.Context(), p, study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil)); a.Best.Settings.Work == 0 || *a.Best.RelMSE.Measured > 1e-2 || a.Best.Flags != a.Recommended.Flags {
+	if a = tu.Must(study.Advise(t.Context(), p, study.Goal{RelMSE: 1e-2, Trials: study.Auto}, nil)); a.Best.Parameters.Work == 0 || *a.Best.RelMSE.Measured > 1e-2 || a.Best.Flags != a.Recommended.Flags {
 		t.Errorf("got %+v", a)
 	}
 }
 
 func TestAdviseOnEntries(t *testing.T) {
 	for target, enough := range map[float64]bool{0.1: true, 1e-2: false} {
-		a := tu.Must(study.AdviseFor(t.Context(), karate(3), study.Goal{RelMSE: target, Nonzeros: 16, Trials: study.Auto}, nil))
+		a := tu.Must(study.Advise(t.Context(), karate(3), study.Goal{RelMSE: target, Nonzeros: 16, Trials: study.Auto}, nil))
 		tu.Near(t, "the floor", a.Entries.Floor, 0.33808307, 1e-7)
 		if e := a.Entries; (e.Needed == 16) != enough || (len(a.Notes) == 0) != enough || e.LeastRelMSE > *e.RelMSE.Measured || *a.Best.RelMSE.Measured > target || a.Best.Nonzeros != e.Needed {
 			t.Errorf("at %g: %+v, %q", target, e, a.Notes)

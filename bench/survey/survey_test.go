@@ -26,7 +26,7 @@ import (
 
 func atSigmas(sigmas ...float64) (s survey.Survey) {
 	for _, sigma := range sigmas {
-		s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Laplacian(sigma, 2), Walks: qgrf.DefaultWalks()})
+		s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Laplacian(sigma, 2), Walks: qgrf.PaperWalks()})
 	}
 	return s
 }
@@ -86,7 +86,7 @@ func TestRowsAreThoseOfTheSeries(t *testing.T) {
 		w.Count, w.Halt = 2, 0.3
 		s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Laplacian(0.5, 2), Walks: w})
 	}
-	s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Resolvent(0.3, 2), Walks: qgrf.DefaultWalks()})
+	s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Resolvent(0.3, 2), Walks: qgrf.PaperWalks()})
 	all := []survey.Graph{survey.Of("signed", graphtest.FromTriples([][3]float64{{0, 1, 1}, {1, 2, -1}, {2, 3, 1}, {3, 0, 1}}))}
 	for _, name := range []string{"karate", "kite", "er:12:0.1", "star:210", "er:3:0"} {
 		all = append(all, survey.Of(name, graphtest.Named(name)))
@@ -200,7 +200,7 @@ func TestEndlessSurveysStop(t *testing.T) {
 }
 
 func Example() {
-	s := survey.Survey{Settings: []survey.Setting{{Kernel: qgrf.Laplacian(0.1, 2), Walks: qgrf.DefaultWalks()}}}
+	s := survey.Survey{Settings: []survey.Setting{{Kernel: qgrf.Laplacian(0.1, 2), Walks: qgrf.PaperWalks()}}}
 	_, err := survey.Run(context.Background(), s, survey.Sources{}.Named("karate", "star:10,100"), func(row survey.Row) error {
 		_, err := fmt.Printf("%s saves %.3f\n", row.Graph, *row.Saving)
 		return err

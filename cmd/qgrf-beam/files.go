@@ -18,7 +18,6 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/atomicfile"
-	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // source is a graph and how to read it.
@@ -47,7 +46,7 @@ func loadOnce(ctx context.Context, from source) (*graphs.Graph, error) {
 	for _, note := range r.Notes {
 		log.Info(ctx, note)
 	}
-	for _, warning := range append(r.Warnings, qgrfflag.OrderNotes(r.Graph)...) {
+	for _, warning := range r.Warnings {
 		log.Warn(ctx, warning)
 	}
 	loaded.from, loaded.graph = from, r.Graph

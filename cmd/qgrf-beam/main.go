@@ -19,6 +19,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/version"
 	"github.com/graphrf/qgrf/qgrf"
@@ -47,6 +48,7 @@ func main() {
 	own.StringVar(&job.Catalog.Dir, "data", "", "the `DIR` of public data on the workers")
 	own.Uint64Var(&job.Catalog.Seed, "graph-seed", 1, "the `SEED` of a generated graph")
 	own.IntVar(&job.Threads, "threads", 0, "use at most `N` threads for each shard (default all)")
+	own.Float64Var(&job.RelMSE, "error", study.DefaultRelMSE, "the relative mean squared error `E` to reach, unless a flag chooses the estimator")
 	seed := own.Uint64("seed", 1, "the `SEED` of the walks")
 	showVersion := own.Bool("version", false, "print the version")
 	shared := own.Bool("shared-output", false, "the workers' containers have the folder of a local --output mounted")
@@ -70,6 +72,8 @@ func main() {
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	choice, err := estimator.Choice(func(name string) bool { return given[name] }, *seed, job.Threads)
 	job.Parameters = featureio.ParametersFor(choice.Problem, choice.Estimator)
+	job.Chosen = choice.Given() != nil
+	job.OpenLengths, job.OpenSteps = choice.Walks.OpenLengths, choice.Walks.OpenSteps
 	if flag.NArg() > 0 {
 		err = errors.Join(err, fmt.Errorf("unexpected argument %q; the graph is named by --graph", flag.Arg(0)))
 	}

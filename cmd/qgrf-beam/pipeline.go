@@ -12,7 +12,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/catalog"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 )
 
@@ -26,9 +28,13 @@ type sampleFn struct {
 	Graph      string
 	Catalog    catalog.Catalog
 	Parameters featureio.Parameters
-	Threads    int
-	Output     string
-	Shards     int
+	// Unless flags have Chosen the estimator, each worker makes the same choice for RelMSE. If they have,
+	// it fills in the same open laws.
+	Chosen, OpenLengths, OpenSteps bool
+	RelMSE                         float64
+	Threads                        int
+	Output                         string
+	Shards                         int
 }
 
 func (f *sampleFn) validate() error {
@@ -72,6 +78,10 @@ func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 		return err
 	}
 	problem.Threads = f.Threads
+	estimator, err := f.complete(ctx, problem, estimator)
+	if err != nil {
+		return err
+	}
 	block, err := featureio.StreamWith(ctx, problem, estimator, featureio.Shard{K: k, N: f.Shards})
 	if err != nil {
 		return err
@@ -83,4 +93,15 @@ func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 		return err
 	}
 	return writeWhole(ctx, f.shardPath(k), func(w io.Writer) error { return block.Encode(ctx, w, format) })
+}
+
+// complete adds to the estimator of the parameters what depends on the graph.
+func (f *sampleFn) complete(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (qgrf.Estimator, error) {
+	if !f.Chosen {
+		choice, err := study.Choose(ctx, p, study.Need{RelMSE: f.RelMSE, Streamed: true})
+		return choice.Use, err
+	}
+	settings, _ := qgrf.SettingsOf(e)
+	settings.Walks.OpenLengths, settings.Walks.OpenSteps = f.OpenLengths, f.OpenSteps
+	return settings.Estimator()
 }

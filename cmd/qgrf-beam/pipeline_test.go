@@ -73,7 +73,7 @@ func TestPrismEqualsLocal(t *testing.T) {
 
 func TestPrismReportsBadInput(t *testing.T) {
 	needPrism(t)
-	job := &sampleFn{Graph: "ladder:3", Parameters: featureio.ParametersFor(setup.Paper().Problem, qgrf.DefaultWalks()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
+	job := &sampleFn{Graph: "ladder:3", Parameters: featureio.ParametersFor(setup.Paper().Problem, qgrf.PaperWalks()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
 	tu.WantError(t, beamx.Run(t.Context(), job.pipeline(job.allShards())), "must be even")
 }
 

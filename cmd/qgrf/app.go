@@ -57,9 +57,10 @@ func (a *app) graphCommand(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-// estimatorFlags defines the flags of a kernel and an estimator, with the paper's defaults.
-func estimatorFlags(cmd *cobra.Command) *qgrfflag.Estimator {
-	e := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
+// estimatorFlags defines the flags of a kernel and an estimator. A command that delivers numbers starts from
+// qgrf.DefaultWalks, and one that judges the paper's settings from qgrf.PaperWalks.
+func estimatorFlags(cmd *cobra.Command, walks qgrf.Walks) *qgrfflag.Estimator {
+	e := qgrfflag.New(qgrf.DefaultKernel(), walks)
 	e.BindKernel(cmd.Flags())
 	e.BindWalks(cmd.Flags())
 	return e
@@ -83,6 +84,8 @@ func (a *app) prepare(
 	loaded, err := a.load(cmd.Context(), graph)
 	if err == nil {
 		choice.Problem.Graph = loaded.Graph
+	}
+	if hasKernel := cmd.Flags().Lookup("kernel") != nil; err == nil && hasKernel {
 		a.noteIsolated(choice.Problem)
 	}
 	return loaded, choice, err
@@ -97,8 +100,8 @@ func (a *app) noteIsolated(p qgrf.Problem) {
 	}
 	family := kernel.Spec(p.Kernel).Family()
 	if count > 0 && family != kernel.Resolvent && family != kernel.Polynomial {
-		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, so their heat decays; "+
-			"SciPy and NetworkX make it 0, and they keep it", p.Graph.Label(first), count))
+		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, as in the paper; "+
+			"SciPy and NetworkX make it 0", p.Graph.Label(first), count))
 	}
 }
 

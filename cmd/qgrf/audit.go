@@ -19,6 +19,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/atomicfile"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
@@ -48,7 +49,7 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 			"  qgrf audit karate run*.npz --of features --walks 8 --halt 0.5",
 	}
 	var f auditFlags
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.PaperWalks())
 	set := cmd.Flags()
 	set.StringVar(&f.of, "of", string(audit.Features), "what the samples estimate: `features|kernel`")
 	set.Float64Var(&f.scale, "scale", 1, "the samples are meant to be `C` times the features or the kernel")

@@ -11,6 +11,7 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -24,7 +25,7 @@ The exit status is 3 if the coupling fails or the variance is infinite.`,
 		Example: "  qgrf check karate\n  qgrf check tree:127 --sigma 0.6 --pair 0,1\n" +
 			"  qgrf check karate --sweep --report karate.html",
 	}
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.PaperWalks())
 	trials := trialsFlag(cmd, "; 0 skips sampling")
 	pairs := cmd.Flags().StringArray("pair", nil, "also report the entry at nodes `A,B`; may be repeated")
 	sweep := cmd.Flags().Bool("sweep", false, "map the saving, the edge of finite variance and the paper's conditions over p, "+

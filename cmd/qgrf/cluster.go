@@ -8,7 +8,6 @@ import (
 
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
-	"github.com/graphrf/qgrf/theory"
 )
 
 type clusterResult struct {
@@ -24,10 +23,10 @@ func (a *app) cluster() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cluster GRAPH",
 		Short: "Cluster the nodes by kernel k-means",
-		Long: `Cluster the nodes by kernel k-means on the sparse features, and write each node's
-cluster as CSV. The start is spectral, and sigma is 1: with the kernel close to
+		Long: `Cluster the nodes by kernel k-means, and write each node's cluster as CSV. The kernel is
+exact, unless a flag chooses an estimator. The start is spectral, and sigma is 1: with the kernel close to
 the identity, or from a random start, kernel k-means hardly moves.`,
-		Example: "  qgrf cluster karate -k 2\n  qgrf cluster grid:20:20 -k 4 --exact -o clusters.csv",
+		Example: "  qgrf cluster karate -k 2\n  qgrf cluster grid:20:20 -k 4 --walks 16 -o clusters.csv",
 	}
 	var flags nodeFlags
 	k := cmd.Flags().IntP("clusters", "k", 2, "the number `K` of clusters")
@@ -57,7 +56,7 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 		if err != nil {
 			return err
 		}
-		kernel, err := a.operator(ctx, choice, flags.exact)
+		kernel, err := a.operator(ctx, choice, flags.isExact(choice))
 		if err != nil {
 			return err
 		}
@@ -72,10 +71,14 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 			result.Sizes[cluster]++
 		}
 		result.nodeTable = newNodeTable(g, []string{"cluster"}, [][]float64{column})
-		if !flags.exact {
+		if !flags.isExact(choice) {
 			// The exact kernel is dear, so on a large graph only the first iterations are compared.
 			affordable := min(*iterations, 1+4_000_000/(*k*(g.NumEdges()+g.NumNodes())))
-			result.SamplingError, err = a.samplingError(ctx, choice.Problem, func(exact *theory.Exact) (apps.SamplingError, error) {
+			result.SamplingError, err = a.samplingError(ctx, func() (apps.SamplingError, error) {
+				exact, err := exactKernel(ctx, choice.Problem)
+				if err != nil {
+					return apps.SamplingError{}, err
+				}
 				return apps.ClusterError(ctx, kernel, exact, start, affordable)
 			})
 			if err != nil {

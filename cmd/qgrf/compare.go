@@ -13,7 +13,6 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
-	"github.com/graphrf/qgrf/theory"
 )
 
 func (a *app) compare() *cobra.Command {
@@ -22,12 +21,12 @@ func (a *app) compare() *cobra.Command {
 		Short: "Error, time and memory of each estimator, and of doing without",
 		Long: `Compare the estimators over a range of walks with the identity, Taylor and
 Chebyshev series and a sparse solver. The estimator that the flags describe joins the list.
-Without --halt, walks halt with probability 0.5, or by --halt auto where the variance would
-then be infinite. Without --transition, steps follow the weights if it still would be.
+Without --halt or --transition, walks have the paper's law where its tails are light, and
+otherwise one that keeps them so.
 Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	trials := trialsFlag(cmd, ", also where it is exact")
 	estimator.SideBySide = true
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
@@ -48,7 +47,7 @@ Run nothing else meanwhile, or the times will mislead.`,
 		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
 			*walks = []int{choice.Walks.Count}
 		}
-		if err := a.keepFinite(cmd.Context(), &choice, cmd.Flags().Changed); err != nil {
+		if err := a.settleWalks(cmd.Context(), &choice); err != nil {
 			return err
 		}
 		lineup, err := study.RivalsOn(choice.Problem, choice.Walks, choice.Estimator, *walks)
@@ -69,26 +68,16 @@ Run nothing else meanwhile, or the times will mislead.`,
 	return a.graphCommand(cmd)
 }
 
-// keepFinite changes the walks where their variance is infinite: to --halt auto, and then to better steps.
-// It leaves alone what a flag gave.
-func (a *app) keepFinite(ctx context.Context, c *qgrfflag.Choice, given func(flag string) bool) error {
-	infinite := func() bool { // Comparing will say what is wrong with any other walks.
-		model, err := theory.ModelOf(ctx, c.Problem, c.Walks.Independent())
-		return err == nil && !model.FiniteVariance()
+// settleWalks fixes the laws that no flag gave, so that all the walks that are compared have the same.
+func (a *app) settleWalks(ctx context.Context, c *qgrfflag.Choice) error {
+	walks := c.Walks
+	if sampler, err := qgrf.Prepare(ctx, c.Problem, walks); err == nil { // Otherwise the comparison says what is wrong with each.
+		walks = sampler.Estimator().(qgrf.Walks)
 	}
-	if !given("halt") && infinite() {
-		a.tell("note", fmt.Sprintf("the variance is infinite when walks halt with probability %v, "+
-			"so they are compared with --halt auto, which matches their lengths to the kernel", c.Walks.Halt))
-		c.Walks.AutoHalt = true
+	if walks.Name() != c.Walks.Name() {
+		a.tell("note", "the paper's walks have heavy tails here, so they are compared with "+qgrf.Settings{Walks: walks}.Flags())
 	}
-	if !given("transition") && c.Problem.Graph.Weighted() && infinite() {
-		steps, err := study.BestSteps(ctx, c.Problem)
-		if err != nil {
-			return err
-		}
-		a.tell("note", fmt.Sprintf("the variance is infinite with uniform steps, so walks are compared with --transition %v", steps))
-		c.Walks.Transition = steps
-	}
+	c.Walks = qgrf.Fixed(walks).(qgrf.Walks)
 	if c.Settings.Walks.Count > 0 {
 		c.Settings.Walks = c.Walks
 	}
@@ -108,7 +97,7 @@ about 1% in the Frobenius norm.`,
 	}
 	target := cmd.Flags().Float64("error", 0, "the relative mean squared error `E` to reach")
 	nonzeros := cmd.Flags().Int("nonzeros", 0, "allow at most `S` entries a row, and say so if the error needs more")
-	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.PaperWalks())
 	estimator.BindKernel(cmd.Flags())
 	trials := trialsFlag(cmd, "; 0 skips sampling")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -128,7 +117,7 @@ about 1% in the Frobenius norm.`,
 		if err != nil {
 			return err
 		}
-		advice, err := study.AdviseFor(cmd.Context(), choice.Problem, study.Goal{RelMSE: *target, Nonzeros: *nonzeros, Trials: count}, a.progress)
+		advice, err := study.Advise(cmd.Context(), choice.Problem, study.Goal{RelMSE: *target, Nonzeros: *nonzeros, Trials: count}, a.progress)
 		if err != nil {
 			return err
 		}

@@ -13,27 +13,26 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
-	"github.com/graphrf/qgrf/theory"
 )
 
 func (a *app) diffuse() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diffuse GRAPH",
 		Short: "Solve the heat equation from a node or from values",
-		Long: `Solve du/dt = -L u, and write u as CSV keyed by node label. The methods are:
+		Long: `Solve du/dt = -L u, and write u as CSV keyed by node label. A node with no edges keeps
+its heat. The answer is exact, unless a flag chooses an estimator or a method:
 
   fresh   backward Euler with new features at each step; unbiased for those steps
   reuse   the paper's: one estimate for all steps; faster, but biased
-  direct  one unbiased step with the kernel exp(-tL); for long times, add --halt auto or --work`,
-		Example: "  qgrf diffuse karate --from 0 --time 2 -o heat.csv\n  qgrf diffuse karate --values heat.csv " +
-			"--method direct --exact",
+  direct  one unbiased step with the kernel exp(-tL)`,
+		Example: "  qgrf diffuse karate --from 0 --time 2 -o heat.csv\n  qgrf diffuse karate --values heat.csv --method direct",
 	}
 	var flags nodeFlags
 	var d apps.Diffusion
 	from := cmd.Flags().String("from", "", "start with one unit at the node with this `LABEL` (default the first node)")
 	cmd.Flags().Float64Var(&d.Time, "time", 1, "the time `T` to run for")
 	cmd.Flags().IntVar(&d.Steps, "steps", 100, "the number `N` of backward Euler steps")
-	cmd.Flags().StringVar((*string)(&d.Method), "method", string(apps.Fresh), "the `METHOD`: fresh, reuse or direct")
+	cmd.Flags().StringVar((*string)(&d.Method), "method", string(apps.Fresh), "the `METHOD` of sampling: fresh, reuse or direct")
 	flags.bind(cmd)
 	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	estimator.BindWalks(cmd.Flags())
@@ -54,7 +53,12 @@ func (a *app) diffuse() *cobra.Command {
 			return err
 		}
 		table := newNodeTable(loaded.Graph, u.Names, u.Columns)
-		if table.SamplingError, err = a.solveHeat(cmd.Context(), choice, d, flags.exact, u.Columns); err != nil {
+		given := cmd.Flags().Changed
+		exact := flags.exact || choice.Given() == nil && !given("method")
+		if exact && !given("method") && !given("steps") {
+			d.Method = apps.Direct // It has no error from its steps.
+		}
+		if table.SamplingError, err = a.solveHeat(cmd.Context(), choice, d, exact, u.Columns); err != nil {
 			return err
 		}
 		return a.deliver(cmd.Context(), flags.output, &table, &table, fmt.Sprintf("diffused to t = %v\n", d.Time))
@@ -77,14 +81,8 @@ func (a *app) initialHeat(ctx context.Context, g *graphs.Graph, flags *nodeFlags
 }
 
 func (a *app) solveHeat(ctx context.Context, c qgrfflag.Choice, d apps.Diffusion, exact bool, u [][]float64) (*apps.SamplingError, error) {
-	var steps int
-	c.Problem.Kernel, steps = d.Step()
 	if exact {
-		kernel, err := exactKernel(ctx, c.Problem)
-		if err != nil {
-			return nil, err
-		}
-		return nil, apps.Power(ctx, kernel, steps, u)
+		return nil, apps.DiffuseExactly(ctx, c.Problem, d, u)
 	}
 	var want [][]float64
 	for _, column := range u {
@@ -95,8 +93,8 @@ func (a *app) solveHeat(ctx context.Context, c qgrfflag.Choice, d apps.Diffusion
 	if err != nil {
 		return nil, err
 	}
-	return a.samplingError(ctx, c.Problem, func(kernel *theory.Exact) (apps.SamplingError, error) {
-		if err := apps.Power(ctx, kernel, steps, want); err != nil {
+	return a.samplingError(ctx, func() (apps.SamplingError, error) {
+		if err := apps.DiffuseExactly(ctx, c.Problem, d, want); err != nil {
 			return apps.SamplingError{}, err
 		}
 		return apps.DiffusionError(u, want)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -12,12 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/featureio"
-	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 func (a *app) features() *cobra.Command {
@@ -28,18 +29,20 @@ func (a *app) features() *cobra.Command {
 node labels in FILE.labels.csv. Features from two seeds have an unbiased product.
 Those of --forests, for --kernel laplacian:1, have one with themselves instead.
 
+Unless a flag chooses the estimator, it is the paper's if that reaches --error, and
+otherwise the one of least work that does. The summary gives the error of what was written.
+
 With --shard, only that block of rows is written, through a fixed buffer. The
 blocks, stacked, are the whole matrix bit for bit. With --nodes, only those nodes'
-rows are, in that order. Unless a flag chooses the estimator, it is then the default
-if that reaches --error on their block of the kernel, and otherwise --work to match.`,
-		Example: "  qgrf features karate -o phi.npz --walks 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
+rows are, in that order, and the error is that of their block of the kernel.`,
+		Example: "  qgrf features karate -o phi.npz --sigma 3\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
 			"  qgrf features grid:100:100 -o part2.npz --shard 2/2",
 	}
 	output := outputFlag(cmd)
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	shardText := cmd.Flags().String("shard", "", "write only the K-th of N blocks of rows: `K/N`, with K from 1")
 	nodes := cmd.Flags().String("nodes", "", "write only the rows of the nodes in this `FILE`")
-	precision := errorFlag(cmd, 1e-3, "with --nodes, the relative mean squared error `E` of their block of the kernel")
+	precision := errorFlag(cmd, study.DefaultRelMSE, "the relative mean squared error `E` of two seeds' product")
 	var table graphio.Options
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -49,8 +52,6 @@ if that reaches --error on their block of the kernel, and otherwise --work to ma
 			return err
 		case *nodes != "" && cmd.Flags().Changed("shard"):
 			return usage(errors.New("--nodes and --shard are two ways to choose rows; give one"))
-		case *nodes == "" && cmd.Flags().Changed("error"):
-			return usage(errors.New("--error is for --nodes; for all the rows, qgrf advise chooses the flags"))
 		}
 		if err := checkInputs(table, []string{args[0], *nodes}, path); err != nil {
 			return err
@@ -73,58 +74,68 @@ if that reaches --error on their block of the kernel, and otherwise --work to ma
 		if err != nil {
 			return err
 		}
-		a.tell("note", qgrfflag.OrderNotes(choice.Problem.Graph)...)
+		ctx, problem := cmd.Context(), choice.Problem
+		want, err := precision(choice)
+		if err != nil {
+			return err
+		}
+		need := study.Need{RelMSE: want.RelMSE, Streamed: shard.N > 0}
+		if *nodes != "" {
+			if need.Nodes, err = a.readNodes(ctx, *nodes, problem.Graph, table); err != nil {
+				return err
+			}
+		}
+		e, accuracy, err := estimatorFor(ctx, problem, want.Estimator, need)
+		if err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("error") && accuracy.Best() > need.RelMSE {
+			a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")
+		}
 		runtime.GC()
 		var block *featureio.Block
-		var relMSE *float64
 		switch {
-		case *nodes != "":
-			block, relMSE, err = a.chosenRows(cmd.Context(), choice, precision, *nodes, table)
-		case shard.N > 0:
-			block, err = featureio.StreamWith(cmd.Context(), choice.Problem, choice.Estimator, shard)
+		case need.Nodes != nil:
+			block, err = featureio.SampleNodes(ctx, problem, e, need.Nodes)
+		case need.Streamed:
+			block, err = featureio.StreamWith(ctx, problem, e, shard)
 		default:
 			debug.SetGCPercent(1000) // Sampling makes next to no garbage.
-			block, err = featureio.SampleWith(cmd.Context(), choice.Problem, choice.Estimator)
+			block, err = featureio.SampleWith(ctx, problem, e)
 			debug.SetGCPercent(tight)
 		}
 		if err != nil {
 			return err
 		}
-		return a.writeBlock(cmd.Context(), block, path, relMSE)
+		return a.writeBlock(ctx, block, path, &accuracy)
 	}
 	return a.graphCommand(cmd)
 }
 
-func (a *app) chosenRows(
-	ctx context.Context,
-	c qgrfflag.Choice,
-	precision func(qgrfflag.Choice) (apps.Precision, error),
-	path string,
-	table graphio.Options,
-) (*featureio.Block, *float64, error) {
-	want, err := precision(c)
-	if err != nil {
-		return nil, nil, err
+// estimatorFor returns the estimator that was given, or else one that meets a need, with its error.
+func estimatorFor(ctx context.Context, p qgrf.Problem, given qgrf.Estimator, need study.Need) (qgrf.Estimator, study.Accuracy, error) {
+	if given == nil {
+		choice, err := study.Choose(ctx, p, need)
+		return choice.Use, choice.RelMSE, err
 	}
-	nodes, err := a.readNodes(ctx, path, c.Problem.Graph, table)
-	if err != nil {
-		return nil, nil, err
+	accuracy, err := study.FeatureError(ctx, p, given, need.Nodes)
+	return given, accuracy, err
+}
+
+// errorText states the error of some features.
+func errorText(a study.Accuracy) string {
+	relMSE, stdErr := a.Best(), a.BestStdErr()
+	if math.IsNaN(relMSE) {
+		return "relative squared error is unknown, since " + a.Reason
 	}
-	effort := apps.Effort{Estimator: want.Estimator}
-	if want.Estimator == nil {
-		if effort, err = apps.RowsEstimator(ctx, c.Problem, nodes, want.RelMSE, c.Estimator); err != nil {
-			return nil, nil, err
-		}
-		if settings, _ := qgrf.SettingsOf(effort.Estimator); settings != c.Settings {
-			a.tell("note", fmt.Sprintf("using %s to reach the error; give that flag for other nodes of the same features",
-				settings.Flags()))
-		}
+	text := fmt.Sprintf("relative squared error is %.3g", relMSE)
+	if stdErr > 0 {
+		text += fmt.Sprintf(" ± %.2g", stdErr)
 	}
-	block, err := featureio.SampleNodes(ctx, c.Problem, effort.Estimator, nodes)
-	if err == nil && effort.Warnings != nil {
-		block.Warnings = effort.Warnings
+	if relMSE > 1 {
+		text += ", which is worse than a matrix of zeros"
 	}
-	return block, effort.RelMSE, err
+	return text
 }
 
 // outputFlag defines the -o of a features file, and returns how to read it.
@@ -139,7 +150,15 @@ func outputFlag(cmd *cobra.Command) func() (string, error) {
 	}
 }
 
-func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, relMSE *float64) error {
+// featureError is the part of a summary that gives the error of some features.
+type featureError struct {
+	RelMSE *float64 `json:"rel_mse"`
+	StdErr *float64 `json:"rel_mse_stderr"`
+	Reason string   `json:"rel_mse_reason,omitempty"`
+}
+
+// writeBlock writes features, and prints their summary. The accuracy is nil for merged shards, whose graph is not at hand.
+func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, accuracy *study.Accuracy) error {
 	a.tell("warning", b.Warnings...)
 	if err := b.WriteFile(ctx, path); err != nil {
 		return err
@@ -149,27 +168,34 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, r
 		lo, hi = 0, b.Header.Chosen
 	}
 	summary := struct {
-		File     string   `json:"file"`
-		Labels   string   `json:"labels"`
-		Nodes    int      `json:"nodes"`
-		Columns  int      `json:"columns"`
-		GoesWith string   `json:"goes_with"`
-		FirstRow int      `json:"first_row"`
-		Rows     int      `json:"rows"`
-		NonZeros int      `json:"nonzeros"`
-		Steps    int64    `json:"steps"`
-		Seconds  float64  `json:"sampling_seconds"`
-		Warnings []string `json:"warnings"`
-		RelMSE   *float64 `json:"rel_mse,omitempty"`
+		File       string               `json:"file"`
+		Labels     string               `json:"labels"`
+		Nodes      int                  `json:"nodes"`
+		Columns    int                  `json:"columns"`
+		GoesWith   string               `json:"goes_with"`
+		FirstRow   int                  `json:"first_row"`
+		Rows       int                  `json:"rows"`
+		NonZeros   int                  `json:"nonzeros"`
+		Steps      int64                `json:"steps"`
+		Seconds    float64              `json:"sampling_seconds"`
+		Warnings   []string             `json:"warnings"`
+		Parameters featureio.Parameters `json:"parameters"`
+		*featureError
 	}{
 		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
 		Columns: b.Header.Width(), GoesWith: cmp.Or(b.Header.GoesWith, "another seed"), FirstRow: lo, Rows: hi - lo,
-		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...), RelMSE: relMSE,
+		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...),
+		Parameters: b.Header.Parameters,
 	}
 	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
 		path, summary.Rows, summary.Columns, b.NonZeros, summary.Labels)
 	if b.Header.GoesWith == featureio.Itself {
 		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is unbiased for the kernel\n"
+	}
+	if accuracy != nil {
+		summary.featureError = &featureError{evidence.Finite(accuracy.Best()), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}
+		settings, _ := qgrf.SettingsOf(b.Estimator)
+		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", settings.Flags(), errorText(*accuracy))
 	}
 	if b.Sampling > 0 {
 		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)

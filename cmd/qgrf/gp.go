@@ -13,6 +13,7 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
 )
@@ -53,7 +54,7 @@ process of random features instead.`,
 	set.Float64Var(&f.options.Noise, "noise", 0, "the noise's standard deviation `S` (default fitted)")
 	set.BoolVar(&f.options.RawDiagonal, "raw-diagonal", false, "do not scale the kernel to a diagonal of 1")
 	f.bind(cmd)
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	f.bindValues(cmd, "the known values: a `FILE` with a column of nodes, and columns of numbers or one of text")
 	set.Lookup("exact").Usage = "the exact process, with ten times the effort before anything is sampled"
 	set.Lookup("sigma").Usage += "; without it, it is fitted"

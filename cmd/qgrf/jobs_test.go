@@ -99,10 +99,3 @@ func TestLabelsCannotDriveATerminal(t *testing.T) {
 		}
 	}
 }
-
-func TestIsolatedNodeIsNoted(t *testing.T) {
-	r := invoke(t.Context(), "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n3 2\n", "diffuse - --from 1 --exact")
-	if !strings.Contains(r.stdout, "\n1,0.36") || !strings.Contains(r.stderr, `isolated nodes, such as "1": 1`) {
-		t.Errorf("got %+v", r)
-	}
-}

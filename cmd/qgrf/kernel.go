@@ -16,6 +16,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/mtx"
 	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
@@ -97,7 +98,7 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 		"unless it is given, it is lowered to what a kernel machine needs")
 	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, "+
 		"at the price of a diagonal that is a little too large")
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		write, err := denseWriter(*output)

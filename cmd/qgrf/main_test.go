@@ -59,37 +59,37 @@ func TestExitStatus(t *testing.T) {
 		"__complete check --coupling a":                 {0, "antithetic", ""},
 		"data list":                                     {0, "Zachary", ""},
 		"check karate --coupling offset:0.1:2":          {3, "Verdict: fails", ""},
-		"compare path:5 --sigma 3 --range 2 --trials 0": {0, "p = auto", "compared with --halt auto"},
-		"compare path:5 --sigma 3 --range 2 --trials 0 --halt 0.5": {0, "infinite", ""},
-		"check karate --sigma 2":                                   {3, "infinite-variance", "warning: the variance is infinite"},
-		"check karate --repel":                                     {0, "of the squared error, measured", ""},
-		"features karate --sigma 2 -o phi.npz":                     {0, "wrote", "sigma below 1.55"},
-		"cluster karate --truth gt -o c.csv":                       {0, "adjusted Rand index 1.000", ""},
-		"cluster karate --truth age":                               {1, "", `no attribute "age"`},
-		"check karate --repel --trials 0":                          {0, "at most 2.18443e-05", ""},
-		"check karate --kernel series:":                            {2, "", "series is empty"},
-		"check karate --kernel series:1,NaN":                       {2, "", "must be finite"},
-		"check karate --kernel resolvent --raw-weights":            {1, "", "diverges"},
-		"audit karate g.mtx --mean g.mtx --sigma 1":                {2, "", "takes the place of a kernel"},
-		"audit karate g.mtx --scale 0":                             {2, "", "not 0"},
-		"check karate --sigma 1.4":                                 {0, "cannot tell", ""},
-		"check karate --sigma 10 --halt auto":                      {0, "Verdict: guaranteed", ""},
-		"diffuse karate --from 0 --time 20 --method direct":        {0, "node,value", "sampling error swamps the answer"},
-		"check karate --work 100 --sigma 3":                        {0, "iid+auto", ""},
-		"features karate --nonzeros 4 --sigma 10 -o s.npz":         {0, "136 non-zeros", ""},
-		"advise karate --sigma 3 --error 0.01 --nonzeros 8":        {0, "needs more entries than the 8", ""},
-		"features karate --work 9 --walks 2 -o s.npz":              {2, "", "--walks does not apply"},
-		"features karate --work 0 -o s.npz":                        {2, "", "W is 0"},
-		"features karate --nonzeros 0 -o s.npz":                    {2, "", "S is 0"},
-		"check karate --work 9 --sweep":                            {1, "", "no halting probability"},
-		"check gone.csv":                                           {1, "", "gone.csv"},
-		"check g.mtx":                                              {1, "", "g.mtx: line 1"},
-		"check dolphins":                                           {1, "", "qgrf data fetch"},
-		"check karate --pair 0,34":                                 {1, "", `no node "34"`},
-		"check karate --halt 1e-12":                                {1, "", "steps from each node"},
-		"info complete:1000000":                                    {1, "", "limit"},
-		"features karate -o absent/phi.mtx":                        {1, "", "writing absent/phi.mtx"},
-		"reproduce regression --out r --graphs karate":             {1, "", "needs a mesh"},
+		"compare path:5 --sigma 3 --range 2 --trials 0": {0, "p = auto", "--halt auto"},
+		"compare path:5 --sigma 3 --range 2 --trials 0 --halt 0.5":     {0, "infinite", ""},
+		"check karate --sigma 2":                                       {3, "infinite-variance", "warning: the variance is infinite"},
+		"check karate --repel":                                         {0, "of the squared error, measured", ""},
+		"features karate --sigma 2 --halt 0.5 -o phi.npz":              {0, "wrote", "sigma below 1.55"},
+		"cluster karate --truth gt -o c.csv":                           {0, "adjusted Rand index 1.000", ""},
+		"cluster karate --truth age":                                   {1, "", `no attribute "age"`},
+		"check karate --repel --trials 0":                              {0, "at most 2.18443e-05", ""},
+		"check karate --kernel series:":                                {2, "", "series is empty"},
+		"check karate --kernel series:1,NaN":                           {2, "", "must be finite"},
+		"check karate --kernel resolvent --raw-weights":                {1, "", "diverges"},
+		"audit karate g.mtx --mean g.mtx --sigma 1":                    {2, "", "takes the place of a kernel"},
+		"audit karate g.mtx --scale 0":                                 {2, "", "not 0"},
+		"check karate --sigma 1.4":                                     {0, "cannot tell", ""},
+		"check karate --sigma 10 --halt auto":                          {0, "Verdict: guaranteed", ""},
+		"diffuse karate --from 0 --time 20 --method direct --halt 0.5": {0, "node,value", "sampling error swamps the answer"},
+		"check karate --work 100 --sigma 3":                            {0, "iid+auto", ""},
+		"features karate --nonzeros 4 --sigma 10 -o s.npz":             {0, "136 non-zeros", ""},
+		"advise karate --sigma 3 --error 0.01 --nonzeros 8":            {0, "needs more entries than the 8", ""},
+		"features karate --work 9 --walks 2 -o s.npz":                  {2, "", "--walks does not apply"},
+		"features karate --work 0 -o s.npz":                            {2, "", "W is 0"},
+		"features karate --nonzeros 0 -o s.npz":                        {2, "", "S is 0"},
+		"check karate --work 9 --sweep":                                {1, "", "no halting probability"},
+		"check gone.csv":                                               {1, "", "gone.csv"},
+		"check g.mtx":                                                  {1, "", "g.mtx: line 1"},
+		"check dolphins":                                               {1, "", "qgrf data fetch"},
+		"check karate --pair 0,34":                                     {1, "", `no node "34"`},
+		"check karate --halt 1e-12":                                    {1, "", "steps from each node"},
+		"info complete:1000000":                                        {1, "", "limit"},
+		"features karate -o absent/phi.mtx":                            {1, "", "writing absent/phi.mtx"},
+		"reproduce regression --out r --graphs karate":                 {1, "", "needs a mesh"},
 		"check":                                {2, "", "one GRAPH"},
 		"chek karate":                          {2, "", "Did you mean"},
 		"check karate --wat":                   {2, "", "--wat"},
@@ -130,6 +130,10 @@ func at(t *testing.T, text, path string) string {
 	for key := range strings.SplitSeq(path, ".") {
 		var list []json.RawMessage
 		if json.Unmarshal(value, &list) == nil && len(list) > 0 {
+			if index, err := strconv.Atoi(key); err == nil {
+				value = list[index]
+				continue
+			}
 			value = list[0]
 		}
 		var object map[string]json.RawMessage
@@ -245,7 +249,7 @@ func TestApplicationsKeepLabels(t *testing.T) {
 func TestHoldOutScoresEveryNode(t *testing.T) {
 	emptyHome(t)
 	const values = "node,v\n0,1\n20,2\n40,3\n60,4\n80,5\n99,6\n"
-	for flags, unlinked := range map[string]string{"": "3", "--exact": "0"} {
+	for flags, unlinked := range map[string]string{"--walks 8": "3", "": "0"} {
 		got := succeed(t, values, "regress path:100 --values - --holdout 0.5 --json "+flags)
 		if at(t, got, "score.nodes") != "3" || at(t, got, "score.unlinked") != unlinked {
 			t.Errorf("with %q: %s", flags, at(t, got, "score"))
@@ -257,7 +261,7 @@ func TestHoldOutScoresEveryNode(t *testing.T) {
 }
 
 func TestResultsDependOnTheSeedAlone(t *testing.T) {
-	for _, line := range []string{"check ba:160:2 --trials 20 --sigma 0.5 --json", "diffuse ba:20000:2 --steps 3", "cluster ba:1000:2 -k 3"} {
+	for _, line := range []string{"check ba:160:2 --trials 20 --sigma 0.5 --json", "diffuse ba:20000:2 --steps 3 --walks 8", "cluster ba:1000:2 -k 3 --walks 16"} {
 		if one := succeed(t, "", line+" --threads 1"); one != succeed(t, "", line) || one == succeed(t, "", line+" --seed 2") {
 			t.Errorf("qgrf %s depends on the threads, or not on the seed", line)
 		}

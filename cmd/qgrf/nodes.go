@@ -30,8 +30,11 @@ type nodeFlags struct {
 
 func (f *nodeFlags) bind(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
-	cmd.Flags().BoolVar(&f.exact, "exact", false, "use the exact kernel, by a sparse solver")
+	cmd.Flags().BoolVar(&f.exact, "exact", false, "use the exact kernel, even if a flag chooses an estimator")
 }
+
+// isExact reports whether to use the exact kernel, which is the default.
+func (f *nodeFlags) isExact(c qgrfflag.Choice) bool { return f.exact || c.Given() == nil }
 
 func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
 	cmd.Flags().StringVar(&f.values, "values", "", help)
@@ -153,16 +156,8 @@ func exactKernel(ctx context.Context, p qgrf.Problem) (*theory.Exact, error) {
 
 // samplingError sets a result beside that of the exact kernel. If the exact kernel
 // fails, the result still stands.
-func (a *app) samplingError(
-	ctx context.Context,
-	p qgrf.Problem,
-	compare func(exact *theory.Exact) (apps.SamplingError, error),
-) (*apps.SamplingError, error) {
-	var e apps.SamplingError
-	exact, err := exactKernel(ctx, p)
-	if err == nil {
-		e, err = compare(exact)
-	}
+func (a *app) samplingError(ctx context.Context, compare func() (apps.SamplingError, error)) (*apps.SamplingError, error) {
+	e, err := compare()
 	if err != nil {
 		e = apps.SamplingError{Measure: err.Error()}
 	}

@@ -29,17 +29,3 @@ func TestNoFileIsWrittenTwice(t *testing.T) {
 		t.Errorf("a report over standard output gives %d and %q", status, &stderr)
 	}
 }
-
-func TestIDsOutOfOrder(t *testing.T) {
-	emptyHome(t)
-	for flags, want := range map[string]struct {
-		labels string
-		noted  bool
-	}{"": {"0,0\n1,10\n2,2\n", true}, "--sort-nodes": {"0,0\n1,2\n2,10\n", false}} {
-		r := invoke(t.Context(), "0 10\n10 2\n", "features - -o phi.npz "+flags)
-		labels := string(tu.Must(os.ReadFile("phi.npz.labels.csv")))
-		if !strings.HasSuffix(labels, want.labels) || strings.Contains(r.stderr, "10 comes before 2; --sort-nodes") != want.noted {
-			t.Errorf("with %q, the labels are %q, and it says %q", flags, labels, r.stderr)
-		}
-	}
-}

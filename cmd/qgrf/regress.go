@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -31,15 +32,15 @@ func (a *app) regress() *cobra.Command {
 		Use:   "regress GRAPH",
 		Short: "Predict missing node values or vectors",
 		Long: `Predict each node that has no value as the kernel-weighted mean of those that do,
-and write CSV with a status for each node: known, predicted, or unlinked if no
-walk joins it to a known node. On a mesh the values default to the vertex
-normals, of which 5% are held out.`,
+and write CSV with a status for each node: known, predicted, or unlinked if the
+kernel joins it to no known node. The kernel is exact, unless a flag chooses an estimator.
+On a mesh the values default to the vertex normals, of which 5% are held out.`,
 		Example: `  printf 'node,side\n0,-1\n33,1\n' | qgrf regress karate --values - --sigma 1`,
 	}
 	var flags nodeFlags
 	share := cmd.Flags().Float64("holdout", 0, "hide this `SHARE` of the known nodes, and score their prediction")
 	flags.bind(cmd)
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	flags.bindValues(cmd, "the known values: a `FILE` with a column of nodes and columns of numbers")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if inRange := *share >= 0 && *share < 1; !inRange {
@@ -72,7 +73,7 @@ normals, of which 5% are held out.`,
 				return err
 			}
 		}
-		kernel, err := a.operator(ctx, choice, flags.exact)
+		kernel, err := a.operator(ctx, choice, flags.isExact(choice))
 		if err != nil {
 			return err
 		}
@@ -91,15 +92,19 @@ normals, of which 5% are held out.`,
 			}
 		}
 		if len(result.Unlinked) > 0 {
-			remedy := "--halt auto with more --walks reaches further, and --exact reaches all of a component"
-			if flags.exact {
+			remedy := "the exact kernel, which is used with no estimator flag, reaches further"
+			if flags.isExact(choice) {
 				remedy = "their components have no known value, or it is too far for this kernel; a larger --sigma reaches further"
 			}
 			a.tell("warning", fmt.Sprintf("nodes linked to no known node, and left empty: %d, such as %q; %s",
 				len(result.Unlinked), result.Unlinked[0], remedy))
 		}
-		if !flags.exact {
-			result.SamplingError, err = a.samplingError(ctx, choice.Problem, func(exact *theory.Exact) (apps.SamplingError, error) {
+		if !flags.isExact(choice) {
+			result.SamplingError, err = a.samplingError(ctx, func() (apps.SamplingError, error) {
+				exact, err := exactKernel(ctx, choice.Problem)
+				if err != nil {
+					return apps.SamplingError{}, err
+				}
 				return apps.RegressError(ctx, exact, prediction, train)
 			})
 			if err != nil {

@@ -20,7 +20,7 @@ type methodFlags struct {
 }
 
 func bindMethods(cmd *cobra.Command) *methodFlags {
-	f := &methodFlags{estimator: estimatorFlags(cmd)}
+	f := &methodFlags{estimator: estimatorFlags(cmd, qgrf.PaperWalks())}
 	cmd.Flags().StringSliceVar(&f.listed, "estimators", nil, "also these `ESTIMATORS`, with commas between, by their names in \"qgrf compare\"")
 	cmd.Flags().StringVar(&f.start, "start", paper.Starts()[0].Name, "the `START` of k-means: spectral or random")
 	return f

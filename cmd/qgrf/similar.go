@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 )
 
@@ -31,7 +32,7 @@ or on the exact route a bound. Entries within a few of those may be out of order
 	top := cmd.Flags().Int("top", 10, "the number `K` of nodes to find for each")
 	output := cmd.Flags().StringP("output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
 	precision := precisionFlags(cmd, 1e-4, "the mean squared relative error `E` of the entries")
-	estimator := estimatorFlags(cmd)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	bindNodeTable(cmd, &table)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if cmd.Flags().Changed("from") == (*file != "") {

@@ -28,7 +28,7 @@ type settingFlags struct {
 
 func newSettingFlags(cmd *cobra.Command) *settingFlags {
 	f := &settingFlags{
-		estimator: qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks()),
+		estimator: qgrfflag.New(qgrf.DefaultKernel(), qgrf.PaperWalks()),
 		single:    pflag.NewFlagSet("", pflag.ContinueOnError),
 		lists:     map[string]*[]string{},
 	}

@@ -35,7 +35,7 @@ const (
 // Limits within which no coefficient overflows.
 const (
 	maxOrder = 100
-	maxTime  = 200
+	MaxTime  = 200
 )
 
 const cosineTerms = 40
@@ -117,8 +117,8 @@ func (k Spec) Validate() error {
 	case Resolvent:
 		ok, allowed = x > 0 && x < 1, "in (0, 1)"
 	case Diffusion:
-		ok = x > 0 && x <= maxTime
-		allowed = fmt.Sprintf("in (0, %d]", maxTime)
+		ok = x > 0 && x <= MaxTime
+		allowed = fmt.Sprintf("in (0, %d]", MaxTime)
 	case RandomWalk:
 		ok, allowed = x >= 2 && x <= 1e6, "in [2, 1e6]"
 	case Cosine:

@@ -25,7 +25,7 @@ type Columns struct {
 	Value []float64
 	Nodes []int32 // by place
 
-	byNode []int32 // 1 + the place, where an array over all columns is no larger than the entries
+	byNode []int32 // 1 + the place, where an array over all columns is not far larger than the entries
 	places map[int32]int32
 }
 
@@ -37,7 +37,7 @@ func NewColumns(m Source) *Columns {
 		nodes, _ := m.Row(i)
 		total += len(nodes)
 	}
-	if cols <= 8*total {
+	if cols <= 16*total {
 		c.byNode = memory.Make[int32](cols)
 	} else {
 		c.places = make(map[int32]int32, total)

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/random"
@@ -42,6 +43,7 @@ type Engine struct {
 	longest    int     // steps after the hops beyond which every deposit is zero
 	ball       float64 // mean number of nodes within the exact hops
 	workers    sync.Pool
+	tails      atomic.Pointer[kernel.Tails] // nil until they are first asked for
 
 	// The rule for directions: advance takes a batch of walks to their ends, and
 	// steer, unless it is nil, revises a uniform choice of arcs.

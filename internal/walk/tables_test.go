@@ -2,10 +2,12 @@ package walk
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/internal/kernel"
@@ -74,8 +76,26 @@ func TestLoadBoundIsABound(t *testing.T) {
 		p.Steps = rapid.SampledFrom(laws).Draw(t, "steps")
 		e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
 		radius := tu.Must(walkmat.NewLoad(g.Adjacency(), tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1)), p.Steps).Radius(t.Context()))
-		if own := tu.Must(e.loadRadius(t.Context())); e.loadBound() < radius*(1-1e-9) || math.Abs(own-radius) > 1e-9 {
-			t.Fatalf("the radius is %v, with the bound %v and the shortcut %v", radius, e.loadBound(), own)
+		if own := tu.Must(e.loadRadius(t.Context())); math.Abs(own-radius) > 1e-9 {
+			t.Fatalf("the radius is %v, and by the shortcut %v", radius, own)
+		}
+		u := tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1))
+		chances := walkmat.NewChances(g.Adjacency(), u, p.Steps)
+		dense := mat.NewDense(int(n), int(n), nil)
+		for x := range int(n) {
+			for arc := u.Start[x]; arc < u.Start[x+1]; arc++ {
+				dense.Set(x, int(g.Adjacency().Node[arc]), math.Pow(u.Val[arc], 4)/math.Pow(chances.From(x, arc), 3))
+			}
+		}
+		var eigen mat.Eigen
+		eigen.Factorize(dense, mat.EigenNone)
+		want := 0.0
+		for _, v := range eigen.Values(nil) {
+			want = max(want, cmplx.Abs(v))
+		}
+		fourth := tu.Must(walkmat.FourthRadius(t.Context(), g.Adjacency(), u, p.Steps))
+		if math.Abs(fourth-want) > 1e-6*want || e.fourthBound() < want*(1-1e-9) {
+			t.Fatalf("the fourth moment grows by %v, and not by %v or at most %v", want, fourth, e.fourthBound())
 		}
 	})
 }
@@ -94,8 +114,8 @@ func TestMatchedTable(t *testing.T) {
 	}
 }
 
-// TestLoadBoundIsItsDefinition matters because a high bound costs a sparse eigenvalue.
-func TestLoadBoundIsItsDefinition(t *testing.T) {
+// TestFourthBoundIsItsDefinition matters because a high bound costs a sparse eigenvalue.
+func TestFourthBoundIsItsDefinition(t *testing.T) {
 	// On the path 0–1–2 with weights 1 and 3, the strengths are 1, 4 and 3.
 	var b store.Builder
 	b.Add(0, 1, 1)
@@ -105,10 +125,9 @@ func TestLoadBoundIsItsDefinition(t *testing.T) {
 	p.Coupling = func(float64) Coupling { return Coupling{} }
 	e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
 
-	// The greatest row is the last. It has U² = gain²·3²/(4·3), and a neighbour of degree 2.
-	gain := p.Kernel.Gain()
-	want := gain * gain * 9 / 12 * 2
-	if got := e.loadBound(); math.Abs(got-want) > 1e-12 {
+	// The greatest row is the middle one. Its U² are gain² times 1/4 and 3/4, and the degrees multiply to 2.
+	want := math.Pow(p.Kernel.Gain(), 4) * (1.0/16 + 9.0/16) * math.Pow(2, 1.5)
+	if got := e.fourthBound(); math.Abs(got-want) > 1e-12 {
 		t.Errorf("the bound is %v, want %v", got, want)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/remedy"
@@ -26,15 +25,12 @@ func (s *Engine) Warnings(ctx context.Context) ([]string, error) {
 	if s.Kernel.Entire() {
 		warnings = append(warnings, s.reachWarning()...)
 	}
-	stability := kernel.Stability{Kernel: s.Kernel, Graph: s.adjacency, Lengths: s.lengthsLaw, Steps: s.loadBound()}
-	if stability.Converges() || s.Kernel.Entire() && stability.Finite() {
-		return warnings, nil
+	tails, err := s.Tails(ctx)
+	if err != nil || tails != kernel.Infinite {
+		return warnings, err
 	}
-	var err error
-	if stability.Steps, err = s.loadRadius(ctx); err == nil && !stability.Finite() {
-		warnings = append(warnings, stability.Remedy())
-	}
-	return warnings, err
+	stability, err := s.stability(ctx)
+	return append(warnings, stability.Remedy()), err
 }
 
 const (
@@ -63,46 +59,4 @@ func (s *Engine) reachWarning() []string {
 	}
 	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, "+
 		"which under 1 row in 100 has, so the features will mostly fall far short: use %v", 100*missed/total, first, remedy.AutoHalt)}
-}
-
-// hasEvenLoads reports whether Q is similar to a stochastic matrix times gain²/(1−p), so that
-// its radius takes no work.
-func (s *Engine) hasEvenLoads() bool {
-	return (s.scalesByDegree() && s.Steps != walkmat.Weighted || s.Steps == walkmat.Natural) && len(s.adjacency.Node) > 0
-}
-
-// loadRadius returns (1−p)·ρ(Q).
-func (s *Engine) loadRadius(ctx context.Context) (float64, error) {
-	if s.hasEvenLoads() {
-		return s.gain * s.gain, nil
-	}
-	u, err := s.Kernel.Matrix(ctx, s.adjacency, s.Threads)
-	if err != nil {
-		return 0, err
-	}
-	return walkmat.NewLoad(s.adjacency, u, s.Steps).Radius(ctx)
-}
-
-// loadBound bounds (1−p)·ρ(Q) by the greatest (Q·v)ₓ/vₓ for a positive v. That
-// usually settles the question with no matrix built.
-func (s *Engine) loadBound() (bound float64) {
-	if s.hasEvenLoads() {
-		return s.gain * s.gain
-	}
-	if s.mass != nil { // v is the Perron vector of |U| where that is known, and else 1.
-		if most := slices.Max(s.mass); s.common != 0 {
-			return most * most
-		}
-		return slices.Max(s.mass) * s.gain
-	}
-	for x := range int32(s.nodes) { // v is the degrees.
-		first, degree := s.arcs(x)
-		from, sum := s.scale(x), 0.0
-		for arc := first; arc < first+degree; arc++ {
-			u := s.entry(from, arc)
-			sum += u * u * float64(s.adjacency.Degree(int(s.adjacency.Node[arc])))
-		}
-		bound = max(bound, sum)
-	}
-	return bound
 }

@@ -137,6 +137,20 @@ func (l Load) Symmetric() linalg.Sparse {
 // Radius returns (1−p)·ρ(Q).
 func (l Load) Radius(ctx context.Context) (float64, error) { return linalg.Radius(ctx, l.Symmetric()) }
 
+// FourthRadius returns the factor by which a step multiplies the fourth moment of a load that never halts.
+// That is the radius of U(x,y)⁴/P(x,y)³, which is similar to a symmetric matrix as Load is.
+func FourthRadius(ctx context.Context, a store.Adjacency, u linalg.Sparse, law StepLaw) (float64, error) {
+	c := NewChances(a, u, law)
+	symmetric := linalg.OnArcs(a, u.Threads, func(x, y int, arc uint32) float64 {
+		if c.Sizes.Val[arc] == 0 {
+			return 0
+		}
+		chance := c.Sizes.Val[arc] / math.Sqrt(c.Totals[x]) / math.Sqrt(c.Totals[y])
+		return chance * math.Pow(u.Val[arc]/chance, 4)
+	})
+	return linalg.Radius(ctx, symmetric)
+}
+
 // Converges reports whether a series with the given ratio has a finite sum. A
 // ratio within rounding of 1 is taken to be 1.
 func Converges(ratio float64) bool { return ratio < 1-1e-12 }

@@ -26,7 +26,7 @@ import (
 func ExampleDiffuseWith() {
 	heat := make([]float64, 34)
 	heat[0] = 1
-	walks := qgrf.DefaultWalks()
+	walks := qgrf.PaperWalks()
 	walks.ExactHops = 3
 	p := qgrf.Problem{Graph: graphs.Karate(), Seed: 1}
 	if _, err := apps.DiffuseWith(context.Background(), p, walks, apps.Diffusion{Time: 1, Method: apps.Direct}, [][]float64{heat}); err != nil {
@@ -55,8 +55,7 @@ func TestDiffusionBias(t *testing.T) {
 	for method, unbiased := range map[apps.Method]bool{apps.Fresh: true, apps.Direct: true, apps.Reuse: false} {
 		d := apps.Diffusion{Time: 1, Steps: 11, Method: method}
 		want, samples := []float64{1, 0, 0, 0, 0}, make([]float64, tu.Repeats(8000, 20000))
-		kernel, steps := d.Step()
-		tu.Must(0, apps.Power(t.Context(), tu.Must(theory.NewExact(t.Context(), g, kernel, 1)), steps, [][]float64{want}))
+		tu.Must(0, apps.DiffuseExactly(t.Context(), cfg.On(g), d, [][]float64{want}))
 		for k := range samples {
 			u := []float64{1, 0, 0, 0, 0}
 			cfg.Seed = uint64(k)
@@ -74,8 +73,7 @@ func TestEulerTendsToHeat(t *testing.T) {
 	var results [2][]float64
 	for k, d := range []apps.Diffusion{{Time: 2, Steps: 2000, Method: apps.Fresh}, {Time: 2, Method: apps.Direct}} {
 		results[k] = []float64{1, 0}
-		kernel, steps := d.Step()
-		tu.Must(0, apps.Power(t.Context(), tu.Must(theory.NewExact(t.Context(), graphtest.Named("path:2"), kernel, 1)), steps, results[k:k+1]))
+		tu.Must(0, apps.DiffuseExactly(t.Context(), qgrf.Problem{Graph: graphtest.Named("path:2")}, d, results[k:k+1]))
 		tu.Near(t, string(d.Method), results[k][0], (1+math.Exp(-4))/2, 1e-4)
 	}
 }

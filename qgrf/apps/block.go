@@ -120,7 +120,6 @@ type blockJob struct {
 	BlockOptions
 	threads int
 	apart   func() bool // the block is exactly zero
-	asDrawn bool        // not made symmetric
 	k       *mat.Dense
 	// carriers is about how many rows, or columns, had the error of the last round.
 	carriers float64

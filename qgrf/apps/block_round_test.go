@@ -21,7 +21,7 @@ func squaredDistance(a, b mat.Matrix) float64 {
 func TestRoundIsTheMeanOfDenseProducts(t *testing.T) {
 	const replicates, first = 6, 100
 	rows, columns := []int{0, 1, 33}, []int{0, 33}
-	s := tu.Must(qgrf.Prepare(t.Context(), onGraph("karate", qgrf.Laplacian(1, 2)), qgrf.DefaultWalks()))
+	s := tu.Must(qgrf.Prepare(t.Context(), onGraph("karate", qgrf.Laplacian(1, 2)), qgrf.PaperWalks()))
 	product := func(left, right uint64) *mat.Dense {
 		var k mat.Dense
 		k.Mul(tu.Must(s.RowsAt(t.Context(), first+left, rows)), tu.Must(s.RowsAt(t.Context(), first+right, columns)).T())

@@ -66,35 +66,6 @@ func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*
 	return &Block{b.k, effort}, nil
 }
 
-// RowsEstimator returns an estimator whose features for the given nodes give their
-// block of the kernel to about the given error, from two seeds. That is the first
-// choice if it is enough, and otherwise qgrf.Thinned. The seed has no part in the choice.
-func RowsEstimator(ctx context.Context, p qgrf.Problem, nodes []int, relMSE float64, first qgrf.Estimator) (Effort, error) {
-	if err := checkNodes(p, nodes); err != nil {
-		return Effort{}, err
-	}
-	const pilotSeed, pilotNodes = 1<<63 | 0x726f7773, 1000
-	p.Seed = pilotSeed
-	nodes = nodes[:min(len(nodes), pilotNodes)]
-	b := &blockJob{
-		BlockOptions: BlockOptions{Rows: nodes, Columns: nodes},
-		threads:      p.Threads,
-		apart:        func() bool { return false },
-		asDrawn:      true,
-	}
-	j := job{rows: 2 * len(nodes), replicates: replicatesFor(len(nodes))}
-	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
-		miss, err := b.round(ctx, s, ensembles, replicates)
-		return miss * float64(replicates), err // The user gets one replicate.
-	}
-	if first != nil {
-		if e, err := refine(ctx, p, Precision{RelMSE: relMSE, Estimator: first}, j); err != nil || e.Warnings == nil {
-			return e, err
-		}
-	}
-	return refine(ctx, p, Precision{RelMSE: relMSE}, j)
-}
-
 // product returns the block from two ensembles, which may be the same.
 func (b *blockJob) product(ctx context.Context, s *qgrf.Sampler, left, right uint64) (k *mat.Dense, err error) {
 	if s.HasRows() || left == right {
@@ -102,7 +73,7 @@ func (b *blockJob) product(ctx context.Context, s *qgrf.Sampler, left, right uin
 	} else {
 		k, err = b.partOfEstimate(ctx, s, left)
 	}
-	if err == nil && b.square() && !b.asDrawn {
+	if err == nil && b.square() {
 		symmetrise(k)
 	}
 	return k, err

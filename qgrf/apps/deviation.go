@@ -30,8 +30,7 @@ func (e SamplingError) Warning() string {
 	if e.Relative == nil || *e.Relative < 1.0/3 {
 		return ""
 	}
-	return fmt.Sprintf("sampling error swamps the answer: %v; use %s with %v",
-		e, remedy.AnyOf(remedy.ExactRoute, remedy.MoreWork, remedy.AutoHalt), remedy.MoreWalks)
+	return fmt.Sprintf("sampling error swamps the answer: %v; use %v", e, remedy.ExactRoute)
 }
 
 func (e SamplingError) String() string {
@@ -48,9 +47,8 @@ func relative(miss, size float64, measure string) SamplingError {
 	return SamplingError{new(min(miss/size, math.MaxFloat64)), measure}
 }
 
-// DiffusionError compares the result of DiffuseWith with that of Power with the exact
-// kernel of Diffusion.Step. It takes the worst column. It is an error if their
-// shapes differ.
+// DiffusionError compares the result of DiffuseWith with that of DiffuseExactly. It takes
+// the worst column. It is an error if their shapes differ.
 func DiffusionError(got, exact [][]float64) (SamplingError, error) {
 	const measure = "the distance from the exact kernel's result over the norm of that"
 	worst := relative(0, 0, measure)

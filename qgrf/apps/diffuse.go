@@ -14,8 +14,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory"
 )
 
 // Method is a way to estimate exp(−tL)·u.
@@ -41,25 +43,64 @@ type Diffusion struct {
 	Method Method
 }
 
+// mostTime keeps the number of direct steps within an int32.
+const mostTime = 1e11
+
 // Validate returns an error that names a value outside its range.
 func (d Diffusion) Validate() error {
 	switch {
 	case d.Method != Fresh && d.Method != Reuse && d.Method != Direct:
 		return fmt.Errorf("the method is %q, and must be fresh, reuse or direct", d.Method)
-	case !(d.Time > 0) || math.IsInf(d.Time, 0):
-		return fmt.Errorf("the time is %v, and must be positive and finite", d.Time)
+	case !(d.Time > 0 && d.Time <= mostTime):
+		return fmt.Errorf("the time is %v, and must be positive and at most %g", d.Time, mostTime)
 	case d.Steps < 1 && d.Method != Direct:
 		return fmt.Errorf("the number of steps is %d, and must be at least 1", d.Steps)
 	}
 	return nil
 }
 
-// Step returns the kernel of one step, and how many steps there are.
-func (d Diffusion) Step() (k qgrf.Kernel, count int) {
+// step returns the kernel of one step, and how many steps there are. A direct step longer than
+// a kernel allows is taken in equal parts.
+func (d Diffusion) step() (k qgrf.Kernel, count int) {
 	if d.Method == Direct {
-		return qgrf.Diffusion(d.Time), 1
+		parts := math.Ceil(d.Time / kernel.MaxTime)
+		return qgrf.Diffusion(d.Time / parts), int(parts)
 	}
 	return d.euler(1), d.Steps
+}
+
+// DiffuseExactly replaces each column by its value after the given time, with the exact kernel of the
+// method's steps. The problem's kernel is ignored.
+func DiffuseExactly(ctx context.Context, p qgrf.Problem, d Diffusion, columns [][]float64) error {
+	if err := d.Validate(); err != nil {
+		return err
+	}
+	k, steps := d.step()
+	exact, err := theory.NewExact(ctx, p.Graph, k, p.Threads)
+	if err != nil {
+		return err
+	}
+	return onLinkedNodes(p.Graph, columns, func() error { return Power(ctx, exact, steps, columns) })
+}
+
+// onLinkedNodes runs a diffusion of the columns, and lets each node with no edge keep its heat. The kernels
+// have Lᵢᵢ = 1 there, which would let it decay.
+func onLinkedNodes(g *graphs.Graph, columns [][]float64, diffuse func() error) error {
+	before := make([][]float64, len(columns))
+	for c, column := range columns {
+		before[c] = slices.Clone(column)
+	}
+	if err := diffuse(); err != nil {
+		return err
+	}
+	for c, column := range columns {
+		for i := range column {
+			if g.Degree(i) == 0 {
+				column[i] = before[c][i]
+			}
+		}
+	}
+	return nil
 }
 
 func (d Diffusion) euler(steps int) qgrf.Kernel {
@@ -72,10 +113,20 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 	if err := d.Validate(); err != nil {
 		return nil, err
 	}
+	err = onLinkedNodes(p.Graph, columns, func() (err error) {
+		warnings, err = sampleDiffusion(ctx, p, e, d, columns)
+		return err
+	})
+	return warnings, err
+}
+
+func sampleDiffusion(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) (warnings []string, err error) {
 	// The features of two Euler steps are an estimate of one.
 	p.Kernel = qgrf.Kernel(kernel.Spec(d.euler(2)).AsStepsOf(d.Time))
+	steps, factors := d.Steps, 1
 	if d.Method == Direct {
-		p.Kernel = qgrf.Diffusion(d.Time)
+		p.Kernel, steps = d.step()
+		factors = 2
 	}
 	sampler, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
@@ -89,10 +140,6 @@ func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffus
 	}
 	if d.Method == Reuse {
 		return warnings, reuse(ctx, sampler, d.Steps, columns)
-	}
-	steps, factors := d.Steps, 1
-	if d.Method == Direct {
-		steps, factors = 1, 2
 	}
 	for step := range steps {
 		estimate, err := sampler.Product(ctx, uint64(step), factors)

@@ -54,7 +54,7 @@ func TestWorkGrowsWithTheError(t *testing.T) {
 
 // TestEffortStopsAtItsLimits never reaches its error. The effort ends within a least growth of the limit.
 func TestEffortStopsAtItsLimits(t *testing.T) {
-	p, walks := onGraph("karate", qgrf.Laplacian(1, 2)), qgrf.DefaultWalks()
+	p, walks := onGraph("karate", qgrf.Laplacian(1, 2)), qgrf.PaperWalks()
 	steps := tu.Must(qgrf.Prepare(t.Context(), p, walks)).Cost().Work
 	for what, c := range map[string]struct {
 		estimator qgrf.Estimator

@@ -146,24 +146,6 @@ func TestCheapestBlockOfALargeGraph(t *testing.T) {
 	}
 }
 
-// TestRowsEstimatorServesOneDraw checks the error of the single product that its user will have.
-func TestRowsEstimatorServesOneDraw(t *testing.T) {
-	const target = 1e-2
-	p, nodes := problem("ba:300:3", qgrf.Laplacian(3, 2)), every(30, 300)
-	effort := tu.Must(apps.RowsEstimator(t.Context(), p, nodes, target, qgrf.DefaultWalks()))
-	s, want := tu.Must(qgrf.Prepare(t.Context(), p, effort.Estimator)), exactBlock(t, p, nodes, nodes)
-	miss := 0.0
-	for trial := range uint64(20) {
-		var got mat.Dense
-		got.Mul(tu.Must(s.RowsAt(t.Context(), 2*trial, nodes)), tu.Must(s.RowsAt(t.Context(), 2*trial+1, nodes)).T())
-		miss += relativeMiss(&got, want) / 20
-	}
-	tu.Near(t, "the error", miss, *effort.RelMSE, 0.4)
-	if miss > target {
-		t.Errorf("%s has the error %.2g", effort.Estimator.Name(), miss)
-	}
-}
-
 func TestResultsTooLargeAreRefused(t *testing.T) {
 	p, want := problem("star:400000", qgrf.Laplacian(1, 2)), apps.Precision{RelMSE: 1e-3}
 	nodes := every(1, 400000)

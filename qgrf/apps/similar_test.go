@@ -76,7 +76,7 @@ func TestErrorOfLists(t *testing.T) {
 // TestTallyIsTheMeanOfItsDraws draws the same rows again, and keeps every value.
 func TestTallyIsTheMeanOfItsDraws(t *testing.T) {
 	const draws, firstEnsemble = 12, 100
-	sampler := tu.Must(qgrf.Prepare(t.Context(), onGraph("star:6", qgrf.Laplacian(1, 2)), qgrf.DefaultWalks()))
+	sampler := tu.Must(qgrf.Prepare(t.Context(), onGraph("star:6", qgrf.Laplacian(1, 2)), qgrf.PaperWalks()))
 	values := mat.NewDense(6, draws, nil)
 	for r := range draws {
 		row := tu.Must(sampler.RowsAt(t.Context(), firstEnsemble+uint64(r), []int{0}))

@@ -28,7 +28,7 @@ var formats = []featureio.Format{featureio.MatrixMarket, featureio.NPZ}
 func Example() {
 	ctx := context.Background()
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
-	block, err := featureio.StreamWith(ctx, p, qgrf.DefaultWalks(), featureio.Shard{K: 2, N: 3})
+	block, err := featureio.StreamWith(ctx, p, qgrf.PaperWalks(), featureio.Shard{K: 2, N: 3})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -172,7 +172,7 @@ func FuzzDecode(f *testing.F) {
 
 func TestEveryEstimatorShards(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("ba:300:2"), Kernel: qgrf.Laplacian(3, 2), Seed: 7}
-	for _, e := range append(qgrf.Estimators(qgrf.Walks{Halt: 0.1, Count: 4}), qgrf.Sparse{Nonzeros: 3, Of: qgrf.DefaultWalks()}, qgrf.Sparse{Nonzeros: 3, Of: qgrf.Thinned{Work: 9}}) {
+	for _, e := range append(qgrf.Estimators(qgrf.Walks{Halt: 0.1, Count: 4}), qgrf.Sparse{Nonzeros: 3, Of: qgrf.PaperWalks()}, qgrf.Sparse{Nonzeros: 3, Of: qgrf.Thinned{Work: 9}}) {
 		whole := tu.Must(featureio.SampleWith(t.Context(), p, e))
 		again, back, err := whole.Header.Split(p.Graph)
 		tu.Must(0, err)

@@ -43,7 +43,8 @@ type Estimator struct {
 
 const auto = "auto"
 
-// New returns flags whose defaults are the given kernel and walks.
+// New returns flags whose defaults are the given kernel and walks. A law that the walks leave open
+// stays so unless its flag is set.
 func New(k qgrf.Kernel, walks qgrf.Walks) *Estimator {
 	halt := fmt.Sprint(walks.Halt)
 	if walks.AutoHalt {
@@ -121,7 +122,7 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 	c.Problem = qgrf.Problem{Seed: seed, Threads: threads}
 	var errKernel, errWalks error
 	c.Problem.Kernel, errKernel = e.chosenKernel(given)
-	c.Walks, errWalks = e.chosenWalks()
+	c.Walks, errWalks = e.chosenWalks(given)
 	if err := errors.Join(errKernel, errWalks); err != nil {
 		return Choice{}, err
 	}
@@ -135,8 +136,10 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 	return c, cmp.Or(c.Problem.ValidateSettings(), err)
 }
 
-func (e *Estimator) chosenWalks() (qgrf.Walks, error) {
+func (e *Estimator) chosenWalks(given func(string) bool) (qgrf.Walks, error) {
 	walks := e.walks
+	walks.OpenLengths = walks.OpenLengths && !given("halt")
+	walks.OpenSteps = walks.OpenSteps && !given("transition")
 	var errCoupling, errTransition, errHalt error
 	walks.Coupling, errCoupling = qgrf.ParseCoupling(e.coupling)
 	walks.Transition, errTransition = qgrf.ParseTransition(e.transition)

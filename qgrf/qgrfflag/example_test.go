@@ -12,7 +12,7 @@ import (
 // Give a program of your own the flags of qgrf check.
 func Example() {
 	set := flag.NewFlagSet("mine", flag.ContinueOnError)
-	flags := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	flags := qgrfflag.New(qgrf.DefaultKernel(), qgrf.PaperWalks())
 	flags.BindKernel(set)
 	flags.BindWalks(set)
 	if err := set.Parse([]string{"-sigma", "3", "-work", "500"}); err != nil {

@@ -1,10 +1,8 @@
 package qgrfflag
 
 import (
-	"fmt"
 	"strings"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
 )
 
@@ -30,15 +28,5 @@ func BindGraph(s Set, o *graphio.Options) {
 	s.BoolVar(&o.Sum, "sum", false, "add the weights of a repeated edge, rather than keep the largest")
 	s.BoolVar(&o.Unweighted, "unweighted", false, "set every weight to 1")
 	s.BoolVar(&o.LargestComponent, "largest-component", false, "keep only the largest connected component")
-	s.BoolVar(&o.SortNodes, "sort-nodes", false, "order the nodes by their labels, rather than as the file has them")
-}
-
-// OrderNotes returns what to tell a user before writing a matrix with a row or a column for each node.
-func OrderNotes(g *graphs.Graph) []string {
-	i, found := g.Misplaced()
-	if !found {
-		return nil
-	}
-	return []string{fmt.Sprintf("the matrix has the nodes in the file's order, where %s comes before %s; "+
-		"--sort-nodes puts them in the order of their ids", g.Label(i-1), g.Label(i))}
+	s.BoolVar(&o.SortNodes, "sort-nodes", false, "order the nodes by their labels, also where those are names or the file declares its nodes")
 }

@@ -19,7 +19,7 @@ func Of(k qgrf.Kernel, walks qgrf.Walks) Setup { return Setup{qgrf.Problem{Kerne
 
 // Paper returns the paper's kernel and walks, with the seed 1.
 func Paper() Setup {
-	return Setup{qgrf.Problem{Kernel: qgrf.DefaultKernel(), Seed: 1}, qgrf.DefaultWalks()}
+	return Setup{qgrf.Problem{Kernel: qgrf.DefaultKernel(), Seed: 1}, qgrf.PaperWalks()}
 }
 
 // On returns the problem on a graph.

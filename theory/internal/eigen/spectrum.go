@@ -38,8 +38,8 @@ const leastBlocks, mostBlocks = 4, 32
 const (
 	// budgetPerCost turns the units of theory.Thorough, which count each column of a block, into those of linalg.ProductCost.
 	budgetPerCost = 4
-	// leastAllowance is about two seconds. Exact moments may always take that, since they serve every later curve.
-	leastAllowance = 2e9
+	// Exact moments serve every later curve, so they may take sharedUses times a budget, up to about two seconds.
+	sharedUses, sharedAllowance = 40, 2e9
 	// mostCurveCost is about ten seconds, for evaluating a curve at the points of its expansion.
 	mostCurveCost = 1e10
 )
@@ -77,7 +77,7 @@ func (s *Spectrum) byMoments(ctx context.Context, c *Curve, budget float64) (r v
 	if !ok {
 		return r, false, ctx.Err()
 	}
-	allowance := max(budget, leastAllowance)
+	allowance := max(budget, min(sharedUses*budget, sharedAllowance))
 	e := full.within(fineTolerance)
 	cost, inBalls := s.engine.MomentsCost(e.length())
 	if slight := allowance / 100; cost > slight {
@@ -85,8 +85,10 @@ func (s *Spectrum) byMoments(ctx context.Context, c *Curve, budget float64) (r v
 		cost, inBalls = s.engine.MomentsCost(e.length())
 	}
 	var parts []variance.Sums
-	switch denseCost := math.Pow(float64(s.linked), 3); {
-	case s.linked <= variance.MaxDense && (denseCost < cost || cost > allowance):
+	denseCost := math.Pow(float64(s.linked), 3)
+	const denseShare = 4 // The eigenvalues are exact for every curve, so they may take so many times the allowance.
+	switch {
+	case s.linked <= variance.MaxDense && denseCost <= denseShare*allowance && (denseCost < cost || cost > allowance):
 		return r, false, nil
 	case cost <= allowance:
 		parts, err = s.exactSums(ctx, e, inBalls)

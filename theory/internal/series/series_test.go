@@ -90,7 +90,7 @@ func TestSpectrumFindsTheWorstEntry(t *testing.T) {
 // TestSamplesTakeASixtyFourthOfTheBudget counts an arc as 1 in a product, and a row as 4.
 func TestSamplesTakeASixtyFourthOfTheBudget(t *testing.T) {
 	const nodes, blocks = 8000, 10
-	s := tu.Must(smallModel(t, "cycle:8000", qgrf.Laplacian(0.3, 2), qgrf.DefaultWalks()).newErrorSeries(t.Context()))
+	s := tu.Must(smallModel(t, "cycle:8000", qgrf.Laplacian(0.3, 2), qgrf.PaperWalks()).newErrorSeries(t.Context()))
 	column := float64(s.depthFor(sampledTolerance)+1) * (2 + 4) * nodes
 	if plan := tu.Must(s.plan(t.Context(), 64*(blocks+0.5)*width*column)); !plan.sampled || plan.jobs != blocks {
 		t.Errorf("the plan is %+v", plan)
@@ -206,7 +206,7 @@ func TestBoundOfARatio(t *testing.T) {
 // TestStandardErrorsAreTheJackknifes leaves out each of many samples in turn.
 func TestStandardErrorsAreTheJackknifes(t *testing.T) {
 	const count = 400
-	s := tu.Must(smallModel(t, "path:2", qgrf.Laplacian(0.3, 2), qgrf.DefaultWalks()).newErrorSeries(t.Context()))
+	s := tu.Must(smallModel(t, "path:2", qgrf.Laplacian(0.3, 2), qgrf.PaperWalks()).newErrorSeries(t.Context()))
 	rng, parts := rand.New(rand.NewPCG(1, 1)), make([]variance.Sums, count)
 	for k := range parts {
 		size := 2 + 3*rng.Float64()

@@ -103,7 +103,7 @@ var files = readtest.Files{
 		{Name: "constraints.graph", Text: "3 2 010 0\n7 2\n7 1 3\n7 2\n",
 			Graph: "1-2 2-3", Says: "METIS"},
 		{Name: "cut.graph", Text: "4 4\n2 3\n1 4\n1 4\n",
-			Graph: "4-1 2-3", Says: "declares 4 edges, and the lists have 6 ends"},
+			Graph: "1-4 2-3", Says: "declares 4 edges, and the lists have 6 ends"},
 		{Name: "cut.metis", Text: "5 4\n2\n1 3\n2 4\n3",
 			Graph: "", Says: "declares 4 edges, and the lists have 6 ends"},
 		{Name: "names.graph", Text: "a b\nb c\n",

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/graphrf/qgrf/internal/store"
 )
@@ -102,6 +103,43 @@ func (d *Draft) AddIndexed(edges, parts int, at func(edge, part int) float64) er
 		d.Add(int32(i), int32(j), w)
 	}
 	return nil
+}
+
+// OrderByNumber puts the nodes in the order of their labels, if all are whole numbers. It is for a file
+// that does not declare its nodes, whose readers expect row i of a matrix to be node i.
+func (d *Draft) OrderByNumber() {
+	ids := d.Labels.IDs
+	for _, name := range d.Labels.Names { // Such as -1 and 007.
+		id, err := strconv.ParseInt(name, 10, 64)
+		if err != nil {
+			return
+		}
+		ids = append(ids, id)
+	}
+	if slices.IsSorted(ids) {
+		return
+	}
+	type node struct {
+		id   int64
+		seen int32
+	}
+	nodes := make([]node, len(ids))
+	for seen, id := range ids {
+		nodes[seen] = node{id, int32(seen)}
+	}
+	slices.SortFunc(nodes, func(a, b node) int { return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.seen, b.seen)) })
+
+	to := make([]int32, len(nodes))
+	names := slices.Clone(d.Labels.Names)
+	for place, n := range nodes {
+		to[n.seen] = int32(place)
+		if names != nil {
+			d.Labels.Names[place] = names[n.seen]
+		} else {
+			d.Labels.IDs[place] = n.id
+		}
+	}
+	d.Edges.Renumber(to)
 }
 
 // ErrEmpty is the error for a file with nothing in it.

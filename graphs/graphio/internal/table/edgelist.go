@@ -176,7 +176,11 @@ func (t *graphTable) setLabels(names *draft.Namer, rows int) error {
 		t.Guess("node ids: whole numbers, some written as floats")
 	}
 	t.Nodes, t.Labels = int(names.Count), names.Labels
-	return t.checkLabels(names.Labels.Names, rows)
+	if err := t.checkLabels(names.Labels.Names, rows); err != nil {
+		return err
+	}
+	t.OrderByNumber()
+	return nil
 }
 
 func (e *edgePass) readRow() error {
