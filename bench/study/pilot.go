@@ -118,7 +118,8 @@ func ratioOf(byBatch, byRow []sums) estimate {
 		return estimate{}
 	}
 	parts := byRow
-	if len(byBatch) >= leastTrials {
+	const fewBatches = 4
+	if len(byBatch) > fewBatches {
 		parts = byBatch
 	}
 	residuals := make([]float64, len(parts))
