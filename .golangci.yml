@@ -28,11 +28,6 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
-  exclusions:
-    rules:
-      # Only these files may use a deprecated name.
-      - path: (^|/)deprecated(_test)?\.go$
-        text: SA1019
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

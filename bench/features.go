@@ -61,7 +61,7 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	if trials == study.Auto {
 		trials = 2 + 10000/max(p.Graph.NumNodes(), 50)
 	}
-	gauge, err := study.NewGaugeFor(b.Context(), p)
+	gauge, err := study.NewGauge(b.Context(), p)
 	check(b, err)
 	measured, err := gauge.MeasureSamplers(b.Context(), trials, sampler)
 	check(b, err)

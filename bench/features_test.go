@@ -71,7 +71,7 @@ func BenchmarkEstimators(b *testing.B) {
 	for _, sigma := range []float64{0.1, 0.6, 1} {
 		b.Run(fmt.Sprint("sigma=", sigma), func(b *testing.B) {
 			eachGraph(b, names, func(b *testing.B, g *graphs.Graph) {
-				for _, e := range append(qgrf.Estimators(qgrf.Walks{Halt: *haltFlag, Count: 8}), PlainWalks{Halt: *haltFlag, Count: 8}) {
+				for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: *haltFlag, Count: 8}), PlainWalks{Halt: *haltFlag, Count: 8}) {
 					b.Run("estimator="+e.Name(), func(b *testing.B) { Features(b, problemOn(g, qgrf.Laplacian(sigma, 2)), e, trials()) })
 				}
 			})

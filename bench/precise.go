@@ -18,6 +18,9 @@ import (
 // it is verbose, package testing runs a benchmark once before it writes anything, and for each
 // later run it writes the name first and the results after.
 
+// exactUnits tells benchstat which figures are the same in every run.
+const exactUnits = "Unit exact-rel-mse assume=exact\nUnit biased assume=exact\n"
+
 // metric is a value with its unit.
 type metric struct {
 	value float64
@@ -31,16 +34,6 @@ var ownLines = struct {
 	begun   map[string]bool // the benchmarks that have had their first run
 	hasUnit bool
 }{begun: map[string]bool{}}
-
-// Run is m.Run, for a TestMain. It writes the errors to w, after all the benchmarks.
-//
-// Deprecated: Benchmarks keep their digits without it.
-func Run(m *testing.M, w io.Writer) (status int) {
-	if err := holdLines(w, func() { status = m.Run() }); err != nil {
-		return 1
-	}
-	return status
-}
 
 // holdLines runs some benchmarks, and then writes their own lines, unless an outer call will.
 func holdLines(w io.Writer, run func()) error {
@@ -60,7 +53,7 @@ func takeLines() string {
 		return ownLines.held.String()
 	}
 	ownLines.hasUnit = true
-	return "Unit exact-rel-mse assume=exact\n" + ownLines.held.String()
+	return exactUnits + ownLines.held.String()
 }
 
 // testFlag returns the value of a flag of package testing.

@@ -61,7 +61,7 @@ func BenchmarkFloor(b *testing.B) {
 				someRows(b, sampler)
 				p := p
 				p.Threads = 0
-				f := tu.Must(tu.Must(study.NewGaugeFor(b.Context(), p)).FloorRatios(b.Context(), 3*theory.Quick, sampler))[0]
+				f := tu.Must(tu.Must(study.NewGauge(b.Context(), p)).FloorRatios(b.Context(), 3*theory.Quick, sampler))[0]
 				if reportPrecisely(b, metric{f.Floor, "floor"}); f.Ratio != nil {
 					b.ReportMetric(*f.Ratio, "x-floor")
 					b.ReportMetric(*f.StdErr, "x-floor-stderr")
@@ -98,7 +98,7 @@ func BenchmarkRowCost(b *testing.B) {
 func atBestHalt(b *testing.B, p qgrf.Problem, w qgrf.Walks, steps float64, estimator func(qgrf.Walks) qgrf.Estimator, halts []float64) qgrf.Estimator {
 	b.Helper()
 	p.Threads, p.Seed = 0, 0
-	gauge, best, least := tu.Must(study.NewGaugeFor(b.Context(), p)), qgrf.Estimator(nil), math.Inf(1)
+	gauge, best, least := tu.Must(study.NewGauge(b.Context(), p)), qgrf.Estimator(nil), math.Inf(1)
 	for _, w.Halt = range halts {
 		w.Count = 2 * max(1, int(math.Round(steps*w.Halt/(1-w.Halt)/2)))
 		e := estimator(w)

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -17,11 +16,7 @@ const DefaultSamples = 100_000
 
 // Case is an estimator on a problem. Make one with CaseOf.
 type Case struct {
-	Graph *graphs.Graph
-	// Config has the kernel, the seed and the threads, and the walks if Estimator is nil.
-	//
-	// Deprecated: Set those with [CaseOf], and read them with [Case.Problem].
-	Config qgrf.Config //nolint:staticcheck // A released field.
+	qgrf.Problem
 	// Samples is about how many rows each statistical check draws, for each kernel or
 	// entry that it looks at. If it is 0, DefaultSamples is. It sets the power of a
 	// check, and has no bearing on false alarms.
@@ -35,13 +30,7 @@ type Case struct {
 
 // CaseOf returns the case of an estimator on a problem.
 func CaseOf(p qgrf.Problem, e qgrf.Estimator) Case {
-	return Case{Estimator: e}.on(p)
-}
-
-// Problem returns the graph and the kernel that the case estimates.
-func (c Case) Problem() qgrf.Problem {
-	p, _ := c.split()
-	return p
+	return Case{Problem: p, Estimator: qgrf.Fixed(e)}
 }
 
 // Sampler is another implementation of the walks of a Case, with the same
@@ -56,17 +45,15 @@ type Sampler interface {
 
 // withKernel returns the case on another kernel.
 func (c Case) withKernel(k qgrf.Kernel) Case {
-	p := c.Problem()
-	p.Kernel = k
-	return c.on(p)
+	c.Kernel = k
+	return c
 }
 
 // walks returns the case's estimator, for the properties that speak of walks alone.
 func (c Case) walks() (qgrf.Walks, error) {
-	_, e := c.split()
-	walks, ok := e.(qgrf.Walks)
+	walks, ok := c.Estimator.(qgrf.Walks)
 	if !ok {
-		return walks, fmt.Errorf("%w: it is a claim about qgrf.Walks, which %s does not make", ErrNotApplicable, e.Name())
+		return walks, fmt.Errorf("%w: it is a claim about qgrf.Walks, which %s does not make", ErrNotApplicable, c.Estimator.Name())
 	}
 	return walks, nil
 }
@@ -77,7 +64,7 @@ func (c Case) model(ctx context.Context) (qgrf.Walks, *theory.Model, error) {
 	if err != nil {
 		return walks, nil, err
 	}
-	model, err := theory.ModelOf(ctx, c.Problem(), walks)
+	model, err := theory.ModelOf(ctx, c.Problem, walks)
 	return walks, model, err
 }
 
@@ -97,7 +84,7 @@ func (c Case) GoString() string {
 		}
 		fmt.Fprintf(&edges, " %d-%d:%v", e.From, e.To, e.Weight)
 	}
-	p, e := c.split()
+	p, e := c.Problem, c.Estimator
 	return fmt.Sprintf("%d nodes,%s; kernel %v, seed %d; %s %+v", c.Graph.NumNodes(), edges.String(), p.Kernel, p.Seed, e.Name(), e)
 }
 
@@ -116,7 +103,7 @@ func (p production) Row(ctx context.Context, ensemble uint64, node int) ([]int32
 
 // sampler also validates the case.
 func (c Case) sampler(ctx context.Context) (Sampler, error) {
-	p, e := c.split()
+	p, e := c.Problem, c.Estimator
 	s, err := qgrf.Prepare(ctx, p, e)
 	return c.samplerOr(s), err
 }
@@ -144,7 +131,7 @@ func (c Case) entries() [][2]int {
 		break
 	}
 	// Two steps keep the entry within reach on a large graph.
-	start := int(c.Problem().Seed % n)
+	start := int(c.Problem.Seed % n)
 	other := [2]int{start, start}
 	for range 2 {
 		for j := range c.Graph.Neighbours(other[1]) {

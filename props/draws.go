@@ -24,7 +24,7 @@ type draws struct {
 }
 
 func newDraws(ctx context.Context, c Case) (*draws, error) {
-	p, e := c.split()
+	p, e := c.Problem, c.Estimator
 	own, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
 		return nil, err

@@ -119,7 +119,7 @@ func Couplings() *rapid.Generator[qgrf.Coupling] {
 func Estimators() *rapid.Generator[qgrf.Estimator] {
 	return rapid.Custom(func(t *rapid.T) qgrf.Estimator {
 		walks := PaperWalks().Draw(t, "walks")
-		return rapid.SampledFrom(qgrf.Estimators(walks)).Draw(t, "estimator")
+		return rapid.SampledFrom(qgrf.Estimators(qgrf.Problem{}, walks)).Draw(t, "estimator")
 	})
 }
 

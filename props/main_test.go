@@ -156,5 +156,5 @@ func paperTrial(g *graphs.Graph) trial {
 
 func drawTrial(t *rapid.T, graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) trial {
 	c := CasesWith(graph, kernels, walks).Draw(t, "case")
-	return trial{setup.Setup{Problem: c.Problem(), Walks: c.Estimator.(qgrf.Walks)}, c.Samples}
+	return trial{setup.Setup{Problem: c.Problem, Walks: c.Estimator.(qgrf.Walks)}, c.Samples}
 }

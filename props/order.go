@@ -86,7 +86,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
 		pairs = o.Group <= 2 && (walks.Geometric() || walks.Coupling != qgrf.Ensemble{})
 	}
-	signed := c.Graph.Signed() || kernel.Spec(c.Problem().Kernel).HasNegativeTerms()
+	signed := c.Graph.Signed() || kernel.Spec(c.Problem.Kernel).HasNegativeTerms()
 	if signed || !pairs && walks.Count > 2 {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}
@@ -95,7 +95,7 @@ func BestPairs(ctx context.Context, c Case) error {
 		return err
 	}
 	walks.Coupling = qgrf.Mirrored{}
-	if model, err = model.Vary(ctx, c.Problem().Kernel, walks); err != nil {
+	if model, err = model.Vary(ctx, c.Problem.Kernel, walks); err != nil {
 		return err
 	}
 	best, err := figuresOf(ctx, model, c.entries())

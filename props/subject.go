@@ -38,7 +38,7 @@ type subject struct {
 }
 
 func newSubject(ctx context.Context, c Case) (s *subject, err error) {
-	p, e := c.split()
+	p, e := c.Problem, c.Estimator
 	s = new(subject)
 	if s.draws, err = newDraws(ctx, c); err != nil {
 		return nil, err

@@ -125,7 +125,7 @@ func Routes(ctx context.Context, c Case) error {
 	if err := agreesByEigenvalues(ctx, model, series); err != nil {
 		return fmt.Errorf("by series and by eigenvalues: %w", err)
 	}
-	spectrum, err := theory.Factorize(ctx, c.Graph, c.Problem().Kernel)
+	spectrum, err := theory.Factorize(ctx, c.Graph, c.Problem.Kernel)
 	if err != nil {
 		return applicable(err)
 	}
@@ -183,7 +183,7 @@ func Relabelling(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	to := rand.New(rand.NewPCG(c.Problem().Seed, 0)).Perm(c.Graph.NumNodes())
+	to := rand.New(rand.NewPCG(c.Problem.Seed, 0)).Perm(c.Graph.NumNodes())
 	var edges []graphs.Edge
 	for e := range c.Graph.Edges() {
 		edges = append(edges, graphs.Edge{From: to[e.From], To: to[e.To], Weight: e.Weight})
@@ -191,7 +191,7 @@ func Relabelling(ctx context.Context, c Case) error {
 	for k, at := range entries {
 		entries[k] = [2]int{to[at[1]], to[at[0]]}
 	}
-	relabelled := c.Problem()
+	relabelled := c.Problem
 	relabelled.Graph, _, err = graphs.New(len(to), edges)
 	if err == nil {
 		model, err = theory.ModelOf(ctx, relabelled, walks)

@@ -65,7 +65,10 @@ func Transitions() []Transition { return []Transition{Uniform, Weighted, Reinfor
 // Estimators returns the built-in estimators that are worth comparing. The walks among them have the
 // halting probability, the count and the transition of w. The others are given work, or entries, in
 // proportion to that count.
-func Estimators(w Walks) (all []Estimator) {
+//
+// The last suit only some problems, and a problem with no graph gets none of them. Natural steps are for
+// normalised kernels, and differ from uniform ones only on a weighted graph. Forests are as many as the walks.
+func Estimators(p Problem, w Walks) (all []Estimator) {
 	walks := func(coupling Coupling, repel bool, hops int) {
 		variant := w.Independent()
 		variant.Coupling, variant.Repel, variant.ExactHops = coupling, repel, hops
@@ -86,13 +89,7 @@ func Estimators(w Walks) (all []Estimator) {
 	all = append(all, Stitched{2, w.Independent()})
 	w.AutoHalt, w.Law = true, nil
 	walks(Stratified{}, false, 0)
-	return append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
-}
-
-// EstimatorsOn returns Estimators, and then those that suit only some problems. Natural steps are for normalised
-// kernels, and differ from uniform ones only on a weighted graph. Forests are as many as the walks.
-func EstimatorsOn(p Problem, w Walks) []Estimator {
-	all := Estimators(w)
+	all = append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
 	if p.Graph != nil && p.Graph.Weighted() && kernel.Spec(p.Kernel).Normalised() && w.Transition != Natural {
 		all = append(all, Walks{Count: w.Count, Coupling: Stratified{}, AutoHalt: true, Transition: Natural})
 	}

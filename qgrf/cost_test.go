@@ -98,7 +98,7 @@ func TestStitchedRowsAreUnbiased(t *testing.T) {
 }
 
 func TestListedEstimatorsGrowWithTheWalks(t *testing.T) {
-	all := Estimators(PaperWalks())
+	all := Estimators(Problem{}, PaperWalks())
 	if got := fmt.Sprint(all[len(all)-2].Name(), all[len(all)-1].Name()); got != "work256nonzeros16" {
 		t.Errorf("beside 8 walks there are %s", got)
 	}
@@ -193,7 +193,7 @@ func TestEnsembleIsListedWhenItIsMoreThanAPair(t *testing.T) {
 		return ok && w.Coupling == Ensemble{}
 	}
 	for halt, want := range map[float64]bool{0.33: true, 0.34: false} {
-		all := Estimators(Walks{Count: 6, Halt: halt, Coupling: IID{}})
+		all := Estimators(Problem{}, Walks{Count: 6, Halt: halt, Coupling: IID{}})
 		if slices.ContainsFunc(all, isEnsemble) != want {
 			t.Errorf("at p = %v, an ensemble is listed: %v", halt, !want)
 		}

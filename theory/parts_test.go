@@ -2,7 +2,6 @@ package theory
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -115,12 +114,4 @@ func TestSchurComplementGivesTheSmallEigenvalue(t *testing.T) {
 	var eigen mat.EigenSym
 	eigen.Factorize(terms.Matrix(J), false)
 	tu.Near(t, "the eigenvalue", tu.Must(terms.smallEigenvalueOfJ(t.Context())), eigen.Values(nil)[3], 1e-4)
-}
-
-func TestExactRowsAreThoseOfTheRoot(t *testing.T) {
-	p := qgrf.Problem{Graph: graphtest.Named("karate"), Kernel: qgrf.Laplacian(2, 2)}
-	nodes := rand.New(rand.NewPCG(1, 1)).Perm(34)
-	want := tu.Features(p.Graph, p.Kernel)
-	want.PermuteRows(slices.Clone(nodes), false)
-	tu.Close(t, "the rows", tu.Must(tu.Must(ExactRows(t.Context(), p))(t.Context(), nodes)), want, 1e-6)
 }

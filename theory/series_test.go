@@ -55,11 +55,9 @@ func TestEveryRouteHasTheDefinedKernel(t *testing.T) {
 		qgrf.Laplacian(2, 3), qgrf.Diffusion(3), qgrf.Resolvent(0.7, 1), qgrf.RandomWalk(3, 3), qgrf.Cosine(0.5),
 	} {
 		exact, spectrum := tu.Must(theory.NewExact(t.Context(), g, k, 1)), tu.Must(theory.Factorize(t.Context(), g, k))
-		rows := tu.Must(theory.ExactRows(t.Context(), qgrf.Problem{Graph: g, Kernel: k}))
 		tu.Close(t, k.String(), tu.Must(exact.Dense(t.Context())), tu.Kernel(g, k), 1e-12)
 		tu.Close(t, k.String(), spectrum.Kernel(), tu.Kernel(g, k), 1e-12)
 		tu.Close(t, k.String(), spectrum.Root(), tu.Features(g, k), 1e-12)
-		tu.Close(t, k.String(), tu.Must(rows(t.Context(), []int{0, 1, 2, 3, 4})), tu.Features(g, k), 1e-6)
 		x := []float64{0, 1, 0, 0, 0}
 		tu.Must(0, exact.Root(t.Context(), x, x))
 		tu.Close(t, k.String(), mat.NewVecDense(5, x), tu.Features(g, k).ColView(1), 1e-12)

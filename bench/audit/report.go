@@ -126,7 +126,7 @@ func (a *Audit) tails(ctx context.Context) (infinite bool, doubt string, err err
 	if a.given() {
 		return false, "", nil
 	}
-	gauge, err := study.NewGaugeFor(ctx, a.problem)
+	gauge, err := study.NewGauge(ctx, a.problem)
 	if err != nil {
 		return false, "", err
 	}

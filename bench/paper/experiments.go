@@ -101,11 +101,11 @@ func agreement(ctx context.Context, p qgrf.Problem, trials int) ([]Point, error)
 	if err != nil {
 		return nil, err
 	}
-	gauge, err := study.NewGaugeFor(ctx, p)
+	gauge, err := study.NewGauge(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	measured, err := gauge.MeasureEstimators(ctx, trials, pairs.Independent(), pairs)
+	measured, err := gauge.Measure(ctx, trials, pairs.Independent(), pairs)
 	if err != nil {
 		return nil, err
 	}

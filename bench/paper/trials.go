@@ -140,7 +140,7 @@ func (r *run) doubt(ctx context.Context, sampler *qgrf.Sampler, row *Row) (err e
 	}
 	problem := sampler.Problem()
 	if r.gauged != problem {
-		if r.gauge, err = study.NewGaugeFor(ctx, problem); err != nil {
+		if r.gauge, err = study.NewGauge(ctx, problem); err != nil {
 			return err
 		}
 		r.gauged = problem

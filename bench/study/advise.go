@@ -65,7 +65,7 @@ func Advise(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (
 	if err != nil {
 		return nil, err
 	}
-	gauge, err := NewGaugeFor(ctx, p)
+	gauge, err := NewGauge(ctx, p)
 	if err != nil {
 		return nil, err
 	}

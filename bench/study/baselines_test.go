@@ -50,7 +50,7 @@ func TestConfirms(t *testing.T) {
 
 // TestBaselinesCountTheirMemory has 16 bytes for each edge of U, and 8 for each entry of a vector.
 func TestBaselinesCountTheirMemory(t *testing.T) {
-	g := tu.Must(NewGaugeFor(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel()}))
+	g := tu.Must(NewGauge(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel()}))
 	want := map[string]int{"identity": 0, "series2": 16*78 + 3*8*34, "solver": 16*78 + 5*8*34}
 	for _, cost := range tu.Must(g.Baselines(t.Context())) {
 		if bytes, listed := want[cost.Method]; listed && cost.Bytes != bytes {

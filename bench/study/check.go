@@ -278,7 +278,7 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 	if err != nil {
 		return err
 	}
-	gauge, err := NewGaugeFor(ctx, c.problem)
+	gauge, err := NewGauge(ctx, c.problem)
 	if err != nil {
 		return err
 	}

@@ -74,16 +74,7 @@ type Comparison struct {
 // Rivals returns the estimators to compare: qgrf.Estimators of base at each number of
 // walks, and then own, unless it is among them. If own is built on walks, it too comes at
 // each number of walks.
-func Rivals(base qgrf.Walks, own qgrf.Estimator, counts []int) ([]qgrf.Estimator, error) {
-	return rivalsFrom(qgrf.Estimators, base, own, counts)
-}
-
-// RivalsOn is Rivals with qgrf.EstimatorsOn, which adds those that suit only some problems.
-func RivalsOn(p qgrf.Problem, base qgrf.Walks, own qgrf.Estimator, counts []int) ([]qgrf.Estimator, error) {
-	return rivalsFrom(func(w qgrf.Walks) []qgrf.Estimator { return qgrf.EstimatorsOn(p, w) }, base, own, counts)
-}
-
-func rivalsFrom(builtIn func(qgrf.Walks) []qgrf.Estimator, base qgrf.Walks, own qgrf.Estimator, counts []int) (rivals []qgrf.Estimator, err error) {
+func Rivals(p qgrf.Problem, base qgrf.Walks, own qgrf.Estimator, counts []int) (rivals []qgrf.Estimator, err error) {
 	byCount := make([][]qgrf.Estimator, len(counts))
 	for k, count := range counts {
 		base.Count = count
@@ -91,7 +82,7 @@ func rivalsFrom(builtIn func(qgrf.Walks) []qgrf.Estimator, base qgrf.Walks, own 
 		if err = cmp.Or(base.Validate(), err); err != nil {
 			return nil, err
 		}
-		byCount[k] = append(builtIn(base), resized)
+		byCount[k] = append(qgrf.Estimators(p, base), resized)
 	}
 	seen := map[string]bool{}
 	for k := 0; len(counts) > 0 && k < len(byCount[0]); k++ {
@@ -124,7 +115,7 @@ func withCount(e qgrf.Estimator, count int) (qgrf.Estimator, error) {
 // Auto. Sampling is used only where theory has no exact error, unless trials is
 // positive. Times are only meaningful on an idle machine.
 func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, trials int, progress Progress) (*Comparison, error) {
-	gauge, err := NewGaugeFor(ctx, p)
+	gauge, err := NewGauge(ctx, p)
 	if err != nil {
 		return nil, err
 	}

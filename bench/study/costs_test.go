@@ -36,7 +36,7 @@ func TestFloorRatioIsItsSums(t *testing.T) {
 		entries += size / draws
 	}
 
-	got := tu.Must(tu.Must(NewGaugeFor(t.Context(), p)).FloorRatios(t.Context(), theory.Thorough, s))[0]
+	got := tu.Must(tu.Must(NewGauge(t.Context(), p)).FloorRatios(t.Context(), theory.Thorough, s))[0]
 	tu.Near(t, "the entries", got.Entries, entries/34, 1e-9)
 	tu.Near(t, "the ratio", *got.Ratio, miss/floor, 1e-7)
 	tu.Near(t, "its error", *got.StdErr, math.Sqrt(variance)/floor, 1e-7)
@@ -47,7 +47,7 @@ func TestFloorRatioNeedsLightTails(t *testing.T) {
 	seen := map[bool]bool{}
 	for _, sigma := range []float64{1.0, 1.05, 1.08, 1.1, 1.12} {
 		p := onKarate(sigma)
-		g := tu.Must(NewGaugeFor(t.Context(), p))
+		g := tu.Must(NewGauge(t.Context(), p))
 		s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
 		skewness := tu.Must(g.tailsOf(t.Context(), s.Estimator())).skewness
 		got := tu.Must(g.FloorRatios(t.Context(), theory.Thorough, s))[0]
@@ -71,7 +71,7 @@ func TestCostOfAMeasuredEstimator(t *testing.T) {
 	}
 
 	// A comparison takes a quarter of the usual trials.
-	m := tu.Must(tu.Must(NewGaugeFor(t.Context(), p)).MeasureEstimators(t.Context(), 250, e))[0]
+	m := tu.Must(tu.Must(NewGauge(t.Context(), p)).Measure(t.Context(), 250, e))[0]
 	seconds := c.Setup + c.Apply
 	tu.Near(t, "the error times the time", *c.ErrorTime, m.Mean*seconds, 1e-12)
 	tu.Near(t, "its standard error", *c.ErrorTimeStdErr, m.StdErr*seconds, 1e-12)
@@ -96,7 +96,7 @@ func TestAutoTrialsFillTheirTime(t *testing.T) {
 		entries := c.nodes * c.nodes
 		sampling := 20 * (5001*c.nodes + entries)
 		want := int(2e9 / (sampling + c.probes*(2*entries+c.solver)))
-		if got := tu.Must(NewGaugeFor(t.Context(), p)).autoTrials(s); got != want {
+		if got := tu.Must(NewGauge(t.Context(), p)).autoTrials(s); got != want {
 			t.Errorf("%v nodes get %d trials, want %d", c.nodes, got, want)
 		}
 	}
@@ -106,7 +106,7 @@ func TestSweepCountsItsPoints(t *testing.T) {
 	var steps counter
 	p := qgrf.Problem{Graph: graphtest.Named("path:2"), Kernel: qgrf.Diffusion(1)}
 	walks := qgrf.Walks{Halt: 0.875, Count: 2, Coupling: qgrf.Antithetic{}}
-	m := tu.Must(SweepWith(t.Context(), p, walks, steps.progress(t, "sweep")))
+	m := tu.Must(Sweep(t.Context(), p, walks, steps.progress(t, "sweep")))
 	if steps.told != steps.total {
 		t.Errorf("the progress ends at %+v", steps)
 	}

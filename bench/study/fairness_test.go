@@ -93,7 +93,7 @@ func within(t *testing.T, what string, got, want *float64, stdErrs ...*float64) 
 func TestCopiesGetTheOriginalsFigures(t *testing.T) {
 	t.Parallel()
 	for _, sigma := range []float64{0.6, 0.1, 3}[:tu.Repeats(1, 3)] {
-		originals := tu.Some(qgrf.Estimators(qgrf.Walks{Halt: 0.5, Count: 4, AutoHalt: sigma > 1}), 0, 3)
+		originals := tu.Some(qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: 0.5, Count: 4, AutoHalt: sigma > 1}), 0, 3)
 		lineup := slices.Clone(originals)
 		for _, e := range originals {
 			lineup = append(lineup, copied{e})

@@ -139,7 +139,7 @@ func TestDoubtSaysHowManyTrialsItTakes(t *testing.T) {
 
 func TestTailsOfATrial(t *testing.T) {
 	tailsOn := func(p qgrf.Problem, e qgrf.Estimator) tails {
-		return tu.Must(tu.Must(NewGaugeFor(t.Context(), p)).tailsOf(t.Context(), e))
+		return tu.Must(tu.Must(NewGauge(t.Context(), p)).tailsOf(t.Context(), e))
 	}
 	walks := qgrf.PaperWalks()
 	for sigma, power := range map[float64]float64{0.3: 1, 1.1: 2} {

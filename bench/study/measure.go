@@ -1,5 +1,5 @@
 // Package study sets sampling beside theory on one graph. [CheckWith] asks whether
-// the coupling helps, [SweepWith] where it does, [CompareWith] what each estimator
+// the coupling helps, [Sweep] where it does, [CompareWith] what each estimator
 // costs, and [Advise] which to use.
 //
 // It is opinionated in that an exact figure and a measured one are never mixed:
@@ -59,9 +59,9 @@ type Gauge struct {
 	nodes   int
 }
 
-// NewGaugeFor returns a Gauge, which holds the problem's exact kernel and measures estimates against
+// NewGauge returns a Gauge, which holds the problem's exact kernel and measures estimates against
 // it.
-func NewGaugeFor(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
+func NewGauge(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
 	if err != nil {
 		return nil, err
@@ -147,8 +147,8 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 	return results, nil
 }
 
-// MeasureEstimators returns the error of each estimator on the gauge's problem. Trials may be Auto.
-func (g *Gauge) MeasureEstimators(ctx context.Context, trials int, estimators ...qgrf.Estimator) (_ []Measurement, err error) {
+// Measure returns the error of each estimator on the gauge's problem. Trials may be Auto.
+func (g *Gauge) Measure(ctx context.Context, trials int, estimators ...qgrf.Estimator) (_ []Measurement, err error) {
 	samplers := make([]*qgrf.Sampler, len(estimators))
 	for k, e := range estimators {
 		if samplers[k], err = qgrf.Prepare(ctx, g.problem, e); err != nil {

@@ -146,7 +146,7 @@ func TestErrorsAreTheSpreadOverSeeds(t *testing.T) {
 	cfg.Repel = true
 	var means, meanErrors, savings, savingErrors []float64
 	gauge := func() Measurement {
-		return tu.Must(tu.Must(NewGaugeFor(t.Context(), cfg.On(graphs.Karate()))).MeasureEstimators(t.Context(), 100, cfg.Walks))[0]
+		return tu.Must(tu.Must(NewGauge(t.Context(), cfg.On(graphs.Karate()))).Measure(t.Context(), 100, cfg.Walks))[0]
 	}
 	for cfg.Seed = range uint64(100) {
 		m, r := gauge(), tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, 100))

@@ -31,7 +31,7 @@ const (
 	clearMiss = 4
 	// With uneven weights the first batches can miss the walks that carry the error, and look precise. So a
 	// pilot goes on to one of the least numbers. It ends at one of the greatest, after about half a second.
-	leastPilotRows, mostPilotRows   = 4000, 10000
+	leastPilotRows, mostPilotRows   = 4000, 64000
 	leastPilotSteps, mostPilotSteps = 4e6, 3e7
 	// shortRow is the most entries at which a batch is large enough to hold many neighbours.
 	shortRow = 32
@@ -97,7 +97,11 @@ func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, no
 		e := ratioOf(byBatch, byRow)
 		steps := drawsOfARow * float64(len(byRow)) * s.Cost().Work
 		longEnough := len(byRow) >= leastPilotRows || steps >= leastPilotSteps
-		precise := e.stdErr <= pilotPrecision*e.value || e.value < rounding
+		allowed := pilotPrecision * e.value
+		if len(byRow) >= 2*leastPilotRows { // On a million nodes that is one batch, and a tenth of the time of drawing them all.
+			allowed *= 2
+		}
+		precise := e.stdErr <= allowed || e.value < rounding
 		missed := e.value-clearMiss*e.stdErr > target
 		spent := len(byRow) >= mostPilotRows || steps >= mostPilotSteps
 		if longEnough && precise || missed || spent {

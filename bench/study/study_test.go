@@ -72,7 +72,7 @@ func TestCheckAlwaysGivesJSON(t *testing.T) {
 }
 
 func TestSweep(t *testing.T) {
-	m := tu.Must(study.SweepWith(t.Context(), setup.Paper().On(graphs.Karate()), setup.Paper().Walks, nil))
+	m := tu.Must(study.Sweep(t.Context(), setup.Paper().On(graphs.Karate()), setup.Paper().Walks, nil))
 	if len(m.Rows) != 10 || len(m.Values) != 7 || len(m.Offsets) != 11 || slices.ContainsFunc(m.Rows, func(r study.MapRow) bool { return len(r.Saving) != 7 }) {
 		t.Fatalf("the sweep has the wrong shape: %+v", m)
 	}
@@ -163,7 +163,7 @@ func TestAdviseOnEntries(t *testing.T) {
 
 func TestChebyshevAgainstTaylor(t *testing.T) {
 	errors := map[string]float64{}
-	for _, cost := range tu.Must(tu.Must(study.NewGaugeFor(t.Context(), karate(3))).Baselines(t.Context())) {
+	for _, cost := range tu.Must(tu.Must(study.NewGauge(t.Context(), karate(3))).Baselines(t.Context())) {
 		errors[cost.Method] = cost.RelMSE.Best()
 	}
 	// Both take 16 products. Interpolating at 17 Chebyshev points gives 1.4e-5, and cutting the expansion a little less.
@@ -176,7 +176,7 @@ func TestNearTheFloor(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Laplacian(10, 2), qgrf.Diffusion(50)} {
 		p := qgrf.Problem{Graph: graphtest.Named("grid:11:11"), Kernel: k}
 		walks := qgrf.Walks{AutoHalt: true, Count: 4, Coupling: qgrf.Stratified{}}
-		ratios := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).FloorRatios(t.Context(), theory.Thorough,
+		ratios := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).FloorRatios(t.Context(), theory.Thorough,
 			tu.Must(qgrf.Prepare(t.Context(), p, qgrf.Sparse{Nonzeros: 16})), tu.Must(qgrf.Prepare(t.Context(), p, walks))))
 		exact := tu.Must(theory.NewExact(t.Context(), p.Graph, k, 0))
 		tu.Near(t, "the floor", ratios[0].Floor, tu.Must(exact.Floor(t.Context(), 16, theory.Thorough)).Relative, 1e-9)
@@ -201,7 +201,7 @@ func TestFewTrialsMeasureALongRange(t *testing.T) {
 	forests := qgrf.Forests{Count: 2}
 	exact := tu.Must(tu.Must(theory.Analyse(t.Context(), p, forests)).RelMSE(t.Context(), theory.Quick))
 	for p.Seed = range uint64(10) {
-		m := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).MeasureEstimators(t.Context(), 8, forests))[0]
+		m := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).Measure(t.Context(), 8, forests))[0]
 		if near := math.Abs(m.Mean-exact.Coupled) < 5*math.Hypot(m.StdErr, exact.CoupledStdErr); !near || m.StdErr > 0.1*m.Mean {
 			t.Errorf("seed %d measures %.4g ± %.2g, want %.4g", p.Seed, m.Mean, m.StdErr, exact.Coupled)
 		}
@@ -219,7 +219,7 @@ func TestProbesMeasureASeries(t *testing.T) {
 			for i := range 160 {
 				miss.Set(i, i, miss.At(i, i)-first*first)
 			}
-			got := tu.Must(tu.Must(study.NewGaugeFor(t.Context(), p)).Baselines(t.Context()))[0].RelMSE
+			got := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).Baselines(t.Context()))[0].RelMSE
 			want := math.Pow(miss.Norm(2)/norm, 2)
 			if near := math.Abs(got.Best()-want) <= 6*got.BestStdErr()+1e-12; !near {
 				t.Errorf("on %s with %v, the identity has %v ± %v, want %v", name, k, got.Best(), got.BestStdErr(), want)
@@ -231,7 +231,7 @@ func TestProbesMeasureASeries(t *testing.T) {
 // TestAdviceOnTrialsCanBeTaken has an edge so light that no run would see a walk cross it.
 func TestAdviceOnTrialsCanBeTaken(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1e-9}, {1, 2, 1e9}, {2, 0, 1}})
-	gauge := tu.Must(study.NewGaugeFor(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}))
+	gauge := tu.Must(study.NewGauge(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}))
 	_, reason, err := gauge.Doubt(t.Context(), qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}, 1000)
 	if err != nil || !strings.Contains(reason, "no run has enough trials") {
 		t.Errorf("got %q, %v", reason, err)

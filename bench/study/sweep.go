@@ -25,7 +25,7 @@ func (p Progress) tell(task string, done, total int) {
 	}
 }
 
-// Map is the result of SweepWith.
+// Map is the result of Sweep.
 type Map struct {
 	// Parameter names the kernel's parameter, such as sigma or rho.
 	Parameter string    `json:"parameter"`
@@ -114,15 +114,15 @@ const largeEdges = 100_000
 // usuallyFactorised keeps the map of F on the usual grid within a second, at the price of a few undecided points.
 const usuallyFactorised = 48
 
-// SweepWith maps the exact saving of a coupling, and the edge of finite variance, over the
+// Sweep maps the exact saving of a coupling, and the edge of finite variance, over the
 // halting probability and the kernel's parameter, and over the offset. On a graph of over
 // 100,000 edges it takes fewer points. It is an error unless the estimator is qgrf.Walks
 // with an exact variance.
-func SweepWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress Progress) (*Map, error) {
+func Sweep(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress Progress) (*Map, error) {
 	return SweepOver(ctx, p, e, Grid{}, progress)
 }
 
-// SweepOver is SweepWith on a grid of one's own. There it tries as hard as CheckWith to decide F.
+// SweepOver is Sweep on a grid of one's own. There it tries as hard as CheckWith to decide F.
 func SweepOver(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, progress Progress) (*Map, error) {
 	walks, ok := e.(qgrf.Walks)
 	if !ok {

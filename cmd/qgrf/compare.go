@@ -50,7 +50,7 @@ Run nothing else meanwhile, or the times will mislead.`,
 		if err := a.settleWalks(cmd.Context(), &choice); err != nil {
 			return err
 		}
-		lineup, err := study.RivalsOn(choice.Problem, choice.Walks, choice.Estimator, *walks)
+		lineup, err := study.Rivals(choice.Problem, choice.Walks, choice.Estimator, *walks)
 		if err != nil {
 			return usage(err)
 		}

@@ -88,7 +88,7 @@ func (a *app) solveHeat(ctx context.Context, c qgrfflag.Choice, d apps.Diffusion
 	for _, column := range u {
 		want = append(want, slices.Clone(column))
 	}
-	warnings, err := apps.DiffuseWith(ctx, c.Problem, c.Estimator, d, u)
+	warnings, err := apps.Diffuse(ctx, c.Problem, c.Estimator, d, u)
 	a.tell("warning", warnings...)
 	if err != nil {
 		return nil, err

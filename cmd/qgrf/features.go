@@ -98,10 +98,10 @@ rows are, in that order, and the error is that of their block of the kernel.`,
 		case need.Nodes != nil:
 			block, err = featureio.SampleNodes(ctx, problem, e, need.Nodes)
 		case need.Streamed:
-			block, err = featureio.StreamWith(ctx, problem, e, shard)
+			block, err = featureio.Stream(ctx, problem, e, shard)
 		default:
 			debug.SetGCPercent(1000) // Sampling makes next to no garbage.
-			block, err = featureio.SampleWith(ctx, problem, e)
+			block, err = featureio.Sample(ctx, problem, e)
 			debug.SetGCPercent(tight)
 		}
 		if err != nil {

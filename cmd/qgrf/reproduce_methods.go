@@ -65,7 +65,7 @@ func methodOf(settings qgrf.Settings, keepsWalks bool) paper.Method {
 // listedMethod returns one of qgrf.Estimators. Those whose names end in a size are named without it,
 // since it follows the number of walks.
 func listedMethod(name string) (paper.Method, error) {
-	lineup := func(m int) []qgrf.Estimator { return qgrf.Estimators(qgrf.Walks{Halt: 0.5, Count: m}) }
+	lineup := func(m int) []qgrf.Estimator { return qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: 0.5, Count: m}) }
 	var names []string
 	for k, e := range lineup(1) {
 		listed := e.Name()

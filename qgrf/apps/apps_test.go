@@ -23,13 +23,13 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-func ExampleDiffuseWith() {
+func ExampleDiffuse() {
 	heat := make([]float64, 34)
 	heat[0] = 1
 	walks := qgrf.PaperWalks()
 	walks.ExactHops = 3
 	p := qgrf.Problem{Graph: graphs.Karate(), Seed: 1}
-	if _, err := apps.DiffuseWith(context.Background(), p, walks, apps.Diffusion{Time: 1, Method: apps.Direct}, [][]float64{heat}); err != nil {
+	if _, err := apps.Diffuse(context.Background(), p, walks, apps.Diffusion{Time: 1, Method: apps.Direct}, [][]float64{heat}); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("%.2f\n", heat[0])
@@ -59,7 +59,7 @@ func TestDiffusionBias(t *testing.T) {
 		for k := range samples {
 			u := []float64{1, 0, 0, 0, 0}
 			cfg.Seed = uint64(k)
-			tu.Must(apps.DiffuseWith(t.Context(), cfg.On(g), cfg.Walks, d, [][]float64{u}))
+			tu.Must(apps.Diffuse(t.Context(), cfg.On(g), cfg.Walks, d, [][]float64{u}))
 			samples[k] = u[0]
 		}
 		mean, deviation := stat.MeanStdDev(samples, nil)

@@ -154,7 +154,7 @@ func TestRemediesAreValues(t *testing.T) {
 
 	// Walks that halt half the time have a finite variance while σ² < 1/(√2 − 1), and σ² is the time over the steps.
 	d := apps.Diffusion{Time: 300, Steps: 10, Method: apps.Fresh}
-	warnings := tu.Must(apps.DiffuseWith(t.Context(), problem("karate", qgrf.Kernel{}), qgrf.PaperWalks(), d, nil))
+	warnings := tu.Must(apps.Diffuse(t.Context(), problem("karate", qgrf.Kernel{}), qgrf.PaperWalks(), d, nil))
 	if text := strings.Join(warnings, ""); !strings.Contains(text, "more than 125 Diffusion.Steps") || strings.Contains(text, "sigma") {
 		t.Errorf("the warnings are %q", warnings)
 	}

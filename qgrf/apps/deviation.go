@@ -47,7 +47,7 @@ func relative(miss, size float64, measure string) SamplingError {
 	return SamplingError{new(min(miss/size, math.MaxFloat64)), measure}
 }
 
-// DiffusionError compares the result of DiffuseWith with that of DiffuseExactly. It takes
+// DiffusionError compares the result of Diffuse with that of DiffuseExactly. It takes
 // the worst column. It is an error if their shapes differ.
 func DiffusionError(got, exact [][]float64) (SamplingError, error) {
 	const measure = "the distance from the exact kernel's result over the norm of that"

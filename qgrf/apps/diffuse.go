@@ -2,7 +2,7 @@
 // [Similar] the nodes most like a given one. Each takes a [Precision], which says what error
 // to reach and whether to sample or to compute exactly.
 //
-// [DiffuseWith], [Cluster] and [Regress] are the paper's three applications. They use a kernel
+// [Diffuse], [Cluster] and [Regress] are the paper's three applications. They use a kernel
 // only through qgrf.Operator, so nothing is N × N, and the exact kernel of package theory can
 // stand in for an estimate. Values at the nodes are columns: one slice of length N for each quantity.
 package apps
@@ -107,9 +107,9 @@ func (d Diffusion) euler(steps int) qgrf.Kernel {
 	return qgrf.Laplacian(math.Sqrt(d.Time/float64(d.Steps)), steps)
 }
 
-// DiffuseWith estimates each column after the given time, in place, and returns
+// Diffuse estimates each column after the given time, in place, and returns
 // the sampler's warnings. The problem's kernel is ignored.
-func DiffuseWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) (warnings []string, err error) {
+func Diffuse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) (warnings []string, err error) {
 	if err := d.Validate(); err != nil {
 		return nil, err
 	}

@@ -44,7 +44,7 @@ func TestEachStepHasItsOwnEnsemble(t *testing.T) {
 		factors   float64
 	}{apps.Fresh: {301, 301}, apps.Reuse: {1, 301}, apps.Direct: {2, 2}} {
 		s, u := &spy{seen: map[uint64]int{}}, []float64{1, 0}
-		tu.Must(apps.DiffuseWith(t.Context(), qgrf.Problem{Graph: graphtest.Named("path:2")}, s, apps.Diffusion{Time: 1, Steps: 301, Method: method}, [][]float64{u}))
+		tu.Must(apps.Diffuse(t.Context(), qgrf.Problem{Graph: graphtest.Named("path:2")}, s, apps.Diffusion{Time: 1, Steps: 301, Method: method}, [][]float64{u}))
 		if len(s.seen)/2 != want.ensembles || math.Log2(u[0]) != want.factors {
 			t.Errorf("%s draws %d ensembles, and applies %v", method, len(s.seen)/2, math.Log2(u[0]))
 		}

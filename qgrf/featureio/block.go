@@ -33,9 +33,9 @@ type Block struct {
 	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error
 }
 
-// SampleWith returns all of Φ, held in memory. For an estimator with no rows it returns the B of
+// Sample returns all of Φ, held in memory. For an estimator with no rows it returns the B of
 // qgrf.Sampler.Factor, and the header says so.
-func SampleWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*Block, error) {
+func Sample(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*Block, error) {
 	var factor *qgrf.Features
 	b, err := hold(ctx, p, e, Shard{1, 1}, func(s *qgrf.Sampler) (_ *qgrf.Features, err error) {
 		if s.HasRows() {
@@ -100,10 +100,10 @@ func hold(
 	return b, b.describe(ctx, shard, sampler)
 }
 
-// StreamWith returns one shard of Φ, in a fixed buffer and 4 bytes for each of its
+// Stream returns one shard of Φ, in a fixed buffer and 4 bytes for each of its
 // rows. Both formats state their sizes first, so the rows are sampled once to
 // count them, and again as they are written.
-func StreamWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) (*Block, error) {
+func Stream(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) (*Block, error) {
 	if err := shard.validate(); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,7 @@
 // Package featureio writes features to files, whole or in shards, and reads them
 // back bit for bit.
 //
-// Start with [SampleWith] and [Block.WriteFile] to write, and [ReadFile] to read. [StreamWith]
+// Start with [Sample] and [Block.WriteFile] to write, and [ReadFile] to read. [Stream]
 // and [Merge] do the same in shards.
 //
 // A file is Matrix Market or a SciPy archive, by its extension, and carries a

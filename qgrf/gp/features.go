@@ -27,9 +27,6 @@ type source struct {
 func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (source, error) {
 	p := r.Problem
 	p.Kernel = k
-	if r.hasGivenRows() {
-		return r.givenRows(ctx, p)
-	}
 	sampler, err := qgrf.Prepare(ctx, p, r.Estimator)
 	rows := func(ctx context.Context, nodes []int) (*qgrf.Features, error) { return sampler.RowsAt(ctx, 0, nodes) }
 	return source{rows, sampler, r.RawDiagonal}, err

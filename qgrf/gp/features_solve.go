@@ -27,12 +27,8 @@ const (
 )
 
 // canFactorise reports whether a factorisation, and its n² for each node, is affordable.
-// Exact rows that were given get it up to five times the size.
 func (r featureRoute) canFactorise() bool {
 	known := float64(len(r.nodes))
-	if r.hasGivenRows() {
-		return known <= 5*maxFactorised
-	}
 	return known <= maxFactorised && float64(r.Graph.NumNodes())*known*known <= factorisedBudget
 }
 

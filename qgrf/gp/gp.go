@@ -39,10 +39,6 @@ type Options struct {
 	// Thorough lets the exact process spend ten times as much before it samples the
 	// kernel's diagonal or the variances.
 	Thorough bool
-	// Exact, unless it is nil, gives the rows of f(U) for a kernel, in place of any features.
-	//
-	// Deprecated: Leave Estimator nil. That gives the exact process, at any size.
-	Exact func(ctx context.Context, p qgrf.Problem) (func(context.Context, []int) (*qgrf.Features, error), error)
 	// Progress is told how much of a named task is done. It may be nil.
 	Progress func(task string, done, total int)
 }
@@ -150,7 +146,7 @@ type route interface {
 }
 
 func (pr *process) route(ctx context.Context) (route, error) {
-	if pr.Estimator != nil || pr.hasGivenRows() {
+	if pr.Estimator != nil {
 		return featureRoute{pr}, nil
 	}
 	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph), kernel.Spec(pr.Kernel), pr.Threads)
