@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"os"
 	"regexp"
 	"slices"
@@ -14,9 +15,30 @@ import (
 
 // Estimators runs Features for each estimator, under the name estimator=LABEL, so
 // that `benchstat -col /estimator` gives each a column. The labels are those of qgrf.Labels.
+//
+// If any is not built in, the first column is the fair study.Rival of the last such, which benchstat then takes for its base. The
+// label of one that is found to be biased ends in +BIASED.
 func Estimators(b *testing.B, p qgrf.Problem, estimators ...qgrf.Estimator) {
 	b.Helper()
-	for k, column := range columnNames(estimators) {
+	names := columnNames(estimators)
+	var rival qgrf.Estimator
+	for k, e := range estimators {
+		if _, builtIn := qgrf.SettingsOf(e); builtIn {
+			continue
+		}
+		found := examine(b, p, e)
+		if found.bias.Found() {
+			names[k] += "+BIASED"
+		}
+		if found.rival != nil {
+			rival = found.rival.Walks
+		}
+	}
+	if rival != nil {
+		estimators = append([]qgrf.Estimator{rival}, estimators...)
+		names = append([]string{"fair-rival"}, names...)
+	}
+	for k, column := range names {
 		check(b, holdLines(os.Stdout, func() {
 			b.Run("estimator="+column, func(b *testing.B) { Features(b, p, estimators[k], study.Auto) })
 		}))
@@ -45,6 +67,7 @@ var runs atomic.Uint64
 // Features times one ensemble, or half of an estimate that is drawn whole. After the timer has stopped,
 // it measures the error over the given trials, which may be study.Auto for fewer on larger graphs. An
 // error whose tails are too heavy to measure is left out, and so is mse*steps if the work is not known.
+// An estimator that is found to be biased has the metric "biased", and none that would rank it.
 //
 // With -count 1, the errors of a program's first benchmark come before the lines that name the machine, and
 // benchstat gives them a table of their own. Under [Estimators] they never do.
@@ -52,7 +75,8 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	b.Helper()
 	useListedCPUs(b)
 	e = qgrf.Fixed(e)
-	exact := exactError(b, p, e)
+	found := examineOnce(b, p, e)
+	exact := found.exact
 	p.Seed += runs.Add(1) - 1
 	sampler, err := qgrf.Prepare(b.Context(), p, e)
 	check(b, err)
@@ -79,13 +103,19 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	} else if exact < 0 {
 		b.Logf("the error is left out: %s", measured[0].Doubt)
 	}
-	if mse >= 0 {
-		metrics = append(metrics, metric{mse * seconds, "mse*sec"})
-	}
-	if work.Steps == nil {
+	switch {
+	case found.bias.Found():
+		b.Logf("%s is biased, so it is not ranked: %s", e.Name(), found.bias.Reason)
+		metrics = append(metrics, metric{1, "biased"})
+	case mse < 0:
+	case work.Steps == nil:
 		b.Logf("mse*steps is left out: %s", work.Reason)
-	} else if mse >= 0 {
-		metrics = append(metrics, metric{mse * *work.Steps, "mse*steps"})
+		metrics = append(metrics, metric{mse * seconds, "mse*sec"})
+	default:
+		metrics = append(metrics, metric{mse * seconds, "mse*sec"}, metric{mse * *work.Steps, "mse*steps"})
+		if found.rival != nil && found.rival.RelMSE.Best() > 0 {
+			metrics = append(metrics, metric{mse / found.rival.RelMSE.Best(), "mse/rival"})
+		}
 	}
 	reportPrecisely(b, metrics...)
 }
@@ -125,22 +155,53 @@ func timeOneSide(b *testing.B, s *qgrf.Sampler) (seconds float64) {
 	return elapsed.Seconds() / float64(sides)
 }
 
-// exactErrors is by benchmark name, so that every repeat has the same. A negative
-// error does not exist.
-var exactErrors = map[string]float64{}
+// findings is what every repeat of a benchmark has in common.
+type findings struct {
+	exact float64         // the error from theory, or a negative number
+	bias  *study.BiasTest // nil if it is proved to have none
+	rival *study.Rival    // nil if the work is not known, or no walks are finite
+}
 
-func exactError(b *testing.B, p qgrf.Problem, e qgrf.Estimator) float64 {
+// knownFindings is by benchmark name.
+var knownFindings = map[string]findings{}
+
+func examineOnce(b *testing.B, p qgrf.Problem, e qgrf.Estimator) findings {
 	b.Helper()
-	if _, ok := exactErrors[b.Name()]; !ok || b.Name() == "" { // Those of testing.Benchmark have no name.
-		p.Seed = 0
-		moments, err := theory.Analyse(b.Context(), p, e)
-		check(b, err)
-		exactErrors[b.Name()] = -1
-		if r, err := moments.RelMSE(b.Context(), theory.Quick); err == nil {
-			exactErrors[b.Name()] = r.Coupled
-		}
+	if _, ok := knownFindings[b.Name()]; !ok || b.Name() == "" { // Those of testing.Benchmark have no name.
+		knownFindings[b.Name()] = examine(b, p, e)
 	}
-	return exactErrors[b.Name()]
+	return knownFindings[b.Name()]
+}
+
+func examine(b *testing.B, p qgrf.Problem, e qgrf.Estimator) findings {
+	b.Helper()
+	ctx := b.Context()
+	p.Seed = 0
+	found := findings{exact: -1}
+	moments, err := theory.Analyse(ctx, p, e)
+	check(b, err)
+	if r, err := moments.RelMSE(ctx, theory.Quick); err == nil {
+		found.exact = r.Coupled
+	}
+	sampler, err := qgrf.Prepare(ctx, p, e)
+	check(b, err)
+	gauge, err := study.NewGauge(ctx, p)
+	check(b, err)
+	found.bias, err = gauge.TestBias(ctx, sampler)
+	check(b, err)
+	work, err := study.MeasureWork(ctx, sampler)
+	check(b, err)
+	if work.Steps == nil {
+		return found
+	}
+	rivalry, err := study.NewRivalry(ctx, p)
+	check(b, err)
+	rival, err := rivalry.At(ctx, *work.Steps)
+	if !errors.Is(err, study.ErrNoRival) {
+		check(b, err)
+		found.rival = &rival
+	}
+	return found
 }
 
 func check(b *testing.B, err error) {

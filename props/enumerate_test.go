@@ -286,7 +286,7 @@ func (e enumeration) check(t *rapid.T, tol float64) {
 		}
 	}
 	r := tu.Must(e.model.RelMSE(t.Context(), theory.Thorough))
-	near("rel_mse", r.Coupled, variances/norm, r.IID+roundings/norm)
+	near("the squared error", r.Coupled*norm, variances, r.IID*norm+roundings) // The kernel can be 0.
 }
 
 // TestEnumeration has no sampling noise. A polynomial kernel ends its walks, so

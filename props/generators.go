@@ -1,16 +1,12 @@
 package props
 
 import (
-	"context"
 	"math"
 
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/theory"
 )
 
 // Weights is a kind of edge weight.
@@ -123,14 +119,18 @@ func Estimators() *rapid.Generator[qgrf.Estimator] {
 	})
 }
 
-// Kernels generates every family of kernel. They shrink towards the paper's.
+// Kernels generates every family of kernel, from short range to long: σ up to 10, and times up to 20. They shrink
+// towards the paper's.
 func Kernels() *rapid.Generator[qgrf.Kernel] {
+	// The paper's family comes twice, so that a hundred cases have many at each range.
+	sigmas := rapid.OneOf(hundredths(5, 50, 100), rapid.SampledFrom([]float64{3, 5, 10, 2.6, 7, 4}), hundredths(101, 150, 250))
 	return rapid.Custom(func(t *rapid.T) qgrf.Kernel {
 		x := hundredths(5, 50, 95).Draw(t, "parameter")
+		sigma := sigmas.Draw(t, "range")
 		order := 2 + rapid.IntRange(-1, 3).Draw(t, "order")
 		return rapid.SampledFrom([]qgrf.Kernel{
-			qgrf.Laplacian(x, order), qgrf.Resolvent(x, order), qgrf.Diffusion(2 * x), qgrf.RandomWalk(2/x, order), qgrf.Cosine(0.8 * x),
-			qgrf.PowerSeries([]float64{1, x, -0.3, 0, 0.2, x}[:order+1]...),
+			qgrf.Laplacian(sigma, 2), qgrf.Laplacian(sigma, order), qgrf.Resolvent(x, order), qgrf.Diffusion(2 * sigma),
+			qgrf.RandomWalk(2/x, order), qgrf.Cosine(0.8 * x), qgrf.PowerSeries([]float64{1, x, -0.3, 0, 0.2, x}[:order+1]...),
 		}).Draw(t, "family")
 	})
 }
@@ -190,10 +190,8 @@ const generatedSamples = 2000
 // single family and order gets it about once in 20 draws.
 const kernelTries = 100
 
-// CasesWith generates cases from their parts, with any seed, for estimators of any kind. A kernel that
-// the estimator declines is drawn again, and each is shrunk where that is needed to make ρ(Q) at most
-// 0.5. For an estimator that is not built on walks, that is the ρ(Q) of the paper's.
-// Each case takes 2000 samples, so that many can run.
+// CasesWith generates cases from their parts, with any seed, for estimators of any kind. A kernel is tested as it was drawn. One that
+// the estimator declines is drawn again. Each case takes 2000 samples, so that many can run.
 func CasesWith[E qgrf.Estimator](
 	graph *rapid.Generator[*graphs.Graph],
 	kernels *rapid.Generator[qgrf.Kernel],
@@ -202,17 +200,8 @@ func CasesWith[E qgrf.Estimator](
 	return rapid.Custom(func(t *rapid.T) Case {
 		p := qgrf.Problem{Graph: graph.Draw(t, "graph"), Kernel: kernels.Draw(t, "kernel"), Seed: rapid.Uint64().Draw(t, "seed")}
 		e := estimators.Draw(t, "estimator")
-		settings, _ := qgrf.SettingsOf(e)
-		walks := settings.Walks
-		if walks.Count == 0 || walks.Law != nil { // A law of one's own may suit only some kernels.
-			walks = qgrf.PaperWalks()
-		}
 		for try := 1; ; try++ {
-			declined := kernel.Spec(p.Kernel).Takes(walkmat.StepLaw(walks.Transition))
-			if declined == nil {
-				p.Kernel = stableKernel(t, p, walks)
-				_, declined = qgrf.Prepare(t.Context(), p, e)
-			}
+			_, declined := qgrf.Prepare(t.Context(), p, qgrf.Fixed(e))
 			if declined == nil {
 				break
 			}
@@ -225,21 +214,4 @@ func CasesWith[E qgrf.Estimator](
 		c.Samples = generatedSamples
 		return c
 	})
-}
-
-// stableKernel returns the problem's kernel, or a milder one for which ρ(Q) is 0.5.
-func stableKernel(t *rapid.T, p qgrf.Problem, walks qgrf.Walks) qgrf.Kernel {
-	model, err := theory.ModelOf(context.Background(), p, walks)
-	if err != nil {
-		t.Fatalf("generating a case: %v", err)
-	}
-	spec := kernel.Spec(p.Kernel)
-	excess := 2 * model.RhoLoad()
-	if spec.Entire() || excess <= 1 {
-		return p.Kernel
-	}
-	if walks.AutoHalt { // ρ(Q) then grows as the gain, not as its square.
-		excess *= excess
-	}
-	return qgrf.Kernel(spec.WithParam(spec.Edge(excess)))
 }

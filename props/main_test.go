@@ -1,6 +1,7 @@
 package props
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -8,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/testutil/setup"
+	"github.com/graphrf/qgrf/theory"
 
 	"pgregory.net/rapid"
 
@@ -114,8 +117,8 @@ func TestGraph(t *testing.T) {
 // property does not apply is not counted, and rapid fails if most are such.
 func TestGenerated(t *testing.T) {
 	t.Parallel()
-	paper := CasesWith(Graphs(7), PaperKernels(), PaperWalks())
-	beyond := CasesWith(Graphs(7), Kernels(), rapid.OneOf(AllWalks(), NaturalWalks()))
+	paper := mildCases(Graphs(7), PaperKernels(), PaperWalks())
+	beyond := mildCases(Graphs(7), Kernels(), rapid.OneOf(AllWalks(), NaturalWalks()))
 	for name, cases := range map[string]*rapid.Generator[Case]{"paper": paper, "beyond": beyond} {
 		for _, p := range Properties() {
 			if p.Name == "Repelling" { // Few of these cases repel. TestRepellingIsWithinItsBound has its own.
@@ -155,6 +158,27 @@ func paperTrial(g *graphs.Graph) trial {
 }
 
 func drawTrial(t *rapid.T, graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) trial {
-	c := CasesWith(graph, kernels, walks).Draw(t, "case")
+	c := mildCases(graph, kernels, walks).Draw(t, "case")
 	return trial{setup.Setup{Problem: c.Problem, Walks: c.Estimator.(qgrf.Walks)}, c.Samples}
+}
+
+// mildCases is CasesWith for the claims of theory, which need a finite variance. Where ρ(Q) is above 0.5, it takes the kernel
+// of the same family for which it is 0.5. Diffusion has no such edge, so its time stays below 2.
+func mildCases(graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) *rapid.Generator[Case] {
+	return rapid.Map(CasesWith(graph, kernels, walks), func(c Case) Case {
+		walks := c.Estimator.(qgrf.Walks)
+		spec := kernel.Spec(c.Kernel)
+		if spec.Family() == kernel.Diffusion && spec.Param() > 2 {
+			c.Kernel = qgrf.Diffusion(spec.Param() / 10)
+		}
+		excess := 2 * tu.Must(theory.ModelOf(context.Background(), c.Problem, walks)).RhoLoad()
+		if spec.Entire() || excess <= 1 {
+			return c
+		}
+		if walks.AutoHalt { // ρ(Q) then grows as the gain, not as its square.
+			excess *= excess
+		}
+		c.Kernel = qgrf.Kernel(spec.WithParam(spec.Edge(excess)))
+		return c
+	})
 }

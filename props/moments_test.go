@@ -115,10 +115,10 @@ func TestSizesOfASeries(t *testing.T) {
 	tu.Near(t, "the odd steps from 3", after[1], 1.0/12, 1e-9)
 	tu.Near(t, "the deposits after the first", s.randomSize([]float64{0.75, -2}, 0), 2.25, 1e-12)
 
-	// This one has not ended after 2000 terms, so any node may lack all of it.
+	// This one has not ended after the longest series, so any node may lack all of it.
 	endless := subjectOn(t, "path:2", qgrf.Laplacian(100, 2), qgrf.Thinned{Work: 9})
 	gain := 1e4 / (1 + 1e4)
-	tu.Near(t, "what is missing", endless.sizesAfter(unitVector(endless.u.Len(), 0), 1999)[0], gain-math.Pow(gain, 2000), 1e-9)
+	tu.Near(t, "what is missing", endless.sizesAfter(unitVector(endless.u.Len(), 0), longestSeries-1)[0], gain-math.Pow(gain, longestSeries), 1e-9)
 }
 
 func TestObservedVarianceAllowsForTheUnseen(t *testing.T) {

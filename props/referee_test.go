@@ -18,6 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"
@@ -188,6 +189,8 @@ func TestLargeGraphs(t *testing.T) {
 func TestAnyEstimatorIsDrawn(t *testing.T) {
 	t.Parallel()
 	anyGraph, anyKernel := props.Graphs(6), props.Kernels()
+	isShort := func(k qgrf.Kernel) bool { return kernel.Spec(k).Gain() <= 0.5 || kernel.Spec(k).Degree() < math.MaxInt }
+	anyKernel = anyKernel.Filter(isShort) // At long range these have heavy tails.
 	// Uneven weights give a whole estimate heavy tails, and then one case can take seconds.
 	kinds := []props.Weights{props.Unit, props.Positive, props.Signed}[:tu.Repeats(1, 3)]
 	many, few := tu.Repeats(10, 60), tu.Repeats(5, 15)

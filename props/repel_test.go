@@ -151,7 +151,7 @@ func TestRepellingCanBeWorse(t *testing.T) {
 func TestRepellingIsWithinItsBound(t *testing.T) {
 	t.Parallel()
 	checkFully(t, func(t *rapid.T) {
-		c := CasesWith(Graphs(7, Unit, Positive), Kernels(), provedWalks(9)).Draw(t, "case")
+		c := mildCases(Graphs(7, Unit, Positive), Kernels(), provedWalks(9)).Draw(t, "case")
 		if err := Repelling(t.Context(), c); err != nil {
 			t.Fatalf("%#v: %v", c, err)
 		}

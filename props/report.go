@@ -39,7 +39,7 @@ func run(ctx context.Context, p Property, c Case) Result {
 		return Result{Name: p.Name, Err: p.Check(ctx, c)}
 	}
 	power, err := Bias(ctx, c)
-	if err != nil && !errors.Is(err, ErrCannotTell) {
+	if err != nil && (!errors.Is(err, ErrCannotTell) || power.Rows == 0) {
 		return Result{Name: p.Name, Err: err}
 	}
 	return Result{Name: p.Name, Err: err, Power: &power}
@@ -78,23 +78,28 @@ func (r Report) Err() error {
 	return errors.Join(failures...)
 }
 
-// String has a line for each property, and under Unbiased says how much that shows.
+// String has a line for each property that ran, and under Unbiased says how much that shows. Its last line names
+// those that did not apply.
 func (r Report) String() string {
 	var text strings.Builder
+	var skipped []string
 	for _, result := range r {
 		switch {
 		case result.Err == nil:
 			fmt.Fprintf(&text, "%s: passed\n", result.Name)
-		case errors.Is(result.Err, ErrCannotTell):
-			fmt.Fprintf(&text, "%s: %v\n", result.Name, result.Err)
-		case result.Skipped():
-			fmt.Fprintf(&text, "%s: skipped, %v\n", result.Name, result.Err)
-		default:
+		case !result.Skipped():
 			fmt.Fprintf(&text, "%s: FAILED, %v\n", result.Name, result.Err)
+		case result.Name == unbiased: // Without it nothing has tested the deposits.
+			fmt.Fprintf(&text, "%s: %v\n", result.Name, result.Err)
+		default:
+			skipped = append(skipped, result.Name)
 		}
 		if result.Power != nil {
 			fmt.Fprintf(&text, "  %s\n", strings.ReplaceAll(result.Power.String(), "\n", "\n  "))
 		}
+	}
+	if skipped != nil {
+		fmt.Fprintf(&text, "Did not apply: %s\n", strings.Join(skipped, ", "))
 	}
 	return text.String()
 }

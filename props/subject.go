@@ -17,8 +17,9 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-// longestSeries is where a series that has not converged is taken to diverge.
-const longestSeries = 2000
+// longestSeries is where a series that has not converged is taken to diverge. The paper's kernel needs
+// about 40·σ² terms, so it reaches σ = 10.
+const longestSeries = 4000
 
 // subject is a case, ready to be sampled and to be set beside theory.
 type subject struct {
@@ -52,7 +53,7 @@ func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 	if s.walks, err = c.walks(); err == nil {
 		s.model, _ = s.moments.(*theory.Model)
 		if !s.model.FiniteVariance() || s.walks.Transition == qgrf.Reinforced {
-			return nil, fmt.Errorf("%w: the variance has no finite bound", ErrNotApplicable)
+			return nil, fmt.Errorf("%w: the variance has no finite bound", ErrCannotTell)
 		}
 	}
 	adjacency := (*store.Graph)(c.Graph).Adjacency()

@@ -125,17 +125,18 @@ func TestEntriesTakeAQuarterOfTheSamples(t *testing.T) {
 	tu.WantError(t, Repelling(t.Context(), s.Case), "over 2000 samples", "over 500 samples")
 }
 
-// TestGeneratedCasesAreStable holds ρ(Q) to the 0.5 that CasesWith promises.
-func TestGeneratedCasesAreStable(t *testing.T) {
-	t.Parallel()
-	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(3, 2)}
-	for _, walks := range []qgrf.Walks{{Halt: 0.3}, {AutoHalt: true}} {
-		walks.Count, walks.Coupling = 2, qgrf.IID{}
-		milder := p
-		milder.Kernel = stableKernel(nil, p, walks)
-		if got := tu.Must(theory.ModelOf(t.Context(), milder, walks)).RhoLoad(); math.Abs(got-0.5) > 1e-9 {
-			t.Errorf("%+v has ρ(Q) = %v", walks, got)
-		}
+func TestCasesAreCountedByRange(t *testing.T) {
+	var counts tally
+	for k, err := range map[qgrf.Kernel]error{
+		qgrf.Laplacian(1, 2): nil, qgrf.Diffusion(1): ErrNotApplicable, qgrf.Laplacian(1.01, 2): nil, qgrf.Laplacian(2.5, 2): nil,
+		qgrf.Laplacian(2.51, 2): ErrCannotTell, qgrf.Diffusion(20): ErrCannotTell,
+	} {
+		counts.add(k, err)
+	}
+	const want = "\nshort range, as σ ≤ 1: 1 passed; the check did not apply to 1\nmiddle range, as σ ≤ 2.5: 2 passed\n" +
+		"long range: 0 passed, and 2 were NOT JUDGED"
+	if got := counts.String(); !strings.HasPrefix(got, want) {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -39,6 +39,8 @@ const (
 	// times the samples. That is about five standard errors, which chance seldom gives. The
 	// repeat then has half as much again as it needs.
 	suspicious, closerLook = 0.5, 9
+	// sameLaw is the most that the work of a row differs between two kernels, by chance or where a series ends.
+	sameLaw = 2
 	// allSeen stands for the step after which nothing may be missing from a survey.
 	allSeen = -1
 )
@@ -216,7 +218,8 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		}
 		resolution := seen.resolution()
 		if resolution.Whole > loosestWhole {
-			b.outOfReach = true
+			// An estimator that walks further for the case's kernel has another law there, of which this says nothing.
+			b.outOfReach = b.own.own.Cost().Work < sameLaw*s.own.Cost().Work
 			b.power.Untested = fmt.Sprintf("single steps from %d on, which too few walks reach", first)
 			return nil
 		}

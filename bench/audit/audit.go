@@ -45,7 +45,7 @@ type Audit struct {
 
 	problem qgrf.Problem
 	claimed qgrf.Estimator
-	sampler *qgrf.Sampler // of that, for the controls
+	sampler *qgrf.Sampler // of that
 	of      Target
 	n       int
 	factor  float64     // by which the samples are meant to exceed the mean
@@ -60,9 +60,9 @@ type Audit struct {
 	residual, squares, previous []float64
 
 	tests
-	miss, kernelMiss moments
-	byOrder          []moments
-	reached          [classes]float64 // non-zero entries, in all samples
+	kernelMiss moments
+	byOrder    []moments
+	reached    [classes]float64 // non-zero entries, in all samples
 }
 
 // New returns an audit of samples for a problem. The claimed estimator is the one
@@ -73,6 +73,7 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 	if of != Features && of != Kernel {
 		return nil, fmt.Errorf("the samples are of %q, and must be of %s or %s", of, Features, Kernel)
 	}
+	claimed = qgrf.Fixed(claimed)
 	sampler, err := qgrf.Prepare(ctx, p, claimed)
 	if err != nil {
 		return nil, err
@@ -181,7 +182,6 @@ func (a *Audit) Add(sample mat.Matrix) error {
 	for k, dual := range a.duals {
 		a.byOrder[k].Add(floats.Dot(dual, x))
 	}
-	a.miss.Add(floats.Dot(x, x) / floats.Sum(a.norms[:]))
 	a.test(a.reference, x)
 	a.count++
 	return nil

@@ -317,3 +317,46 @@ func TestBadSamples(t *testing.T) {
 		tu.WantError(t, fresh().AddFrom(t.Context(), strings.NewReader(text)), want)
 	}
 }
+
+// TestSamplesAreJudgedByTheirOwnTails has stand-ins that are noisier than the samples, or have no variance at all.
+func TestSamplesAreJudgedByTheirOwnTails(t *testing.T) {
+	t.Parallel()
+	for _, sigma := range []float64{1.5, 3} {
+		p := on("karate", qgrf.Laplacian(sigma, 2))
+		for factor, want := range map[float64]audit.Verdict{1: audit.Consistent, 0.98: audit.Biased} {
+			r := run(t, p, qgrf.Thinned{Work: 300}, qgrf.PaperWalks(), audit.Features, 200, featuresTimes(factor))
+			if r.Verdict != want {
+				t.Errorf("at σ = %v the factor %v is %s: %s", sigma, factor, r.Verdict, r.Reason)
+			}
+		}
+	}
+}
+
+// TestAFaultByRowHasNoUsualCause scales the rows by factors whose mean is that of a constant one.
+func TestAFaultByRowHasNoUsualCause(t *testing.T) {
+	t.Parallel()
+	p := on("karate", qgrf.Laplacian(1, 2))
+	byRow := func(s *qgrf.Sampler, trial uint64) mat.Matrix {
+		f := features(s, trial)
+		f.Apply(func(i, _ int, v float64) float64 { return v * (0.99 + 0.006*float64(i%3-1)) }, f)
+		return f
+	}
+	for _, count := range []uint64{200, 800} {
+		r := run(t, p, qgrf.PaperWalks(), qgrf.PaperWalks(), audit.Features, count, byRow)
+		if r.Verdict != audit.Biased || len(r.Causes) != 1 || r.Causes[0] != audit.Unknown {
+			t.Errorf("%d samples are %s, with %q", count, r.Verdict, r.Details)
+		}
+	}
+}
+
+func TestAnInconclusiveAuditKeepsItsTable(t *testing.T) {
+	t.Parallel()
+	r := run(t, on("karate", qgrf.Laplacian(3, 2)), qgrf.PaperWalks(), qgrf.PaperWalks(), audit.Features, 100, featuresTimes(1))
+	first := r.ByHop[0]
+	if r.Verdict != audit.Inconclusive || !strings.Contains(r.Reason, "our own sampler") || r.SmallestBias != nil || first.Significant || first.Reason == "" {
+		t.Errorf("got %+v", r)
+	}
+	if text := report.Audit("karate", r).Text(); !strings.Contains(text, "Relative bias by hop distance") || strings.Contains(text, "claimed") {
+		t.Errorf("the report is\n%s", text)
+	}
+}

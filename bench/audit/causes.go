@@ -63,11 +63,13 @@ func (a *Audit) explain(ctx context.Context, r *Report) error {
 		r.add(Order, "the given mean has the samples' entries in other places, so it is transposed or has its nodes in another order")
 	case a.permuted():
 		r.add(Order, "the mean has the right entries in the wrong places, so the nodes are in another order than the "+
-			"graph's, which for an edge list is that of first appearance")
+			"graph's. An edge list has them by number if its labels are whole numbers, and otherwise as first seen")
 	case unreached > 0:
 		r.add(Truncated, fmt.Sprintf("no sample has an entry %d hops away, though walks should often get there", unreached))
 	case a.given():
 		r.add(Unknown, "no usual fault turns the given mean into the samples' own")
+	case !a.biasExceeds(errorsForAFreeFit):
+		r.add(Unknown, "the bias is too slight for these samples to tell one fault from another. More samples may")
 	default:
 		r.add(Unknown, "no usual fault gives this mean, and nor does another parameter or factor: "+
 			"check the weights, and the division by the chance of each step")
@@ -94,6 +96,9 @@ func (a *Audit) usualFaults(unreached int) (best *fit) {
 	}
 	if best == nil || best.faults() > 1 {
 		try(map[Target][]float64{Features: a.kernel, Kernel: a.root}[a.of], fit{cut: noCut, mistaken: true})
+	}
+	if unreached == 0 && !a.biasExceeds(errorsForACut) {
+		return best
 	}
 	cut := mat.NewDense(a.n, a.n, nil)
 	square := new(mat.Dense)

@@ -6,9 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/qgrf"
 )
 
 // Part of the mean can lie in walks too rare for the samples to hold, as when weights differ
@@ -25,12 +27,71 @@ const (
 // thread to hold several.
 const mostForThreads = 500
 
-// control weakens each test by what the controls show.
-func (a *Audit) control(ctx context.Context) error {
+const (
+	// If lightCarriers samples carry a spread, another run as long misses them all with a chance of e⁻¹⁵.
+	lightCarriers = 15
+	// heavyCarriers is so many fewer that no estimator has some runs of each kind, except by a rare event of one size.
+	heavyCarriers = 5
+)
+
+// looksLight reports whether the samples themselves show no sign of heavy tails.
+func (t *tests) looksLight() bool {
+	return t.scale.Carriers() >= lightCarriers && t.miss.Carriers() >= lightCarriers/3
+}
+
+// standIn is what our own sampler says of the samples' tails.
+type standIn struct {
+	sampler  *qgrf.Sampler
+	infinite bool   // its variance
+	doubt    string // why its error cannot be measured, if it cannot
+}
+
+// chooseStandIn returns the claimed estimator. But its flags may only be the nearest to the truth, or the defaults. So if
+// it has heavy tails, and the samples show none and are unlike its own, walks with light tails stand in.
+func (a *Audit) chooseStandIn(ctx context.Context) (s standIn, err error) {
+	s.sampler = a.sampler
+	if a.given() { // Nothing is known of the tails for a given mean.
+		return s, nil
+	}
+	gauge, err := study.NewGauge(ctx, a.problem)
+	if err != nil {
+		return s, err
+	}
+	if s.infinite, s.doubt, err = gauge.Doubt(ctx, a.claimed, a.count); err != nil || s.doubt == "" || !a.looksLight() {
+		return s, err
+	}
+	runs, err := a.controls(ctx, a.sampler)
+	if err != nil || a.mayBeOneOf(runs) {
+		return s, err
+	}
+	walks := qgrf.DefaultWalks()
+	walks.AutoHalt = true
+	if light, refused := qgrf.Prepare(ctx, a.problem, walks); refused == nil {
+		s = standIn{sampler: light}
+	}
+	return s, ctx.Err()
+}
+
+// mayBeOneOf reports whether samples with light tails could come from the estimator of some runs. They do not if every
+// run shows heavy tails, or if most do and the samples also have another number of entries.
+func (a *Audit) mayBeOneOf(runs []tests) bool {
+	const sameEntries = 0.2 // in the logarithm; the count of a run varies by a few per cent
+	heavy := 0
+	for _, run := range runs {
+		if run.miss.Carriers() < min(heavyCarriers, a.miss.Carriers()/3) {
+			heavy++
+		}
+	}
+	otherEntries := math.Abs(math.Log(a.nonzeros/runs[0].nonzeros)) > sameEntries
+	return heavy < len(runs) && (2*heavy < len(runs) || !otherEntries)
+}
+
+// controls returns the tests of some runs of a sampler, each as long as the samples.
+func (a *Audit) controls(ctx context.Context, sampler *qgrf.Sampler) ([]tests, error) {
 	n := float64(a.n)
-	work := n * (n + 4*a.sampler.Cost().Work)
+	work := n * (n + 4*sampler.Cost().Work)
 	if a.of == Kernel {
-		work += n * (math.Pow(min(a.sampler.RowSize(), n), 2) + 4*a.sampler.Cost().Work)
+		work += n * (math.Pow(min(sampler.RowSize(), n), 2) + 4*sampler.Cost().Work)
 	}
 	runs := make([]tests, int(min(max(controlBudget/work/float64(a.count), leastControls), mostControls)))
 	threads := a.problem.Threads
@@ -42,7 +103,7 @@ func (a *Audit) control(ctx context.Context) error {
 		run.sum = make([]float64, len(x))
 		defer func() { run.sum = nil }()
 		for t := range a.count {
-			if err := a.draw(ctx, x, firstControl+uint64(k*a.count+t)); err != nil {
+			if err := a.draw(ctx, sampler, x, firstControl+uint64(k*a.count+t)); err != nil {
 				return err
 			}
 			floats.Sub(x, a.mean)
@@ -50,6 +111,12 @@ func (a *Audit) control(ctx context.Context) error {
 		}
 		return nil
 	})
+	return runs, err
+}
+
+// control weakens each test by what the controls show.
+func (a *Audit) control(ctx context.Context, sampler *qgrf.Sampler) error {
+	runs, err := a.controls(ctx, sampler)
 	if err != nil {
 		return err
 	}
@@ -61,24 +128,30 @@ func (a *Audit) control(ctx context.Context) error {
 			continue
 		}
 		var squares, worst float64
+		allLight := true
 		for r := range runs {
 			c := runs[r].all()[k]
 			squares += math.Pow(c.Spread(), 2)
 			worst = max(worst, runs[r].excess(c))
+			allLight = allLight && c.Carriers() >= lightCarriers
 		}
-		m.LeastSpread = math.Sqrt(squares / float64(len(runs)))
+		// The samples may lack events that the controls have. If no control has rare ones, a wider spread only
+		// means that ours is a worse estimator.
+		if !allLight {
+			m.LeastSpread = math.Sqrt(squares / float64(len(runs)))
+		}
 		excess := a.excess(m)
 		m.void = !(worst <= 1) || excess > 1 && excess < 2*worst
 	}
 	return nil
 }
 
-// draw sets x to a sample of the claimed estimator.
-func (a *Audit) draw(ctx context.Context, x []float64, trial uint64) error {
-	if a.of == Kernel && !a.sampler.HasRows() {
-		return a.drawWhole(ctx, x, trial)
+// draw sets x to a sample.
+func (a *Audit) draw(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
+	if a.of == Kernel && !sampler.HasRows() {
+		return a.drawWhole(ctx, sampler, x, trial)
 	}
-	left, err := a.sampler.Features(ctx, 2*trial)
+	left, err := sampler.Features(ctx, 2*trial)
 	if err != nil {
 		return err
 	}
@@ -92,7 +165,7 @@ func (a *Audit) draw(ctx context.Context, x []float64, trial uint64) error {
 		}
 		return nil
 	}
-	right, err := a.sampler.Features(ctx, 2*trial+1)
+	right, err := sampler.Features(ctx, 2*trial+1)
 	if err != nil {
 		return err
 	}
@@ -104,8 +177,8 @@ func (a *Audit) draw(ctx context.Context, x []float64, trial uint64) error {
 }
 
 // drawWhole sets x to the transpose of an estimate, which is as good a one.
-func (a *Audit) drawWhole(ctx context.Context, x []float64, trial uint64) error {
-	estimate, err := a.sampler.Estimate(ctx, trial)
+func (a *Audit) drawWhole(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
+	estimate, err := sampler.Estimate(ctx, trial)
 	clear(x)
 	for j := 0; err == nil && j < a.n; j++ {
 		column := x[j*a.n:][:a.n]

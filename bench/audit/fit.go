@@ -113,6 +113,15 @@ func (a *Audit) cost(totals byHop, factor float64, diagonal bool) (cost float64)
 	return cost
 }
 
+// A slight bias is fitted by many a wrong cause, within the noise. So a cause with free numbers is named only if the bias is so many
+// standard errors that a misfit of a fifth of it would show, or with two numbers of a fifteenth.
+const errorsForACut, errorsForAFreeFit = 20, 60
+
+// biasExceeds reports whether the samples are more than some standard errors from the exact mean.
+func (a *Audit) biasExceeds(errors float64) bool {
+	return a.cost(a.totals(a.mean), 1, false) > errors*errors
+}
+
 // fitFactor sets the factor. Without the diagonal it is rough, so a usual one is taken if it is near.
 func (a *Audit) fitFactor(totals byHop, f *fit) {
 	best, stdErr := a.bestFactor(totals, f.diagonal)
@@ -150,13 +159,58 @@ func (a *Audit) agrees(guess []float64, totals byHop, f fit) bool {
 	return true
 }
 
+const (
+	// patternErrors is a t that a true guess passes at some hop distance in under 1 audit in 500.
+	patternErrors = 3.5
+	// fitPrecision is how near a fitted guess comes to the truth, even at an entry that never varies.
+	fitPrecision = 3e-5
+)
+
+// leavesPattern reports whether the kept samples still miss a guess in the same way, at some hop distance. A fault that
+// differs from row to row can have the totals of a usual one, but it leaves such a pattern.
+//
+// Each entry counts by its precision in the earlier samples, once they have hit it often enough to show that.
+func (a *Audit) leavesPattern(guess []float64, f fit) bool {
+	const leastEntryHits = 20
+	type history struct{ sum, squares, hits float64 }
+	earlier := make([]history, len(guess))
+	var along [classes]moments // the part of each residual along the sum of the earlier ones
+	for count, sample := range a.kept {
+		var dots, norms byHop
+		for k, v := range sample {
+			e, residual := &earlier[k], v-f.factor*guess[k]
+			if e.hits >= leastEntryHits {
+				variance := e.squares/float64(count) + math.Pow(fitPrecision*f.factor*guess[k], 2)*float64(len(a.kept)) + math.SmallestNonzeroFloat64
+				dots[a.class[k]] += residual * e.sum / variance
+				norms[a.class[k]] += e.sum * e.sum / variance
+			}
+			e.sum += residual
+			e.squares += residual * residual
+			if v != 0 {
+				e.hits++
+			}
+		}
+		for h, norm := range norms {
+			if norm > 0 {
+				along[h].Add(dots[h] / math.Sqrt(norm))
+			}
+		}
+	}
+	for h, m := range along {
+		if a.fitted(h, f.diagonal) && m.steady() && m.Mean > patternErrors*max(m.StdErr(), 1/math.Sqrt(m.Count)) {
+			return true
+		}
+	}
+	return false
+}
+
 // judge fits a guess's factor, if that is free, and reports whether the guess then agrees with the mean.
 func (a *Audit) judge(guess []float64, f *fit) bool {
 	totals := a.totals(guess)
 	if f.scaled {
 		a.fitFactor(totals, f)
 	}
-	if !a.agrees(guess, totals, *f) {
+	if !a.agrees(guess, totals, *f) || a.leavesPattern(guess, *f) {
 		return false
 	}
 	f.cost = a.cost(totals, f.factor, f.diagonal)

@@ -109,7 +109,7 @@ func TestGuessesMustAgreeByEntry(t *testing.T) {
 			shift := math.Sqrt(share*allowed/2) / 3
 			guess[1] += shift
 			guess[4] -= shift
-			if got := a.judge(guess, &fit{factor: 3}); got != want {
+			if got := a.agrees(guess, a.totals(guess), fit{factor: 3}); got != want {
 				t.Errorf("with the noise %v, %v of the allowed miss agrees: %v", noise, share, got)
 			}
 		}
@@ -249,7 +249,7 @@ func TestControlsFillTheirBudget(t *testing.T) {
 		for range 20 {
 			tu.Must(0, a.Add(mat.NewDense(3, 3, nil)))
 		}
-		tu.Must(0, a.control(t.Context()))
+		tu.Must(0, a.control(t.Context(), a.sampler))
 		if len(claimed.words) != 8*20*3 {
 			t.Errorf("the controls of the %s draw %d different rows", of, len(claimed.words))
 		}

@@ -66,7 +66,7 @@ func (a *Audit) otherKernel(ctx context.Context, usual *fit) (*candidate, error)
 			list = append(list, s.try(c, diagonal))
 		}
 		slices.SortStableFunc(list, byCost)
-		if usual == nil { // A free fit has so much room that it could mimic another fault.
+		if usual == nil && a.biasExceeds(errorsForAFreeFit) { // A free fit has so much room that it could mimic another fault.
 			free := []candidate{s.fitFreely(true, diagonal), s.fitFreely(false, diagonal)}
 			list = append(list, free...)
 		}

@@ -11,8 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -27,8 +25,8 @@ const (
 	Inconclusive Verdict = "inconclusive"
 )
 
-// Bias is the relative bias of one part of the mean. The numbers are nil, with a
-// reason, if the samples cannot test it.
+// Bias is the relative bias of one part of the mean. If the samples cannot test it, it has a reason,
+// and Smallest is nil. So are the other numbers, if too few samples reach it.
 type Bias struct {
 	Part   string   `json:"part"`
 	Bias   *float64 `json:"bias"`
@@ -43,9 +41,10 @@ type Bias struct {
 type Report struct {
 	Kernel string `json:"kernel"` // or "the given mean"
 	// Scale is the factor that the samples were said to have.
-	Scale   float64 `json:"scale"`
-	Of      Target  `json:"of"`
-	Claimed string  `json:"claimed"`
+	Scale float64 `json:"scale"`
+	Of    Target  `json:"of"`
+	// Control is the flags of our own estimator that stands in for the samples, or its name if it has none.
+	Control string  `json:"control"`
 	Samples int     `json:"samples"`
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason"`
@@ -89,7 +88,7 @@ func (a *Audit) testable(h int) bool {
 
 func biasOf(part string, m *moments, testable bool, excess float64) Bias {
 	if m.void {
-		return Bias{Part: part, Reason: "rare walks carry it, and a correct sampler misses them too"}
+		return Bias{Part: part, Bias: new(m.Mean), StdErr: new(m.StdErr()), Reason: "as seen; our own correct sampler is off here too"}
 	} else if !testable {
 		return Bias{Part: part, Reason: "too few samples reach it"}
 	}
@@ -102,7 +101,7 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 		return nil, errors.New("there are no samples")
 	}
 	r := &Report{
-		Kernel: a.problem.Kernel.String(), Scale: a.factor, Of: a.of, Claimed: a.claimed.Name(), Samples: a.count, FalseAlarm: FalseAlarm,
+		Kernel: a.problem.Kernel.String(), Scale: a.factor, Of: a.of, Samples: a.count, FalseAlarm: FalseAlarm,
 		Causes: []Cause{}, Details: []string{}, Notes: []string{}, Entries: floats.Sum(a.reached[:]) / float64(a.count*a.n),
 	}
 	if a.given() {
@@ -120,25 +119,15 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 	return r, a.errors(ctx, r, doubt)
 }
 
-// tails says whether the claimed estimator has an infinite variance, and why its error
-// cannot be measured, if it cannot. Nothing is known of that for a given mean.
-func (a *Audit) tails(ctx context.Context) (infinite bool, doubt string, err error) {
-	if a.given() {
-		return false, "", nil
-	}
-	gauge, err := study.NewGauge(ctx, a.problem)
-	if err != nil {
-		return false, "", err
-	}
-	return gauge.Doubt(ctx, a.claimed, a.count)
-}
-
 // decide sets the verdict and the biases, and returns the doubt of tails.
 func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error) {
-	infinite, doubt, err := a.tails(ctx)
+	own, err := a.chooseStandIn(ctx)
 	if err != nil {
 		return "", err
 	}
+	infinite, doubt := own.infinite, own.doubt
+	settings, _ := qgrf.SettingsOf(own.sampler.Estimator())
+	r.Control = cmp.Or(settings.Flags(), own.sampler.Estimator().Name())
 	cut := a.unreached()
 	for _, m := range a.all() { // More samples may have come since the last report.
 		m.LeastSpread, m.void = 0, false
@@ -147,7 +136,7 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	reused := a.repeats.beyondChance() || a.repeats.mayExplainBias() && worst > 1
 	suspect := worst > 1 && a.count >= leastSamples && !reused && !infinite
 	if suspect && !a.given() {
-		if err := a.control(ctx); err != nil {
+		if err := a.control(ctx, own.sampler); err != nil {
 			return "", err
 		}
 		worst = a.biases(r, cut)
@@ -160,15 +149,15 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 		r.Reason = fmt.Sprintf("%d of the %d samples are repeated, more than chance explains, so they are not independent: "+
 			"give each run its own seed", a.repeats.repeated, a.count)
 	case infinite:
-		r.Reason = fmt.Sprintf("the tails are too heavy: %s has infinite variance here, "+
-			"so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Claimed)
+		r.Reason = fmt.Sprintf("the samples could come from our own sampler with %s, whose tails are too heavy here: "+
+			"its variance is infinite, so no number of its samples shows its mean. If they come from another estimator, give its flags", r.Control)
 	case worst > 1 || cut > 0:
 		r.Verdict, r.Reason = Biased, "the mean of the samples is further from the exact one than chance allows"
 	case suspect:
-		r.Reason = fmt.Sprintf("the tails are too heavy: the mean is off, but no further than as many correct samples of %s are. "+
-			"More samples or walks, %v, weighted transitions or a milder kernel would tell", r.Claimed, remedy.AutoHalt)
+		r.Reason = fmt.Sprintf("the mean is off, but so is that of as many samples from our own correct sampler with %s, "+
+			"which miss its rare walks. More samples would tell", r.Control)
 	case !a.scale.steady() || !a.miss.steady() && doubt != "":
-		r.Reason = "the tails are too heavy: a few samples carry most of the spread. " +
+		r.Reason = "the samples' own tails are too heavy: a few of them carry most of the spread. " +
 			"More samples, or a lower halting probability, would tell"
 	case *r.SmallestBias >= 1:
 		r.Reason = fmt.Sprintf("%d samples are too few for their spread: the mean could be wrong by %.2g times its "+
@@ -182,12 +171,15 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	return doubt, nil
 }
 
-// withdraw removes the numbers that rest on independent samples with light tails.
+// withdraw removes the conclusions that rest on independent samples with light tails. What was seen stays.
 func (r *Report) withdraw() {
-	r.Overall, r.SmallestBias = Bias{Part: r.Overall.Part, Reason: "the audit is inconclusive"}, nil
+	seenOnly := func(b Bias) Bias {
+		return Bias{Part: b.Part, Bias: b.Bias, StdErr: b.StdErr, Reason: cmp.Or(b.Reason, "as seen; the audit is inconclusive")}
+	}
+	r.Overall, r.SmallestBias = seenOnly(r.Overall), nil
 	for _, list := range [][]Bias{r.ByHop, r.ByOrder} {
 		for k, b := range list {
-			list[k] = Bias{Part: b.Part, Reason: r.Overall.Reason}
+			list[k] = seenOnly(b)
 		}
 	}
 }

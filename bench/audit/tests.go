@@ -10,6 +10,8 @@ import (
 type tests struct {
 	byHop            [classes]moments
 	scale, entrywise moments
+	miss             moments   // the relative squared error, which decides nothing, and shows heavy tails soonest
+	nonzeros         float64   // in all samples
 	sum              []float64 // of the residuals, by entry
 }
 
@@ -26,11 +28,15 @@ func (t *tests) test(r *reference, residual []float64) {
 	var byHop [classes]float64
 	for k, v := range residual {
 		byHop[r.class[k]] += v * r.mean[k]
+		if v != -r.mean[k] {
+			t.nonzeros++
+		}
 	}
 	for h, dot := range byHop {
 		t.byHop[h].Add(dot / max(r.norms[h], 1e-300))
 	}
 	norm := floats.Sum(r.norms[:])
+	t.miss.Add(floats.Dot(residual, residual) / norm)
 	t.scale.Add(floats.Sum(byHop[:]) / norm)
 	// Whatever the earlier residuals point at, this one has no part along it, on average.
 	if earlier := floats.Norm(t.sum, 2); earlier > 0 {

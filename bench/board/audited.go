@@ -1,19 +1,21 @@
 package board
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/audit"
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 // EntryFor starts the result of samples from another program, which has no time. Their work is as their author counts it.
 // It is an error unless the problem is one of the set.
-func EntryFor(source catalog.Catalog, p qgrf.Problem, method string, steps float64) (Result, error) {
+func EntryFor(ctx context.Context, source catalog.Catalog, p qgrf.Problem, method string, steps float64) (Result, error) {
 	if err := errors.Join(p.Validate(), checkName(method)); err != nil {
 		return Result{}, err
 	}
@@ -26,7 +28,12 @@ func EntryFor(source catalog.Catalog, p qgrf.Problem, method string, steps float
 			continue
 		}
 		if problem.Kernel == p.Kernel {
-			return Result{Graph: problem.Graph, Kernel: p.Kernel.String(), Method: method, Size: fmt.Sprint("declared=", steps), Steps: steps}, nil
+			entry := Result{Graph: problem.Graph, Kernel: p.Kernel.String(), Method: method, Size: fmt.Sprint("declared=", steps), Steps: steps}
+			rivalry, err := study.NewRivalry(ctx, p)
+			if err != nil {
+				return Result{}, err
+			}
+			return entry, entry.setRival(ctx, rivalry)
 		}
 		kernels = append(kernels, problem.Kernel.String())
 	}
@@ -36,9 +43,15 @@ func EntryFor(source catalog.Catalog, p qgrf.Problem, method string, steps float
 	return Result{}, fmt.Errorf("the leaderboard has this graph with the kernels %s, and not %v", strings.Join(kernels, ", "), p.Kernel)
 }
 
-// SetAudit gives the result the error that an audit measured. It is an error unless that found the samples consistent.
+// SetAudit gives the result the error that an audit measured. It is an error unless that found the samples consistent,
+// and the result's work could have drawn them.
 func (r *Result) SetAudit(report *audit.Report) error {
+	const noise = 0.98           // The samples' own mean can be a little above that of the work.
+	others := report.Entries - 1 // Each node but the row's own takes a step to reach.
 	switch {
+	case report.Of == audit.Features && r.Steps < noise*others:
+		return fmt.Errorf("the samples are not entered on the leaderboard: a row reaches %.3g nodes besides its own, "+
+			"so it cannot take only %g steps", others, r.Steps)
 	case report.Verdict != audit.Consistent:
 		return fmt.Errorf("the samples are not entered on the leaderboard, since the audit is %s: %s", report.Verdict, report.Reason)
 	case report.RelMSE == nil || report.RelMSEStdErr == nil:

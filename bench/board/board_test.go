@@ -75,11 +75,12 @@ func TestMethodsSpendTheirBudget(t *testing.T) {
 		tu.Near(t, m.Name, float64(estimate.Work())/(2*34), budget, 0.15)
 	}
 	cost := func(w qgrf.Walks) float64 {
-		r, err := tu.Must(theory.ModelOf(t.Context(), p, w)).RelMSE(t.Context(), theory.Quick)
+		model := tu.Must(theory.ModelOf(t.Context(), p, w))
+		r, err := model.RelMSE(t.Context(), theory.Quick)
 		if err != nil {
 			return math.Inf(1)
 		}
-		return r.Coupled * float64(w.Count) * (1 - w.Halt) / w.Halt
+		return r.Coupled * float64(w.Count) * model.MeanLength()
 	}
 	chosen := tu.Must(board.Methods()[0].At(t.Context(), p, budget)).(qgrf.Walks)
 	for halt := 0.02; halt < 0.5; halt += 0.01 {
@@ -95,11 +96,11 @@ func TestSmallBudgetsWeighTheWork(t *testing.T) {
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(1, 2)}
 	for budget := 3; budget < 12; budget++ {
 		errorTimesWork := func(halt float64, count int) float64 {
-			walks := qgrf.Walks{Halt: halt, Count: count, Coupling: qgrf.IID{}}
+			walks := qgrf.Walks{Halt: halt, Count: count, Coupling: qgrf.Antithetic{}}
 			r := tu.Must(tu.Must(theory.ModelOf(t.Context(), p, walks)).RelMSE(t.Context(), theory.Quick))
-			return r.IID * float64(count) * (1 - halt) / halt
+			return r.Coupled * float64(count) * (1 - halt) / halt
 		}
-		chosen := tu.Must(board.Methods()[0].At(t.Context(), p, budget)).(qgrf.Walks)
+		chosen := tu.Must(board.Methods()[1].At(t.Context(), p, budget)).(qgrf.Walks)
 		for halt := 0.2; halt < 0.7; halt += 0.02 {
 			count := 2 * int(float64(budget)*halt/(1-halt)/2)
 			if count > 0 && errorTimesWork(halt, count) < 0.97*errorTimesWork(chosen.Halt, chosen.Count) {
@@ -109,7 +110,7 @@ func TestSmallBudgetsWeighTheWork(t *testing.T) {
 	}
 }
 
-// TestStitchedFactorsSuitTheRoot holds each factor to the baseline's walks for the kernel's square root, at half the budget.
+// TestStitchedFactorsSuitTheRoot holds each factor to the fair rival for the kernel's square root, at half the budget.
 func TestStitchedFactorsSuitTheRoot(t *testing.T) {
 	methods := board.Methods()
 	stitched := methods[slices.IndexFunc(methods, func(m board.Method) bool { return m.Name == "stitched" })]

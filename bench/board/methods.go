@@ -21,7 +21,7 @@ type Method struct {
 	At func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error)
 }
 
-// Baseline is the method that the others are measured against: independent walks.
+// Baseline is the method that the others are measured against: the fair study.Rival, with a whole number of walkers.
 const Baseline = "GRF"
 
 // Methods returns the built-in ones. Walks have the p and the steps that suit them best. They are not safe for concurrent use.
@@ -31,7 +31,7 @@ func Methods() []Method {
 		return qgrf.Thinned{Work: budget}, nil
 	}
 	return []Method{
-		{Baseline, t.walks(qgrf.IID{}, false)},
+		{Baseline, t.rival},
 		{"q-GRF", t.walks(qgrf.Antithetic{}, false)},
 		{"mirrored", t.walks(qgrf.Mirrored{}, false)}, // No other pairing of quantiles does better.
 		{"stratified", t.walks(qgrf.Stratified{}, false)},
@@ -46,8 +46,22 @@ func Methods() []Method {
 type tuner struct {
 	problem qgrf.Problem
 	model   *theory.Model
-	steps   qgrf.Transition
+	rivalry *study.Rivalry
 }
+
+func (t *tuner) rival(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
+	if err := t.turnTo(ctx, p); err != nil {
+		return nil, err
+	}
+	rival, err := t.rivalry.At(ctx, float64(budget))
+	if err == nil && rival.Count*overshoot < 1 {
+		err = errors.New("one walk of the best length takes more than the budget")
+	}
+	return rival.Walks, err
+}
+
+// overshoot is the most that whole walkers may exceed a budget by.
+const overshoot = 1.3
 
 func (t *tuner) walks(coupling qgrf.Coupling, repel bool) func(context.Context, qgrf.Problem, int) (qgrf.Estimator, error) {
 	return func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
@@ -62,7 +76,7 @@ func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
 		return nil
 	}
 	t.problem, t.model = p, nil
-	if t.steps, err = study.BestSteps(ctx, p); err != nil {
+	if t.rivalry, err = study.NewRivalry(ctx, p); err != nil {
 		return err
 	}
 	t.model, err = theory.ModelOf(ctx, p, qgrf.PaperWalks())
@@ -72,15 +86,19 @@ func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
 // best returns the pairs of walks with the least exact error for their work. If the error is to be measured, their
 // tails must allow that.
 func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget float64, measured bool) (best qgrf.Walks, err error) {
-	const ratio, overshoot = 1.25, 1.3 // between one p and the next; of the budget, by a single pair
+	const ratio = 1.25 // between one p and the next
 	if err := t.turnTo(ctx, p); err != nil {
+		return best, err
+	}
+	rival, err := t.rivalry.At(ctx, budget) // Its steps are the best for coupled walks too.
+	if err != nil {
 		return best, err
 	}
 	least := math.Inf(1)
 	lowest := slices.Min(study.Halts(p.Kernel)) / 9 // Walks nine times as long as any that advise tries.
 	for halt := 0.95; halt > lowest; halt /= ratio {
 		length := (1 - halt) / halt
-		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(budget/length/2))), Coupling: coupling, Transition: t.steps}
+		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(budget/length/2))), Coupling: coupling, Transition: rival.Walks.Transition}
 		work := float64(w.Count) * length
 		if work > overshoot*budget {
 			continue
@@ -89,7 +107,7 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 		if err != nil {
 			return best, err
 		}
-		r, err := model.RelMSE(ctx, theory.Quick)
+		r, err := model.RelMSE(ctx, theory.Rough)
 		if err != nil && !theory.Unavailable(err) {
 			return best, err
 		}
@@ -112,7 +130,7 @@ func lightTailed(ctx context.Context, model *theory.Model) bool {
 	return err == nil && skewness < mostSkewness
 }
 
-// stitched has two factors on each side, each the best independent walks for the kernel's square root.
+// stitched has two factors on each side, each the fair rival for the kernel's square root.
 func stitched(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
 	switch spec := kernel.Spec(p.Kernel); {
 	case spec.Family() == kernel.Diffusion:
@@ -122,7 +140,7 @@ func stitched(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, 
 	default:
 		return nil, errors.New("the kernel's square root has no exact error to choose p by")
 	}
-	walks, err := new(tuner).best(ctx, p, qgrf.IID{}, float64(budget)/2, true)
+	walks, err := new(tuner).rival(ctx, p, budget/2)
 	return qgrf.Stitched{Degree: 2, Of: walks}, err
 }
 

@@ -21,17 +21,21 @@ import (
 
 // Result is one method on one problem, at one size.
 type Result struct {
-	Graph, Kernel, Method string
+	Graph  string `json:"graph"`
+	Kernel string `json:"kernel"`
+	Method string `json:"method"`
 	// Size tells a method's points apart, as in budget=500.
-	Size string
-	// StdErr is 0 if RelMSE is exact.
-	RelMSE, StdErr float64
+	Size   string  `json:"size"`
+	RelMSE float64 `json:"rel_mse"`
+	StdErr float64 `json:"rel_mse_stderr"` // 0 if RelMSE is exact
 	// Steps is the work for each node, on one side.
-	Steps float64
+	Steps float64 `json:"steps"`
+	// Rival is the error of the fair study.Rival at that work. It is 0 for a series, and if it is not known.
+	Rival float64 `json:"rival_rel_mse,omitempty"`
 	// Seconds has each timing from the graph to one product K·x, on one thread of the Machine. Audited samples have neither.
-	Seconds []float64
-	Machine string
-	Version string // of qgrf; Read sets it
+	Seconds []float64 `json:"seconds,omitempty"`
+	Machine string    `json:"machine"`
+	Version string    `json:"version"` // of qgrf; Read sets it
 }
 
 // Time returns the median of Seconds, or 0 if there are none.
@@ -75,14 +79,16 @@ const (
 	setKey, versionKey, machineKey = "problems", "qgrf", "machine"
 
 	errorUnit, stdErrUnit, stepsUnit, timeUnit = "rel-mse", "rel-mse-stderr", "steps", "sec/op"
+	rivalUnit, ratioUnit                       = "rival-rel-mse", "mse/rival"
 )
 
 type writer struct {
 	w       io.Writer
 	results *benchfmt.Writer
+	begun   bool
 }
 
-func newWriter(w io.Writer) *writer { return &writer{w, benchfmt.NewWriter(w)} }
+func newWriter(w io.Writer) *writer { return &writer{w: w, results: benchfmt.NewWriter(w)} }
 
 // Write writes some results in benchstat's format. Files of them can be joined end to end.
 func Write(w io.Writer, results ...Result) (err error) {
@@ -93,8 +99,25 @@ func Write(w io.Writer, results ...Result) (err error) {
 	return err
 }
 
+// begin tells benchstat, once, that it has one value of each error, and needs no more for an interval.
+func (w *writer) begin() error {
+	if w.begun {
+		return nil
+	}
+	w.begun = true
+	var lines strings.Builder
+	for _, unit := range []string{errorUnit, stdErrUnit, stepsUnit, "mse*steps", rivalUnit, ratioUnit} {
+		fmt.Fprintf(&lines, "Unit %s assume=exact\n", unit)
+	}
+	_, err := io.WriteString(w.w, lines.String())
+	return err
+}
+
 // result has one line for the error and the work, and one for each timing.
 func (w *writer) result(r Result) error {
+	if err := w.begin(); err != nil {
+		return err
+	}
 	line := &benchfmt.Result{
 		Name:  fmt.Appendf(nil, "%s/graph=%s/kernel=%s/method=%s/%s", benchmarkName, r.Graph, r.Kernel, r.Method, r.Size),
 		Iters: 1,
@@ -105,6 +128,9 @@ func (w *writer) result(r Result) error {
 	line.Values = []benchfmt.Value{
 		{Value: r.RelMSE, Unit: errorUnit}, {Value: r.StdErr, Unit: stdErrUnit},
 		{Value: r.Steps, Unit: stepsUnit}, {Value: r.RelMSE * r.Steps, Unit: "mse*steps"},
+	}
+	if r.Rival > 0 {
+		line.Values = append(line.Values, benchfmt.Value{Value: r.Rival, Unit: rivalUnit}, benchfmt.Value{Value: r.RelMSE / r.Rival, Unit: ratioUnit})
 	}
 	err := w.results.Write(line)
 	for _, seconds := range r.Seconds {
@@ -125,8 +151,30 @@ func (w *writer) leftOut(text string) error {
 // Board is the results of one run or more.
 type Board struct {
 	// Results are in the order in which they first came. A later run of the same point takes its place.
-	Results []Result
-	LeftOut []string
+	Results []Result `json:"results"`
+	LeftOut []string `json:"left_out"`
+}
+
+// Join adds the results of a later run.
+func (b *Board) Join(later *Board) {
+	for _, r := range later.Results {
+		b.put(r)
+	}
+	b.LeftOut = append(b.LeftOut, later.LeftOut...)
+}
+
+func (b *Board) find(r Result) int {
+	return slices.IndexFunc(b.Results, func(other Result) bool {
+		return other.Size == r.Size && other.Method == r.Method && other.Kernel == r.Kernel && other.Graph == r.Graph
+	})
+}
+
+func (b *Board) put(r Result) {
+	if at := b.find(r); at >= 0 {
+		b.Results[at] = r
+	} else {
+		b.Results = append(b.Results, r)
+	}
 }
 
 // Read reads what Run and Write wrote. It passes over the lines of other benchmarks.
@@ -153,7 +201,7 @@ func Read(src io.Reader) (*Board, error) {
 			}
 		}
 	}
-	if b.Results == nil {
+	if b.Results == nil && b.LeftOut == nil {
 		return nil, cmp.Or(reader.Err(), errors.New("the input has no results of the leaderboard"))
 	}
 	return b, reader.Err()
@@ -170,7 +218,7 @@ func (b *Board) add(line *benchfmt.Result) error {
 		return fmt.Errorf("the results are of the problems %q, and this release has %s", set, Set)
 	}
 	r := Result{Graph: parts[1], Kernel: parts[2], Method: parts[3], Size: parts[4]}
-	at := slices.IndexFunc(b.Results, func(other Result) bool { return other.place() == r.place() })
+	at := b.find(r)
 	if seconds, timed := line.Value(timeUnit); timed && at < 0 {
 		return errors.New("a time comes before its error")
 	} else if timed {
@@ -181,17 +229,14 @@ func (b *Board) add(line *benchfmt.Result) error {
 	r.RelMSE, hasError = line.Value(errorUnit)
 	r.Steps, hasSteps = line.Value(stepsUnit)
 	r.StdErr, _ = line.Value(stdErrUnit)
+	r.Rival, _ = line.Value(rivalUnit)
 	r.Machine = line.GetConfig(machineKey)
 	r.Version = line.GetConfig(versionKey)
 	inRange := r.RelMSE >= 0 && r.Steps > 0
 	if !hasError || !hasSteps || !inRange {
 		return fmt.Errorf("a result needs a %s of at least 0, and positive %s", errorUnit, stepsUnit)
 	}
-	if at < 0 {
-		b.Results = append(b.Results, r)
-	} else {
-		b.Results[at] = r
-	}
+	b.put(r)
 	return checkName(r.Method)
 }
 

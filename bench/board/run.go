@@ -90,6 +90,7 @@ type runner struct {
 	methods []Method
 	out     *writer
 	leftOut []string
+	rivalry *study.Rivalry // on the problem that is being run
 }
 
 func (r *runner) leaveOut(what string, why error) error {
@@ -131,9 +132,22 @@ func (r *runner) run(ctx context.Context, problem Problem) error {
 	if len(comparison.Costs) < len(entrants) || len(entrants) > 0 && comparison.Costs[len(entrants)-1].Parameters == nil {
 		return errors.New(strings.Join(comparison.Warnings, "; "))
 	}
+	if r.rivalry, err = study.NewRivalry(ctx, p); err != nil {
+		return err
+	}
+	// A method that is found biased at one budget has no place on the problem at any.
+	biased := map[string]*study.BiasTest{}
+	for k, e := range entrants {
+		if test := comparison.Costs[k].BiasTest; test.Found() {
+			biased[e.Method] = test
+		}
+	}
 	p.Threads = 1
 	for k, cost := range comparison.Costs {
 		if k < len(entrants) {
+			if test := biased[entrants[k].Method]; test != nil {
+				cost.Unbiased, cost.BiasTest = false, test
+			}
 			err = r.enter(ctx, p, entrants[k], cost)
 		} else if r.Series {
 			err = r.enterSeries(ctx, p, blank, cost)
@@ -177,6 +191,9 @@ func (r *runner) enter(ctx context.Context, p qgrf.Problem, e entrant, cost stud
 		return r.leaveOut(e.place(), errors.New(cost.Work.Reason))
 	}
 	e.Steps = *cost.Work.Steps
+	if err := e.setRival(ctx, r.rivalry); err != nil {
+		return err
+	}
 	return r.time(ctx, p, e.Result, cost, func(trial uint64) (qgrf.Operator, error) {
 		sampler, err := qgrf.Prepare(ctx, p, e.estimator)
 		if err != nil {
@@ -197,9 +214,9 @@ func (r *runner) enterSeries(ctx context.Context, p qgrf.Problem, result Result,
 		return err
 	}
 	series, products := (*theory.Exact).Chebyshev, degree
-	result.Method = "chebyshev"
+	result.Method = chebyshev
 	if kind == "series" { // It is that of the kernel's root, taken twice.
-		series, products, result.Method = (*theory.Exact).Truncated, 2*degree, "taylor"
+		series, products, result.Method = (*theory.Exact).Truncated, 2*degree, taylor
 	}
 	result.Size = fmt.Sprint("products=", products)
 	result.Steps = float64(products*p.Graph.NumEdges()) / float64(p.Graph.NumNodes())

@@ -3,8 +3,8 @@
 //	leaderboard -run [-quick] [GRAPH...] >RESULTS
 //	leaderboard PAGE <RESULTS
 //
-// PAGE ends in .html, or in .md for Markdown with its figures beside it. Any other name gets the figure of error
-// against time. scripts/leaderboard.sh does both steps.
+// PAGE ends in .html, or in .md for Markdown with its figures beside it. Any other name gets the first figure.
+// scripts/leaderboard.sh does both steps. To set results of your own beside the built-in ones, use `qgrf leaderboard`.
 package main
 
 import (
@@ -14,12 +14,9 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
-	"strings"
 
 	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/report"
-	"github.com/graphrf/qgrf/internal/atomicfile"
 )
 
 func main() {
@@ -59,26 +56,12 @@ func draw(ctx context.Context, results io.Reader, out io.Writer, path string) er
 	if err != nil {
 		return err
 	}
+	if err := b.FindRivals(ctx, ""); err != nil {
+		return err
+	}
 	page := report.Board(b)
 	if _, err := io.WriteString(out, page.Text()); err != nil {
 		return err
 	}
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".html":
-		return atomicfile.Write(ctx, atomicfile.File{Path: path, Write: page.WriteHTML})
-	case ".md":
-		return writeMarkdown(ctx, page, path)
-	}
-	return page.Sections[1].Figures[0].WriteFile(ctx, path)
-}
-
-func writeMarkdown(ctx context.Context, page report.Page, path string) error {
-	for _, section := range page.Sections {
-		for _, figure := range section.Figures {
-			if err := figure.WriteFile(ctx, filepath.Join(filepath.Dir(path), figure.Name+".svg")); err != nil {
-				return err
-			}
-		}
-	}
-	return atomicfile.WriteBytes(ctx, path, []byte(page.Markdown()))
+	return page.WriteFile(ctx, path)
 }

@@ -20,17 +20,14 @@ func Audit(name string, r *audit.Report) Page {
 		verdict.Notes = []string{fmt.Sprintf("These samples could show a constant factor of 1 ± %.2g. "+
 			"A correct sampler is called biased in under 1 audit in %.0f, "+
 			"if its samples are independent, its means are near normal once skew is allowed for, "+
-			"and its walks halt about as claimed.", *r.SmallestBias, 1/r.FalseAlarm)}
+			"and its walks halt about as the flags say.", *r.SmallestBias, 1/r.FalseAlarm)}
 	}
 	page := Page{
 		Title:    name + ": audit",
-		Facts:    []string{fmt.Sprintf("%d samples of the %s, for %s; claimed to be %s", r.Samples, r.Of, r.Kernel, r.Claimed)},
-		Sections: []Section{verdict},
+		Facts:    []string{fmt.Sprintf("%d samples of the %s, for %s", r.Samples, r.Of, r.Kernel)},
+		Sections: []Section{verdict, biasSection("hop distance", r.ByHop)},
 	}
-	if r.Verdict != audit.Inconclusive {
-		page.Sections = append(page.Sections, biasSection("hop distance", r.ByHop))
-	}
-	if r.Verdict != audit.Inconclusive && len(r.ByOrder) > 0 {
+	if len(r.ByOrder) > 0 {
 		page.Sections = append(page.Sections, biasSection("order of the series", r.ByOrder))
 	}
 	errors := Section{Title: "Error", Notes: r.Notes, Table: [][]string{

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,28 +12,31 @@ import (
 	"github.com/graphrf/qgrf/internal/evidence"
 )
 
-// leastShownError keeps a series that is exact to within rounding from stretching the axes.
+// leastShownError is the least that is not mostly rounding.
 const leastShownError = 1e-10
 
-// Board returns the leaderboard: each method's error against its work and its time, and tables at one budget.
+// Board returns the leaderboard: each method beside the fair rival at the same work, and tables at one budget.
 func Board(b *board.Board) Page {
 	v := newBoardView(b)
 	page := Page{Title: "Leaderboard", Facts: []string{
 		fmt.Sprintf("Problems %s, qgrf %s.", board.Set, strings.Join(v.versions, " and ")),
 		"The error is the relative mean squared error of the whole kernel. Work is the edges crossed for each node, on one side of an estimate.",
+		"The fair rival, " + board.Baseline + ", is independent walks with their best laws of lengths and steps, at the same work.",
 	}}
 	if v.machine != "" {
 		page.Facts = append(page.Facts, "Time is from the graph to one product K·x, on one thread of: "+v.machine+".")
 	}
 	page.Sections = []Section{
-		{Title: "Error against work", Figures: []Figure{v.curves("work", func(r board.Result) float64 { return r.Steps })}},
-		{Title: "Error against time", Figures: []Figure{v.curves("milliseconds", func(r board.Result) float64 { return 1e3 * v.time(r) })}},
-		v.table(fmt.Sprintf("Error at a work of about %d", board.TableBudget), func(r, _ board.Result) string { return errorCell(r) },
-			"Each method has its point of most work within that budget. An error with ± is measured, and the others are exact. "+
-				"A series is biased, and pays its work again for each vector."),
-		v.table("Work at those points", func(r, _ board.Result) string { return fmt.Sprintf("%.0f", r.Steps) }),
-		v.table("Milliseconds at those points", func(r, _ board.Result) string { return twoDigits(1e3 * v.time(r)) }),
-		v.table("Times less error × time than "+board.Baseline, v.gain, "Times vary by about 30%, so smaller differences mean nothing."),
+		{Title: "Error × work, over the fair rival's", Figures: []Figure{v.nearRival(), v.overRival()}},
+		{Title: "Error × time, over the fair rival's", Figures: []Figure{v.overRivalInTime()}},
+		v.table(fmt.Sprintf("Error at a work of %d", board.TableBudget), errorCell,
+			"A method has a cell only if it has a point within a quarter of that work, whose error is then scaled by its work. "+
+				"An error with ± is measured, and the others are from theory."),
+		v.table("Times less error than the fair rival, at the same work", savingCell),
+		v.table("Times less error × time than the fair rival", v.gain, "Times vary by about 30%, so smaller differences mean nothing."),
+	}
+	if series := v.seriesTable(); len(series.Table) > 1 {
+		page.Sections = append(page.Sections, series)
 	}
 	if notes := slices.Concat(v.untimed(), byReason(b.LeftOut)); len(notes) > 0 {
 		last := Section{Title: "Left out"}
@@ -65,17 +69,23 @@ func byReason(leftOut []string) (notes []string) {
 
 // boardView has the problems and the methods in the order in which they came.
 type boardView struct {
-	results           []board.Result
-	problems          [][2]string
-	methods, versions []string
-	machine           string // of the first result that has a time
+	results         []board.Result
+	problems        [][2]string
+	methods, series []string // the estimators, and the deterministic series
+	versions        []string
+	machine         string // of the first result that has a time
 }
 
 func newBoardView(b *board.Board) *boardView {
 	v := &boardView{results: b.Results}
 	for _, r := range b.Results {
 		v.problems = withOnce(v.problems, [2]string{r.Graph, r.Kernel})
-		v.methods, v.versions = withOnce(v.methods, r.Method), withOnce(v.versions, r.Version)
+		v.versions = withOnce(v.versions, r.Version)
+		if board.IsSeries(r.Method) {
+			v.series = withOnce(v.series, r.Method)
+		} else {
+			v.methods = withOnce(v.methods, r.Method)
+		}
 		if r.Time() > 0 {
 			v.machine = cmp.Or(v.machine, r.Machine)
 		}
@@ -120,49 +130,26 @@ func (v *boardView) line(problem [2]string, method string) (line []board.Result)
 	return line
 }
 
-var shortKernel = strings.NewReplacer("laplacian:2:", "σ = ", "diffusion:", "diffusion, t = ")
-
-func (v *boardView) curves(axis string, x func(board.Result) float64) Figure {
-	var charts []*chart
-	for _, problem := range v.problems {
-		c := &chart{title: problem[0] + ", " + shortKernel.Replace(problem[1]), x: axis, y: "error", logX: true, logY: true}
-		for k, method := range v.methods {
-			s := series{name: method, style: k - 1, line: true, marked: true}
-			for _, r := range v.line(problem, method) {
-				if r.RelMSE >= leastShownError {
-					s.points = append(s.points, point{x(r), r.RelMSE, 0})
-				}
-			}
-			c.series = append(c.series, s)
-		}
-		charts = append(charts, c)
-	}
-	return figure("leaderboard-"+axis, fmt.Sprintf("Lower and further left is better. Errors below %g are not drawn.", leastShownError), charts...)
-}
-
-// atBudget returns a method's result of most work within the tables' budget.
+// atBudget returns a method's result whose work is nearest the tables' budget, if that is near enough to stand for it.
 func (v *boardView) atBudget(problem [2]string, method string) (best board.Result, found bool) {
-	const leeway = 1.3 // Whole walkers cannot meet a budget exactly.
+	const leeway = 1.25 // Whole walkers cannot meet a budget exactly.
+	least := math.Log(leeway)
 	for _, r := range v.line(problem, method) {
-		if r.Size == fmt.Sprint("budget=", board.TableBudget) && r.Steps <= leeway*board.TableBudget {
-			return r, true
-		}
-		if r.Steps <= leeway*board.TableBudget {
-			best, found = r, true
+		if distance := math.Abs(math.Log(r.Steps / board.TableBudget)); distance <= least {
+			best, found, least = r, true, distance
 		}
 	}
 	return best, found
 }
 
-func (v *boardView) table(title string, cell func(r, baseline board.Result) string, notes ...string) Section {
+func (v *boardView) table(title string, cell func(r board.Result) string, notes ...string) Section {
 	s := Section{Title: title, Table: [][]string{append([]string{"graph", "kernel"}, v.methods...)}, Notes: notes}
 	for _, problem := range v.problems {
-		row := []string{problem[0], shortKernel.Replace(problem[1])}
-		baseline, _ := v.atBudget(problem, board.Baseline)
+		row := []string{problem[0], kernelInWords(problem[1])}
 		for _, method := range v.methods {
 			text := "-"
 			if r, found := v.atBudget(problem, method); found {
-				text = cell(r, baseline)
+				text = cell(r)
 			}
 			row = append(row, text)
 		}
@@ -171,25 +158,74 @@ func (v *boardView) table(title string, cell func(r, baseline board.Result) stri
 	return s
 }
 
-func errorCell(r board.Result) string {
-	switch {
-	case r.RelMSE < leastShownError:
-		return fmt.Sprint("under ", leastShownError)
-	case r.StdErr > 0:
-		return fmt.Sprintf("%.2g ± %.0f%%", r.RelMSE, max(100*r.StdErr/r.RelMSE, 1))
+// seriesTable has each series at its most work within the tables' budget.
+func (v *boardView) seriesTable() Section {
+	s := Section{
+		Title: "With no randomness",
+		Table: [][]string{{"graph", "kernel"}},
+		Notes: []string{"A series is biased, and pays its work again for each vector. So it is not ranked with the estimators."},
 	}
-	return fmt.Sprintf("%.2g", r.RelMSE)
+	for _, method := range v.series {
+		s.Table[0] = append(s.Table[0], method+", error", "work", "ms")
+	}
+	for _, problem := range v.problems {
+		row := []string{problem[0], kernelInWords(problem[1])}
+		for _, method := range v.series {
+			cells := []string{"-", "-", "-"}
+			for _, r := range v.line(problem, method) {
+				if r.Steps <= board.TableBudget {
+					cells = []string{errorText(r.RelMSE, 0), twoDigits(r.Steps), twoDigits(1e3 * v.time(r))}
+				}
+			}
+			row = append(row, cells...)
+		}
+		if v.series != nil {
+			s.Table = append(s.Table, row)
+		}
+	}
+	return s
 }
 
-func (v *boardView) gain(r, baseline board.Result) string {
+func errorText(relMSE, relativeStdErr float64) string {
+	switch {
+	case relMSE < leastShownError:
+		return fmt.Sprint("under ", leastShownError)
+	case relativeStdErr > 0:
+		return fmt.Sprintf("%.2g ± %.0f%%", relMSE, max(100*relativeStdErr, 1))
+	}
+	return fmt.Sprintf("%.2g", relMSE)
+}
+
+// errorCell takes error × work to be the same at the budget as at the result's own work.
+func errorCell(r board.Result) string {
+	return errorText(r.RelMSE*r.Steps/board.TableBudget, r.StdErr/r.RelMSE)
+}
+
+func savingCell(r board.Result) string { return factorText(r.Rival / r.RelMSE) }
+
+func (v *boardView) gain(r board.Result) string { return factorText(1 / v.overBaselineInTime(r)) }
+
+// overBaselineInTime returns a result's error × time over that of the baseline's point of nearest work, or NaN.
+func (v *boardView) overBaselineInTime(r board.Result) float64 {
+	line := v.line([2]string{r.Graph, r.Kernel}, board.Baseline)
+	if line == nil || v.time(r) == 0 {
+		return math.NaN()
+	}
+	distance := func(b board.Result) float64 { return math.Abs(math.Log(b.Steps / r.Steps)) }
+	baseline := slices.MinFunc(line, func(a, b board.Result) int { return cmp.Compare(distance(a), distance(b)) })
+	return r.RelMSE * r.Time() / (baseline.RelMSE * v.time(baseline))
+}
+
+// factorText shows how many times better something is. Near 1 it has a third digit, so that a few per cent show.
+func factorText(factor float64) string {
 	const most = 1e6
-	if v.time(r) == 0 || v.time(baseline) == 0 {
-		return "-"
+	switch {
+	case factor > most:
+		return "over 1e6"
+	case factor >= 1 && factor < 10:
+		return fmt.Sprintf("%.2f", factor)
 	}
-	if gain := baseline.RelMSE * baseline.Time() / (r.RelMSE * r.Time()); gain <= most {
-		return twoDigits(gain)
-	}
-	return "over 1e6"
+	return twoDigits(factor)
 }
 
 // twoDigits shows a positive number with no exponent.

@@ -126,6 +126,7 @@ func costChart(costs []study.Cost) *chart {
 	for _, cost := range costs {
 		// A series soon falls far below the estimators, and would flatten them.
 		switch e := cost.RelMSE.Best(); {
+		case cost.BiasTest.Found():
 		case cost.Walks == 0 && cost.Unbiased:
 			plot.series = append(plot.series, series{
 				name:   "solver (no error)",
@@ -156,7 +157,8 @@ func findings(costs []study.Cost) (lines []string) {
 		if cost.BreakEven != nil {
 			paid++
 		}
-		if cost.BiasTest != nil && !cost.Unbiased { // It is not ranked with those that are.
+		sharesABias := slices.ContainsFunc(costs, func(c study.Cost) bool { return c.Method == cost.Method && c.BiasTest.Found() })
+		if cost.BiasTest != nil && !cost.Unbiased || sharesABias { // It is not ranked with those that are unbiased.
 			continue
 		}
 		if cost.ErrorTime != nil && (best == nil || *cost.ErrorTime < *best.ErrorTime) {

@@ -68,11 +68,11 @@ func (d *drawing) encode(format string) ([]byte, error) {
 	}
 	switch format {
 	case pdfFormat:
-		canvas = outlinedText{vgpdf.New(d.width, d.height)}
+		canvas = outlinedText{vgpdf.New(d.width, d.height())}
 	case pngFormat:
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(d.width, d.height), vgimg.UseDPI(printDPI))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(d.width, d.height()), vgimg.UseDPI(printDPI))}
 	default:
-		canvas = vgsvg.New(d.width, d.height)
+		canvas = vgsvg.New(d.width, d.height())
 	}
 	d.draw(draw.New(canvas))
 	var data bytes.Buffer
@@ -127,4 +127,25 @@ func outline(segments sfnt.Segments, origin vg.Point, unit vg.Length) (path vg.P
 		}
 	}
 	return path
+}
+
+// WriteFile writes the page as HTML, or if the path ends in .md as Markdown with its figures beside it. For
+// any other ending it writes the first figure.
+func (p Page) WriteFile(ctx context.Context, path string) error {
+	var figures []Figure
+	for _, s := range p.Sections {
+		figures = append(figures, s.Figures...)
+	}
+	switch extension := strings.ToLower(filepath.Ext(path)); {
+	case extension == ".html" || len(figures) == 0:
+		return atomicfile.Write(ctx, atomicfile.File{Path: path, Write: p.WriteHTML})
+	case extension != ".md":
+		return figures[0].WriteFile(ctx, path)
+	}
+	for _, f := range figures {
+		if err := f.WriteFile(ctx, filepath.Join(filepath.Dir(path), f.Name+svgFormat)); err != nil {
+			return err
+		}
+	}
+	return atomicfile.WriteBytes(ctx, path, []byte(p.Markdown()))
 }

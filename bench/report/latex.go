@@ -13,7 +13,8 @@ var latexEscapes = strings.NewReplacer(
 	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `&`, `\&`, `%`, `\%`, `$`, `\$`, `#`, `\#`, `_`, `\_`,
 	`~`, `\textasciitilde{}`, `^`, `\textasciicircum{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
 	`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, "`", `\textasciigrave{}`, `"`, `\texttt{"}`, `''`, `'{}'`,
-	`±`, `$\pm$`, `×`, `$\times$`, `·`, `$\cdot$`, `σ`, `$\sigma$`, `ρ`, `$\rho$`, `Φ`, `$\Phi$`, `≥`, `$\geq$`, `−`, `$-$`,
+	`±`, `$\pm$`, `×`, `$\times$`, `·`, `$\cdot$`, `σ`, `$\sigma$`, `ρ`, `$\rho$`, `α`, `$\alpha$`, `θ`, `$\theta$`,
+	`Φ`, `$\Phi$`, `≥`, `$\geq$`, `−`, `$-$`,
 )
 
 var hyphenRun = regexp.MustCompile(`--+`)
@@ -50,6 +51,9 @@ func (s Section) LaTeX() string {
 		if k == 0 || k == len(s.Table)-1 {
 			out.WriteString("\\hline\n")
 		}
+	}
+	if s.Footnote != "" {
+		fmt.Fprintf(&out, "\\multicolumn{%d}{l}{\\footnotesize %s} \\\\\n", columns, latexText(s.Footnote))
 	}
 	out.WriteString("\\end{tabular}\n")
 	return out.String()

@@ -32,7 +32,7 @@ func (p Page) Markdown() string {
 			paragraphs([]string{f.Caption})
 		}
 		markdownTable(&out, s.Table)
-		paragraphs(s.Notes)
+		paragraphs(s.AllNotes())
 	}
 	return out.String()
 }

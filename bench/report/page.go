@@ -30,11 +30,13 @@ type Page struct {
 
 // Section is some prose, figures, a table and more prose. Any may be empty.
 type Section struct {
-	Title   string
-	Lead    []string
-	Table   [][]string // the first row is the header
-	Notes   []string
-	Figures []Figure
+	Title string
+	Lead  []string
+	Table [][]string // the first row is the header
+	// Footnote is a short sentence that must stay with the table, even in LaTeX.
+	Footnote string
+	Notes    []string
+	Figures  []Figure
 }
 
 // Figure is a plot.
@@ -94,8 +96,16 @@ func (s Section) Text() string {
 	for line := range strings.Lines(table.String()) {
 		out.WriteString("  " + strings.TrimRight(line, " \n") + "\n")
 	}
-	wrap(&out, s.Notes)
+	wrap(&out, s.AllNotes())
 	return out.String()
+}
+
+// AllNotes returns the footnote, if there is one, and then the notes.
+func (s Section) AllNotes() []string {
+	if s.Footnote == "" {
+		return s.Notes
+	}
+	return append([]string{s.Footnote}, s.Notes...)
 }
 
 // Text returns the page for a terminal, without its figures.

@@ -60,6 +60,7 @@ func Experiment(r *paper.Result) Section {
 		s.Table = experimentTable(r)
 		s.Notes = experimentNotes(r.Rows)
 		if r.Experiment == paper.Frobenius {
+			s.Footnote = oneEnsemble
 			s.Figures = []Figure{frobeniusFigure(r.Rows), agreementFigure(r.Agreement)}
 		} else {
 			s.Figures = []Figure{ratioFigure(r)}

@@ -14,6 +14,9 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
+// oneEnsemble goes with Figure 2, wherever that is shown.
+const oneEnsemble = "As in the paper, an estimate is from one ensemble, so its diagonal is biased."
+
 func frobeniusFigure(rows []paper.Row) Figure {
 	var charts []*chart
 	for k, row := range rows {
@@ -21,18 +24,16 @@ func frobeniusFigure(rows []paper.Row) Figure {
 			charts = append(charts, &chart{
 				title:  fmt.Sprintf("%s, N = %d", row.Graph, row.Nodes),
 				x:      "walks",
+				y:      "relative Frobenius error",
 				logX:   true,
 				logY:   true,
 				xTicks: []float64{2, 4, 8, 16},
 			})
-			if len(charts)%4 == 1 {
-				charts[len(charts)-1].y = "relative Frobenius error"
-			}
 		}
 		charts[len(charts)-1].add(row.Estimator, point{float64(row.Walks), row.Mean, bar(row.StdErr)})
 	}
 	return figure("frobenius", "Relative Frobenius error by number of walks, with standard errors. "+
-		"A point with no bar has tails too heavy for one. Lower is better.", charts...)
+		"A point with no bar has tails too heavy for one. Lower is better. "+oneEnsemble, charts...)
 }
 
 func agreementFigure(all []paper.Point) Figure {
@@ -46,7 +47,7 @@ func agreementFigure(all []paper.Point) Figure {
 		c.series[k].line = false
 	}
 	c.series = append(c.series, unity)
-	return figure("agreement", "Exact against measured error of two independent ensembles, on each graph at sigma = 0.1, "+
+	return figure("agreement", "Exact against measured error of two independent ensembles, on each graph at σ = 0.1, "+
 		"0.3 and 0.6 with 8 walks. Bars are two standard errors.", c)
 }
 

@@ -3,11 +3,14 @@ package report
 import (
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -45,15 +48,18 @@ type series struct {
 	style        int
 	points       points
 	line, marked bool
+	// A bold series stands out from the others, which are then faint.
+	bold, faint bool
+	labels      []string // by point, or nil
 }
 
 // chart is one panel.
 type chart struct {
-	title, x, y string
-	logX, logY  bool
-	xTicks      []float64
-	xNames      []string // at 0, 1, 2, …
-	series      []series
+	title, subtitle, x, y string
+	logX, logY            bool
+	xTicks, yTicks        []float64
+	xNames                []string // at 0, 1, 2, …
+	series                []series
 }
 
 // add appends a point to the named series, which it starts if need be.
@@ -64,7 +70,7 @@ func (c *chart) add(name string, p point) {
 			return
 		}
 	}
-	c.series = append(c.series, series{name, len(c.series), points{p}, true, true})
+	c.series = append(c.series, series{name: name, style: len(c.series), points: points{p}, line: true, marked: true})
 }
 
 // drawable drops what the axes cannot show, since gonum/plot panics on it.
@@ -85,58 +91,139 @@ func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-// plot adds to the legend the series that are not listed yet.
-func (c *chart) plot(legend *plot.Legend, listed map[string]bool) *plot.Plot {
+// plotters returns what draws a series, and what stands for it in a legend.
+func (c *chart) plotters(s series, size style) (all []plot.Plotter, thumbnails []plot.Thumbnailer) {
+	kept := c.drawable(s.points)
+	if len(kept) == 0 {
+		return nil, nil
+	}
+	ink, glyph := color.Color(color.Black), draw.GlyphDrawer(draw.CircleGlyph{})
+	if s.style >= 0 {
+		ink, glyph = palette[s.style%len(palette)], glyphs[s.style%len(glyphs)]
+	}
+	thickness := size.letters / 10
+	if s.bold {
+		thickness *= 2
+	} else if s.faint {
+		ink = faded(ink)
+	}
+	line, marks, _ := plotter.NewLinePoints(kept) // The points are finite.
+	line.Color, line.Width = ink, thickness
+	marks.Color, marks.Shape, marks.Radius = ink, glyph, size.letters/5+thickness/2
+	bars, _ := plotter.NewYErrorBars(kept)
+	if c.logY {
+		bars, _ = plotter.NewYErrorBars(positive{kept})
+	}
+	bars.Color, bars.Width, bars.CapWidth = ink, thickness, 0
+	if s.line {
+		all = append(all, line)
+		thumbnails = append(thumbnails, line)
+	}
+	if s.marked {
+		all = append(all, bars, marks)
+		thumbnails = append(thumbnails, marks)
+	}
+	return all, thumbnails
+}
+
+// faded returns a colour half way to white.
+func faded(c color.Color) color.Color {
+	full := color.RGBAModel.Convert(c).(color.RGBA)
+	return color.RGBA{R: 128 + full.R/2, G: 128 + full.G/2, B: 128 + full.B/2, A: full.A}
+}
+
+// heading returns the lines above the chart.
+func (c *chart) heading() string { return strings.TrimSpace(plain(c.title) + "\n" + plain(c.subtitle)) }
+
+// plot returns the chart with the range of its own points, and with no heading or names of axes. Later series lie in front of earlier ones.
+func (c *chart) plot(size style) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = plain(c.title), c.x, c.y
-	p.Title.TextStyle.Font = sans(11)
+	p.BackgroundColor = nil // Its margins reach into those of its neighbours.
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color = color.Gray{232}
 	grid.Vertical.Color = color.Gray{232}
 	p.Add(grid)
+	var names nameTags
 	for _, s := range c.series {
-		kept := c.drawable(s.points)
-		ink := color.Color(color.Black)
-		if len(kept) == 0 {
-			continue
-		}
-		glyph := draw.GlyphDrawer(draw.CircleGlyph{})
-		if s.style >= 0 {
-			ink, glyph = palette[s.style%len(palette)], glyphs[s.style%len(glyphs)]
-		}
-		line, marks, _ := plotter.NewLinePoints(kept) // The points are finite.
-		bars, _ := plotter.NewYErrorBars(kept)
-		if c.logY {
-			bars, _ = plotter.NewYErrorBars(positive{kept})
-		}
-		line.Color, marks.Color, marks.Shape, marks.Radius, bars.Color, bars.CapWidth = ink, ink, glyph, 2.6, ink, 0
-		var key []plot.Thumbnailer
-		if s.line {
-			p.Add(line)
-			key = append(key, line)
-		}
-		if s.marked {
-			p.Add(bars, marks)
-			key = append(key, marks)
-		}
-		if s.name != "" && !listed[s.name] {
-			listed[s.name] = true
-			legend.Add(plain(s.name), key...)
+		all, _ := c.plotters(s, size)
+		p.Add(all...)
+		for k, label := range s.labels {
+			if label != "" && len(c.drawable(s.points[k:k+1])) > 0 {
+				names.tags = append(names.tags, nameTag{s.points[k], plain(label)})
+			}
 		}
 	}
-	setAxis(&p.X, c.logX)
-	setAxis(&p.Y, c.logY)
+	names.style = size.text()
+	p.Add(names)
+	return p
+}
+
+// nameTags writes a name beside each of some points.
+type nameTags struct {
+	tags  []nameTag
+	style text.Style
+}
+
+type nameTag struct {
+	at   point
+	name string
+}
+
+// Plot implements plot.Plotter. A name goes at the nearest place that lies within the panel, and
+// covers no mark and no other name. If there is none, it goes at the first place all the same.
+func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	height := n.style.Font.Size
+	var taken []vg.Rectangle
+	for _, tag := range n.tags {
+		mark := vg.Point{X: x(tag.at.x), Y: y(tag.at.y)}
+		corner := vg.Point{X: height / 4, Y: height / 4}
+		taken = append(taken, vg.Rectangle{Min: mark.Sub(corner), Max: mark.Add(corner)})
+	}
+	for _, tag := range n.tags {
+		width := n.style.Width(tag.name)
+		var places []vg.Rectangle
+		for _, up := range []vg.Length{0, -1, 1, -2, 2} {
+			for _, left := range []vg.Length{height / 2, -height/2 - width} {
+				low := vg.Point{X: x(tag.at.x) + left, Y: y(tag.at.y) + (up-0.5)*height}
+				places = append(places, vg.Rectangle{Min: low, Max: low.Add(vg.Point{X: width, Y: height})})
+			}
+		}
+		free := slices.IndexFunc(places, func(r vg.Rectangle) bool {
+			covers := func(o vg.Rectangle) bool {
+				return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
+			}
+			return c.Contains(r.Min) && c.Contains(r.Max) && !slices.ContainsFunc(taken, covers)
+		})
+		place := places[max(free, 0)]
+		taken = append(taken, place)
+		c.FillText(n.style, vg.Point{X: place.Min.X, Y: place.Min.Y + height/2}, tag.name)
+	}
+}
+
+// setAxes gives a plot whose ranges are set its scales, and at most so many numbers on each axis.
+func (c *chart) setAxes(p *plot.Plot, size style, xTicks, yTicks int) {
+	setAxis(&p.X, c.logX, size, xTicks)
+	setAxis(&p.Y, c.logY, size, yTicks)
 	if c.xTicks != nil {
 		p.X.Tick.Marker = labelled(c.xTicks)
 	}
-	if c.xNames != nil {
-		var ticks plot.ConstantTicks
-		for k, name := range c.xNames {
-			ticks = append(ticks, plot.Tick{Value: float64(k), Label: plain(name)})
-		}
-		p.X.Tick.Marker = ticks
+	if c.yTicks != nil {
+		p.Y.Tick.Marker = labelled(c.yTicks)
 	}
-	return p
+	if c.xNames == nil {
+		return
+	}
+	var ticks plot.ConstantTicks
+	var longest vg.Length
+	for k, name := range c.xNames {
+		ticks = append(ticks, plot.Tick{Value: float64(k), Label: plain(name)})
+		longest = max(longest, size.text().Width(name))
+	}
+	p.X.Tick.Marker = ticks
+	if crowded := longest*vg.Length(len(ticks)+2) > size.width; crowded {
+		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/4, draw.XRight, draw.YCenter
+	}
 }
 
 func labelled(values []float64) (ticks plot.ConstantTicks) {
@@ -146,27 +233,28 @@ func labelled(values []float64) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-// roundTicks returns at most nine multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(lo, hi float64) plot.ConstantTicks {
+// roundTicks returns at most so many multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(lo, hi float64, most int) plot.ConstantTicks {
 	step := math.Pow(10, math.Floor(math.Log10(hi-lo))-1)
-	for k := 0; (hi-lo)/step > 8; k++ {
+	for k := 0; (hi-lo)/step > float64(most-1); k++ {
 		step *= []float64{2, 2.5, 2}[k%3]
 	}
 	var values []float64
-	for k := 0.0; k < 9 && (math.Ceil(lo/step)+k)*step <= hi+step/1e6; k++ {
+	for k := 0.0; k < float64(most) && (math.Ceil(lo/step)+k)*step <= hi+step/1e6; k++ {
 		values = append(values, (math.Ceil(lo/step)+k)*step)
 	}
 	return labelled(values)
 }
 
-func setAxis(a *plot.Axis, logarithmic bool) {
-	a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(9)
+func setAxis(a *plot.Axis, logarithmic bool, size style, mostTicks int) {
+	a.Tick.Label.Font = sans(size.letters)
+	a.Padding, a.Tick.Length = size.letters/3, size.letters/3
 	if a.Min > a.Max { // There are no points.
 		a.Min, a.Max = 1, 10
 	}
 	if !logarithmic {
 		if a.Min < a.Max {
-			a.Tick.Marker = roundTicks(a.Min, a.Max)
+			a.Tick.Marker = roundTicks(a.Min, a.Max, mostTicks)
 		}
 		return
 	}
@@ -175,13 +263,13 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 	a.Scale = plot.LogScale{}
 	decades := math.Log10(a.Max) - math.Log10(a.Min)
 	factors := []float64{1}
-	if decades < 1 {
+	if perDecade := float64(mostTicks) / decades; perDecade > 9 {
 		factors = []float64{1, 1.5, 2, 3, 5, 7}
-	} else if decades < 2.5 {
+	} else if perDecade > 3.5 {
 		factors = []float64{1, 2, 5}
 	}
 	var values []float64
-	for power := math.Floor(math.Log10(a.Min)); power <= math.Log10(a.Max); power += math.Ceil(decades / 8) {
+	for power := math.Floor(math.Log10(a.Min)); power <= math.Log10(a.Max); power += math.Ceil(decades / float64(mostTicks-1)) {
 		for _, factor := range factors {
 			if v := factor * math.Pow(10, power); v >= a.Min && v <= a.Max {
 				values = append(values, v)
@@ -189,40 +277,4 @@ func setAxis(a *plot.Axis, logarithmic bool) {
 		}
 	}
 	a.Tick.Marker = labelled(values)
-}
-
-// drawing is some charts on a grid, with one legend at the right. It can be put on any canvas.
-type drawing struct {
-	charts        []*chart
-	across, down  int
-	width, height vg.Length
-}
-
-const legendWidth = 130
-
-// figure draws up to four charts across.
-func figure(name, caption string, charts ...*chart) Figure {
-	across := min(len(charts), 4)
-	down := (len(charts) + across - 1) / across
-	width := vg.Length(420)
-	height := vg.Length(290)
-	if across > 1 {
-		width, height = 620/vg.Length(max(across, 3)), 165
-	}
-	d := &drawing{charts, across, down, width*vg.Length(across) + legendWidth, height * vg.Length(down)}
-	svg, _ := d.encode(svgFormat) // Writing to memory cannot fail.
-	return Figure{Name: name, Caption: caption, SVG: svg, drawing: d}
-}
-
-func (d *drawing) draw(whole draw.Canvas) {
-	whole.SetColor(color.White)
-	whole.Fill(whole.Path())
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.Padding, legend.TextStyle.Font = true, true, 3, sans(9)
-	tiles := draw.Tiles{Rows: d.down, Cols: d.across, PadX: 8, PadY: 8, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: legendWidth + 8}
-	listed := map[string]bool{}
-	for k, c := range d.charts {
-		c.plot(&legend, listed).Draw(tiles.At(whole, k%d.across, k/d.across))
-	}
-	legend.Draw(draw.Crop(whole, d.width-legendWidth, 0, 0, -18))
 }

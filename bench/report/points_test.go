@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/paper"
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/bench/survey"
@@ -48,7 +47,7 @@ func TestSweepPoints(t *testing.T) {
 		Offsets:   []study.OffsetPoint{{Offset: 0.1, C: 1.6, Saving: new(-0.3)}},
 	})
 	wantTable(t, sections[0].Table[1:], "[[0.5 25.0% - inf 2.5]]")
-	wantPoints(t, sections[0].Figures[0], "sigma = 1", point{0.5, 25, 0})
+	wantPoints(t, sections[0].Figures[0], "σ = 1", point{0.5, 25, 0})
 	wantPoints(t, sections[0].Figures[1], "edge", point{0.5, 2.5, 0})
 	wantPoints(t, sections[1].Figures[0], "saving", point{0.1, -30, 0})
 }
@@ -92,16 +91,6 @@ func TestProcessPoints(t *testing.T) {
 	wantPoints(t, classes.Figures[0], "gp", point{80, 75, 40})
 }
 
-// TestBoardTakesThePointOfItsBudget has a larger budget whose work happens to be within the table's too.
-func TestBoardTakesThePointOfItsBudget(t *testing.T) {
-	result := func(budget int, steps, relMSE float64) board.Result {
-		return board.Result{Graph: "g", Kernel: "k", Method: board.Baseline, Size: fmt.Sprint("budget=", budget), Steps: steps, RelMSE: relMSE}
-	}
-	page := Board(&board.Board{Results: []board.Result{result(32, 30, 0.5), result(500, 450, 0.25), result(2000, 600, 0.125)}})
-	wantPoints(t, page.Sections[0].Figures[0], board.Baseline, point{30, 0.5, 0}, point{450, 0.25, 0}, point{600, 0.125, 0})
-	wantTable(t, page.Sections[3].Table[1:], "[[g k 450]]")
-}
-
 func TestCostsHaveBarsOfTwoStandardErrors(t *testing.T) {
 	cost := study.Cost{Method: "mine", Walks: 4, Setup: 2, Apply: 1, RelMSE: study.Accuracy{Measured: new(0.5), StdErr: new(0.1)}}
 	wantPoints(t, figure("costs", "", costChart([]study.Cost{cost})), "mine", point{3, 0.5, 0.2})
@@ -119,7 +108,7 @@ func TestFiguresHaveFourChartsAcross(t *testing.T) {
 func TestTicksAreRoundAndInRange(t *testing.T) {
 	for limits, want := range map[[2]float64]string{{0.3, 4.2}: "[0.5 1 1.5 2 2.5 3 3.5 4]", {-30, 100}: "[-20 0 20 40 60 80 100]"} {
 		var labels []string
-		for _, tick := range roundTicks(limits[0], limits[1]) {
+		for _, tick := range roundTicks(limits[0], limits[1], 9) {
 			labels = append(labels, tick.Label)
 		}
 		if fmt.Sprint(labels) != want {

@@ -14,14 +14,14 @@ import (
 // Sweep returns the sections on a sweep.
 func Sweep(m *study.Map) []Section {
 	saving := &chart{x: "halting probability p", y: "saving in squared error, %"}
-	edge := &chart{x: "halting probability p", y: m.Parameter + " at which rho(Q) = 1"}
+	edge := &chart{x: "halting probability p", y: symbol(m.Parameter) + " at which ρ(Q) = 1"}
 	grid := Section{Title: fmt.Sprintf("Saving over p and %s", m.Parameter), Table: [][]string{append(gridHeader(m), "edge")}}
 	for _, row := range m.Rows {
 		cells := []string{fmt.Sprint(row.Halt)}
 		for k, share := range row.Saving {
 			cells = append(cells, percent(share))
 			if share != nil {
-				saving.add(fmt.Sprintf("%s = %v", m.Parameter, m.Values[k]), point{row.Halt, 100 * *share, 0})
+				saving.add(fmt.Sprintf("%s = %v", symbol(m.Parameter), m.Values[k]), point{row.Halt, 100 * *share, 0})
 			} else if !walkmat.Converges(row.RhoLoad[k]) {
 				cells[k+1] = "inf"
 			}

@@ -33,6 +33,9 @@ type BiasTest struct {
 	Smallest *float64 `json:"smallest_bias"`
 }
 
+// Found reports whether a test was run, and found a bias.
+func (b *BiasTest) Found() bool { return b != nil && b.Verdict == Biased }
+
 // warning returns what a user must be told of the named estimator, or nothing.
 func (b *BiasTest) warning(name string) string {
 	switch {
@@ -58,6 +61,18 @@ func provedUnbiased(e qgrf.Estimator) bool {
 
 // loosestBias is the most that a test may have missed, and still count. It is that of package props.
 const loosestBias = 0.25
+
+// TestBias tests a sampler of the gauge's problem for bias. It returns nil for an estimator that is proved to have none.
+func (g *Gauge) TestBias(ctx context.Context, s *qgrf.Sampler) (*BiasTest, error) {
+	if provedUnbiased(s.Estimator()) {
+		return nil, nil
+	}
+	t, err := g.tailsOfSampler(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	return g.testBias(ctx, s, t)
+}
 
 // testBias returns nil for an estimator that is proved to be unbiased.
 func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTest, error) {

@@ -19,7 +19,7 @@ import (
 
 // CheckWith answers whether an estimator improves on independent walkers, by how
 // much, and whether sampling agrees. Walks are set beside their Independent, and
-// any other estimator beside walks of the same work. Trials may be Auto, or 0 for
+// any other estimator beside its fair [Rival]. Trials may be Auto, or 0 for
 // no sampling. Pairs are entries to report, by node number.
 func CheckWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, trials int, pairs ...[2]int) (*Report, error) {
 	c, err := newChecker(ctx, p, qgrf.Fixed(e))
@@ -205,6 +205,8 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 		stdErr = own.SavingStdErr
 	}
 	switch {
+	case c.BiasTest.Found():
+		c.Notes = append(c.Notes, "the saving is left out, since the estimator is biased")
 	case c.Verdict == theory.Equal:
 		c.Saving = new(0.0)
 	case !c.workIsMatched():

@@ -29,7 +29,7 @@ type Cost struct {
 	Unbiased bool      `json:"unbiased"`
 	BiasTest *BiasTest `json:"bias_test"`
 	// Work is nil for a baseline. ErrorSteps is the relative squared error times its Steps, which
-	// does not depend on how well the code is tuned. It is nil if either is not known.
+	// does not depend on how well the code is tuned. It is nil if either is not known, or if the estimator is biased.
 	Work             *Work    `json:"work"`
 	ErrorSteps       *float64 `json:"error_x_steps"`
 	ErrorStepsStdErr *float64 `json:"error_x_steps_stderr"`
@@ -239,7 +239,7 @@ func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Esti
 func (c *Cost) setWork(ctx context.Context, sampler *qgrf.Sampler) error {
 	work, err := MeasureWork(ctx, sampler)
 	c.Work = &work
-	if work.Steps != nil {
+	if work.Steps != nil && !c.BiasTest.Found() {
 		mse := c.RelMSE.Best()
 		c.ErrorSteps = evidence.Finite(mse * *work.Steps)
 		c.ErrorStepsStdErr = evidence.Finite(math.Hypot(c.RelMSE.BestStdErr()**work.Steps, mse**work.StdErr))
@@ -282,6 +282,9 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 }
 
 func (c *Cost) setErrorTime() {
+	if c.BiasTest.Found() { // It gets no rank.
+		return
+	}
 	c.ErrorTime = evidence.Finite(c.RelMSE.Best() * c.Seconds())
 	if c.RelMSE.BestStdErr() > 0 {
 		c.ErrorTimeStdErr = evidence.Finite(c.RelMSE.BestStdErr() * c.Seconds())

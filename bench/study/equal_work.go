@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -14,9 +15,7 @@ import (
 // mostWalkers is the most that a baseline is sampled with, which is the limit of qgrf.Walks.
 const mostWalkers = 1<<24 - 1
 
-// matchBaseline chooses independent walkers that do as much work as the estimator. Both are counted
-// by MeasureWork, and the number of walkers need not be whole. If the estimator's work is not known,
-// the baseline has the paper's number.
+// matchBaseline takes the fair rival for the estimator's work. If that is not known, it has the work of the paper's walks.
 func (c *checker) matchBaseline(ctx context.Context) error {
 	sampler, err := c.sampler()
 	if err != nil {
@@ -25,30 +24,22 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	if c.Work.Coupled, err = MeasureWork(ctx, sampler); err != nil {
 		return err
 	}
-	c.baseline = qgrf.PaperWalks().Independent()
-	c.baseline.AutoHalt = true
-	if c.baseline.Transition, err = BestSteps(ctx, c.problem); err != nil {
+	work := float64(qgrf.PaperWalks().Count) // Each takes one step.
+	if steps := c.Work.Coupled.Steps; steps != nil {
+		work = *steps
+	}
+	rivalry, err := NewRivalry(ctx, c.problem)
+	if err != nil {
 		return err
 	}
-	if c.model, err = theory.ModelOf(ctx, c.problem, c.baseline); err != nil {
-		return err
+	rival, err := rivalry.At(ctx, work)
+	if errors.Is(err, ErrNoRival) { // The report then says that the baseline has no figure.
+		rival.Walks = qgrf.Walks{AutoHalt: true, Count: 1, Coupling: qgrf.IID{}, Transition: qgrf.EvenSteps(c.problem)}
+		rival.Count = 1
+		rival.model, err = theory.ModelOf(ctx, c.problem, rival.Walks)
 	}
-	own := c.Work.Coupled
-	if own.Steps != nil && c.model.MeanLength() > 0 {
-		// With about the right number, a copy of the baseline has the very same draws counted.
-		const mostCounted = 1 << 12
-		c.baseline.Count = int(min(max(math.Round(*own.Steps/c.model.MeanLength()), 1), mostCounted))
-	}
-	c.BaselineWalks = float64(c.baseline.Count)
-	if err := c.countBaseline(ctx, countedSteps); err != nil {
-		return err
-	}
-	if iid := c.Work.IID; own.Steps != nil && iid.Steps != nil {
-		scale := *own.Steps / *iid.Steps
-		c.BaselineWalks *= scale
-		c.Work.IID = Work{Steps: own.Steps, StdErr: new(scale * *iid.StdErr)}
-	}
-	c.model, err = c.model.WithWalkers(ctx, c.BaselineWalks)
+	c.baseline, c.BaselineWalks, c.model = rival.Walks, rival.Count, rival.model
+	c.Work.IID = Work{Steps: &work, StdErr: new(0.0)}
 	return err
 }
 
@@ -63,7 +54,7 @@ func (c *checker) countBaseline(ctx context.Context, steps float64) error {
 // workIsMatched reports whether the estimator and its baseline are known to do the same work.
 // Walks do by their definition.
 func (c *checker) workIsMatched() bool {
-	return c.walks || c.Work.Coupled.Steps != nil && c.Work.IID.Steps != nil
+	return c.walks || c.Work.Coupled.Steps != nil
 }
 
 // workError returns the relative standard error of the baseline's error, from counting the work. That
@@ -72,16 +63,21 @@ func (c *checker) workError() float64 {
 	if c.walks || !c.workIsMatched() {
 		return 0
 	}
-	return 2 * math.Hypot(*c.Work.Coupled.StdErr, *c.Work.IID.StdErr) / *c.Work.Coupled.Steps
+	return 2 * *c.Work.Coupled.StdErr / *c.Work.Coupled.Steps
 }
 
 // matchedReason says what the estimator is set beside.
 func (c *checker) matchedReason() string {
 	const start = "the theorems are about walks, so %s is only set beside "
+	lengths := "matched lengths"
+	if !c.baseline.AutoHalt {
+		lengths = fmt.Sprint("p = ", c.baseline.Halt)
+	}
 	if !c.workIsMatched() {
 		return fmt.Sprintf(start+"%d independent ones, and it is not known which does more work", c.Estimator, c.baseline.Count)
 	}
-	return fmt.Sprintf(start+"independent ones that do the same work, with m = %.4g", c.Estimator, c.BaselineWalks)
+	return fmt.Sprintf(start+"its fair rival: the best independent ones that do the same work, with m = %.4g and %s",
+		c.Estimator, c.BaselineWalks, lengths)
 }
 
 // bracket returns the baseline at the whole numbers of walkers next to its own, and the weights that

@@ -95,7 +95,7 @@ func TestSweep(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	errors := map[string]study.Accuracy{}
-	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.PaperWalks(), qgrf.PaperWalks(), []int{8})), study.Auto, nil)).Costs {
+	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.Problem{}, qgrf.PaperWalks(), qgrf.PaperWalks(), []int{8})), study.Auto, nil)).Costs {
 		errors[cost.Method] = cost.RelMSE
 	}
 	tu.Near(t, "antithetic", *errors["antithetic"].Exact, 4.06988e-5, 1e-5)

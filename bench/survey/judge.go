@@ -104,6 +104,7 @@ func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row 
 		return append(rows, blank)
 	}
 	g := &graphState{Graph: read.Graph, returnProbability: theory.ReturnProbability(read.Graph)}
+	blank.returns = g.returnProbability
 	blank.Nodes, blank.Edges = new(g.NumNodes()), new(g.NumEdges())
 	blank.Notes = strings.Join(slices.Concat(read.Warnings, read.Notes), "; ")
 	for k := range j.settings {

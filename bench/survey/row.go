@@ -37,7 +37,8 @@ type Row struct {
 	Reason string `json:"reason"`
 	Notes  string `json:"notes"`
 
-	setting int // its place in the survey, or noSetting
+	returns float64 // the graph's return probability, whether or not it decides the error
+	setting int     // its place in the survey, or noSetting
 }
 
 const noSetting = -1

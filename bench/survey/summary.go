@@ -14,7 +14,12 @@ type Summary struct {
 	Verdicts     map[theory.Outcome]int `json:"verdicts"`
 	FirstFailure string                 `json:"first_failure,omitempty"`
 	Settings     []SettingSummary       `json:"settings"`
+	// FirstRows has the first MostRows.
+	FirstRows []Row `json:"-"`
 }
+
+// MostRows is the most rows that a summary keeps, which is as many as anyone would read on a page.
+const MostRows = 500
 
 // SettingSummary is what it found for one setting.
 type SettingSummary struct {
@@ -26,14 +31,17 @@ type SettingSummary struct {
 	Least      *Row     `json:"least"`
 	Most       *Row     `json:"most"`
 
-	// Points has the first graph in each small cell of the plane, and at most mostPoints of them.
+	// Points has the first MostRows graphs. Of later ones it has the first in each small cell of the plane, up to mostPoints.
 	Points []Point `json:"-"`
 	cells  map[[2]float64]bool
 	model  *theory.Model
 }
 
 // Point is a graph's return probability and saving.
-type Point struct{ ReturnProbability, Saving float64 }
+type Point struct {
+	Graph                     string
+	ReturnProbability, Saving float64
+}
 
 // A cell is 2% of the return probability wide, and 0.25% of saving high, which is about the size of a mark in a plot.
 const cellWidth, cellHeight, mostPoints = 0.02, 0.0025, 4000
@@ -58,6 +66,9 @@ func newSummary(settings []setting) *Summary {
 
 func (s *Summary) add(row Row) {
 	s.Verdicts[row.Verdict]++
+	if len(s.FirstRows) < MostRows {
+		s.FirstRows = append(s.FirstRows, row)
+	}
 	if row.Verdict == Failed && s.FirstFailure == "" {
 		s.FirstFailure = row.Reason
 	}
@@ -83,12 +94,12 @@ func (s *SettingSummary) add(row Row) {
 	if s.Most == nil || saving > *s.Most.Saving {
 		s.Most = new(row)
 	}
-	if row.ReturnProbability == nil || len(s.Points) == mostPoints {
+	if hasEdges := row.returns > 0; !hasEdges || len(s.Points) == mostPoints {
 		return
 	}
-	cell := [2]float64{math.Round(math.Log(*row.ReturnProbability) / cellWidth), math.Round(saving / cellHeight)}
-	if !s.cells[cell] {
+	cell := [2]float64{math.Round(math.Log(row.returns) / cellWidth), math.Round(saving / cellHeight)}
+	if !s.cells[cell] || len(s.Points) < MostRows {
 		s.cells[cell] = true
-		s.Points = append(s.Points, Point{*row.ReturnProbability, saving})
+		s.Points = append(s.Points, Point{row.Graph, row.returns, saving})
 	}
 }

@@ -8,11 +8,14 @@ import (
 // TestPointsThatWouldOverlapAreLeftOut moves a point by a tenth of a mark, and by two marks, in each direction.
 func TestPointsThatWouldOverlapAreLeftOut(t *testing.T) {
 	s := &newSummary(make([]setting, 1)).Settings[0]
-	apart := []Point{{1, 0.1}, {0.96, 0.1}, {1, 0.105}}
-	for _, p := range append(slices.Clone(apart), Point{0.998, 0.1}, Point{1, 0.10025}) {
-		s.add(Row{ReturnProbability: &p.ReturnProbability, Saving: &p.Saving})
+	for range MostRows { // The first are all kept, even on one spot.
+		s.add(Row{returns: 0.5, Saving: new(0.3)})
 	}
-	if !slices.Equal(s.Points, apart) {
+	apart := []Point{{"a", 1, 0.1}, {"b", 0.96, 0.1}, {"c", 1, 0.105}}
+	for _, p := range append(slices.Clone(apart), Point{"d", 0.998, 0.1}, Point{"e", 1, 0.10025}) {
+		s.add(Row{Graph: p.Graph, returns: p.ReturnProbability, Saving: &p.Saving})
+	}
+	if !slices.Equal(s.Points[MostRows:], apart) {
 		t.Errorf("got %v, want %v", s.Points, apart)
 	}
 }

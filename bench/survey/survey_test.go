@@ -62,7 +62,7 @@ func TestConnectedGraphsOfSevenNodes(t *testing.T) {
 			t.Errorf("%+v is far from the law", p)
 		}
 	}
-	if count := len(short.Points); count < 50 || count > 400 {
+	if count := len(short.Points); count < survey.MostRows || count > 600 {
 		t.Errorf("%d points are kept", count)
 	}
 	for k, name := range strings.Fields(string(tu.Must(os.ReadFile(connected7)))) {

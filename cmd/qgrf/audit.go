@@ -69,7 +69,7 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 		}
 		var entry board.Result
 		if f.results != "" {
-			if entry, err = board.EntryFor(a.catalog, choice.Problem, f.name, f.steps); err != nil {
+			if entry, err = board.EntryFor(cmd.Context(), a.catalog, choice.Problem, f.name, f.steps); err != nil {
 				return err
 			}
 		}

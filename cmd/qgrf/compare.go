@@ -32,6 +32,7 @@ Run nothing else meanwhile, or the times will mislead.`,
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
 	plot := cmd.Flags().String("plot", "", "also write a plot to `FILE`, as .svg, .pdf or .png")
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
+	width := widthFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		count, err := trials()
 		if err != nil {
@@ -59,7 +60,7 @@ Run nothing else meanwhile, or the times will mislead.`,
 			return err
 		}
 		a.tell("warning", comparison.Warnings...)
-		page := report.Compare(args[0], comparison)
+		page := report.Compare(args[0], comparison).Sized(*width)
 		if err := a.publish(cmd.Context(), comparison, page, *file); err != nil || *plot == "" {
 			return err
 		}

@@ -16,6 +16,7 @@ import (
 
 var (
 	shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	manyChecks = regexp.MustCompile(`-rapid.checks=\d+`)
 	localLink  = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
 
@@ -40,8 +41,8 @@ func examples(t *testing.T, cmd *cobra.Command) (lines string) {
 }
 
 // TestDocumentedCommands runs every sh block of the README and the docs, and the
-// examples in the help. Those that need the network or measure time are left out,
-// and a go test is only compiled, since this is one.
+// examples in the help. Those that need the network or measure time are left out.
+// A go test with arguments of its own runs with fewer checks. Any other is only compiled, since CI runs it whole.
 func TestDocumentedCommands(t *testing.T) {
 	needShell(t)
 	root, bin := tu.Root(), t.TempDir()
@@ -53,7 +54,11 @@ func TestDocumentedCommands(t *testing.T) {
 			if line == "" || strings.Contains(line, "data fetch") || strings.HasPrefix(line, "scripts/") {
 				continue
 			}
-			cmd := exec.CommandContext(t.Context(), "sh", "-c", strings.Replace(line, "go test ", "go test -list '^$' ", 1))
+			line = manyChecks.ReplaceAllString(line, "-rapid.checks=60")
+			if !strings.Contains(line, " -args ") {
+				line = strings.Replace(line, "go test ", "go test -list '^$' ", 1)
+			}
+			cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
 			if cmd.Dir = empty; strings.HasPrefix(line, "go ") {
 				cmd.Dir = root
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -134,5 +135,30 @@ func TestAuditEntersTheLeaderboard(t *testing.T) {
 		if _, err := os.Stat("mine.txt"); err == nil || r.status == 0 || !strings.Contains(r.stderr, want) {
 			t.Errorf("%s: %+v", more, r)
 		}
+	}
+}
+
+func TestTheLeaderboardTakesAnAuditedEntry(t *testing.T) {
+	emptyHome(t)
+	for seed := range 60 {
+		succeed(t, "", fmt.Sprintf("features karate --sigma 1 --halt 0.3 --seed %d -o run%[1]d.npz", seed))
+	}
+	line := "audit karate " + strings.Join(tu.Must(filepath.Glob("run*.npz")), " ") + " --sigma 1 --halt 0.3 --leaderboard mine.txt --name mine --steps "
+	if r := invoke(t.Context(), "", line+"0.5"); r.status != 1 || !strings.Contains(r.stderr, "cannot take only 0.5 steps") {
+		t.Errorf("too few steps give %+v", r)
+	}
+	succeed(t, "", line+"18.7")
+	text := succeed(t, "", "leaderboard mine.txt -o page.html --width 2")
+	if !strings.Contains(text, "forests") || !strings.Contains(text, "mine") || !bytes.Contains(tu.Must(os.ReadFile("page.html")), []byte(">mine<")) {
+		t.Errorf("the page is %s", text)
+	}
+	for _, bad := range []string{"leaderboard --width 3", "leaderboard -o page.jpg", "survey karate -o rows.xlsx"} {
+		if r := invoke(t.Context(), "", bad); r.status != exitUsage {
+			t.Errorf("%s gives %+v", bad, r)
+		}
+	}
+	succeed(t, "", "survey karate path:5 -o rows.tex")
+	if table := string(tu.Must(os.ReadFile("rows.tex"))); !strings.Contains(table, `karate & 34 & 78 & 4.49e-05 & 4.07e-05 & 9.3\%`) {
+		t.Errorf("the table is %s", table)
 	}
 }

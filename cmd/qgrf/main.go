@@ -106,7 +106,7 @@ coupling fails or the variance is infinite, and from audit, if the samples are b
 	flags.StringVar(&a.catalog.Dir, "data", "", "the `DIR` of public data (default $QGRF_DATA, then the user's cache)")
 	flags.Uint64Var(&a.catalog.Seed, "graph-seed", 1, "the `SEED` of a generated graph, which --seed leaves alone")
 	root.AddCommand(a.info(), a.check(), a.survey(), a.features(), a.merge(), a.compare(), a.advise(),
-		a.diffuse(), a.cluster(), a.regress(), a.kernel(), a.similar(), a.gp(), a.audit(), a.reproduce(), a.data())
+		a.diffuse(), a.cluster(), a.regress(), a.kernel(), a.similar(), a.gp(), a.audit(), a.leaderboard(), a.reproduce(), a.data())
 	addCompletions(root)
 	return root
 }

@@ -41,6 +41,7 @@ A kernel takes the place of the paper's in all but diffusion.`,
 	dir := cmd.Flags().String("out", "", "the `DIR` to write to")
 	cmd.Flags().StringSliceVar(&opts.Graphs, "graphs", nil, "only these `GRAPHS`, with commas between: the tables' names, or any GRAPH")
 	cmd.Flags().IntVar(&opts.Trials, "trials", 0, "take `N` trials for each figure (default 100, 1000, 200 and 1000)")
+	width := widthFlag(cmd)
 	flags := bindMethods(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, name := range args {
@@ -61,6 +62,7 @@ A kernel takes the place of the paper's in all but diffusion.`,
 		if err != nil {
 			return err
 		}
+		r.width = *width
 		// A finished experiment is saved even if Ctrl-C comes meanwhile.
 		err = paper.Run(cmd.Context(), opts, func(result *paper.Result) error {
 			return r.add(context.WithoutCancel(cmd.Context()), result)
@@ -83,6 +85,7 @@ A kernel takes the place of the paper's in all but diffusion.`,
 type reproduction struct {
 	*app
 	dir      string
+	width    report.Width
 	page     report.Page
 	appendix []report.Section
 	rows     []paper.Row
@@ -109,7 +112,7 @@ func (a *app) newReproduction(ctx context.Context, dir string, opts paper.Option
 	}
 	r := &reproduction{app: a, dir: dir, rows: []paper.Row{}, appendix: append([]report.Section{lengths}, report.Sweep(sweep)...)}
 	r.appendix[1].Lead = []string{"Exact values for antithetic pairs on karate with 8 walks, " +
-		"as `qgrf check karate --sweep` gives them. The offsets are at p = 0.5 and sigma = 0.1."}
+		"as `qgrf check karate --sweep` gives them. The offsets are at p = 0.5 and σ = 0.1."}
 	r.page = report.Page{Title: "Quasi-Monte Carlo graph random features, reproduced", Facts: []string{
 		"After Reid, Choromanski and Weller (NeurIPS 2023). As there, graphs are unweighted and an estimate comes from one ensemble.",
 		fmt.Sprintf("Seed %d, and %d for generated graphs. `qgrf data list` credits the data.", opts.Seed, opts.Catalog.Seed),
@@ -128,6 +131,7 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 	r.findings = append(r.findings, report.Finding(result))
 	page := r.page
 	page.Sections = slices.Concat([]report.Section{{Title: "Findings", Lead: r.findings}}, page.Sections, r.appendix)
+	page = page.Sized(r.width)
 	for _, s := range page.Sections {
 		for _, f := range s.Figures {
 			if slices.Contains(r.drawn, f.Name) {

@@ -35,8 +35,9 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 	settings := newSettingFlags(cmd)
 	draws := cmd.Flags().Int("draws", 1, "take `N` graphs from each random generator, with seeds from --graph-seed up")
 	definiteness := cmd.Flags().Bool("definiteness", false, "add whether the paper's E, F and J are negative semidefinite")
-	output := cmd.Flags().StringP("output", "o", "", "write the rows to `FILE`, as CSV, or as JSON if it ends in .json")
+	output := cmd.Flags().StringP("output", "o", "", "write the rows to `FILE`, ending in .csv, .json, or .tex for a table in LaTeX")
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`, with the saving against the return probability")
+	width := widthFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		s := survey.Survey{Definiteness: *definiteness, Seed: a.seed, Threads: a.threads}
 		if s.Settings, err = settings.combinations(); err != nil {
@@ -44,6 +45,9 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		}
 		if *draws < 1 {
 			return usage(fmt.Errorf("--draws is %d, and must be at least 1", *draws))
+		}
+		if _, known := surveyWriters[extensionOf(*output)]; !known && !a.isStdout(*output) {
+			return usage(fmt.Errorf("the file %q must end in .csv, .json or .tex", *output))
 		}
 		inputs := slices.Concat(args, inFolders(args, *output, *file))
 		if err := cmp.Or(checkOutputs(inputs, *output, *file), a.checkStdout(cmd, *file)); err != nil {
@@ -55,7 +59,7 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		graphs := survey.Sources{Catalog: a.catalog, Draws: *draws, Stdin: a.stdin}.Named(args...)
 		summary, err := a.writeSurvey(cmd.Context(), *output, s, graphs)
 		if err == nil && *file != "" {
-			err = atomicfile.Write(cmd.Context(), atomicfile.File{Path: *file, Write: report.Survey(summary, true).WriteHTML})
+			err = atomicfile.Write(cmd.Context(), atomicfile.File{Path: *file, Write: report.Survey(summary, true).Sized(*width).WriteHTML})
 		}
 		if err == nil && summary.Verdicts[survey.Failed] > 0 {
 			return fmt.Errorf("rows with the verdict %s: %d. The first says: %s", survey.Failed, summary.Verdicts[survey.Failed], summary.FirstFailure)
@@ -70,6 +74,25 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		return a.catalog.Options.Validate()
 	}
 	return cmd
+}
+
+type surveyWriter func(context.Context, io.Writer, survey.Survey, iter.Seq[survey.Graph], func(rows int)) (*survey.Summary, error)
+
+// surveyWriters is by the extension of the file.
+var surveyWriters = map[string]surveyWriter{"": survey.WriteCSV, ".csv": survey.WriteCSV, ".json": survey.WriteJSON, ".tex": writeSurveyTable}
+
+func extensionOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+func writeSurveyTable(ctx context.Context, w io.Writer, s survey.Survey, graphs iter.Seq[survey.Graph], _ func(int)) (*survey.Summary, error) {
+	var rows []survey.Row
+	summary, err := survey.Run(ctx, s, graphs, func(row survey.Row) error {
+		rows = append(rows, row)
+		return nil
+	})
+	if err == nil {
+		_, err = io.WriteString(w, report.SurveyRows(rows).LaTeX())
+	}
+	return summary, err
 }
 
 // inFolders returns those of some paths that lie in a folder among the inputs, and so would be read as graphs.
@@ -102,9 +125,11 @@ func resolved(path string) string {
 // standard error unless JSON has it.
 func (a *app) writeSurvey(ctx context.Context, path string, s survey.Survey, graphs iter.Seq[survey.Graph]) (summary *survey.Summary, err error) {
 	printed := path == "" || path == "-" || a.isStdout(path)
-	encode := survey.WriteCSV
-	if printed && a.json || strings.EqualFold(filepath.Ext(path), ".json") {
+	encode, known := surveyWriters[extensionOf(path)]
+	if printed && a.json {
 		encode = survey.WriteJSON
+	} else if !known {
+		encode = survey.WriteCSV
 	}
 	progress := a.counter("rows")
 	if printed && a.onTerminal { // The rows show it.

@@ -50,8 +50,16 @@ func (s *Stream) StdErr() float64 { return max(s.Spread()/math.Sqrt(s.Count), Ro
 func (s *Stream) still() bool { return s.m2 <= Rounding*Rounding*max(s.Count-1, 1) }
 
 // Steady reports whether the spread comes from enough of the numbers: a tenth of them,
-// or four. By the measure m₂²/m₄, that of a normal law comes from a third.
-func (s *Stream) Steady() bool { return s.still() || s.m2*s.m2/s.m4 >= min(s.Count/10, 4) }
+// or four. That of a normal law comes from a third.
+func (s *Stream) Steady() bool { return s.Carriers() >= min(s.Count/10, 4) }
+
+// Carriers returns about how many of the numbers carry their spread, which is m₂²/m₄. If they do not vary, all do.
+func (s *Stream) Carriers() float64 {
+	if s.still() {
+		return s.Count
+	}
+	return s.m2 * s.m2 / s.m4
+}
 
 func (s *Stream) skew() float64 {
 	if s.still() {
