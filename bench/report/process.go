@@ -9,14 +9,19 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 )
 
-// maxPoints keeps a page small.
-const maxPoints = 400
+// These keep a page small.
+const maxPoints, maxColumns = 400, 6
 
 // Process returns the report on a Gaussian process for the named graph and columns.
 // The first section has the fit and the scores.
 func Process(name string, columns []string, r *study.Prediction) Page {
 	fit := Section{Lead: []string{fmt.Sprintf("%d known nodes; %s route; kernel %s, amplitude %.3g, noise %.3g",
 		r.Known, r.Route, r.Kernel, r.Amplitude, r.Noise)}}
+	for c := 1; r.Classification == nil && c < min(len(r.Posterior.Kernels), len(columns), maxColumns); c++ {
+		post := r.Posterior
+		fit.Lead = append(fit.Lead, fmt.Sprintf("%s has kernel %s, amplitude %.3g, noise %.3g",
+			columns[c], post.Kernels[c], post.Amplitude[c], post.Noise[c]))
+	}
 	if r.VarianceSamples > 0 {
 		fit.Lead = append(fit.Lead, fmt.Sprintf("each variance is the mean of %d samples, "+
 			"so a standard deviation is good to about %.2g%%", r.VarianceSamples, 100*r.SDError))
@@ -49,7 +54,7 @@ func diagonal(lo, hi float64) series {
 func valueSection(names []string, r *study.Prediction) Section {
 	s, post, l := Section{Title: "Held-out nodes"}, r.Posterior, r.Labels
 	every := (len(l.Test) + maxPoints - 1) / maxPoints
-	for c, truth := range l.Values[:min(len(l.Values), len(names), 6)] {
+	for c, truth := range l.Values[:min(len(l.Values), len(names), maxColumns)] {
 		dots := series{name: "node", style: 2, marked: true}
 		lo := math.Inf(1)
 		hi := math.Inf(-1)

@@ -37,7 +37,7 @@ type Prediction struct {
 	// Seconds is the time of the fit and the prediction.
 	Seconds float64 `json:"sampling_seconds"`
 	Kernel  string  `json:"kernel"`
-	// Amplitude and Noise are the standard deviations of the first column.
+	// Kernel, Amplitude and Noise are those of the first column.
 	Amplitude float64 `json:"amplitude"`
 	Noise     float64 `json:"noise"`
 	Known     int     `json:"known"`
@@ -92,7 +92,7 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 	}
 	post := r.Posterior
 	r.Seconds = time.Since(start).Seconds()
-	r.Kernel, r.Amplitude, r.Noise = post.Kernel.String(), post.Amplitude[0], post.Noise[0]
+	r.Kernel, r.Amplitude, r.Noise = post.Kernels[0].String(), post.Amplitude[0], post.Noise[0]
 	r.VarianceSamples, r.SDError, r.ScaleError = post.Samples, post.SDError, post.ScaleError
 	r.RMSE, r.NLPD, r.Coverage, r.Accuracy = score.RMSE, score.NLPD, score.Coverage, score.Accuracy
 	r.Notes, r.Warnings = append([]string{}, post.Notes...), append([]string{}, post.Warnings...)
@@ -107,7 +107,7 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 	if r.NLPD == nil {
 		r.Notes = append(r.Notes, "nlpd is infinite: a held-out value is one that the known nodes rule out, such as a new class")
 	}
-	p.Kernel = post.Kernel
+	p.Kernel = post.Kernels[0]
 	return r, r.scoreBaselines(ctx, p)
 }
 

@@ -34,8 +34,8 @@ func (a *app) gp() *cobra.Command {
 A column of numbers gets a mean and the standard deviation of a new observation. A
 column of text gets a class and its probability.
 
-The kernel's scale, the amplitude and the noise are fitted by marginal likelihood, unless
-they are given. Values come from a table, from a node attribute, or from a mesh's
+Each column's prediction is averaged over the kernel's scale, the amplitude and the noise,
+unless they are given. Values come from a table, from a node attribute, or from a mesh's
 normals, of which 5% are then held out.
 
 The process is the exact one. A flag for the estimator, such as --work, gives the

@@ -20,7 +20,9 @@ type ConjugateGradients struct {
 	Multiply func(ctx context.Context, dst, x []float64) error
 	// Inverse is that of a diagonal preconditioner, by row. It may be nil.
 	Inverse []float64
-	Threads int
+	// Precondition, unless it is nil, takes the place of that. Its result need only last until Multiply is called.
+	Precondition func(ctx context.Context, residual []float64) ([]float64, error)
+	Threads      int
 
 	// X is the solution after that many Steps.
 	X     []float64
@@ -106,15 +108,48 @@ func quotients(a, b Lanes, sign float64) (q *Lanes) {
 	return q
 }
 
+// turn sets the next direction from the residual, by way of Precondition.
+func (g *ConjugateGradients) turn(ctx context.Context) error {
+	guess, err := g.Precondition(ctx, g.residual)
+	if err != nil {
+		return err
+	}
+	size := g.sum(func(sums *Lanes, lo, hi int) {
+		g.addDots(sums, g.rows(g.residual, lo, hi), g.rows(guess, lo, hi), g.ones[lo:hi])
+	})
+	keep := quotients(size, g.size, 1)
+	if g.Steps == 0 {
+		keep, g.first = new(Lanes), size
+	}
+	g.sum(func(_ *Lanes, lo, hi int) {
+		g.combine(g.rows(g.direction, lo, hi), g.rows(guess, lo, hi), keep, EveryLane(1), g.ones[lo:hi])
+	})
+	g.size = size
+	return nil
+}
+
 func (g *ConjugateGradients) step(ctx context.Context) error {
+	if g.Precondition != nil {
+		if err := g.turn(ctx); err != nil {
+			return err
+		}
+	}
 	if err := cmp.Or(ctx.Err(), g.Multiply(ctx, g.product, g.direction)); err != nil {
 		return err
 	}
+	g.Steps++
 	curvature := g.sum(func(sums *Lanes, lo, hi int) {
 		g.addDots(sums, g.rows(g.direction, lo, hi), g.rows(g.product, lo, hi), g.ones[lo:hi])
 	})
 	one := EveryLane(1)
 	forwards, backwards := quotients(g.size, curvature, 1), quotients(g.size, curvature, -1)
+	if g.Precondition != nil {
+		g.sum(func(_ *Lanes, lo, hi int) {
+			g.combine(g.rows(g.residual, lo, hi), g.rows(g.product, lo, hi), one, backwards, g.ones[lo:hi])
+			g.combine(g.rows(g.X, lo, hi), g.rows(g.direction, lo, hi), one, forwards, g.ones[lo:hi])
+		})
+		return nil
+	}
 	size := g.sum(func(sums *Lanes, lo, hi int) {
 		residual := g.rows(g.residual, lo, hi)
 		g.combine(residual, g.rows(g.product, lo, hi), one, backwards, g.ones[lo:hi])
@@ -127,7 +162,6 @@ func (g *ConjugateGradients) step(ctx context.Context) error {
 		g.combine(direction, g.rows(g.residual, lo, hi), turn, one, g.Inverse[lo:hi])
 	})
 	g.size = size
-	g.Steps++
 	return nil
 }
 
@@ -159,14 +193,18 @@ func (g *ConjugateGradients) UntilResidual(ctx context.Context, tolerance *Lanes
 // is no guide, since a smooth error far from the known nodes leaves next to none.
 func (g *ConjugateGradients) UntilSettled(ctx context.Context, weights []float64, tolerance *Lanes, most int) (bool, error) {
 	earlier := memory.Make[float64](len(g.X))
+	growth, leastRun := 4, 8 // Fewer plain steps may change little, far from the end.
+	if g.Precondition != nil {
+		growth, leastRun = 8, 1
+	}
 	for g.Steps < most {
-		for until := g.Steps + g.Steps/4 + 8; g.Steps < until; {
+		for until := g.Steps + g.Steps/growth + leastRun; g.Steps < until; {
 			if err := g.step(ctx); err != nil {
 				return false, err
 			}
 		}
 		var change, size Lanes
-		floats.Sub(earlier, g.X)
+		g.combine(earlier, g.X, EveryLane(1), EveryLane(-1), g.ones)
 		g.addDots(&change, earlier, earlier, weights)
 		g.addDots(&size, g.X, g.X, weights)
 		if within(change, size, tolerance) {

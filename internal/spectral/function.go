@@ -103,15 +103,7 @@ func (f *Function) LeastDiagonal() float64 {
 	if !g.HasLeadingVector() || len(g.Node) == 0 {
 		return f.Typical()
 	}
-	least, total := math.Inf(1), 0.0
-	for x := range g.Len() {
-		if g.Degree(x) > 0 {
-			strength := g.Strength(x)
-			least = min(least, strength)
-			total += strength
-		}
-	}
-	return max(f.Typical(), f.atGap(0)*least/total)
+	return max(f.Typical(), f.atGap(0)*g.leastShare())
 }
 
 // expand doubles the degree until the terms have sunk into their rounding.
@@ -263,4 +255,17 @@ func (f *Function) Relative(share float64) (Series, error) {
 		return f.atGap(gap) * math.Pow(1-math.Cos(n*math.Acos(1-gap))/math.Cosh(n*rate), float64(order))
 	}
 	return f.withBounds(Chebyshev(polynomial, 1, (int(n)-1)*order), share*f.Size()), nil
+}
+
+// findLeastShare returns the least share of all the weight that a node with an edge has.
+func (g *Graph) findLeastShare() float64 {
+	least, total := math.Inf(1), 0.0
+	for x := range g.Len() {
+		if g.Degree(x) > 0 {
+			strength := g.Strength(x)
+			least = min(least, strength)
+			total += strength
+		}
+	}
+	return least / total
 }

@@ -40,6 +40,7 @@ type Graph struct {
 	rounding, scaleError float64
 
 	whole, wholeUnsigned func() linalg.Sparse
+	leastShare           func() float64
 }
 
 // New takes some sparse products if the weights are not normalised, and no time otherwise.
@@ -49,6 +50,7 @@ func New(ctx context.Context, graph *store.Graph, spec kernel.Spec, threads int)
 	if g.Spec, err = spec.On(ctx, a, threads); err != nil {
 		return nil, err
 	}
+	g.leastShare = sync.OnceValue(g.findLeastShare)
 	g.whole = sync.OnceValue(g.build)
 	g.wholeUnsigned = sync.OnceValue(func() linalg.Sparse { return g.Whole().Abs() })
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/qgrf"
@@ -24,16 +25,14 @@ type Classification struct {
 	Class       []int
 	Probability []float64
 
-	sharpness float64
-	surprise  float64 // the chance that a node's class has nothing to do with its prediction
+	link link
 }
 
 // Classify predicts a class for every node, from those of the nodes whose class is not
 // the empty string. It is an error unless they have at least two.
 //
-// Probabilities are a softmax of the means over their standard deviation. Its sharpness
-// is fitted to how well each known node is predicted by the others. The n nodes of that fit
-// cannot rule out a surprise in every 2(n + 1), so that share is spread evenly over the classes.
+// The classes share one fit. Their probabilities are a softmax of the means over their standard deviation, whose
+// shape is fitted to how well each known node is predicted by the others.
 func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) (*Classification, error) {
 	c := &Classification{Classes: slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(classes))), func(name string) bool { return name == "" })}
 	if len(c.Classes) == 1 {
@@ -54,11 +53,18 @@ func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) 
 			columns[k][i], known[i] = 1, true
 		}
 	}
-	var err error
-	if c.Posterior, err = regress(ctx, p, columns, known, o, false); err != nil {
+	pr, err := newProcess(ctx, p, columns, known, o)
+	if err != nil {
 		return nil, err
 	}
-	c.calibrate(columns)
+	pr.setValues(columns...)
+	result, err := pr.average(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.link = calibrate(pr.leftOut(result))
+	pr.add(result)
+	c.Posterior = pr.post
 	c.Class, c.Probability = make([]int, len(classes)), make([]float64, len(classes))
 	for i := range classes {
 		probabilities := c.Probabilities(i)
@@ -70,62 +76,81 @@ func Classify(ctx context.Context, p qgrf.Problem, classes []string, o Options) 
 
 // Probabilities returns that of each class at a node.
 func (c *Classification) Probabilities(node int) []float64 {
-	p := make([]float64, len(c.Classes))
-	for k := range p {
-		p[k] = c.sharpness * c.Mean[k][node] / c.SD[k][node]
+	scores := make([]float64, len(c.Classes))
+	for k := range scores {
+		scores[k] = c.Mean[k][node] / c.SD[k][node]
 	}
-	total := floats.LogSumExp(p)
-	for k, v := range p {
-		p[k] = (1-c.surprise)*math.Exp(v-total) + c.surprise/float64(len(p))
-	}
-	return p
+	return c.link.apply(scores)
 }
 
-const (
-	// gaussianSharpness is π/√6, at which a softmax matches Gaussian noise.
-	gaussianSharpness = math.Pi / 2.449489742783178
-	// The logarithm of the sharpness has a normal prior around that, which keeps a few
-	// separable nodes from making it infinite. It is searched this far, in these steps.
-	sharpnessReach, sharpnessStep = 3.0, 0.05
-)
+// link turns the scores of the classes into probabilities.
+type link struct {
+	sharpness float64
+	// Far from the known nodes all scores fade together, while their order stays a good guide. So they are divided by
+	// this power of their size.
+	evenness float64
+	surprise float64 // the chance that a node's class has nothing to do with its prediction
+}
 
-// calibrate chooses the sharpness under which each known node's class is best predicted by the others.
-func (c *Classification) calibrate(columns [][]float64) {
-	c.sharpness = gaussianSharpness
-	c.surprise = 0.5 / float64(c.fit.size()+1) // Jeffreys' estimate of a chance, after that many trials without the event
-	if c.fit.size() < leastFitted {
-		return
+// apply overwrites the scores.
+func (l link) apply(scores []float64) []float64 {
+	const leastSize = 1e-3 // below which the order may be that of rounding
+	floats.AddConst(-stat.Mean(scores, nil), scores)
+	floats.Scale(l.sharpness/math.Pow(leastSize+floats.Norm(scores, 2), l.evenness), scores)
+	total := floats.LogSumExp(scores)
+	for k, score := range scores {
+		scores[k] = (1-l.surprise)*math.Exp(score-total) + l.surprise/float64(len(scores))
 	}
-	shares := make([]float64, len(columns)) // They were taken from y to centre it.
-	for k, column := range columns {
-		shares[k] = floats.Sum(column)
-	}
-	floats.Scale(1/floats.Sum(shares), shares)
-	var standardised [][]float64
-	var truth []int
-	var weights []float64
-	for _, p := range c.fit.parts {
-		mean, sd := c.fit.leaveOneOut(p)
-		for i := range sd {
-			row := mean.RawRowView(i)
-			floats.Add(row, shares)
-			floats.Scale(1/sd[i], row)
-			standardised = append(standardised, row)
-			weights = append(weights, p.weight)
-			truth = append(truth, floats.MaxIdx(p.y.RawRowView(i)))
+	return scores
+}
+
+// guess is what the other known nodes make of one's class.
+type guess struct {
+	scores []float64 // by class: the mean over its standard deviation
+	truth  int
+	weight float64
+}
+
+// leftOut returns a guess for each node of the likelihood.
+func (pr *process) leftOut(result *prediction) (guesses []guess) {
+	classes := len(pr.centre)
+	for _, p := range result.fit.parts {
+		misses, variances := p.leftOutErrors(result.fit.ratio())
+		for k, place := range p.places {
+			miss := misses.RawRowView(k)
+			scores := make([]float64, classes)
+			sd := math.Sqrt(result.fit.signal * variances[k])
+			for c, level := range result.field.levels {
+				mean := pr.y.At(place, c) - (miss[c] - level*miss[classes])
+				scores[c] = (mean + pr.centre[c]/pr.scale) / sd
+			}
+			truth := floats.MaxIdx(floats.AddScaledTo(miss[:classes], pr.centre, pr.scale, pr.y.RawRowView(place)[:classes]))
+			guesses = append(guesses, guess{scores, truth, p.weight})
 		}
 	}
-	logits := make([]float64, len(columns))
-	best := math.Inf(-1)
-	for power := -sharpnessReach; power <= sharpnessReach; power += sharpnessStep {
-		sharpness := gaussianSharpness * math.Exp(power)
-		score := -power * power / 2
-		for i, row := range standardised {
-			floats.ScaleTo(logits, sharpness, row)
-			score += weights[i] * (logits[truth[i]] - floats.LogSumExp(logits))
-		}
-		if score > best {
-			c.sharpness, best = sharpness, score
+	return guesses
+}
+
+// calibrate returns the likeliest link. Its priors keep a few separable nodes from making it infinitely sharp.
+func calibrate(guesses []guess) (best link) {
+	// At π/√6 a softmax matches Gaussian noise. The logarithm of the sharpness has a standard normal prior around that.
+	gaussianSharpness := math.Pi / math.Sqrt(6)
+	const usualEvenness, evennessSpread = 0.5, 0.25
+	l := link{surprise: 0.5 / float64(len(guesses)+1)} // Jeffreys' estimate of a chance, after that many trials without the event
+	least := math.Inf(1)
+	var scores []float64
+	for _, l.evenness = range floats.Span(make([]float64, 9), 0, 1) {
+		for _, power := range floats.Span(make([]float64, 61), -3, 3) {
+			l.sharpness = gaussianSharpness * math.Exp(power)
+			cost := power*power + math.Pow((l.evenness-usualEvenness)/evennessSpread, 2)
+			for _, g := range guesses {
+				scores = append(scores[:0], g.scores...)
+				cost -= 2 * g.weight * math.Log(l.apply(scores)[g.truth])
+			}
+			if cost < least {
+				best, least = l, cost
+			}
 		}
 	}
+	return best
 }

@@ -1,17 +1,16 @@
 package gp
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/internal/testutil/setup"
@@ -57,27 +56,13 @@ func TestAwkwardCasesAreTheTextbooks(t *testing.T) {
 	}
 }
 
-// TestAwkwardFitsHaveTheirLikelihood compares the cost at the fitted values with that by dense algebra.
+// TestAwkwardFitsHaveTheirLikelihood compares the cost of some variances with that by dense algebra.
 func TestAwkwardFitsHaveTheirLikelihood(t *testing.T) {
 	for seed := range tu.AwkwardSeeds() {
 		m := awkwardModel(seed)
-		pr := m.process(Options{FixedKernel: true})
-		tu.Must(0, pr.fit(t.Context(), tu.Must(pr.route(t.Context()))))
-		m.amplitude, m.noise = math.Sqrt(pr.post.fit.signal), math.Sqrt(pr.post.fit.noise)
-		if got, want := pr.post.fit.cost, m.cost(); !(math.Abs(got-want) < 0.01) {
+		pr := m.process(m.given())
+		if got, want := pr.trial(*pr.median(t), 1, 1).cost, m.cost(); !(math.Abs(got-want) < 0.01) {
 			t.Errorf("%v has the cost %g, want %g", tu.NewAwkward(seed), got, want)
-		}
-	}
-}
-
-// TestSampledDiagonalIsExactAtIsolatedNodes has a diagonal of e⁻³⁰ there.
-func TestSampledDiagonalIsExactAtIsolatedNodes(t *testing.T) {
-	m := awkwardModel(1)
-	r := tu.Must(m.process(Options{}).route(t.Context())).(*exactRoute)
-	diagonal, _, err := r.sampledDiagonal(t.Context(), r.graph.Spec)
-	for i, v := range tu.Must(diagonal, err) {
-		if m.Graph.Degree(i) == 0 {
-			tu.Near(t, "the diagonal", v, math.Exp(-30), 1e-12)
 		}
 	}
 }
@@ -102,7 +87,7 @@ func TestPatchesMeetARareClass(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("grid:60:60"), Kernel: qgrf.Laplacian(3, 2)}
 	for p.Seed = range uint64(tu.Repeats(1, 5)) {
 		got := tu.Must(Classify(t.Context(), p, classes, Options{FixedKernel: true}))
-		surest := 1 - got.surprise/2
+		surest := 1 - got.link.surprise/2
 		for i, class := range got.Class {
 			if got.Classes[class] != truth[i] && got.Probability[i] > surest-1e-6 {
 				t.Fatalf("with the seed %d, node %d is wrong with the probability %v", p.Seed, i, got.Probability[i])
@@ -125,39 +110,13 @@ func TestWeightsUndoTheChoiceOfPatches(t *testing.T) {
 	var weighted, rough float64
 	for r.Seed = range uint64(seeds) {
 		for _, g := range r.patches(10, 24) {
-			square := math.Pow(r.rowsAt(g.places).Norm(2), 2) / 24
+			square := math.Pow(mat.Norm(r.rowsAt(g.places).ColView(0), 2), 2) / 24
 			weighted += g.weight * square / (10 * seeds)
 			rough += (square - 1) / 99 / (10 * seeds)
 		}
 	}
 	tu.Near(t, "the share of rough patches", rough, 0.05+0.5*10/10.9, 0.1)
 	tu.Near(t, "the weighted variance", weighted, 10.9, 0.1)
-}
-
-// blind is a route whose kernels show no tie between any two nodes.
-type blind struct{ *exactRoute }
-
-func (b blind) likelihood(ctx context.Context, _ []qgrf.Kernel) (*likelihood, error) {
-	l, err := b.exactRoute.likelihood(ctx, []qgrf.Kernel{qgrf.Laplacian(1e-9, 2)})
-	matrices := l.matrices
-	l.matrices = func(ctx context.Context, _ qgrf.Kernel) ([]*mat.SymDense, error) {
-		return matrices(ctx, qgrf.Laplacian(1e-9, 2))
-	}
-	return l, err
-}
-
-func TestOtherKnownNodesCheckTheFit(t *testing.T) {
-	for _, isBlind := range []bool{false, true} {
-		r := routeOnCycle(t, 6000, 6000, qgrf.Laplacian(3, 2))
-		r.post, r.varying, r.FixedKernel = new(Posterior), 1, true
-		for i := range 6000 {
-			r.y.Set(i, 0, math.Sin(float64(i)/9)+0.3*math.Sin(float64(i*i)))
-		}
-		tu.Must(0, r.fit(t.Context(), map[bool]route{false: r, true: blind{r}}[isBlind]))
-		if warned := strings.Contains(fmt.Sprint(r.post.Warnings), "unlike the patches"); warned != isBlind || (r.refits > 0) != isBlind {
-			t.Errorf("blind is %t, with %d refits and the warnings %q", isBlind, r.refits, r.post.Warnings)
-		}
-	}
 }
 
 // TestScaleGoesPastTheUsualLadder has a wave with no noise, which is smoother than any σ.
@@ -167,18 +126,17 @@ func TestScaleGoesPastTheUsualLadder(t *testing.T) {
 		m.y[i] = math.Cos(math.Pi * float64(i) / 399)
 	}
 	post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, Options{}))
-	if !slices.ContainsFunc(post.Notes, func(note string) bool { return strings.Contains(note, "ends at sigma = 320") }) {
-		t.Errorf("the kernel is %v, with the notes %q", post.Kernel, post.Notes)
+	if sigma := kernel.Spec(post.Kernels[0]).Param(); sigma <= 2*usualSigma {
+		t.Errorf("σ is %v", sigma)
 	}
 }
 
 // TestMemoryRefusesAndNeverChangesTheRoute has room for conjugate gradients, and none for the factor.
 func TestMemoryRefusesAndNeverChangesTheRoute(t *testing.T) {
 	r := routeOnCycle(t, 200_000, 120, qgrf.Laplacian(1, 2))
-	r.post = &Posterior{fit: &fit{signal: 1, noise: 0.1, diagonal: 1}}
 	defer func(actual func() float64) { memory.Total = actual }(memory.Total)
 	memory.Total = func() float64 { return 300e6 }
-	tu.WantError(t, tu.Second(r.predict(t.Context())), "the process on these known nodes would need about 294 MB")
+	tu.WantError(t, tu.Second(r.solve(t.Context(), &fit{kernel: r.Kernel, signal: 1, noise: 0.1, diagonal: 1})), "the process on these known nodes would need about 294 MB")
 }
 
 func TestTooLittleNoiseIsReported(t *testing.T) {

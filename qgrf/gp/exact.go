@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/kernel"
 	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/store"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -17,33 +18,23 @@ const width = spectral.Width
 // Budgets, in the units of linalg.ProductCost. Within one, a figure is computed exactly.
 const (
 	// fitBudget is for the kernel matrices of one stage of the fit.
-	fitBudget = 5e9
+	fitBudget = 4e9
 	// exactBudget is for the diagonal, for a factorisation, and for more samples than are needed.
 	exactBudget = 4e9
 	// thoroughFactor multiplies that under Options.Thorough.
 	thoroughFactor = 10
 )
 
-// Errors of series.
 const (
 	// fitError is for an inverse of order 1 or 2 at long range, and relative to each eigenvalue. It swings
 	// quickly with the eigenvalue, and so hardly shows in a likelihood.
-	fitError = 2e-2
-	// rootError is the same for a root that only makes samples.
-	rootError = 3e-3
-	// Everything else is within seriesError of the greatest eigenvalue. Each node is scaled by its own
-	// entry of the diagonal, so it is also within diagonalError of the least of those. Rounding, whose bound
-	// is a worst case, may take up to diagonalRounding of it.
-	seriesError, diagonalError, diagonalRounding = 1e-10, 1e-6, 1e-2
-)
-
-const (
+	fitError = 5e-2
 	// nearRungs is the first stage of a fit on a large graph, up to σ = 10. It costs a
 	// quarter of the second, which most data does not need.
 	nearRungs = usualRungs - 2*rungsPerOctave
-	// ballNodes is the least that stand for the graph around a patch. On a grid that reaches 50
+	// ballNodes is the least that stand for the graph around a patch. On a grid that reaches 40
 	// hops beyond it, and a walk of σ = 40 that went further would hardly come back.
-	ballNodes = 12_000
+	ballNodes = 8000
 	// wholeNodes is the size of graph up to which no ball stands for it.
 	wholeNodes = 50_000
 	// ballPerPatch is how many times a patch's own nodes its ball has, if that is more.
@@ -55,17 +46,33 @@ type exactRoute struct {
 	*process
 	graph  *spectral.Graph
 	budget float64 // exactBudget, or more under Options.Thorough
+
+	// These do not depend on the values, so they serve every column.
+	ofAllKnown map[int]*likelihood // by the number of kernels
+	functions  map[qgrf.Kernel]*spectral.Function
+	diagonals  map[qgrf.Kernel][]float64
 }
 
-// isInverse reports whether a kernel is a multiple of (I − U)⁻ᵈ, for an order d up to most.
-func isInverse(spec kernel.Spec, most int) bool { return spec.Inverse() && spec.Order() <= most }
+func newExactRoute(ctx context.Context, pr *process) (r *exactRoute, err error) {
+	r = &exactRoute{
+		process:    pr,
+		budget:     exactBudget,
+		ofAllKnown: map[int]*likelihood{},
+		functions:  map[qgrf.Kernel]*spectral.Function{},
+		diagonals:  map[qgrf.Kernel][]float64{},
+	}
+	if pr.Thorough {
+		r.budget *= thoroughFactor
+	}
+	r.graph, err = spectral.New(ctx, (*store.Graph)(pr.Graph), kernel.Spec(pr.Kernel), pr.Threads)
+	return r, err
+}
 
-// seriesBudget is the most that one block may cost of a series that is right in every entry.
-const seriesBudget = exactBudget / 16
-
-// fineSeries returns one that is accurate beside the least entry of the diagonal.
-func fineSeries(f *spectral.Function, least float64) (spectral.Series, error) {
-	return f.Within(diagonalRounding*least, min(seriesError*f.Size(), diagonalError*least), seriesBudget)
+func (r *exactRoute) functionOf(k qgrf.Kernel) *spectral.Function {
+	if r.functions[k] == nil {
+		r.functions[k] = r.graph.Kernel(kernel.Spec(k))
+	}
+	return r.functions[k]
 }
 
 // fitCost returns that of the columns that a fit usually takes.
@@ -75,34 +82,28 @@ func (r *exactRoute) fitCost(s spectral.Series) float64 {
 
 // fitSeries returns a kernel's, as closely as the fit needs, or can afford within some terms.
 func (r *exactRoute) fitSeries(k qgrf.Kernel, terms int) (spectral.Series, error) {
-	f := r.graph.Kernel(kernel.Spec(k))
-	fine, err := fineSeries(f, f.LeastDiagonal())
-	if err != nil || fine.Len() <= terms || r.fitCost(fine) <= fitBudget/10 || !isInverse(f.Spec(), 2) {
+	f := r.functionOf(k)
+	fine, err := f.Fine(f.LeastDiagonal())
+	if err != nil || fine.Len() <= terms || r.fitCost(fine) <= fitBudget/10 || !f.IsInverse(2) {
 		return fine, err
 	}
 	return f.Relative(fitError)
 }
 
 // stages goes past the usual ladder by as many octaves as a fit can afford.
-func (r *exactRoute) stages(kernels []qgrf.Kernel) (stages [][]qgrf.Kernel) {
+func (r *exactRoute) stages(kernels []qgrf.Kernel) (stages []int) {
 	affords := func(rungs int, budget float64) bool {
 		farthest, err := r.fitSeries(kernels[rungs-1], 0)
 		return err == nil && r.fitCost(farthest) <= budget
 	}
-	end := 0
-	addStage := func(rungs int) {
-		stages = append(stages, kernels[max(end-1-rungsPerOctave, 0):rungs])
-		end = rungs
-	}
 	usual := min(len(kernels), usualRungs)
 	if usual > nearRungs && !affords(usual, fitBudget/4) {
-		addStage(nearRungs)
+		stages = append(stages, nearRungs)
 	}
-	addStage(usual)
+	stages = append(stages, usual)
 	for rungs := len(kernels); rungs > usual; rungs -= rungsPerOctave {
 		if affords(rungs, fitBudget/2) {
-			addStage(rungs)
-			break
+			return append(stages, rungs)
 		}
 	}
 	return stages
@@ -113,12 +114,10 @@ func (r *exactRoute) groups(terms int) []group {
 	n := r.graph.Len()
 	blockCost := float64(terms) * r.graph.BlockCost()
 	affordable := float64(spectral.Blocks(len(r.nodes)))*blockCost <= fitBudget
-	budget := fitBudget
-	if n > wholeNodes { // The solve will cost far more than the fit.
+	if n > wholeNodes {
 		blockCost *= ballNodes / float64(n)
-		budget *= 2
 	}
-	nodes := int(min(width*budget/blockCost, mostPatches*mostPatch))
+	nodes := int(min(width*fitBudget/blockCost, mostPatches*mostPatch))
 	size := min(max(nodes/patchCount/width*width, leastPatch), mostPatch)
 	if len(r.nodes) <= patchCount*leastPatch || affordable && len(r.nodes) <= maxTogether {
 		return r.everyKnownNode()
@@ -129,6 +128,9 @@ func (r *exactRoute) groups(terms int) []group {
 // likelihood finds the matrices of all the kernels at once, since each is a sum of the same
 // Chebyshev terms.
 func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*likelihood, error) {
+	if l := r.ofAllKnown[len(kernels)]; l != nil {
+		return l, nil
+	}
 	all := make([]spectral.Series, len(kernels))
 	terms := 0
 	for j, k := range slices.Backward(kernels) {
@@ -138,11 +140,14 @@ func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*li
 		}
 		terms = max(terms, all[j].Len())
 	}
-	l := &likelihood{groups: r.groups(terms)}
+	l := &likelihood{groups: r.groups(terms), spectra: map[qgrf.Kernel][]spectrum{}}
+	if len(l.groups) == 1 {
+		r.ofAllKnown[len(kernels)] = l
+	}
 	byKernel := map[qgrf.Kernel][]*mat.SymDense{}
 	for k, g := range l.groups {
 		r.tell("kernel", k, len(l.groups))
-		matrices, err := r.graph.Among(ctx, r.nodesAt(g.places), all, r.ballSize(g))
+		matrices, err := r.graph.Among(ctx, pick(r.nodes, g.places), all, r.ballSize(g))
 		if err != nil {
 			return nil, err
 		}
@@ -163,6 +168,29 @@ func (r *exactRoute) ballSize(g group) int {
 		return most
 	}
 	return r.graph.Len()
+}
+
+// exactDiagonal returns nil if that would be over the budget.
+func (s solver) exactDiagonal(ctx context.Context) ([]float64, error) {
+	n := s.graph.Len()
+	if diagonal := s.diagonals[s.kernel]; diagonal != nil || s.graph.ColumnsCost(n, s.full) > s.budget {
+		return diagonal, nil
+	}
+	diagonal := make([]float64, n)
+	s.diagonals[s.kernel] = diagonal
+	return diagonal, s.graph.EachColumn(ctx, s.full, upTo(n), func(i int, column []float64) error {
+		diagonal[i] = max(column[i], 0)
+		return nil
+	})
+}
+
+// scales returns the factor on each node's f.
+func (pr *process) scales(diagonal []float64) []float64 {
+	scales := slices.Repeat([]float64{1}, len(diagonal))
+	for i := 0; !pr.RawDiagonal && i < len(scales); i++ {
+		scales[i] = unitScale(diagonal[i])
+	}
+	return scales
 }
 
 // unitScale returns the factor that gives a node of some prior variance the variance 1.
@@ -191,21 +219,49 @@ const (
 	mostFactorEntries = 1 << 27
 )
 
-func (r *exactRoute) predict(ctx context.Context) (*field, error) {
-	f := r.graph.Kernel(kernel.Spec(r.Kernel))
-	least := f.LeastDiagonal()
-	full, err := fineSeries(f, least)
+// solver is the exact process under one fit.
+type solver struct {
+	*exactRoute
+	*fit
+	function *spectral.Function
+	full     spectral.Series // the kernel's, accurate in every entry
+}
+
+func (r *exactRoute) newSolver(f *fit) (s solver, err error) {
+	s = solver{exactRoute: r, fit: f, function: r.functionOf(f.kernel)}
+	s.full, err = s.function.Fine(s.function.LeastDiagonal())
+	return s, err
+}
+
+func (s solver) factorCost() float64 {
+	known := float64(len(s.nodes))
+	return s.graph.ColumnsCost(len(s.nodes), s.full) + float64(s.graph.Len())*known*known/2
+}
+
+func (r *exactRoute) affords(fits []*fit) bool {
+	cost := 0.0
+	for _, f := range fits {
+		s, err := r.newSolver(f)
+		if err != nil {
+			return false
+		}
+		cost += s.factorCost() + min(r.graph.ColumnsCost(r.graph.Len(), s.full), r.budget/2)
+	}
+	return cost <= r.budget
+}
+
+func (r *exactRoute) solve(ctx context.Context, f *fit) (*field, error) {
+	s, err := r.newSolver(f)
 	if err != nil {
 		return nil, err
 	}
-	if full.Shortfall() > least && least > 0 {
-		r.post.Warnings = append(r.post.Warnings, "the kernel's diagonal may be below its rounding at nodes of very small weight, "+
+	if least := s.function.LeastDiagonal(); s.full.Shortfall() > least && least > 0 {
+		r.warn("the kernel's diagonal may be below its rounding at nodes of very small weight, " +
 			"so the predictions there may be wrong; a kernel of less reach or lower order would mend that")
 	}
-	n, known := float64(r.graph.Len()), float64(len(r.nodes))
-	cost := r.graph.ColumnsCost(len(r.nodes), full) + n*known*known/2
-	if n*known <= mostFactorEntries && (cost <= r.budget || known <= alwaysFactorised) {
-		return r.byFactor(ctx, f.Spec(), full)
+	known := len(r.nodes)
+	if r.graph.Len()*known <= mostFactorEntries && (s.factorCost() <= r.budget || known <= alwaysFactorised) {
+		return s.byFactor(ctx)
 	}
-	return r.iteratively(ctx, f.Spec(), full)
+	return s.iteratively(ctx)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -19,21 +20,19 @@ type featureRoute struct{ *process }
 
 // source gives the rows for a kernel, scaled as the options ask.
 type source struct {
-	rows    func(ctx context.Context, nodes []int) (*qgrf.Features, error)
-	sampler *qgrf.Sampler // nil for rows that were given
-	raw     bool
+	*qgrf.Sampler
+	raw bool
 }
 
 func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (source, error) {
 	p := r.Problem
 	p.Kernel = k
 	sampler, err := qgrf.Prepare(ctx, p, r.Estimator)
-	rows := func(ctx context.Context, nodes []int) (*qgrf.Features, error) { return sampler.RowsAt(ctx, 0, nodes) }
-	return source{rows, sampler, r.RawDiagonal}, err
+	return source{sampler, r.RawDiagonal}, err
 }
 
 func (s source) at(ctx context.Context, nodes []int) (*qgrf.Features, error) {
-	f, err := s.rows(ctx, nodes)
+	f, err := s.RowsAt(ctx, 0, nodes)
 	for i := 0; err == nil && !s.raw && i < len(nodes); i++ {
 		_, values := f.Row(i) // These features are ours alone, so they can be changed in place.
 		floats.Scale(unitScale(floats.Dot(values, values)), values)
@@ -48,12 +47,16 @@ func gram(ctx context.Context, f *qgrf.Features, threads int) (*mat.SymDense, er
 	return mat.NewSymDense(n, product.RawMatrix().Data), err
 }
 
-func (featureRoute) stages(kernels []qgrf.Kernel) [][]qgrf.Kernel {
-	return [][]qgrf.Kernel{kernels[:min(len(kernels), usualRungs)]}
+func (featureRoute) stages(kernels []qgrf.Kernel) []int { return []int{min(len(kernels), usualRungs)} }
+
+func (r featureRoute) affords(fits []*fit) bool {
+	const rowCost = 1e5 // of drawing one, at a work of some thousands
+	known := float64(len(r.nodes))
+	return float64(len(fits)*r.Graph.NumNodes())*(rowCost+known*known) <= exactBudget
 }
 
 func (r featureRoute) likelihood(context.Context, []qgrf.Kernel) (*likelihood, error) {
-	l := &likelihood{groups: r.everyKnownNode()}
+	l := &likelihood{groups: r.everyKnownNode(), spectra: map[qgrf.Kernel][]spectrum{}}
 	if len(r.nodes) > maxTogether {
 		l.groups = r.patches(patchCount, mostPatch)
 	}
@@ -64,7 +67,7 @@ func (r featureRoute) likelihood(context.Context, []qgrf.Kernel) (*likelihood, e
 		}
 		matrices := make([]*mat.SymDense, len(l.groups))
 		for g := range matrices {
-			features, err := s.at(ctx, r.nodesAt(l.groups[g].places))
+			features, err := s.at(ctx, pick(r.nodes, l.groups[g].places))
 			if err != nil {
 				return nil, err
 			}
@@ -84,8 +87,8 @@ type solution interface {
 	scratchSize() int
 }
 
-func (r featureRoute) predict(ctx context.Context) (*field, error) {
-	s, err := r.source(ctx, r.Kernel)
+func (r featureRoute) solve(ctx context.Context, f *fit) (*field, error) {
+	s, err := r.source(ctx, f.kernel)
 	if err != nil {
 		return nil, err
 	}
@@ -93,11 +96,12 @@ func (r featureRoute) predict(ctx context.Context) (*field, error) {
 	if err != nil {
 		return nil, err
 	}
+	result := r.newField()
 	var solved solution
 	if r.canFactorise() {
-		solved, err = r.newFactorised(ctx, known)
+		solved, err = r.newFactorised(ctx, known, f.ratio(), result)
 	} else {
-		solved, err = r.newIterated(ctx, known)
+		solved, err = r.newIterated(ctx, known, f.ratio(), result)
 	}
 	if err != nil {
 		return nil, err
@@ -105,39 +109,31 @@ func (r featureRoute) predict(ctx context.Context) (*field, error) {
 
 	// The rows are drawn a few at a time, and none is kept.
 	const batchEntries = 2e6
-	result := r.newField()
 	n := len(result.variance)
-	rowSize := float64(n)
-	if s.sampler != nil {
-		rowSize = s.sampler.RowSize()
-	}
-	for lo, batch := 0, 16+int(batchEntries/rowSize); lo < n; lo += batch {
-		r.tell("predict", lo, n)
-		if err := r.fill(ctx, result, s, solved, lo, min(n, lo+batch)); err != nil {
+	for nodes := range slices.Chunk(upTo(n), 16+int(batchEntries/s.RowSize())) {
+		r.tell("predict", nodes[0], n)
+		if err := r.fill(ctx, result, s, solved, nodes); err != nil {
 			return nil, err
 		}
 	}
-	return result, r.judgeFeatures(ctx, s.sampler)
+	return result, r.judgeFeatures(ctx, s.Sampler, f)
 }
 
-// fill predicts the nodes from lo up to hi.
-func (r featureRoute) fill(ctx context.Context, result *field, s source, solved solution, lo, hi int) error {
-	nodes := make([]int, hi-lo)
-	for k := range nodes {
-		nodes[k] = lo + k
-	}
+// fill predicts some nodes.
+func (r featureRoute) fill(ctx context.Context, result *field, s source, solved solution, nodes []int) error {
 	features, err := s.at(ctx, nodes)
 	if err != nil {
 		return err
 	}
 	const perJob = 16
 	return parallel.Each(ctx, r.Threads, (len(nodes)+perJob-1)/perJob, func(job int) error {
-		mean, scratch := make([]float64, len(r.scale)), make([]float64, solved.scratchSize())
+		mean, scratch := make([]float64, r.lanes()), make([]float64, solved.scratchSize())
 		for k := job * perJob; k < min(len(nodes), (job+1)*perJob); k++ {
 			row, values := features.Row(k)
-			result.variance[lo+k] = solved.at(mean, row, values, scratch)
+			result.variance[nodes[k]] = solved.at(mean, row, values, scratch)
+			result.prior[nodes[k]] = floats.Dot(values, values)
 			for c, v := range mean {
-				result.mean[c][lo+k] = v
+				result.mean[c][nodes[k]] = v
 			}
 		}
 		return nil
@@ -146,26 +142,24 @@ func (r featureRoute) fill(ctx context.Context, result *field, s source, solved 
 
 // judgeFeatures measures the features' error, and warns if it is what limits the fit. A
 // squared error e beside rows of size 1 puts a share e/(1+e) of the diagonal into white noise.
-func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler) error {
-	if sampler == nil {
-		return nil
+func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler, f *fit) error {
+	warnings, errWarnings := sampler.Warnings(ctx)
+	miss, err := featureError(ctx, sampler)
+	if err := cmp.Or(errWarnings, err); err != nil {
+		return err
 	}
 	post := r.post
-	warnings, err := sampler.Warnings(ctx)
-	if err != nil {
-		return err
-	}
-	post.Warnings = append(post.Warnings, warnings...)
-	if post.FeatureError, err = featureError(ctx, sampler); err != nil {
-		return err
-	}
-	white := post.FeatureError / (1 + post.FeatureError)
+	post.FeatureError = max(post.FeatureError, miss)
+	white := miss / (1 + miss)
 	const leastShare = 0.01 // of the signal's variance, below which no noise matters
-	if white > max(post.fit.ratio()/post.fit.diagonal, leastShare) {
+	if white > max(f.ratio()/f.diagonal, leastShare) && post.Remedies == nil {
 		post.Remedies = []qgrf.Remedy{remedy.MoreWork, remedy.MoreWalks, remedy.ExactProcess}
-		post.Warnings = append(post.Warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
+		warnings = append(warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
 			"which is more than the noise, so it limits the fit and the noise is understated: give %s",
 			100*white, remedy.AnyOf(post.Remedies...)))
+	}
+	for _, warning := range warnings {
+		r.warn(warning)
 	}
 	return nil
 }

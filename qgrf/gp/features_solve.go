@@ -2,7 +2,6 @@ package gp
 
 import (
 	"context"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -21,7 +20,7 @@ const (
 	// maxFactorised is the most known nodes whose matrix of features is factorised, and
 	// factorisedBudget the most multiplications for applying that to every node.
 	maxFactorised, factorisedBudget = 1000, 4e10
-	// featureDraws is the number of draws from the posterior behind each variance.
+	// featureDraws is the least number of draws from the posterior behind each variance.
 	featureDraws    = 32
 	maxFeatureSteps = 1000
 )
@@ -32,45 +31,30 @@ func (r featureRoute) canFactorise() bool {
 	return known <= maxFactorised && float64(r.Graph.NumNodes())*known*known <= factorisedBudget
 }
 
-// factorised has ΦΦᵀ + ratio·I = RᵀR on the known nodes, and R⁻ᵀy.
+// factorised has ΦΦᵀ + ratio·I = L·Lᵀ on the known nodes.
 type factorised struct {
 	columns *rows.Columns
-	root    mat.TriDense
-	y       mat.Dense
+	lower   *mat.TriDense
+	alpha   *mat.Dense
 }
 
-func (r featureRoute) newFactorised(ctx context.Context, features *qgrf.Features) (*factorised, error) {
+func (r featureRoute) newFactorised(ctx context.Context, features *qgrf.Features, ratio float64, result *field) (*factorised, error) {
 	matrix, err := gram(ctx, features, r.Threads)
 	if err != nil {
 		return nil, err
 	}
-	cholesky, err := r.factorise(matrix)
-	if err != nil {
-		return nil, err
-	}
-	f := &factorised{columns: rows.NewColumns(features)}
-	cholesky.UTo(&f.root)
-	f.y.CloneFrom(r.y)
-	blas64.Trsm(blas.Left, blas.Trans, 1, f.root.RawTriangular(), f.y.RawMatrix())
-	return f, nil
+	lower, err := r.factorise(matrix, ratio, result)
+	return &factorised{rows.NewColumns(features), lower, result.alpha}, err
 }
 
-func (f *factorised) scratchSize() int { return f.root.RawTriangular().N }
+func (f *factorised) scratchSize() int { return f.alpha.RawMatrix().Rows }
 
 func (f *factorised) at(mean []float64, nodes []int32, values, k []float64) float64 {
 	clear(k)
-	clear(mean)
 	f.columns.AddProducts(k, nodes, values)
-	root := f.root.RawTriangular()
-	for j := range k { // k becomes R⁻ᵀk. Most of it is often zero.
-		if k[j] == 0 {
-			continue
-		}
-		row := root.Data[j*root.Stride:][:len(k)]
-		k[j] /= row[j]
-		floats.AddScaled(k[j+1:], -k[j], row[j+1:])
-		floats.AddScaled(mean, k[j], f.y.RawRowView(j))
-	}
+	covariances := mat.NewVecDense(len(k), k)
+	mat.NewVecDense(len(mean), mean).MulVec(f.alpha.T(), covariances)
+	blas64.Trsv(blas.NoTrans, f.lower.RawTriangular(), covariances.RawVector())
 	return max(0, floats.Dot(values, values)-floats.Dot(k, k))
 }
 
@@ -84,11 +68,11 @@ type iterated struct {
 	means               int
 }
 
-func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features) (*iterated, error) {
+func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features, ratio float64, result *field) (*iterated, error) {
 	columns := rows.NewColumns(features)
 	it := &iterated{
 		columns:   columns,
-		means:     len(r.scale),
+		means:     r.lanes(),
 		transpose: linalg.Sparse{Start: columns.Start, Col: columns.Row, Val: columns.Value},
 	}
 	it.weights = make([][]float64, spectral.Blocks(it.means+featureDraws))
@@ -105,21 +89,24 @@ func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features) 
 		it.features.Start = append(it.features.Start, uint32(len(it.features.Col)))
 	}
 	r.tell("solve", 0, 1)
-	converged := make([]bool, len(it.weights))
-	err := parallel.Each(ctx, r.Threads, len(it.weights), func(block int) (err error) {
-		converged[block], err = it.solve(ctx, r.process, block)
+	blocks := make([]solved, len(it.weights))
+	err := parallel.Each(ctx, r.Threads, len(blocks), func(block int) (err error) {
+		blocks[block], err = it.solve(ctx, r.process, ratio, block)
 		return err
 	})
-	r.post.Samples = featureDraws
-	if slices.Contains(converged, false) {
-		r.post.Warnings = append(r.post.Warnings, notConverged)
+	if err != nil {
+		return nil, err
 	}
-	return it, err
+	for block, b := range blocks {
+		it.weights[block] = b.x
+		r.gatherKnown(result, b, block)
+	}
+	return it, nil
 }
 
 // solve finds one block of weights. A mean is Φᵀ·(ΦΦᵀ + ratio·I)⁻¹·y, and a draw is
 // z + Φᵀ·(ΦΦᵀ + ratio·I)⁻¹·(ε − Φ·z), for white z and noise ε.
-func (it *iterated) solve(ctx context.Context, pr *process, block int) (converged bool, err error) {
+func (it *iterated) solve(ctx context.Context, pr *process, ratio float64, block int) (solved, error) {
 	rng := pr.rng(drawStream, block)
 	w := memory.Make[float64](len(it.columns.Nodes) * width)
 	for at := range w {
@@ -129,22 +116,19 @@ func (it *iterated) solve(ctx context.Context, pr *process, block int) (converge
 	}
 	b := make([]float64, len(pr.nodes)*width)
 	it.features.MulRows(b, w)
-	for at := range b {
-		b[at] = pr.observed(at/width, block, at%width, rng) - b[at]
-	}
+	floats.SubTo(b, pr.observed(block, ratio, rng), b)
 	scratch := memory.Make[float64](len(w))
 	g := linalg.ConjugateGradients{Threads: 1, Multiply: func(_ context.Context, dst, x []float64) error {
 		it.transpose.MulRows(scratch, x)
 		it.features.MulRows(dst, scratch)
-		floats.AddScaled(dst, pr.post.fit.ratio(), x)
+		floats.AddScaled(dst, ratio, x)
 		return nil
 	}}
 	g.Start(b, width)
-	converged, err = g.UntilResidual(ctx, linalg.EveryLane(meanTolerance), maxFeatureSteps)
+	converged, err := g.UntilResidual(ctx, linalg.EveryLane(finestTolerance), maxFeatureSteps)
 	it.transpose.MulRows(scratch, g.X)
 	floats.Add(w, scratch)
-	it.weights[block] = w
-	return converged, err
+	return solved{x: w, alpha: g.X, converged: converged}, err
 }
 
 func (it *iterated) scratchSize() int { return len(it.weights) * width }
@@ -166,6 +150,6 @@ func (it *iterated) at(mean []float64, nodes []int32, values, sums []float64) fl
 		}
 	}
 	copy(mean, sums[:it.means])
-	draws := sums[it.means:][:featureDraws]
-	return min(floats.Dot(values, values), untouched+floats.Dot(draws, draws)/featureDraws)
+	draws := sums[it.means:]
+	return min(floats.Dot(values, values), untouched+floats.Dot(draws, draws)/float64(len(draws)))
 }

@@ -2,7 +2,6 @@ package gp
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,21 +10,27 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-const (
-	// With fewer known nodes the likelihood cannot tell a scale, or signal from noise.
-	leastFitted = 8
-	// These stand in then: a reach of a few hops, and noise with a tenth of the signal's variance.
-	defaultSigma, defaultRatio = 3, 0.1
+// This file finds the posterior of the kernel's scale.
 
-	// The σ that are tried form a ladder, from about 0.3 up to usualSigma, and on to 320 where that is
-	// affordable. A rung is 12%, which is less than the likelihood can tell.
+const (
+	// The σ form a ladder, from about 0.3 up to usualSigma, and on to 320 where that is affordable.
+	// A rung is 26%, which hardly shows in a prediction.
 	usualSigma                 = 40
-	rungsPerOctave             = 6
+	rungsPerOctave             = 3
 	octavesBelow, octavesAbove = 7, 3
 	usualRungs                 = octavesBelow*rungsPerOctave + 1
 	// maxTime is the greatest time of a diffusion kernel.
 	maxTime = 200
+
+	// The prior of log σ is normal, with 95% of it from σ = 0.3 to 75.
+	priorSigma, priorSpread = 5, 1.4
+	// A rung whose cost is this far above the least has a twentieth of its chance.
+	negligibleCost = 6
 )
+
+func sigmaAt(rung int) float64 {
+	return usualSigma * math.Exp2(float64(rung)/rungsPerOctave-octavesBelow)
+}
 
 // scaled returns the kernel of the family whose reach is about that of Laplacian(σ, 2),
 // and whether the family has a scale. Its parameter is short enough to type again.
@@ -46,17 +51,13 @@ func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
 	return qgrf.Kernel(spec.WithParam(rounded)), true
 }
 
-// candidates returns the kernels to choose from, by rising reach.
-func (pr *process) candidates(few bool) (kernels []qgrf.Kernel) {
-	usual, scalable := scaled(pr.Kernel, defaultSigma)
-	if pr.FixedKernel || !scalable {
+// ladder returns the kernels to choose from, by rung.
+func (pr *process) ladder() (kernels []qgrf.Kernel) {
+	if _, scalable := scaled(pr.Kernel, 1); pr.FixedKernel || !scalable {
 		return []qgrf.Kernel{pr.Kernel}
 	}
-	if few {
-		return []qgrf.Kernel{usual}
-	}
-	for rung := -octavesBelow * rungsPerOctave; rung <= octavesAbove*rungsPerOctave; rung++ {
-		k, _ := scaled(pr.Kernel, usualSigma*math.Exp2(float64(rung)/rungsPerOctave))
+	for rung := range usualRungs + octavesAbove*rungsPerOctave {
+		k, _ := scaled(pr.Kernel, sigmaAt(rung))
 		if kernel.Spec(k).Validate() == nil {
 			kernels = append(kernels, k)
 		}
@@ -64,102 +65,66 @@ func (pr *process) candidates(few bool) (kernels []qgrf.Kernel) {
 	return slices.Compact(kernels)
 }
 
-// fit chooses the kernel, the amplitude and the noise by marginal likelihood. If that came from
-// patches, and the other known nodes speak against it, it takes more of them.
-func (pr *process) fit(ctx context.Context, way route) error {
-	const mostRefits = 2
-	few := len(pr.nodes) < leastFitted || pr.varying == 0
-	stages := way.stages(pr.candidates(few))
-	for ; ; pr.refits++ {
-		best, err := pr.search(ctx, way, stages, few)
-		if err != nil {
-			return err
-		}
-		pr.post.fit = best
-		nothingFitted := few || len(stages[0]) == 1 && pr.Amplitude != 0 && pr.Noise != 0
-		if nothingFitted || best.size() == len(pr.nodes) || !pr.neighbourhood().contradicts(best) {
-			break
-		}
-		if pr.refits == mostRefits {
-			pr.post.Warnings = append(pr.post.Warnings, "the other known nodes are unlike the patches that were fitted, "+
-				"so the scale, the amplitude and the noise may suit them badly")
-			break
-		}
-	}
-	pr.Kernel, pr.post.Kernel = pr.post.fit.kernel, pr.post.fit.kernel
-	pr.post.Notes = pr.fitNotes(slices.Concat(stages...), few)
-	pr.warnOfJitter(pr.post.fit.ratio(), pr.post.fit.noise/pr.post.fit.signal)
-	return nil
-}
+// rungs has a fit for each kernel of a ladder, or nil for one that has next to no chance.
+type rungs []*fit
 
-// search goes on to the next stage while the best kernel is near the top of one.
-func (pr *process) search(ctx context.Context, way route, stages [][]qgrf.Kernel, few bool) (best *fit, err error) {
-	for _, stage := range stages {
-		l, err := way.likelihood(ctx, stage)
+// fitLadder goes on to the route's next stage while the top of one has a chance.
+func (pr *process) fitLadder(ctx context.Context) (fits rungs, err error) {
+	ladder := pr.ladder()
+	for _, count := range pr.way.stages(ladder) {
+		l, err := pr.way.likelihood(ctx, ladder[:count])
 		if err != nil {
 			return nil, err
 		}
-		var at int
-		if best, at, err = pr.climb(ctx, l, stage, few); err != nil || at < len(stage)-rungsPerOctave/2 {
-			return best, err
+		fits = make(rungs, count)
+		for rung := fits.next(); rung >= 0; rung = fits.next() {
+			pr.tell("fit", rung, count)
+			if fits[rung], err = pr.fitKernel(ctx, l, ladder[rung]); err != nil {
+				return nil, err
+			}
+			fits[rung].cost += math.Pow(math.Log(sigmaAt(rung)/priorSigma)/priorSpread, 2)
+		}
+		if !fits.hasChance(count - 1) {
+			break
 		}
 	}
-	return best, nil
+	return fits, nil
 }
 
-func (pr *process) fitNotes(kernels []qgrf.Kernel, few bool) (notes []string) {
-	best := pr.post.fit
-	if used := best.size(); used < len(pr.nodes) {
-		notes = append(notes, fmt.Sprintf("the likelihood is that of %d of the %d known nodes, in patches of near ones",
-			used, len(pr.nodes)))
+// next returns a rung to fit, or −1 if none is left. It takes every octave until two have had no
+// chance, and then the neighbours of every rung that has one.
+func (r rungs) next() int {
+	for rung := 0; rung < len(r); rung += rungsPerOctave {
+		rising := rung == 0 || r.hasChance(rung-rungsPerOctave) || r.hasChance(rung-2*rungsPerOctave)
+		if r[rung] == nil && rising {
+			return rung
+		}
 	}
-	_, scalable := scaled(pr.Kernel, defaultSigma)
-	allGiven := (pr.FixedKernel || !scalable) && pr.Amplitude != 0 && pr.Noise != 0
-	switch {
-	case few && !allGiven:
-		notes = append(notes, fmt.Sprintf("%d known nodes are too few, or too alike, to fit: what was not given is a default",
-			len(pr.nodes)))
-	case len(kernels) == 1:
-	case best.kernel == kernels[0]:
-		notes = append(notes, "the least scale fits best, so the values hardly follow the graph")
-	case slices.Contains(kernels[len(kernels)-2:], best.kernel):
-		last := kernel.Spec(kernels[len(kernels)-1])
-		notes = append(notes, fmt.Sprintf("the greatest scale that is tried fits best, or all but: the range ends at %s = %v, "+
-			"and a greater one may fit better", last.ParamName(), last.Param()))
+	for rung, f := range r {
+		if f == nil && (r.hasChance(rung-1) || r.hasChance(rung+1)) {
+			return rung
+		}
 	}
-	return notes
+	return -1
 }
 
-// climb doubles the scale until the likelihood has fallen twice, and then takes smaller steps
-// around the best. It returns the fit and its place among the kernels.
-func (pr *process) climb(ctx context.Context, l *likelihood, kernels []qgrf.Kernel, few bool) (best *fit, at int, err error) {
-	const usualTries = 14 // for the progress bar
-	tried := map[int]bool{}
-	improves := func(rung int) bool {
-		rung = min(max(rung, 0), len(kernels)-1)
-		if err != nil || tried[rung] {
-			return false
-		}
-		pr.tell("fit", min(len(tried), usualTries-1), usualTries)
-		tried[rung] = true
-		var f *fit
-		f, err = pr.fitKernel(ctx, l, kernels[rung], few)
-		if err != nil || best != nil && f.cost >= best.cost {
-			return false
-		}
-		best, at = f, rung
-		return true
+func (r rungs) hasChance(rung int) bool {
+	if rung < 0 || rung >= len(r) || r[rung] == nil {
+		return false
 	}
-	for rung, falls := 0, 0; rung < len(kernels)+rungsPerOctave-1 && falls < 2; rung += rungsPerOctave {
-		falls++
-		if improves(rung) {
-			falls = 0
+	return !slices.ContainsFunc(r, func(f *fit) bool { return f != nil && f.cost < r[rung].cost-negligibleCost })
+}
+
+// quantiles returns some fits that each stand for an equal share of the posterior. They may repeat.
+func (r rungs) quantiles(count int) (picked []*fit) {
+	fits := slices.DeleteFunc(slices.Clone(r), func(f *fit) bool { return f == nil })
+	chances, _ := chancesOf(fits)
+	below := 0.0
+	for k, f := range fits {
+		below += chances[k]
+		for len(picked) < count && below*float64(count) >= float64(len(picked))+0.5 {
+			picked = append(picked, f)
 		}
 	}
-	for _, step := range []int{3, 1, 1} {
-		if !improves(at + step) {
-			improves(at - step)
-		}
-	}
-	return best, at, err
+	return picked
 }

@@ -2,7 +2,10 @@
 // [Classify] for classes. The zero [Options] fit everything, and both return a [Posterior].
 //
 // The model is y(i) = mean + amplitude·f(i) + noise·ε(i), where f has the kernel as its
-// covariance and ε is white. There are two routes. By default the process is the exact one,
+// covariance and ε is white. The mean and the amplitude are integrated out, and the prediction
+// is averaged over the kernel's scale and the noise.
+//
+// There are two routes. By default the process is the exact one,
 // solved by sparse products. Given an Estimator, the covariance is ΦΦᵀ from random features,
 // after Zhang et al., "Graph Random Features for Scalable Gaussian Processes"
 // (arXiv:2509.03691). That is a valid kernel however rough the features are, and their error
@@ -14,12 +17,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"math/rand/v2"
+	"slices"
 
-	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/spectral"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/voronoi"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -45,12 +49,14 @@ type Options struct {
 
 // Posterior is a fitted process, and its prediction at every node.
 type Posterior struct {
-	Kernel           qgrf.Kernel
-	Amplitude, Noise []float64 // by column
-	// Mean and SD are by column and node. SD is that of a new observation.
+	// Kernels, Amplitude and Noise are by column, from the middle of their posterior.
+	Kernels          []qgrf.Kernel
+	Amplitude, Noise []float64
+	// Mean and SD are by column and node. A new observation lies within 1.96·SD of Mean with
+	// a chance of 95%.
 	Mean, SD [][]float64
-	// Samples is 0 if the variances are exact for the process. Otherwise each is the mean
-	// of this many squares, and SDError bounds the relative standard error of a typical SD.
+	// Samples is 0 if the variances are exact for the process. Otherwise each is the mean of
+	// at least this many squares, and SDError bounds the relative standard error of a typical SD.
 	Samples int
 	SDError float64
 	// ScaleError is the relative standard error of a typical node's amplitude. It is 0
@@ -64,60 +70,78 @@ type Posterior struct {
 	Notes, Warnings []string
 	// Remedies has the changes that the warnings advise.
 	Remedies []qgrf.Remedy
-
-	fit *fit
 }
 
-// Regress fits one process to some columns of values, each by node, and predicts them
-// all. Values at nodes that are not known are never read. The columns share the kernel
-// and the ratio of noise to amplitude.
+// Regress predicts some columns of values, each by node. Values at nodes that are not known are
+// never read. Each column has its own fit, and no bearing on the others.
 //
 // It is an error if no known values differ, unless the amplitude and the noise are given.
 func Regress(ctx context.Context, p qgrf.Problem, columns [][]float64, known []bool, o Options) (*Posterior, error) {
-	return regress(ctx, p, columns, known, o, o.Amplitude == 0 && o.Noise == 0)
-}
-
-func regress(ctx context.Context, p qgrf.Problem, columns [][]float64, known []bool, o Options, standardise bool) (*Posterior, error) {
-	if err := cmp.Or(p.Validate(), o.Validate()); err != nil {
-		return nil, err
-	}
-	d, err := newData(p.Graph.NumNodes(), columns, known, standardise)
+	pr, err := newProcess(ctx, p, columns, known, o)
 	if err != nil {
 		return nil, err
 	}
-	if allGiven := o.Amplitude != 0 && o.Noise != 0; d.varying == 0 && !allGiven {
+	allGiven := o.Amplitude != 0 && o.Noise != 0
+	if !allGiven && !slices.ContainsFunc(columns, pr.varies) {
 		return nil, errors.New("there is no spread to fit, since every known node has the same value; " +
 			"give the amplitude and the noise")
 	}
-	pr := &process{Problem: p, Options: o, data: d, post: &Posterior{Unlinked: unlinked(p.Graph, d.nodes)}}
-	way, err := pr.route(ctx)
-	if err != nil {
-		return nil, err
+	for _, column := range columns {
+		pr.setValues(column)
+		if !allGiven && !pr.varies(column) {
+			pr.post.addColumn(p.Kernel, 0, 0, slices.Repeat(pr.centre, len(column)), make([]float64, len(column)))
+			continue
+		}
+		result, err := pr.average(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if o.Amplitude == 0 && o.Noise == 0 {
+			pr.followResiduals(result)
+		}
+		pr.add(result)
 	}
-	if err := pr.fit(ctx, way); err != nil {
-		return nil, err
-	}
-	field, err := way.predict(ctx)
-	if err != nil {
-		return nil, err
-	}
-	pr.finish(field)
 	return pr.post, nil
 }
 
-// unlinked lists the nodes whose component has none of the known ones.
-func unlinked(g *graphs.Graph, known []int) (nodes []int) {
-	component, sizes := g.Components()
-	informed := make([]bool, len(sizes))
-	for _, i := range known {
-		informed[component[i]] = true
+// process is one call's problem.
+type process struct {
+	qgrf.Problem
+	Options
+	nodes []int // the known ones. A place is an index of this.
+	data        // of the columns in hand
+
+	way  route
+	near *voronoi.Diagram
+	post *Posterior
+}
+
+func newProcess(ctx context.Context, p qgrf.Problem, columns [][]float64, known []bool, o Options) (*process, error) {
+	if err := cmp.Or(p.Validate(), o.Validate()); err != nil {
+		return nil, err
 	}
-	for i, c := range component {
-		if !informed[c] {
-			nodes = append(nodes, i)
+	nodes, err := knownNodes(p.Graph.NumNodes(), columns, known)
+	if err != nil {
+		return nil, err
+	}
+	pr := &process{
+		Problem: p,
+		Options: o,
+		nodes:   nodes,
+		near:    voronoi.New((*store.Graph)(p.Graph).Adjacency(), nodes),
+		post:    new(Posterior),
+	}
+	for i, place := range pr.near.Owner {
+		if place < 0 {
+			pr.post.Unlinked = append(pr.post.Unlinked, i)
 		}
 	}
-	return nodes
+	if o.Estimator != nil {
+		pr.way = featureRoute{pr}
+		return pr, nil
+	}
+	pr.way, err = newExactRoute(ctx, pr)
+	return pr, err
 }
 
 // Validate returns an error that names a value outside its range.
@@ -137,83 +161,57 @@ func (o Options) Validate() error {
 
 // route is a way to get at the kernel: exactly, or by features.
 type route interface {
-	// stages returns the ranges of kernels to search in turn, each with more reach than the last.
-	stages(kernels []qgrf.Kernel) [][]qgrf.Kernel
+	// stages returns how many of some kernels to search in turn, each time with more reach.
+	stages(kernels []qgrf.Kernel) []int
 	// likelihood prepares the kernel matrices of some groups of known nodes.
 	likelihood(ctx context.Context, kernels []qgrf.Kernel) (*likelihood, error)
-	// predict solves the fitted process.
-	predict(ctx context.Context) (*field, error)
+	// affords reports whether it is cheap to solve for all of some fits.
+	affords(fits []*fit) bool
+	solve(ctx context.Context, f *fit) (*field, error)
 }
 
-func (pr *process) route(ctx context.Context) (route, error) {
-	if pr.Estimator != nil {
-		return featureRoute{pr}, nil
-	}
-	graph, err := spectral.New(ctx, (*store.Graph)(pr.Graph), kernel.Spec(pr.Kernel), pr.Threads)
-	r := &exactRoute{process: pr, graph: graph, budget: exactBudget}
-	if pr.Thorough {
-		r.budget *= thoroughFactor
-	}
-	return r, err
-}
-
-// field is the posterior of f at every node, for an amplitude of 1.
+// field is the posterior of f under one fit, for a mean of 0 and an amplitude of 1.
+// C is the covariance of the known values.
 type field struct {
-	mean     [][]float64 // by column of y, and node
-	variance []float64
+	mean            [][]float64 // by column of y, and node
+	variance, prior []float64   // by node
+	alpha           *mat.Dense  // C⁻¹·y
+	precision       []float64   // the diagonal of C⁻¹, by place
+	samples         int         // behind each variance, or 0
+	scaleError      float64
+	levels          []float64 // the constant mean of each column, once addLevels has found it
 }
 
 func (pr *process) newField() *field {
-	f := &field{variance: make([]float64, pr.Graph.NumNodes())}
-	for range pr.scale {
-		f.mean = append(f.mean, make([]float64, len(f.variance)))
+	n := pr.Graph.NumNodes()
+	f := &field{
+		variance:  make([]float64, n),
+		prior:     make([]float64, n),
+		alpha:     mat.NewDense(len(pr.nodes), pr.lanes(), nil),
+		precision: make([]float64, len(pr.nodes)),
+	}
+	for range pr.lanes() {
+		f.mean = append(f.mean, make([]float64, n))
 	}
 	return f
 }
 
-// finish turns the field into predictions, in the units of the values.
-func (pr *process) finish(f *field) {
-	post, fitted := pr.post, pr.post.fit
-	for c, scale := range pr.scale {
-		sd := make([]float64, len(f.variance))
-		for i, v := range f.variance {
-			sd[i] = scale * math.Sqrt(fitted.signal*v+fitted.noise)
-			f.mean[c][i] = pr.centre[c] + scale*f.mean[c][i]
-		}
-		post.Amplitude = append(post.Amplitude, scale*math.Sqrt(fitted.signal))
-		post.Noise = append(post.Noise, scale*math.Sqrt(fitted.noise))
-		post.SD = append(post.SD, sd)
+// warn gives each warning once, however many columns meet it.
+func (pr *process) warn(warning string) {
+	if !slices.Contains(pr.post.Warnings, warning) {
+		pr.post.Warnings = append(pr.post.Warnings, warning)
 	}
-	post.Mean = f.mean
-	if post.Samples > 0 {
-		post.SDError = sdError(f.variance, fitted.ratio(), post.Samples)
-	}
-}
-
-// sdError returns the root mean square of the relative standard errors of the standard
-// deviations. A mean of n normal squares has the relative error √(2/n), and only the
-// variance of f is sampled. Draws that start from random signs vary less, so it is a bound.
-func sdError(variances []float64, ratio float64, samples int) float64 {
-	sum := 0.0
-	for _, v := range variances {
-		sum += math.Pow(v/(v+ratio), 2)
-	}
-	return math.Sqrt(sum / float64(len(variances)) / (2 * float64(samples)))
-}
-
-// process is one call's problem.
-type process struct {
-	qgrf.Problem
-	Options
-	*data
-	post *Posterior
-
-	near   *neighbourhood // nil until patches need it
-	refits int            // each of which has new patches, and twice as many
 }
 
 func (pr *process) tell(task string, done, total int) {
 	if pr.Progress != nil {
 		pr.Progress(task, done, total)
 	}
+}
+
+// The streams of random numbers, which have the number of a block added.
+const drawStream, patchStream = 0x6771 << 32, 0x6772 << 32
+
+func (pr *process) rng(stream uint64, block int) *rand.Rand {
+	return rand.New(rand.NewPCG(pr.Seed, stream+uint64(block)))
 }

@@ -62,7 +62,7 @@ func TestFitFindsTheModel(t *testing.T) {
 	known, test := split(len(y), 5)
 	p.Kernel = qgrf.Laplacian(0.1, 2)
 	post := tu.Must(gp.Regress(t.Context(), p, [][]float64{y}, known, gp.Options{}))
-	tu.Near(t, "sigma", kernel.Spec(post.Kernel).Param(), 4, 0.3)
+	tu.Near(t, "sigma", kernel.Spec(post.Kernels[0]).Param(), 4, 0.3)
 	tu.Near(t, "the amplitude", post.Amplitude[0], 2, 0.3)
 	tu.Near(t, "the noise", post.Noise[0], 0.5, 0.2)
 	if s := post.Score([][]float64{y}, test); *s.Coverage < 0.87 || *s.RMSE > 0.8 || s.Nodes != 100 {
@@ -73,12 +73,11 @@ func TestFitFindsTheModel(t *testing.T) {
 func TestClassesAndThePrior(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.FromTriples([][3]float64{{0, 1, 1}, {1, 2, 1}, {2, 3, 1}, {3, 4, 1}, {5, 6, 1}}), Kernel: qgrf.Laplacian(1, 2)}
 	c := tu.Must(gp.Classify(t.Context(), p, []string{"west", "", "", "", "east", "", ""}, gp.Options{}))
-	if c.Classes[c.Class[1]] != "west" || c.Classes[c.Class[3]] != "east" || c.Probability[1] <= 0.5 || !slices.Equal(c.Unlinked, []int{5, 6}) || len(c.Notes) != 1 {
+	if c.Classes[c.Class[1]] != "west" || c.Classes[c.Class[3]] != "east" || c.Probability[1] <= 0.5 || !slices.Equal(c.Unlinked, []int{5, 6}) {
 		t.Errorf("got %+v, with %+v", c, c.Posterior)
 	}
 	tu.Near(t, "the middle", c.Probability[2], 0.5, 1e-3)
 	tu.Near(t, "another component", c.Probability[5], 0.5, 1e-12)
-	tu.Near(t, "its deviation", c.SD[0][5], math.Hypot(c.Amplitude[0], c.Noise[0]), 1e-9)
 	if s := c.Score([]string{1: "west", 3: "north"}, []int{1, 3}); *s.Accuracy != 0.5 || s.NLPD != nil {
 		t.Errorf("a new class scores %+v", s)
 	}

@@ -3,7 +3,6 @@ package gp
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,15 +48,14 @@ func upTo(n int) []int {
 // patches returns groups of the known nodes nearest to some. A patch that exhausts its component
 // goes on in another.
 func (pr *process) patches(count, size int) (groups []group) {
-	count <<= pr.refits
-	near := pr.neighbourhood()
+	roughness := pr.roughness()
 	chances := slices.Repeat([]float64{0.5 / float64(len(pr.nodes))}, len(pr.nodes))
-	floats.AddScaled(chances, 0.5/max(floats.Sum(near.roughness), 1e-300), near.roughness)
+	floats.AddScaled(chances, 0.5/max(floats.Sum(roughness), 1e-300), roughness)
 
 	seen := make([]bool, pr.Graph.NumNodes())
 	var patch group
 	for _, start := range pr.starts(chances, count) {
-		near.search([]int{pr.nodes[start]}, seen, func(node, _ int) bool {
+		pr.near.Search([]int{pr.nodes[start]}, seen, func(node, _ int) bool {
 			patch.spanned++
 			if place, known := slices.BinarySearch(pr.nodes, node); known {
 				patch.places = append(patch.places, place)
@@ -82,7 +80,7 @@ func (pr *process) patches(count, size int) (groups []group) {
 // starts returns the places of the known nodes in a random order, by their chances. The first few are
 // spread evenly over those chances, so that rough and smooth values each get their share.
 func (pr *process) starts(chances []float64, count int) (starts []int) {
-	rng := rand.New(rand.NewPCG(pr.Seed, 0x7061746368+uint64(pr.refits)))
+	rng := pr.rng(patchStream, 0)
 	shuffled := rng.Perm(len(chances))
 	byChance := slices.SortedStableFunc(slices.Values(shuffled), func(a, b int) int { return cmp.Compare(chances[b], chances[a]) })
 	owed := rng.Float64()
@@ -111,4 +109,21 @@ func setWeights(groups []group, chances []float64) {
 	for k := range groups {
 		groups[k].weight *= nodes / weighted
 	}
+}
+
+// roughness returns the squared distance of each known node's values from the mean of those around it.
+func (pr *process) roughness() []float64 {
+	squares := make([]float64, len(pr.nodes))
+	gaps := make([]float64, pr.lanes())
+	for place, ties := range pr.near.Ties {
+		clear(gaps)
+		total := 1e-300
+		for _, t := range ties {
+			floats.AddScaled(gaps, t.Weight, pr.y.RawRowView(int(t.Place)))
+			total += t.Weight
+		}
+		floats.AddScaledTo(gaps, pr.y.RawRowView(place), -1/total, gaps)
+		squares[place] = floats.Dot(gaps[:len(pr.centre)], gaps[:len(pr.centre)])
+	}
+	return squares
 }

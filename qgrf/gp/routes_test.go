@@ -1,16 +1,16 @@
 package gp
 
 import (
+	"context"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -20,25 +20,41 @@ func aThird(i int) bool { return i%3 == 1 }
 func allBut(n int) func(int) bool { return func(i int) bool { return i%n != 1 } }
 
 func (m *model) process(o Options) *process {
-	pr := &process{Problem: m.Problem, Options: o, data: tu.Must(newData(len(m.y), [][]float64{m.y}, m.known, false))}
-	pr.post = &Posterior{Unlinked: unlinked(m.Graph, pr.nodes)}
+	pr := tu.Must(newProcess(context.Background(), m.Problem, [][]float64{m.y}, m.known, o))
+	pr.setValues(m.y)
 	return pr
 }
 
-// solve takes the exact route by a given path, which would otherwise need a large graph.
+func (pr *process) median(t *testing.T) *fit {
+	return tu.Must(pr.fitLadder(t.Context())).quantiles(1)[0]
+}
+
+// onePath is the exact route by a given path, which would otherwise need a large graph.
+type onePath struct {
+	*exactRoute
+	iterate bool
+}
+
+func (p onePath) solve(ctx context.Context, f *fit) (*field, error) {
+	s := tu.Must(p.newSolver(f))
+	if p.iterate {
+		return s.iteratively(ctx)
+	}
+	return s.byFactor(ctx)
+}
+
+func (pr *process) solve(t *testing.T, budget float64, iterate bool) *Posterior {
+	t.Helper()
+	r := pr.way.(*exactRoute)
+	r.budget = budget
+	pr.way = onePath{r, iterate}
+	pr.add(tu.Must(pr.average(t.Context())))
+	return pr.post
+}
+
 func (m *model) solve(t *testing.T, o Options, budget float64, iterate bool) *Posterior {
 	t.Helper()
-	pr := m.process(o)
-	r := tu.Must(pr.route(t.Context())).(*exactRoute)
-	r.budget = budget
-	tu.Must(0, pr.fit(t.Context(), r))
-	path := r.byFactor
-	if iterate {
-		path = r.iteratively
-	}
-	f := r.graph.Kernel(r.graph.Spec)
-	pr.finish(tu.Must(path(t.Context(), f.Spec(), tu.Must(fineSeries(f, f.LeastDiagonal())))))
-	return pr.post
+	return m.process(o).solve(t, budget, iterate)
 }
 
 func TestEveryExactPathIsTheTextbooks(t *testing.T) {
@@ -65,22 +81,43 @@ func TestEveryExactPathIsTheTextbooks(t *testing.T) {
 	}
 }
 
-// TestSampledDiagonal has a graph whose nodes are all alike, where noise must not pass for signal,
-// and one whose nodes are not.
-func TestSampledDiagonal(t *testing.T) {
-	unshrunk := math.Sqrt(2.0/(leastProbes*width)) / 2 // the error of the root of a mean of squares
-	for graph, most := range map[string]float64{"cycle:400": unshrunk / 3, "ba:400:1": unshrunk * 2 / 3} {
-		m := newModel(graph, qgrf.Laplacian(3, 2), aThird)
-		r := tu.Must((&process{Problem: m.Problem}).route(t.Context())).(*exactRoute)
-		r.budget = 0
-		diagonal, stated, err := r.sampledDiagonal(t.Context(), kernel.Spec(m.Kernel))
-		for i := range diagonal {
-			diagonal[i] = math.Log(diagonal[i]/m.k.At(i, i)) / 2
+// TestEveryPathGivesTheResiduals compares C⁻¹·y and the diagonal of C⁻¹, on which local variances rest.
+func TestEveryPathGivesTheResiduals(t *testing.T) {
+	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Diffusion(4)} {
+		for _, iterate := range []bool{false, true} {
+			m := newModel("ba:120:2", k, aThird)
+			m.k = withUnitDiagonal(m.k)
+			pr := m.process(m.given())
+			got := tu.Must(onePath{pr.way.(*exactRoute), iterate}.solve(t.Context(), pr.median(t)))
+			got.addLevels()
+			_, y, _, _, c := m.system()
+			var inverse, alpha mat.Dense
+			tu.Must(0, inverse.Inverse(c))
+			inverse.Scale(m.amplitude*m.amplitude, &inverse)
+			alpha.Mul(&inverse, y)
+			tu.Close(t, "the residuals", got.alpha.ColView(0), &alpha, 1e-4)
+			allowed := 1e-7
+			if iterate {
+				allowed = 5 * math.Sqrt(2/float64(got.samples))
+			}
+			for place, precision := range got.precision {
+				tu.Near(t, "a precision", precision, inverse.At(place, place), allowed)
+			}
 		}
-		bias, spread := stat.MeanStdDev(diagonal, nil)
-		t.Logf("%s: bias %.3f, spread %.3f, stated %.3f", graph, bias, spread, stated)
-		if err != nil || spread > most || math.Abs(bias) > 0.03 || spread > 1.5*stated+0.02 || stated > unshrunk {
-			t.Errorf("%s: the scales have the bias %.3f and the spread %.3f; %.3f is stated; %v", graph, bias, spread, stated, err)
+	}
+}
+
+// TestWeakValuesAreSmoothed has so much noise, at long range, that a series preconditions the solve.
+func TestWeakValuesAreSmoothed(t *testing.T) {
+	m := newModel("grid:16:16", qgrf.Laplacian(10, 2), aThird)
+	m.k, m.noise = withUnitDiagonal(m.k), 1.5
+	m.check(t, m.solve(t, m.given(), exactBudget, true))
+
+	pr := m.process(m.given())
+	p := &posterior{solver: tu.Must(pr.way.(*exactRoute).newSolver(pr.median(t)))}
+	for h, want := range map[float64]bool{0.1: true, 0.2: false} { // A third of the nodes share it.
+		if smooths := p.smoother(slices.Repeat([]float64{h}, 256)).Len() > 0; smooths != want {
+			t.Errorf("with a mean H of %v, smoothing is %t", h, smooths)
 		}
 	}
 }
@@ -121,45 +158,18 @@ func TestFeatureErrorAndItsWarning(t *testing.T) {
 	}
 }
 
-// TestFitIsTheLikelihoodsMaximum moves each fitted value both ways, by more than the search's step.
-func TestFitIsTheLikelihoodsMaximum(t *testing.T) {
-	for turn, o := range []Options{{}, {Noise: 0.4}, {Amplitude: 3}, {Noise: 1e-6}, {RawDiagonal: true}} {
-		for _, family := range tu.Some([]qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Diffusion(1)}, turn, 2) {
-			m := newModel("path:80", family, allBut(4))
-			post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, o))
-			spec := kernel.Spec(post.Kernel)
-			cost := func(scale, amplitude, noise float64) float64 {
-				m.k = tu.Kernel(m.Graph, qgrf.Kernel(spec.WithParam(spec.Param()*scale)))
-				if !o.RawDiagonal {
-					m.k = withUnitDiagonal(m.k)
-				}
-				m.amplitude, m.noise = post.Amplitude[0]*amplitude, post.Noise[0]*noise
-				return m.cost()
-			}
-			best := cost(1, 1, 1)
-			for _, by := range []float64{1.06, 1 / 1.06} {
-				betterAmplitude := o.Amplitude == 0 && cost(1, by, 1) < best
-				betterNoise := o.Noise == 0 && cost(1, 1, by) < best
-				if betterAmplitude || betterNoise || cost(math.Pow(by, 8), 1, 1) < best {
-					t.Errorf("%+v: %v, %v and %v are not the best", o, post.Kernel, post.Amplitude, post.Noise)
-				}
-			}
-		}
-	}
-}
-
 func TestLeavingOneOut(t *testing.T) {
 	m := newModel("karate", qgrf.Laplacian(2, 2), allBut(4))
 	m.k = withUnitDiagonal(m.k)
-	f := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, m.given())).fit
-	mean, sd := f.leaveOneOut(f.parts[0])
-	_, y, _, c := m.system()
+	pr := m.process(m.given())
+	guesses := pr.leftOut(tu.Must(pr.average(t.Context())))
+	_, y, level, _, c := m.system()
 	last := y.Len() - 1
 	var weights mat.VecDense
 	others := c.Slice(0, last, last, last+1).(*mat.Dense).ColView(0)
 	tu.Must(0, weights.SolveVec(c.Slice(0, last, 0, last), others))
-	tu.Near(t, "the mean", mean.At(last, 0), mat.Dot(&weights, y.SliceVec(0, last)), 1e-7)
-	tu.Near(t, "the deviation", sd[last], math.Sqrt(c.At(last, last)-mat.Dot(&weights, others)), 1e-7)
+	mean := level + mat.Dot(&weights, y.SliceVec(0, last))
+	tu.Near(t, "the score", guesses[last].scores[0], mean/math.Sqrt(c.At(last, last)-mat.Dot(&weights, others)), 1e-7)
 }
 
 // TestPatchesOfALargeGraph compares the kernel on a ball with that on a small graph of the same kind.
@@ -170,11 +180,11 @@ func TestPatchesOfALargeGraph(t *testing.T) {
 	for i := range known {
 		known[i] = i%2 == 0
 	}
-	pr := &process{Problem: p, data: tu.Must(newData(n, [][]float64{make([]float64, n)}, known, false))}
-	l := tu.Must(tu.Must(pr.route(t.Context())).likelihood(t.Context(), []qgrf.Kernel{p.Kernel}))
+	pr := (&model{Problem: p, y: make([]float64, n), known: known}).process(Options{})
+	l := tu.Must(pr.way.likelihood(t.Context(), []qgrf.Kernel{p.Kernel}))
 	small := withUnitDiagonal(tu.Kernel(graphtest.Named("cycle:400"), p.Kernel))
 	for g, matrix := range tu.Must(l.matrices(t.Context(), p.Kernel)) {
-		nodes := pr.nodesAt(l.groups[g].places)
+		nodes := pick(pr.nodes, l.groups[g].places)
 		want := mat.NewDense(len(nodes), len(nodes), nil)
 		want.Apply(func(a, b int, _ float64) float64 { return small.At(0, (nodes[a]-nodes[b]+n)%400) }, want)
 		tu.Close(t, "a patch", matrix, want, 1e-3)
@@ -192,15 +202,9 @@ func TestManyColumns(t *testing.T) {
 	for c := range width + 2 {
 		columns = append(columns, floats.ScaleTo(make([]float64, len(m.y)), float64(c+1), m.y))
 	}
-	pr := &process{Problem: m.Problem, Options: m.given(), data: tu.Must(newData(len(m.y), columns, m.known, false)), post: new(Posterior)}
-	r := tu.Must(pr.route(t.Context())).(*exactRoute)
-	f := r.graph.Kernel(r.graph.Spec)
-	r.budget = r.graph.ColumnsCost(len(m.y), tu.Must(fineSeries(f, f.LeastDiagonal()))) // for the diagonal, and no factor
-	tu.Must(0, pr.fit(t.Context(), r))
-	pr.finish(tu.Must(r.predict(t.Context())))
-	if pr.post.Samples == 0 {
-		t.Error("the process was factorised")
-	}
+	pr := m.process(m.given())
+	pr.setValues(columns...)
+	pr.solve(t, exactBudget, true)
 	for c, column := range columns {
 		m.y = column
 		mean, _ := m.posterior()

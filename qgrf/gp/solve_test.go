@@ -30,27 +30,28 @@ func TestUnlinkedNodesKeepThePrior(t *testing.T) {
 		m.k = withUnitDiagonal(tu.Kernel(m.Graph, k))
 		post := m.solve(t, m.given(), exactBudget, true)
 		m.check(t, post)
-		tu.Near(t, "the prior's deviation", post.SD[0][4], math.Hypot(2, 0.3), 1e-8)
+		_, _, _, levelVariance, _ := m.system()
+		tu.Near(t, "the prior's deviation", post.SD[0][4], math.Sqrt(4+0.09+levelVariance), 1e-6)
 	}
 }
 
 // TestDrawsFollowTheBudget has variances far above the noise, so the error is 1/√(2·draws).
-// Two blocks give 15 draws and the mean, and each later pair 16.
+// Two blocks give 14 draws and two means, and each later pair 16.
 func TestDrawsFollowTheBudget(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(0.5, 2), qgrf.Diffusion(0.5)} {
 		m := newModel("cycle:60", k, func(i int) bool { return i%20 == 0 })
-		for budget, want := range map[float64]int{0: 31, exactBudget: 527} {
+		for budget, want := range map[float64]int{0: 30, exactBudget: 526} {
 			if got := m.solve(t, m.given(), budget, true).Samples; got != want {
 				t.Errorf("%v with the budget %g takes %d draws, want %d", k, budget, got, want)
 			}
 		}
 		// A product costs 720, and a block takes some tens, so this ends on the way.
-		if got := m.solve(t, m.given(), 1e6, true).Samples; got <= 31 || got >= 527 {
+		if got := m.solve(t, m.given(), 1e6, true).Samples; got <= 30 || got >= 526 {
 			t.Errorf("%v with a middling budget takes %d draws", k, got)
 		}
 	}
 	pr := newModel("path:3", qgrf.Diffusion(1), aThird).process(Options{Thorough: true})
-	tu.Near(t, "the thorough budget", tu.Must(pr.route(t.Context())).(*exactRoute).budget, 4e10, 0)
+	tu.Near(t, "the thorough budget", pr.way.(*exactRoute).budget, 4e10, 0)
 }
 
 // TestPlanSizesBothSolvers has 50 of 200 nodes known, each with the scale 4, and a greatest eigenvalue of 1.
@@ -60,10 +61,10 @@ func TestPlanSizesBothSolvers(t *testing.T) {
 		{0.05, 1e-9, 10 + 3*10}, // The eigenvalue on the known nodes is taken as 1 + 16/4.
 		{1e-7, 1e-10 / 16, 2000},
 	} {
-		p := &posterior{exactRoute: r, spec: r.graph.Spec, scales: slices.Repeat([]float64{4}, 200), ratio: c.ratio}
-		r.post = &Posterior{fit: &fit{diagonal: 1}}
+		f := &fit{kernel: r.Kernel, signal: 1, noise: c.ratio, diagonal: 1}
+		p := &posterior{solver: tu.Must(r.newSolver(f)), scales: slices.Repeat([]float64{4}, 200)}
 		tu.Must(0, p.plan(t.Context()))
-		terms := tu.Must(r.graph.Kernel(p.spec).Within(1, c.tolerance, 0)).Len()
+		terms := tu.Must(p.function.Within(1, c.tolerance, 0)).Len()
 		if want := c.kernelSteps * float64(terms) / 2; p.product.Len() != terms || math.Abs(float64(p.precisionSteps)-want) > 1 {
 			t.Errorf("%+v has %d terms and %d steps, want %d and %v", c, p.product.Len(), p.precisionSteps, terms, want)
 		}
@@ -74,14 +75,14 @@ func TestPlanSizesBothSolvers(t *testing.T) {
 func TestPrecisionConvergesOnManyRows(t *testing.T) {
 	const n = 17_000
 	r := routeOnCycle(t, n, n, qgrf.Laplacian(0.7, 1))
-	r.post = &Posterior{fit: &fit{signal: 1, noise: 0.2, diagonal: 1}}
+	f := &fit{kernel: r.Kernel, signal: 1, noise: 0.2, diagonal: 1}
 	// A wave is an eigenvector, so the posterior mean is a known multiple of it.
 	const turn = 2 * math.Pi / 10
 	for i := range n {
 		r.y.Set(i, 0, math.Cos(turn*float64(i)))
 	}
 	eigenvalue := 1 / (1 + 0.49*(1-math.Cos(turn)))
-	p := &posterior{exactRoute: r, spec: r.graph.Spec, scales: slices.Repeat([]float64{1}, n), ratio: 0.2, precisionSteps: 100}
+	p := &posterior{solver: tu.Must(r.newSolver(f)), scales: slices.Repeat([]float64{1}, n), precisionSteps: 100}
 	s := tu.Must(p.byPrecision(t.Context(), &spectral.Worker{A: r.graph.Whole()}, 0))
 	for _, i := range []int{0, 300, n - 10} {
 		tu.Near(t, "the mean", s.x[i*width], eigenvalue/(eigenvalue+0.2), 1e-6)
@@ -96,24 +97,23 @@ func TestPrecisionConvergesOnManyRows(t *testing.T) {
 // The root of the whole then has the relative error v/√(2·draws).
 func TestFactorStatesTheErrorOfItsScales(t *testing.T) {
 	m := newModel("cycle:90", qgrf.Laplacian(2, 2), aThird)
-	post := m.solve(t, m.given(), 0, false)
-	shares := make([]float64, 90)
-	for i, sd := range post.SD[0] {
-		shares[i] = (sd*sd - 0.09) / 4
-	}
-	tu.Near(t, "the stated error", post.ScaleError, floats.Norm(shares, 2)/math.Sqrt(90*2*32), 1e-9)
+	pr := m.process(m.given())
+	r := pr.way.(*exactRoute)
+	r.budget = 0
+	got := tu.Must(onePath{r, false}.solve(t.Context(), pr.median(t)))
+	tu.Near(t, "the stated error", got.scaleError, floats.Norm(got.variance, 2)/math.Sqrt(90*2*32), 1e-9)
 }
 
 func TestSingularMatricesGetMoreNoise(t *testing.T) {
 	// The least eigenvalue is −1e-4, which takes more than a millionth, and less than one of the trace.
 	matrix := mat.NewSymDense(2, []float64{1000, 0, 0, -1e-4})
-	pr := &process{post: &Posterior{fit: &fit{signal: 1, noise: 1e-9, diagonal: 1}}}
-	tu.Must(pr.factorise(matrix))
+	pr := routeOnCycle(t, 3, 2, qgrf.Diffusion(1)).process
+	tu.Must(pr.factorise(matrix, 1e-9, pr.newField()))
 	if !strings.Contains(fmt.Sprint(pr.post.Warnings), "a noise of 0.011 times") {
 		t.Errorf("the warnings are %q", pr.post.Warnings)
 	}
 	tu.Near(t, "what was added", matrix.At(1, 1)+1e-4, 1.11111e-4, 1e-9)
-	tu.WantError(t, tu.Second(pr.factorise(mat.NewSymDense(2, []float64{10, 0, 0, -1e-4}))), "singular")
+	tu.WantError(t, tu.Second(pr.factorise(mat.NewSymDense(2, []float64{10, 0, 0, -1e-4}), 1e-9, pr.newField())), "singular")
 }
 
 func TestFactorisingHasItsLimits(t *testing.T) {
@@ -123,14 +123,12 @@ func TestFactorisingHasItsLimits(t *testing.T) {
 		}
 	}
 	m := newModel("cycle:140", qgrf.Diffusion(1), allBut(14))
-	r := tu.Must(m.process(m.given()).route(t.Context())).(*exactRoute)
-	tu.Must(0, r.fit(t.Context(), r))
-	f := r.graph.Kernel(r.graph.Spec)
-	cost := r.graph.ColumnsCost(130, tu.Must(fineSeries(f, f.LeastDiagonal()))) + 140*130*130/2
+	r := m.process(m.given()).way.(*exactRoute)
+	f := r.median(t)
+	cost := r.graph.ColumnsCost(130, tu.Must(r.newSolver(f)).full) + 140*130*130/2
 	for _, budget := range []float64{cost, cost - 1} {
 		r.budget = budget
-		tu.Must(r.predict(t.Context()))
-		if factorised := r.post.Samples == 0; factorised != (budget == cost) {
+		if factorised := tu.Must(r.solve(t.Context(), f)).samples == 0; factorised != (budget == cost) {
 			t.Errorf("with %v to spare, factorised is %v", budget-cost, factorised)
 		}
 	}
@@ -142,11 +140,10 @@ func TestFarRowsKeepTheirPriorByFeatures(t *testing.T) {
 	o := m.given()
 	o.Estimator = qgrf.Thinned{Work: 20}
 	r := featureRoute{m.process(o)}
-	tu.Must(0, r.fit(t.Context(), r))
 	s := tu.Must(r.source(t.Context(), m.Kernel))
-	solved := tu.Must(r.newIterated(t.Context(), tu.Must(s.at(t.Context(), r.nodes))))
 	result := r.newField()
-	tu.Must(0, r.fill(t.Context(), result, s, solved, 150, 183))
+	solved := tu.Must(r.newIterated(t.Context(), tu.Must(s.at(t.Context(), r.nodes)), 0.02, result))
+	tu.Must(0, r.fill(t.Context(), result, s, solved, upTo(183)[150:]))
 	for i, variance := range result.variance {
 		if filled := i >= 150 && i < 183; filled != (math.Abs(variance-1) < 1e-12) {
 			t.Errorf("node %d has the variance %v", i, variance)
@@ -154,7 +151,7 @@ func TestFarRowsKeepTheirPriorByFeatures(t *testing.T) {
 	}
 
 	// A far column adds its square to the variance of a row that is otherwise well known.
-	mean, sums := make([]float64, 1), make([]float64, solved.scratchSize())
+	mean, sums := make([]float64, 2), make([]float64, solved.scratchSize())
 	near := solved.at(mean, []int32{3}, []float64{1}, sums)
 	both := solved.at(mean, []int32{3, 150}, []float64{1, 0.5}, sums)
 	tu.Near(t, "the variance from the far column", both-near, 0.25, 1e-12)
@@ -168,8 +165,8 @@ func TestWarningNamesTheFeaturesShare(t *testing.T) {
 	share := miss / (1 + miss)
 	for noise, warns := range map[float64]bool{0.99: true, 1.01: false} {
 		r := featureRoute{m.process(Options{})}
-		r.post.fit = &fit{signal: 1, noise: noise * share * 0.2, diagonal: 0.2}
-		tu.Must(0, r.judgeFeatures(t.Context(), sampler))
+		f := &fit{signal: 1, noise: noise * share * 0.2, diagonal: 0.2}
+		tu.Must(0, r.judgeFeatures(t.Context(), sampler, f))
 		if want := fmt.Sprintf("is %.0f%% of", 100*share); strings.Contains(fmt.Sprint(r.post.Warnings), want) != warns {
 			t.Errorf("with %v times that noise, the warnings are %q", noise, r.post.Warnings)
 		}
@@ -181,6 +178,6 @@ func TestTooManyColumnsAreRefused(t *testing.T) {
 	column := make([]float64, n)
 	known := make([]bool, n)
 	known[0] = true
-	_, err := newData(n, slices.Repeat([][]float64{column}, 100_000), known, false)
+	_, err := knownNodes(n, slices.Repeat([][]float64{column}, 100_000), known)
 	tu.WantError(t, err, "3.2 TB")
 }

@@ -2,6 +2,7 @@ package gp
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,8 +39,8 @@ func withUnitDiagonal(k mat.Matrix) *mat.Dense {
 	return &scaled
 }
 
-// system returns the known nodes, their centred values, the centre, and their covariance.
-func (m *model) system() (nodes []int, y *mat.VecDense, centre float64, c *mat.Dense) {
+// system returns the known nodes, their values less the best constant, that and its variance, and their covariance.
+func (m *model) system() (nodes []int, y *mat.VecDense, level, levelVariance float64, c *mat.Dense) {
 	var values []float64
 	for i, known := range m.known {
 		if known {
@@ -47,38 +48,41 @@ func (m *model) system() (nodes []int, y *mat.VecDense, centre float64, c *mat.D
 			values = append(values, m.y[i])
 		}
 	}
-	centre = stat.Mean(values, nil)
-	floats.AddConst(-centre, values)
 	c = mat.NewDense(len(nodes), len(nodes), nil)
 	c.Apply(func(a, b int, _ float64) float64 { return m.amplitude * m.amplitude * m.k.At(nodes[a], nodes[b]) }, c)
 	for a := range nodes {
 		c.Set(a, a, c.At(a, a)+m.noise*m.noise)
 	}
-	return nodes, mat.NewVecDense(len(values), values), centre, c
+	var weights mat.VecDense
+	tu.Must(0, weights.SolveVec(c, mat.NewVecDense(len(nodes), slices.Repeat([]float64{1}, len(nodes)))))
+	level = floats.Dot(weights.RawVector().Data, values) / mat.Sum(&weights)
+	floats.AddConst(-level, values)
+	return nodes, mat.NewVecDense(len(values), values), level, 1 / mat.Sum(&weights), c
 }
 
-// posterior returns the mean and the standard deviation of an observation at each node.
+// posterior returns the mean and the standard deviation of an observation at each node, by ordinary kriging.
 func (m *model) posterior() (mean, sd []float64) {
-	nodes, y, centre, c := m.system()
+	nodes, y, level, levelVariance, c := m.system()
 	cross := mat.NewDense(len(nodes), len(m.y), nil)
 	cross.Apply(func(a, i int, _ float64) float64 { return m.amplitude * m.amplitude * m.k.At(nodes[a], i) }, cross)
 	var weights mat.Dense
 	tu.Must(0, weights.Solve(c, cross))
 	for i := range m.y {
 		prior := m.amplitude*m.amplitude*m.k.At(i, i) + m.noise*m.noise
-		mean = append(mean, centre+mat.Dot(weights.ColView(i), y))
-		sd = append(sd, math.Sqrt(prior-mat.Dot(weights.ColView(i), cross.ColView(i))))
+		onLevel := 1 - mat.Sum(weights.ColView(i))
+		mean = append(mean, level+mat.Dot(weights.ColView(i), y))
+		sd = append(sd, math.Sqrt(prior-mat.Dot(weights.ColView(i), cross.ColView(i))+onLevel*onLevel*levelVariance))
 	}
 	return mean, sd
 }
 
-// cost returns minus twice the log marginal likelihood, less a constant.
+// cost returns minus twice the log of the restricted likelihood, less a constant.
 func (m *model) cost() float64 {
-	_, y, _, c := m.system()
+	_, y, _, levelVariance, c := m.system()
 	var alpha mat.VecDense
 	tu.Must(0, alpha.SolveVec(c, y))
 	logDet, _ := mat.LogDet(c)
-	return mat.Dot(y, &alpha) + logDet
+	return mat.Dot(y, &alpha) + logDet - math.Log(levelVariance)
 }
 
 func (m *model) given() Options {
@@ -100,7 +104,7 @@ func (m *model) check(t *testing.T, post *Posterior) {
 	// An error in a node's scale moves its mean by that share of the signal.
 	allowed := 1e-4 + 2*post.ScaleError*m.amplitude/stat.Mean(sd, nil)
 	if m.Graph.NumNodes() > maxFactorised {
-		allowed += 10 * meanTolerance
+		allowed += 10 * finestTolerance
 	}
 	if !(rms(means) <= allowed) {
 		t.Errorf("the means are off by %.2g of a deviation", rms(means))

@@ -1,113 +1,115 @@
-package gp
+package spectral
 
 import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/spectral"
 )
 
-// This file finds the kernel's diagonal, which scales each node to the same prior variance.
-
 const (
-	// The least and the most blocks of probes, for a diagonal that is sampled.
-	leastProbes, mostProbes = 2, 64
+	// EntrywiseBudget is the most that one block may cost of a series that is right in every entry.
+	EntrywiseBudget = 2.5e8
+	// A fine series is within seriesError of the greatest eigenvalue. Its user scales each node by its own entry of the
+	// diagonal, so it is also within diagonalError of the least of those. Rounding, whose bound is a worst case, may take
+	// up to diagonalRounding of it.
+	seriesError, diagonalError, diagonalRounding = 1e-10, 1e-6, 1e-2
+	// rootError is relative to each eigenvalue, for a root that only makes samples. It swings quickly with the
+	// eigenvalue, so it hardly shows in a variance.
+	rootError = 2e-2
+
+	mostProbes  = 64 // blocks
+	probeStream = 0x6770 << 32
 	// shrinkLimit is the most standard errors by which an estimate is moved towards the trend.
 	shrinkLimit = 2.5
 )
 
-// exactDiagonal returns nil if that would be over the budget.
-func (r *exactRoute) exactDiagonal(ctx context.Context, full spectral.Series) ([]float64, error) {
-	n := r.graph.Len()
-	if r.graph.ColumnsCost(n, full) > r.budget {
-		return nil, nil
-	}
-	diagonal := make([]float64, n)
-	return diagonal, r.graph.EachColumn(ctx, full, upTo(n), func(i int, column []float64) error {
-		diagonal[i] = max(column[i], 0)
-		return nil
-	})
+// Fine returns a series that is accurate beside the least entry of the diagonal.
+func (f *Function) Fine(least float64) (Series, error) {
+	return f.Within(diagonalRounding*least, min(seriesError*f.Size(), diagonalError*least), EntrywiseBudget)
 }
 
-// probes makes draws of the prior, as the kernel's root times random signs.
-type probes struct {
-	root   spectral.Series
-	blocks int // an even number
+// IsInverse reports whether a kernel is a multiple of (I − U)⁻ᵈ, for an order d up to most.
+func (f *Function) IsInverse(most int) bool { return f.spec.Inverse() && f.spec.Order() <= most }
+
+// Probes makes draws with a kernel for their covariance, as its root times random signs.
+type Probes struct {
+	Root   Series
+	Blocks int
 }
 
-func (r *exactRoute) newProbes(spec kernel.Spec, least int) (p probes, err error) {
-	root := r.graph.Root(spec)
-	leastNorm := math.Sqrt(r.graph.Kernel(spec).LeastDiagonal())
+// Probes returns as many blocks as a budget pays for, and at least some.
+func (f *Function) Probes(budget float64, least int) (p Probes, err error) {
+	root := f.Graph.Root(f.spec)
+	leastNorm := math.Sqrt(f.LeastDiagonal())
 	switch {
-	case isInverse(spec, 2):
-		p.root, err = root.Relative(rootError)
-	case spec.BranchesAtMinusOne(): // Its terms fall too slowly for more.
-		p.root, err = root.Within(math.Inf(1), rootError*leastNorm, 0)
+	case f.IsInverse(2):
+		p.Root, err = root.Relative(rootError)
+	case f.spec.BranchesAtMinusOne(): // Its terms fall too slowly for more.
+		p.Root, err = root.Within(math.Inf(1), rootError*leastNorm, 0)
 	default:
-		p.root, err = fineSeries(root, leastNorm)
+		p.Root, err = root.Fine(leastNorm)
 	}
-	affordable := r.budget / 2 / r.graph.ColumnsCost(width, p.root)
-	p.blocks = int(min(max(affordable, float64(least)), mostProbes)) &^ 1
+	affordable := budget / f.Graph.ColumnsCost(Width, p.Root)
+	p.Blocks = int(min(max(affordable, float64(least)), mostProbes))
 	return p, err
 }
 
-// The streams of random numbers, which have the number of a block added.
-const probeStream, drawStream = 0x6770 << 32, 0x6771 << 32
-
-func (pr *process) rng(stream uint64, block int) *rand.Rand {
-	return rand.New(rand.NewPCG(pr.Seed, stream+uint64(block)))
-}
-
-// eachSquares adds up the squares that some jobs give by node. It takes them two at a time and
-// in order, so that no sum depends on the threads. It returns the sums of the even and the odd jobs.
-func (r *exactRoute) eachSquares(
+// MeanSquares returns those of the blocks that some jobs draw, by node, for the even and the odd lanes.
+// It takes the jobs in two runs, each in order, so that no sum depends on the threads.
+func (g *Graph) MeanSquares(
 	ctx context.Context,
 	jobs int,
-	draw func(w *spectral.Worker, job int) ([]float64, error),
+	draw func(w *Worker, job int) ([]float64, error),
 ) (halves [2][]float64, err error) {
-	err = r.graph.EachBlock(ctx, len(halves), func(w *spectral.Worker, half int) error {
-		halves[half] = make([]float64, r.graph.Len())
-		for job := half; job < jobs; job += len(halves) {
+	n := g.Len()
+	runs := make([][]float64, min(jobs, 2))
+	err = g.EachBlock(ctx, len(runs), func(w *Worker, run int) error {
+		runs[run] = make([]float64, 2*n)
+		for job := run; job < jobs; job += len(runs) {
 			block, err := draw(w, job)
 			if err != nil {
 				return err
 			}
 			for at, v := range block {
-				halves[half][at/width] += v * v
+				runs[run][at%2*n+at/Width] += v * v
 			}
 		}
 		return nil
 	})
-	return halves, err
+	if err != nil {
+		return halves, err
+	}
+	means := make([]float64, 2*n)
+	for _, sums := range runs {
+		floats.AddScaled(means, 2/float64(jobs*Width), sums)
+	}
+	return [2][]float64{means[:n], means[n:]}, nil
 }
 
-// sampledDiagonal returns the mean squares of draws of the prior, and the relative standard
+// SampledDiagonal returns the mean squares of some probes, and the relative standard
 // error of their roots. The kernel's leading term would put the same error at every node of
 // a component, so where that term is known it is left out of the draws and added exactly.
-func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (diagonal []float64, scaleError float64, err error) {
-	p, err := r.newProbes(spec, leastProbes)
+func (f *Function) SampledDiagonal(ctx context.Context, budget float64, seed uint64) (diagonal []float64, scaleError float64, err error) {
+	g := f.Graph
+	p, err := f.Probes(budget, 1)
 	if err != nil {
 		return nil, 0, err
 	}
-	lead := r.graph.Leading()
-	halves, err := r.eachSquares(ctx, p.blocks, func(w *spectral.Worker, job int) ([]float64, error) {
-		x := w.Signs(r.rng(probeStream, job))
+	lead := g.Leading()
+	halves, err := g.MeanSquares(ctx, p.Blocks, func(w *Worker, job int) ([]float64, error) {
+		x := w.Signs(rand.New(rand.NewPCG(seed, probeStream+uint64(job))))
 		lead.Remove(x)
-		return w.Apply(ctx, p.root, x)
+		return w.Apply(ctx, p.Root, x)
 	})
 	if err != nil {
 		return nil, 0, err
 	}
-	top := spec.AtGap(0)
+	top := f.spec.AtGap(0)
 	for _, half := range halves {
-		floats.Scale(2/float64(p.blocks*width), half)
 		for i, v := range lead.Entries {
 			half[i] += top * v * v
 		}
@@ -117,7 +119,7 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	var nodes []int
 	var noisy [2][]float64
 	for i, first := range halves[0] {
-		if second := halves[1][i]; r.graph.Degree(i) > 0 && first+second > 0 {
+		if second := halves[1][i]; g.Degree(i) > 0 && first+second > 0 {
 			nodes = append(nodes, i)
 			noisy = [2][]float64{append(noisy[0], first), append(noisy[1], second)}
 		}
@@ -125,7 +127,7 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 	if nodes == nil {
 		return diagonal, 0, nil
 	}
-	shrunk, scaleError := shrink(noisy, r.trendTerms(nodes))
+	shrunk, scaleError := shrink(noisy, g.trendTerms(nodes))
 	for k, i := range nodes {
 		diagonal[i] = shrunk[k]
 	}
@@ -134,8 +136,8 @@ func (r *exactRoute) sampledDiagonal(ctx context.Context, spec kernel.Spec) (dia
 
 // trendTerms returns what is known exactly of each of some nodes and bears on its diagonal: the
 // logarithms of its degree, and of its chance to be back after two steps.
-func (r *exactRoute) trendTerms(nodes []int) *mat.Dense {
-	a := r.graph.Whole()
+func (g *Graph) trendTerms(nodes []int) *mat.Dense {
+	a := g.Whole()
 	terms := mat.NewDense(len(nodes), 4, nil)
 	for k, i := range nodes {
 		_, entries := a.Row(i)
@@ -191,13 +193,4 @@ func residualsOf(y []float64, terms *mat.Dense) []float64 {
 	_ = weights.SolveVec(&normal, &moments) // It is definite, so this can only warn of its condition.
 	fitted.MulVec(terms, &weights)
 	return floats.SubTo(make([]float64, len(y)), y, fitted.RawVector().Data)
-}
-
-// scales returns the factor on each node's f.
-func (pr *process) scales(diagonal []float64) []float64 {
-	scales := slices.Repeat([]float64{1}, len(diagonal))
-	for i := 0; !pr.RawDiagonal && i < len(scales); i++ {
-		scales[i] = unitScale(diagonal[i])
-	}
-	return scales
 }
