@@ -11,5 +11,5 @@
 // Beside time and memory, a benchmark of features reports ns/step, the measured
 // rel-mse and the exact-rel-mse. mse*steps is the error times the steps for a node, and
 // ranks ideas. mse*sec is the error times the seconds for one ensemble, and also ranks
-// their tuning: [PlainWalks] is the fair rival for a prototype's. docs/benchmarks.md has the flags.
+// their tuning: [PlainWalks] is the fair rival for a prototype's. docs/your-estimator.md has the flags.
 package bench

@@ -97,11 +97,11 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	if exact >= 0 {
 		metrics = append(metrics, metric{exact, "exact-rel-mse"})
 	}
-	if measured[0].Doubt == "" {
+	if measured[0].Unmeasurable == "" {
 		mse = measured[0].Mean
 		metrics = append(metrics, metric{mse, "rel-mse"})
 	} else if exact < 0 {
-		b.Logf("the error is left out: %s", measured[0].Doubt)
+		b.Logf("the error is left out: %s", measured[0].Unmeasurable)
 	}
 	switch {
 	case found.bias.Found():

@@ -3,7 +3,7 @@ package graphs
 import (
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // Components returns the connected component of each node, and the size of each

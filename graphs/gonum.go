@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/graph"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // FromGonum copies a gonum graph. Nodes are labelled and ordered by their IDs.

@@ -18,7 +18,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // Graph is an immutable graph in compressed sparse rows, safe for concurrent

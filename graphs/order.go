@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // ids returns the labels as numbers, or nil unless all are whole numbers.

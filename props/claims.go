@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 )
 
 // RelMSE checks the sampled error of the whole kernel against the one that the estimator claims.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/graphrf/qgrf/internal/rows"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
 

@@ -15,8 +15,8 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -245,7 +245,7 @@ func TestRowsAreChosenAcrossDegrees(t *testing.T) {
 	}
 }
 
-// TestPower prints the table of docs/properties.md. A fault at one node moves among the
+// TestPower prints the smallest size of each fault that is caught 9 times in 10. A fault at one node moves among the
 // nodes from seed to seed.
 func TestPower(t *testing.T) {
 	if !*measurePower {

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/engines/rows"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // The mean of Φ₁Φ₂ᵀ is that of Φ₁ times that of Φ₂ᵀ, plus the covariance of the two sides. The

@@ -12,6 +12,28 @@
 // qgrf.Walks has no proved bound. It can declare one, as a theory.Bounded, and
 // otherwise a failure says what it assumes about rare events.
 //
+// # How bias is looked for
+//
+//   - Every row. Unbiased tests single entries, sums by row, by degree and by the node where deposits land, and the
+//     size of all the differences together. On a large graph it chooses rows at random across the degrees, and says
+//     what share it covered.
+//   - Every step. Under the usual kernels late steps weigh next to nothing, so a fault there would hide. The
+//     estimator is therefore also run on series: kernels that weigh one step each, up to step 32 or as far as
+//     enough walks reach. If it declines those kernels, the report says that they were not tested.
+//   - The whole of K. Rows with the right mean give the right K if the two sides of a trial are uncorrelated. That
+//     is tested on and off the diagonal, for all the rows. An estimator that draws whole estimates has those tested
+//     against K, as rows are and at every step. Past 200 nodes their columns are summed in 16 groups.
+//   - A second look. If a test gets half way to failing, the run is repeated with nine times the samples.
+//   - Dependence is named as that. Independence compares 48 consecutive rows in 4 consecutive ensembles, pair by
+//     pair and pooled. On a larger graph that block moves along, so a fault in a single pair of rows can be missed.
+//     A bias is reported only if it finds nothing.
+//
+// A probability is tested by the Chernoff–Hoeffding bound, a mean by a self-normalised one, and independence by
+// Hoeffding's on differences between draws. A variance that is too high is caught by a betting martingale. One that
+// is too low takes a finite fourth moment, and is not tested without one.
+//
+// # Running it
+//
 //	go test ./props                          # every property, on generated graphs
 //	go test ./props -args -graph=FILE        # on a graph of your own
 package props

@@ -18,7 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"

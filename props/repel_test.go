@@ -15,8 +15,8 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/engines/random"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -170,7 +170,7 @@ func TestWalkersThatDoNotRepelAreCaught(t *testing.T) {
 	tu.WantError(t, Repelling(t.Context(), c.with(plain)), "the squared error of row 33")
 }
 
-// TestSearchOpenCases prints the table of docs/theory.md. It is a search, and proves nothing
+// TestSearchOpenCases counts the cases where repelling is worse. It is a search, and proves nothing
 // where it finds nothing.
 func TestSearchOpenCases(t *testing.T) {
 	if *searchRepelling == 0 {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // FalseAlarm bounds the probability that one statistical comparison fails when

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // rowsPerJob rows are drawn in one call, which shares its overhead among them.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 )
 
 // This file is the one list of what is built in. Parsing, help, completion, the

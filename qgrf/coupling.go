@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphrf/qgrf/internal/random"
-	"github.com/graphrf/qgrf/internal/walk"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/walk"
 )
 
 // Coupling is a joint law for the lengths of the walks from one node. Package

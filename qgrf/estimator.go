@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/random"
-	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 )
 
 // Estimator is a way to draw random rows φ(i) whose mean is row i of f(U), or else

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/graphrf/qgrf/internal/forest"
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/engines/forest"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/remedy"
 )

@@ -1,6 +1,6 @@
 package qgrf
 
-import "github.com/graphrf/qgrf/internal/kernel"
+import "github.com/graphrf/qgrf/internal/algebra/kernel"
 
 // Kernel is the matrix to estimate. Below, L = I − D^(−1/2)·W·D^(−1/2) is the
 // normalised Laplacian, where D holds the row sums of |W|; an isolated node has

@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/graphrf/qgrf/internal/random"
-	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 )
 
 // Row is a row of Φ that a Drawer is building. It lasts until Draw returns.

@@ -9,11 +9,11 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/remedy"
-	"github.com/graphrf/qgrf/internal/rows"
 )
 
 // jobWork makes a job about a third of a millisecond, so that threads finish together.

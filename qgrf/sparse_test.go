@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/engines/random"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 

@@ -7,10 +7,10 @@ import (
 	"math"
 	"sync"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/remedy"
-	"github.com/graphrf/qgrf/internal/rows"
 )
 
 // Stitched is the Estimator of GRFs++ (arXiv:2510.07716). K is a product of 2L

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/random"
+	"github.com/graphrf/qgrf/internal/engines/random"
 )
 
 // KernelDrawer is a Drawer that makes a whole estimate of K itself. It is for an estimator that is

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/rows"
-	"github.com/graphrf/qgrf/internal/walk"
-	"github.com/graphrf/qgrf/internal/walkmat"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/walkmat"
+	"github.com/graphrf/qgrf/internal/engines/rows"
+	"github.com/graphrf/qgrf/internal/engines/walk"
 )
 
 // Walks is the paper's Estimator, and its variants. From node i, m walkers set out

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the C baseline and qgrf in turn on the same edge lists, and prints the
-# ratios of docs/performance.md. It needs a C compiler, and GNU time for memory.
+# ratios of docs/results.md. It needs a C compiler, and GNU time for memory.
 # Run nothing else meanwhile.
 #
 #   scripts/baseline.sh [--quick | --huge]

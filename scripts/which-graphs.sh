@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the survey behind docs/which-graphs.md, prints its rows and redraws its figure.
+# Runs the survey behind docs/start.md, prints its rows and redraws its figure.
 # It needs the public data: see `qgrf data fetch`.
 set -euo pipefail
 cd "$(dirname "$0")/.."

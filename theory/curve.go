@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 )
 
@@ -59,7 +59,7 @@ func (m *Model) ShortRangeSaving(r float64) (float64, bool) {
 	if !m.BySpectrum() || w.Walks.ExactHops > 0 || w.Survival(1) == 1 || w.Spec.Series(2)[1] == 0 || !isProbability {
 		return 0, false
 	}
-	return -w.Count*w.Dependence.Excess(1, 1)*r/(w.Boost(1)-r) + 0, true // Adding 0 drops the sign of a zero.
+	return -w.Count*w.Dependence.Excess(1, 1)*r/(w.InverseSurvival(1)-r) + 0, true // Adding 0 drops the sign of a zero.
 }
 
 // Curve is the error of some natural walks as a function of an eigenvalue. It is the same on every graph, so

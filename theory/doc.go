@@ -16,7 +16,12 @@
 // never decided by a tolerance. What is estimated or out of reach says so.
 //
 // Variances are those of Φ₁Φ₂ᵀ, from two independent ensembles. The derivations
-// are in docs/theory.md, which also says where each part of the code lives.
+// are in docs/theory.md.
+//
+// Its parts, each of which uses only those before it, are: the laws of lengths (internal/lengths), U and the walks on
+// it (internal/walkers), the paper's matrices, repelling (internal/repel), the variance by series (internal/series), by a
+// dense factorisation (internal/spectrum) and by eigenvalues (internal/eigen), the tails (internal/tails), and last the
+// choice of route and the verdict.
 package theory
 
 import (

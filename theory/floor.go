@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/linalg"
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 )
 
 // RowFloor returns the least E‖φ − g‖² of any unbiased estimate φ of a row g that has on

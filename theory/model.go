@@ -9,7 +9,7 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/qgrf"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 	"github.com/graphrf/qgrf/theory/internal/repel"
 	"github.com/graphrf/qgrf/theory/internal/tails"

@@ -1,8 +1,31 @@
 // Package audit tests the output of any implementation of graph random features for
-// bias, and names its likely cause. docs/audit.md has the method and its assumptions.
+// bias, and names its likely cause. docs/audit.md has its assumptions.
 //
 // Make an [Audit] with [New], give it samples with [Audit.Add] or [Audit.AddFile], and ask
 // for its [Audit.Report]. Past the first 64 MB of samples, memory does not grow with their number.
+//
+// # Method
+//
+// Each sample, less the exact mean, gives a few numbers, and each of those is tested for a mean of zero.
+//
+//   - By hop distance, and over all: the part of the residual along the exact mean, as a relative bias.
+//   - Entry by entry: the part along the sum of the earlier residuals. This finds a bias of any shape.
+//   - Reach: no sample has an entry at some distance, though walks with your m and p should have got there 50
+//     times.
+//   - By order of the series: a least-squares fit of the terms fₖUᵏ. This shows where a bias lies, and decides
+//     nothing.
+//
+// Each test is Student's t at a level of 10⁻⁶, with Hall's correction for skew. A distance with under 200 non-zero
+// entries is not tested, and no standard error is taken below 10⁻⁷, so float32 samples pass.
+//
+// Another parameter is looked for only after samples have been called biased, so fitting adds no false alarm. The
+// usual conventions come first, since they have no error of their own. Failing those, the parameter and a factor
+// are fitted to the hop distances by least squares, and the report gives the fit's standard error. Either must then
+// pass a second audit, of the samples that were kept.
+//
+// Repeats are looked for among the first 65,536 samples. An estimator with few outcomes repeats by chance, and then
+// also gives samples that agree in only one half of their rows. Repeats are accepted in proportion to those, unless
+// every sample comes a multiple of some number of times.
 package audit
 
 import (

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -41,9 +41,9 @@ func (t *tests) looksLight() bool {
 
 // standIn is what our own sampler says of the samples' tails.
 type standIn struct {
-	sampler  *qgrf.Sampler
-	infinite bool   // its variance
-	doubt    string // why its error cannot be measured, if it cannot
+	sampler      *qgrf.Sampler
+	infinite     bool   // its variance
+	unmeasurable string // why its error cannot be measured, if it cannot
 }
 
 // chooseStandIn returns the claimed estimator. But its flags may only be the nearest to the truth, or the defaults. So if
@@ -57,7 +57,7 @@ func (a *Audit) chooseStandIn(ctx context.Context) (s standIn, err error) {
 	if err != nil {
 		return s, err
 	}
-	if s.infinite, s.doubt, err = gauge.Doubt(ctx, a.claimed, a.count); err != nil || s.doubt == "" || !a.looksLight() {
+	if s.infinite, s.unmeasurable, err = gauge.Unmeasurable(ctx, a.claimed, a.count); err != nil || s.unmeasurable == "" || !a.looksLight() {
 		return s, err
 	}
 	runs, err := a.controls(ctx, a.sampler)

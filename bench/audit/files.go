@@ -17,9 +17,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/mtx"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/input"
+	"github.com/graphrf/qgrf/internal/files/mtx"
+	"github.com/graphrf/qgrf/internal/files/npz"
 )
 
 var extensions = []string{".npy", ".npz", ".mtx"}

@@ -1,6 +1,6 @@
 package audit
 
-import "github.com/graphrf/qgrf/internal/evidence"
+import "github.com/graphrf/qgrf/internal/statistics/evidence"
 
 const (
 	// FalseAlarm is the most often that a correct sampler is called biased, if the

@@ -19,9 +19,9 @@ import (
 
 	"github.com/graphrf/qgrf/bench/audit"
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/mtx"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/files/mtx"
+	"github.com/graphrf/qgrf/internal/files/npz"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"

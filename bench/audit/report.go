@@ -107,7 +107,7 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 	if a.given() {
 		r.Kernel = "the given mean"
 	}
-	doubt, err := a.decide(ctx, r)
+	unmeasurable, err := a.decide(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -116,16 +116,16 @@ func (a *Audit) Report(ctx context.Context) (*Report, error) {
 			return nil, err
 		}
 	}
-	return r, a.errors(ctx, r, doubt)
+	return r, a.errors(ctx, r, unmeasurable)
 }
 
 // decide sets the verdict and the biases, and returns the doubt of tails.
-func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error) {
+func (a *Audit) decide(ctx context.Context, r *Report) (unmeasurable string, err error) {
 	own, err := a.chooseStandIn(ctx)
 	if err != nil {
 		return "", err
 	}
-	infinite, doubt := own.infinite, own.doubt
+	infinite, unmeasurable := own.infinite, own.unmeasurable
 	settings, _ := qgrf.SettingsOf(own.sampler.Estimator())
 	r.Control = cmp.Or(settings.Flags(), own.sampler.Estimator().Name())
 	cut := a.unreached()
@@ -156,7 +156,7 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	case suspect:
 		r.Reason = fmt.Sprintf("the mean is off, but so is that of as many samples from our own correct sampler with %s, "+
 			"which miss its rare walks. More samples would tell", r.Control)
-	case !a.scale.steady() || !a.miss.steady() && doubt != "":
+	case !a.scale.steady() || !a.miss.steady() && unmeasurable != "":
 		r.Reason = "the samples' own tails are too heavy: a few of them carry most of the spread. " +
 			"More samples, or a lower halting probability, would tell"
 	case *r.SmallestBias >= 1:
@@ -168,7 +168,7 @@ func (a *Audit) decide(ctx context.Context, r *Report) (doubt string, err error)
 	if r.Verdict == Inconclusive {
 		r.withdraw()
 	}
-	return doubt, nil
+	return unmeasurable, nil
 }
 
 // withdraw removes the conclusions that rest on independent samples with light tails. What was seen stays.
@@ -245,9 +245,9 @@ func (a *Audit) unreached() int {
 }
 
 // errors sets the measured errors beside the exact ones and the floor.
-func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
+func (a *Audit) errors(ctx context.Context, r *Report, unmeasurable string) error {
 	measured := func(m *moments) (mean, stdErr *float64) {
-		if doubt != "" || m.Count < 2 || a.repeats.beyondChance() {
+		if unmeasurable != "" || m.Count < 2 || a.repeats.beyondChance() {
 			return nil, nil
 		}
 		return new(m.Mean), new(m.Spread() / math.Sqrt(m.Count))
@@ -262,7 +262,7 @@ func (a *Audit) errors(ctx context.Context, r *Report, doubt string) error {
 		r.Notes = append(r.Notes, "the floor is for features, so samples of the kernel have none")
 	}
 	if r.RelMSE == nil {
-		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(doubt, "it takes more samples that are independent"))
+		r.Notes = append(r.Notes, "the error is not measured: "+cmp.Or(unmeasurable, "it takes more samples that are independent"))
 	}
 	if a.given() {
 		r.Notes = append(r.Notes, "a given mean has no exact errors, and no control: "+

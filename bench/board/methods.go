@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )

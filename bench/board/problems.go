@@ -1,7 +1,7 @@
 // Package board is the leaderboard: a fixed set of problems, and each method's error, work and time on them over several budgets.
 //
 // [Run] enters any estimator, and writes its results in benchstat's format. [Read] reads those back, for report.Board to draw.
-// docs/leaderboard.md is drawn from the built-in [Methods].
+// The table in docs/results.md is drawn from the built-in [Methods].
 package board
 
 import (

@@ -48,12 +48,12 @@ type Row struct {
 	Walks       int        `json:"walks"`
 	Trials      int        `json:"trials"`
 	Mean        float64    `json:"mean"`
-	StdErr      *float64   `json:"stderr"` // nil after one trial, or if there is a Doubt
+	StdErr      *float64   `json:"stderr"` // nil after one trial, or if it is Unmeasurable
 	Paper       *float64   `json:"paper"`  // nil where the paper prints none
 	PaperStdErr *float64   `json:"paper_stderr"`
 	Unlinked    int        `json:"unlinked"` // test nodes that no walk linked to a training node, over all trials
-	// Doubt, unless it is empty, says why Mean has no standard error, and may be far from the true one.
-	Doubt string `json:"doubt,omitempty"`
+	// Unmeasurable, unless it is empty, says why Mean has no standard error, and may be far from the true one.
+	Unmeasurable string `json:"doubt,omitempty"`
 	// Steps is the mean number of arcs that were crossed for each node in a trial. It is nil if the
 	// estimator counts none.
 	Steps *float64 `json:"steps"`

@@ -149,8 +149,8 @@ func TestOwnMethodsKernelAndStart(t *testing.T) {
 		if row.Parameters.Kernel != "laplacian:3:0.4" || row.Seed != 7 || row.Version == "" || row.Paper != nil {
 			t.Errorf("the record is %+v", row)
 		}
-		if (row.Estimator == "q-rrw") != (row.StdErr == nil) || (row.StdErr == nil) != (row.Doubt != "") {
-			t.Errorf("%s has the doubt %q", row.Estimator, row.Doubt)
+		if (row.Estimator == "q-rrw") != (row.StdErr == nil) || (row.StdErr == nil) != (row.Unmeasurable != "") {
+			t.Errorf("%s has the doubt %q", row.Estimator, row.Unmeasurable)
 		}
 	}
 	// A factor of 1.25 is a relative error of a quarter, and moves no node to another cluster.

@@ -53,7 +53,7 @@ func (r *run) estimators(ctx context.Context, s subject, kernel qgrf.Kernel, cou
 		if err := r.repeat(ctx, sampler, first, score, &row); err != nil {
 			return fmt.Errorf("%s: %w", method.Name, err)
 		}
-		if err := r.doubt(ctx, sampler, &row); err != nil {
+		if err := r.unmeasurable(ctx, sampler, &row); err != nil {
 			return err
 		}
 		r.Rows = append(r.Rows, row)
@@ -133,8 +133,8 @@ func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, s
 	return nil
 }
 
-// doubt withdraws a row's standard error if the estimator's tails are too heavy for it, as `qgrf check` would say.
-func (r *run) doubt(ctx context.Context, sampler *qgrf.Sampler, row *Row) (err error) {
+// unmeasurable withdraws a row's standard error if the estimator's tails are too heavy for it, as `qgrf check` would say.
+func (r *run) unmeasurable(ctx context.Context, sampler *qgrf.Sampler, row *Row) (err error) {
 	if r.bounded {
 		return nil
 	}
@@ -145,7 +145,7 @@ func (r *run) doubt(ctx context.Context, sampler *qgrf.Sampler, row *Row) (err e
 		}
 		r.gauged = problem
 	}
-	if _, row.Doubt, err = r.gauge.Doubt(ctx, sampler.Estimator(), r.count()); row.Doubt != "" {
+	if _, row.Unmeasurable, err = r.gauge.Unmeasurable(ctx, sampler.Estimator(), r.count()); row.Unmeasurable != "" {
 		row.StdErr = nil
 	}
 	return err

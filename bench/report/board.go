@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/board"
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // leastShownError is the least that is not mostly rounding.

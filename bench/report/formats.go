@@ -19,7 +19,7 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
 )
 
 // The formats of figures, by their extensions.

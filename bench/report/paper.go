@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/paper"
-	"github.com/graphrf/qgrf/internal/sheet"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 )
 
 // line is the rows of an experiment that have one graph and one number of walks.
@@ -106,10 +106,10 @@ func experimentNotes(rows []paper.Row) []string {
 		if row.Paper != nil && row.StdErr != nil && math.Abs(row.Mean-*row.Paper) > 3*math.Hypot(*row.StdErr, bar(row.PaperStdErr)) {
 			differs = append(differs, row.Graph)
 		}
-		if row.Doubt != "" && !slices.Contains(doubted, row.Estimator) {
+		if row.Unmeasurable != "" && !slices.Contains(doubted, row.Estimator) {
 			doubted = append(doubted, row.Estimator)
 			notes = append(notes, fmt.Sprintf("A figure of %s that is marked ± ? has no standard error, and may be far too low: %s.",
-				row.Estimator, row.Doubt))
+				row.Estimator, row.Unmeasurable))
 		}
 	}
 	if differs != nil {
@@ -157,7 +157,7 @@ func Finding(r *paper.Result) string {
 
 // hasRatio reports whether a row's ratio to the baseline means anything.
 func hasRatio(row, baseline paper.Row) bool {
-	return row.Doubt == "" && baseline.Doubt == "" && baseline.Mean != 0
+	return row.Unmeasurable == "" && baseline.Unmeasurable == "" && baseline.Mean != 0
 }
 
 func gainOf(method string, lines []line) string {
@@ -189,7 +189,7 @@ func gainOf(method string, lines []line) string {
 
 // measured gives a mean to the second digit of its standard error.
 func measured(row paper.Row) string {
-	if row.Doubt != "" {
+	if row.Unmeasurable != "" {
 		return fmt.Sprintf("%.2g ± ?", row.Mean)
 	}
 	if bar(row.StdErr) < 1e-9 {
@@ -233,7 +233,7 @@ func WriteCSV(w io.Writer, rows []paper.Row) error {
 			if !yield([]string{
 				string(r.Experiment), r.Graph, strconv.Itoa(r.Nodes), r.Estimator, strconv.Itoa(r.Walks), strconv.Itoa(r.Trials),
 				number(&r.Mean), number(r.StdErr), number(r.Paper), number(r.PaperStdErr), strconv.Itoa(r.Unlinked),
-				r.Doubt, number(r.Steps), r.Parameters.Kernel, string(parameters), fmt.Sprint(r.Seed), fmt.Sprint(r.GraphSeed), r.Start, r.Version,
+				r.Unmeasurable, number(r.Steps), r.Parameters.Kernel, string(parameters), fmt.Sprint(r.Seed), fmt.Sprint(r.GraphSeed), r.Start, r.Version,
 			}) {
 				return
 			}

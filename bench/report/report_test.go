@@ -66,7 +66,7 @@ func TestFindingsAndFiguresComeFirst(t *testing.T) {
 func TestDoubtedFiguresGiveNoFinding(t *testing.T) {
 	r := &paper.Result{Experiment: paper.Frobenius, Rows: []paper.Row{
 		{Graph: "g", Estimator: "iid", Walks: 2, Mean: 1, StdErr: new(0.01), Steps: new(2.0), Nodes: 1},
-		{Graph: "g", Estimator: "q-rrw", Walks: 2, Mean: 0.5, Doubt: "it is heavy", Steps: new(2.1), Nodes: 1},
+		{Graph: "g", Estimator: "q-rrw", Walks: 2, Mean: 0.5, Unmeasurable: "it is heavy", Steps: new(2.1), Nodes: 1},
 		{Graph: "g", Estimator: "mine", Walks: 2, Mean: 2, StdErr: new(0.01), Steps: new(6.0), Nodes: 1},
 	}}
 	finding, text := report.Finding(r), report.Experiment(r).Text()

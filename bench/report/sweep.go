@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/walkmat"
+	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/theory"
 )
 

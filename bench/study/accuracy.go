@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -81,8 +81,8 @@ func (f Accuracy) claim() (value *float64, stdErr float64) {
 }
 
 func (f *Accuracy) setMeasured(m Measurement) {
-	f.Reason = m.Doubt
-	if m.Doubt == "" {
+	f.Reason = m.Unmeasurable
+	if m.Unmeasurable == "" {
 		f.Measured = evidence.Finite(m.Mean)
 		f.StdErr = evidence.Finite(m.StdErr)
 	}
@@ -94,7 +94,7 @@ func (f *Accuracy) setMeasured(m Measurement) {
 	if f.Agrees == nil {
 		return
 	}
-	if m.Doubt != "" {
+	if m.Unmeasurable != "" {
 		f.Reason = fmt.Sprintf("the trials put the error above %.3g, however heavy its tails", m.AtLeast)
 	} else if f.Exact == nil && m.Mean <= *claimed {
 		f.Agrees = new(true)

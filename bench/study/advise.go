@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )

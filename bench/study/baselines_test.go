@@ -43,7 +43,7 @@ func TestConfirms(t *testing.T) {
 	if !*confirms(m, 2) || !*confirms(m, 0.98) || *confirms(m, 0.9) {
 		t.Error("a light-tailed run is misjudged")
 	}
-	if m.Doubt = "heavy"; confirms(m, 2) != nil {
+	if m.Unmeasurable = "heavy"; confirms(m, 2) != nil {
 		t.Error("a doubtful run confirms")
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/estimates"
-	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/statistics/estimates"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -93,20 +93,20 @@ func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTe
 	}
 	bound := estimates.Tails{Rare: survey.Largest(), Tolerance: evidence.Rounding}
 	assumes := "That assumes that no unseen event is larger than any that was seen, unless the estimator is a theory.Bounded"
-	doubt := t.doubt(float64(b.Trials))
+	unmeasurable := t.unmeasurable(float64(b.Trials))
 	if declared != nil {
 		bound.Rare, bound.Variance = 0, *declared
-		assumes, doubt = "That rests on the estimator's bound on its variance", ""
-	} else if doubt == "" && survey.HeavyTailed() {
-		doubt = "a few trials carry most of the spread"
+		assumes, unmeasurable = "That rests on the estimator's bound on its variance", ""
+	} else if unmeasurable == "" && survey.HeavyTailed() {
+		unmeasurable = "a few trials carry most of the spread"
 	}
 	survey.Bound(bound)
 	const level = testAlarm / estimates.Families
 	findings, _ := survey.Findings(level, g.problem.Graph.Label)
 	smallest, _ := survey.Resolution(level, 1)
 	switch {
-	case doubt != "":
-		b.Reason = "its mean cannot be measured, since " + doubt
+	case unmeasurable != "":
+		b.Reason = "its mean cannot be measured, since " + unmeasurable
 	case findings != "":
 		b.Verdict, b.Reason = Biased, fmt.Sprintf("%s, over %d trials. %s", findings, b.Trials, assumes)
 	case smallest > loosestBias || math.IsNaN(smallest):

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
@@ -100,9 +100,9 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	return c, nil
 }
 
-// excuse drops an error that only means that a figure is missing,
+// noteUnavailable drops an error that only means that a figure is missing,
 // and notes it unless the verdict has.
-func (c *checker) excuse(what string, err error) error {
+func (c *checker) noteUnavailable(what string, err error) error {
 	if errors.Is(err, theory.ErrTooLarge) {
 		c.Notes = append(c.Notes, fmt.Sprintf("%s is %v", what, err))
 	}
@@ -151,16 +151,16 @@ func both[T theory.RelMSE | theory.Entry](
 	// If repelling puts the answer out of reach, the baseline may still have one.
 	failedAlone := errors.Is(err, theory.ErrNoClosedForm) || err != nil && c.Parameters.Repel
 	if c.walks && !failedAlone {
-		return own, own, c.excuse(what, err)
+		return own, own, c.noteUnavailable(what, err)
 	}
-	if err := c.excuse(what, err); err != nil {
+	if err := c.noteUnavailable(what, err); err != nil {
 		return nil, nil, err
 	}
 	model, err := c.model.WithWalkers(ctx, c.BaselineWalks)
 	if err == nil {
 		baseline, err = answer(model)
 	}
-	return own, baseline, c.excuse(what, err)
+	return own, baseline, c.noteUnavailable(what, err)
 }
 
 func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) error {
@@ -179,7 +179,7 @@ func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) err
 	}
 	if own != nil {
 		_, c.RelMSE.Coupled = exactAccuracy(*own)
-	} else if c.RelMSE.Coupled, err = boundOf(ctx, c.moments, theory.Thorough); c.excuse("the bound on the error", err) != nil {
+	} else if c.RelMSE.Coupled, err = boundOf(ctx, c.moments, theory.Thorough); c.noteUnavailable("the bound on the error", err) != nil {
 		return err
 	}
 	for _, at := range pairs {
@@ -229,7 +229,7 @@ func (c *checker) setCeiling(ctx context.Context) error {
 			c.CeilingStdErr = evidence.Finite(r.SavingStdErr)
 		}
 	}
-	return c.excuse("the ceiling", err)
+	return c.noteUnavailable("the ceiling", err)
 }
 
 func (c *checker) addPair(ctx context.Context, i, j int) error {
@@ -312,11 +312,11 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 			return err
 		}
 	}
-	return c.vet(ctx, gauge, sampler, measured[0])
+	return c.testForBias(ctx, gauge, sampler, measured[0])
 }
 
-// vet tests an estimator that is not built in for bias, and says what its measured error rests on.
-func (c *checker) vet(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, m Measurement) (err error) {
+// testForBias tests an estimator that is not built in for bias, and says what its measured error rests on.
+func (c *checker) testForBias(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, m Measurement) (err error) {
 	if c.BiasTest, err = gauge.testBias(ctx, sampler, m.tails); err != nil {
 		return err
 	}

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/remedy"
-	"github.com/graphrf/qgrf/internal/rows"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )

@@ -110,8 +110,8 @@ func mix(measured []Measurement, weights []float64) (sum Measurement) {
 		sum.AtLeast += weights[k] * m.AtLeast
 		sum.skewness = max(sum.skewness, m.skewness)
 		sum.Trials = m.Trials
-		if m.Doubt != "" {
-			sum.Doubt = m.Doubt
+		if m.Unmeasurable != "" {
+			sum.Unmeasurable = m.Unmeasurable
 		}
 	}
 	return sum

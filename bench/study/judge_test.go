@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -122,18 +122,18 @@ func TestFewCarriersAreDoubted(t *testing.T) {
 		copy(squares, slices.Repeat([]float64{1}, carriers))
 		skewness := stat.Skew(squares, nil)
 		m := summarise(squares, slices.Repeat([]float64{1}, 100), 34, tails{})
-		if (m.Doubt != "") != want {
-			t.Errorf("%d carriers have the skewness %.3g, and the doubt %q", carriers, skewness, m.Doubt)
+		if (m.Unmeasurable != "") != want {
+			t.Errorf("%d carriers have the skewness %.3g, and the doubt %q", carriers, skewness, m.Unmeasurable)
 		}
 	}
 }
 
 func TestDoubtSaysHowManyTrialsItTakes(t *testing.T) {
-	if doubt := (tails{skewness: 5.9}).doubt(400); doubt != "" {
-		t.Errorf("400 trials suffice, but %s", doubt)
+	if unmeasurable := (tails{skewness: 5.9}).unmeasurable(400); unmeasurable != "" {
+		t.Errorf("400 trials suffice, but %s", unmeasurable)
 	}
-	if doubt := (tails{skewness: 6.1}).doubt(400); !strings.Contains(doubt, "some 700 trials to see them: use more trials") {
-		t.Errorf("400 trials are too few, but the doubt is %q", doubt)
+	if unmeasurable := (tails{skewness: 6.1}).unmeasurable(400); !strings.Contains(unmeasurable, "some 700 trials to see them: use more trials") {
+		t.Errorf("400 trials are too few, but the doubt is %q", unmeasurable)
 	}
 }
 

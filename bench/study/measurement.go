@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/evidence"
 	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // falseAlarm is the most often that a correct sampler may be said to disagree.
@@ -22,8 +22,8 @@ const mostBets = 20000
 type Measurement struct {
 	Mean, StdErr float64 // StdErr is NaN after one trial
 	Trials       int
-	// Doubt, unless it is empty, says why Mean and StdErr cannot be trusted.
-	Doubt string
+	// Unmeasurable, unless it is empty, says why Mean and StdErr cannot be trusted.
+	Unmeasurable string
 	// AtLeast is below the true value in all but 1 run in 100,000, whatever the tails.
 	AtLeast float64
 
@@ -55,8 +55,8 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	if exact+sureErrors*stdErr+slack < m.AtLeast {
 		return new(false), ""
 	}
-	if m.Doubt != "" {
-		return nil, m.Doubt
+	if m.Unmeasurable != "" {
+		return nil, m.Unmeasurable
 	}
 	tooFew := fmt.Sprintf("%d trials are too few to test it; take %v", m.Trials, remedy.MoreTrials)
 	if m.Trials < 2 || m.skewness > testableSkew*root {
@@ -114,12 +114,12 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 		seen = stat.Skew(squares, nil)
 		m.skewness = max(seen, t.skewness, 2*deviation/(m.Mean*norm), 4/math.Sqrt(float64(nodes)))
 	}
-	m.Doubt = t.doubt(n)
+	m.Unmeasurable = t.unmeasurable(n)
 	skewError := math.Sqrt(6 / n) // of the skewness of normal samples
 	looksHeavy := !t.known && seen-3*skewError > seenSkew*math.Sqrt(n)
 	overflowed := math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)
-	if m.Doubt == "" && (looksHeavy || overflowed) {
-		m.Doubt = "a few trials carry most of the error, so its tails are too heavy for this run to measure"
+	if m.Unmeasurable == "" && (looksHeavy || overflowed) {
+		m.Unmeasurable = "a few trials carry most of the error, so its tails are too heavy for this run to measure"
 	}
 	return m
 }

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -52,7 +52,7 @@ type prober struct {
 
 // probeTails returns why the errors of a user's estimator cannot be measured, or nothing if its
 // steps give no reason. That is also so if it declines their kernels.
-func (g *Gauge) probeTails(ctx context.Context, e qgrf.Estimator) (doubt string, err error) {
+func (g *Gauge) probeTails(ctx context.Context, e qgrf.Estimator) (unmeasurable string, err error) {
 	p := &prober{problem: g.problem, estimator: e, steps: searchingSteps, known: map[int]stepMoment{}}
 	last := p.lastReached(ctx, 0)
 	if last > 0 && p.at(ctx, last).square >= rareSquare {

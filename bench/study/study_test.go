@@ -232,7 +232,7 @@ func TestProbesMeasureASeries(t *testing.T) {
 func TestAdviceOnTrialsCanBeTaken(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1e-9}, {1, 2, 1e9}, {2, 0, 1}})
 	gauge := tu.Must(study.NewGauge(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}))
-	_, reason, err := gauge.Doubt(t.Context(), qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}, 1000)
+	_, reason, err := gauge.Unmeasurable(t.Context(), qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}, 1000)
 	if err != nil || !strings.Contains(reason, "no run has enough trials") {
 		t.Errorf("got %q, %v", reason, err)
 	}

@@ -7,9 +7,9 @@ import (
 	"math"
 	"weak"
 
-	"github.com/graphrf/qgrf/internal/evidence"
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -23,7 +23,7 @@ type tails struct {
 	trend      string // why the steps of a user's estimator cast doubt on it
 }
 
-func (t tails) doubt(trials float64) string {
+func (t tails) unmeasurable(trials float64) string {
 	needed := evidence.Rounded(20*t.skewness*t.skewness, 1)
 	tooFew := t.skewness > doubtedSkew*math.Sqrt(max(trials, 100))
 	switch {
@@ -45,11 +45,11 @@ func (t tails) doubt(trials float64) string {
 	return ""
 }
 
-// Doubt reports whether an estimator's variance is known to be infinite. Unless the reason
+// Unmeasurable reports whether an estimator's variance is known to be infinite. Unless the reason
 // is empty, theory or the trend of its steps says that so many trials cannot measure its error.
-func (g *Gauge) Doubt(ctx context.Context, e qgrf.Estimator, trials int) (infinite bool, reason string, err error) {
+func (g *Gauge) Unmeasurable(ctx context.Context, e qgrf.Estimator, trials int) (infinite bool, reason string, err error) {
 	t, err := g.tailsOf(ctx, e)
-	return t.infinite, t.doubt(float64(trials)), err
+	return t.infinite, t.unmeasurable(float64(trials)), err
 }
 
 // tailsOfSampler is tailsOf, found once for each sampler.

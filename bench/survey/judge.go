@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -190,12 +190,12 @@ func addErrors(ctx context.Context, model *theory.Model, row *Row) error {
 	own, err := model.RelMSE(ctx, budget)
 	if err == nil {
 		row.setError(own)
-	} else if err := excuse(row, "the exact error", err); err != nil {
+	} else if err := noteUnavailable(row, "the exact error", err); err != nil {
 		return err
 	}
 	best, err := model.Ceiling(ctx, budget)
 	if err != nil {
-		return excuse(row, "the ceiling", err)
+		return noteUnavailable(row, "the ceiling", err)
 	}
 	row.setCeiling(best)
 	return nil
@@ -205,7 +205,7 @@ func addDefiniteness(ctx context.Context, model *theory.Model, row *Row) error {
 	row.NegativeSemidefinite = map[theory.Term]*bool{theory.E: nil, theory.F: nil, theory.J: nil}
 	terms, err := model.Terms(ctx)
 	if err != nil {
-		return excuse(row, "the definiteness of E, F and J", err)
+		return noteUnavailable(row, "the definiteness of E, F and J", err)
 	}
 	for _, term := range decidedTerms {
 		if row.NegativeSemidefinite[term], err = terms.NegativeSemidefinite(ctx, term, theory.MaxFactorised); err != nil {
@@ -220,8 +220,8 @@ func addDefiniteness(ctx context.Context, model *theory.Model, row *Row) error {
 
 var decidedTerms = []theory.Term{theory.E, theory.F, theory.J}
 
-// excuse turns an error that only means that a figure is missing into a reason.
-func excuse(row *Row, what string, err error) error {
+// noteUnavailable turns an error that only means that a figure is missing into a reason.
+func noteUnavailable(row *Row, what string, err error) error {
 	if !theory.Unavailable(err) && !errors.Is(err, theory.ErrNoTerms) {
 		return err
 	}

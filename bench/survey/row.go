@@ -1,7 +1,7 @@
 package survey
 
 import (
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
 

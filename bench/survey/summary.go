@@ -3,7 +3,7 @@ package survey
 import (
 	"math"
 
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
 

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/graphrf/qgrf/internal/sheet"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 )
 
 // column is one of the CSV. Its name is the key that JSON has.

@@ -17,7 +17,7 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
 )
 
 // source is a graph and how to read it.

@@ -2,7 +2,7 @@
 //
 // It only hands out shards. Each worker loads the whole graph, samples with the
 // same library, and writes through Beam's file systems. It is a module of its
-// own, so that users of the library never download Beam. See docs/scale.md.
+// own, so that users of the library never download Beam. See its README.md.
 package main
 
 import (

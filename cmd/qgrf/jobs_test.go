@@ -51,7 +51,7 @@ func TestJobs(t *testing.T) {
 		"similar karate --nodes two.txt --top 1":                 {0, "\n33,26,0.0033", ""},
 		"gp karate --attribute gt --holdout 0.5 -o s.csv":        {0, "accuracy", ""},
 		"gp karate --attribute gt --holdout 0.5 --report r.html": {0, "gt_probability", ""},
-		"gp karate --values class.csv":                           {0, `0,"'=a",`, "too few"},
+		"gp karate --values class.csv":                           {0, `0,"'=a",`, ""},
 		"gp karate --values same.csv":                            {1, "", "same value"},
 		"gp karate --values same.csv --amplitude 1 --noise 1":    {0, "5,1,", ""},
 		"gp karate --values twice.csv":                           {1, "", "line 3"},

@@ -14,8 +14,8 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/internal/mtx"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/mtx"
+	"github.com/graphrf/qgrf/internal/files/npz"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"

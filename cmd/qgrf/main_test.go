@@ -75,7 +75,7 @@ func TestExitStatus(t *testing.T) {
 		"check karate --sigma 1.4":                                     {0, "cannot tell", ""},
 		"check karate --sigma 10 --halt auto":                          {0, "Verdict: guaranteed", ""},
 		"diffuse karate --from 0 --time 20 --method direct --halt 0.5": {0, "node,value", "sampling error swamps the answer"},
-		"check karate --work 100 --sigma 3":                            {0, "iid+auto", ""},
+		"check karate --work 100 --sigma 3":                            {0, "its fair rival", ""},
 		"features karate --nonzeros 4 --sigma 10 -o s.npz":             {0, "136 non-zeros", ""},
 		"advise karate --sigma 3 --error 0.01 --nonzeros 8":            {0, "needs more entries than the 8", ""},
 		"features karate --work 9 --walks 2 -o s.npz":                  {2, "", "--walks does not apply"},

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
 )
 
 // checkOutputs refuses outputs that cannot be written, or would replace an input or each other.

@@ -104,7 +104,7 @@ func TestSciPy(t *testing.T) {
 // TestDocumentedRecipe runs the docs' ridge regression on two planted communities, and sets
 // its error beside that with NumPy's own dense kernel.
 func TestDocumentedRecipe(t *testing.T) {
-	python, page := needPython(t), string(tu.Must(os.ReadFile(tu.FromRoot("docs/applications.md"))))
+	python, page := needPython(t), string(tu.Must(os.ReadFile(tu.FromRoot("docs/commands.md"))))
 	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindStringSubmatch(page)[1]
 	setup := tu.Must(filepath.Abs("testdata/communities.py"))
 	t.Chdir(t.TempDir())

@@ -17,7 +17,7 @@ import (
 
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/bench/survey"
-	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
 )
 
 func (a *app) survey() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/npz"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 

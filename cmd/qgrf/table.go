@@ -12,9 +12,9 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/sheet"
 	"github.com/graphrf/qgrf/qgrf/apps"
 )
 

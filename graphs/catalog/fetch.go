@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/graphrf/qgrf/internal/atomicfile"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // DefaultBaseURL serves each Dataset.Upstream.

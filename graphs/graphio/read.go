@@ -25,9 +25,9 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
-	"github.com/graphrf/qgrf/internal/graph6"
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/graph6"
+	"github.com/graphrf/qgrf/internal/files/input"
+	"github.com/graphrf/qgrf/internal/files/npz"
 )
 
 // Options override guesses and the default policy. The zero value guesses all.

@@ -9,9 +9,9 @@ import (
 	"iter"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/graph6"
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/files/graph6"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // Item is one graph of a file that may have many.

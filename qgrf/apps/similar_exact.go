@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 )
 
 const (

@@ -6,13 +6,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/engines/thin"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/random"
 	"github.com/graphrf/qgrf/internal/remedy"
-	"github.com/graphrf/qgrf/internal/store"
-	"github.com/graphrf/qgrf/internal/thin"
 	"github.com/graphrf/qgrf/qgrf"
 )
 

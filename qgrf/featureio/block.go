@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/graphrf/qgrf/internal/atomicfile"
-	"github.com/graphrf/qgrf/internal/sheet"
+	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 	"github.com/graphrf/qgrf/qgrf"
 )
 

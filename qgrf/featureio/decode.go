@@ -11,10 +11,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/mtx"
-	"github.com/graphrf/qgrf/internal/npz"
-	"github.com/graphrf/qgrf/internal/sheet"
+	"github.com/graphrf/qgrf/internal/files/input"
+	"github.com/graphrf/qgrf/internal/files/mtx"
+	"github.com/graphrf/qgrf/internal/files/npz"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 	"github.com/graphrf/qgrf/qgrf"
 )
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/npz"
 )
 
 // headerName marks the comment, or names the array, that holds the Header.

@@ -18,7 +18,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 const (

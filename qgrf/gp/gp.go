@@ -9,7 +9,7 @@
 // solved by sparse products. Given an Estimator, the covariance is ΦΦᵀ from random features,
 // after Zhang et al., "Graph Random Features for Scalable Gaussian Processes"
 // (arXiv:2509.03691). That is a valid kernel however rough the features are, and their error
-// then acts as more noise. docs/applications.md compares the two.
+// then acts as more noise. docs/commands.md compares the two.
 package gp
 
 import (
@@ -22,8 +22,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/store"
-	"github.com/graphrf/qgrf/internal/voronoi"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/algebra/voronoi"
 	"github.com/graphrf/qgrf/qgrf"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // Score is how well some held-out nodes are predicted. What does not apply is nil.

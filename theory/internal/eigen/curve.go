@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/theory/internal/lengths"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -113,7 +113,7 @@ func (c *walkCurve) tabulate(count int) (sizes []float64) {
 	earlier := 0.0
 	for k, term := range terms {
 		a := k + 1
-		meanSquare *= gain * gain * c.Lengths.Boost(a)
+		meanSquare *= gain * gain * c.Lengths.InverseSurvival(a)
 		earlier *= gain
 		if term == 0 {
 			continue

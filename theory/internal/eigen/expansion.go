@@ -3,7 +3,7 @@ package eigen
 import (
 	"math"
 
-	"github.com/graphrf/qgrf/internal/spectral"
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 

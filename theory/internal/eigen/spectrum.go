@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/graphrf/qgrf/internal/spectral"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 

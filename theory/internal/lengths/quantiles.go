@@ -4,7 +4,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 )
 
 // These couplings give each walker a uniform u, and it takes step a if u is at

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/random"
 
 	"github.com/graphrf/qgrf/theory/internal/variance"
 	"github.com/graphrf/qgrf/theory/internal/walkers"

@@ -17,7 +17,7 @@ package repel
 import (
 	"fmt"
 
-	"github.com/graphrf/qgrf/internal/walkmat"
+	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/variance"

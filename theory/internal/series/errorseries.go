@@ -88,7 +88,7 @@ func (s *errorSeries) sumSelfWeights(ctx context.Context, depth int, lead float6
 		s.stepLoad(r, scratch, step)
 	}
 	q := s.Load.Symmetric()
-	boost := s.Boost(s.Walks.ExactHops + 2) // It is the same from here on.
+	boost := s.InverseSurvival(s.Walks.ExactHops + 2) // It is the same from here on.
 	const tolerance = 1e-15
 	residual := tolerance * floats.Norm(floats.MulTo(scratch, s.Load.R, r), 2)
 	y, err := q.SolveShifted(ctx, boost, scratch, tolerance, q.UsualSteps())

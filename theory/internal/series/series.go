@@ -22,7 +22,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 
 	"github.com/graphrf/qgrf/theory/internal/lengths"
 	"github.com/graphrf/qgrf/theory/internal/repel"
@@ -113,12 +113,12 @@ func (m *Moments) layers(target float64) (int, error) {
 		if s+2 > len(f) {
 			f = m.Spec.Series(2 * s)
 		}
-		size *= m.RhoSteps * m.Boost(s)
-		q := m.RhoSteps * m.Boost(max(s, m.Walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
+		size *= m.RhoSteps * m.InverseSurvival(s)
+		q := m.RhoSteps * m.InverseSurvival(max(s, m.Walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
 		if !m.Spec.Entire() {
 			q = max(q, m.Stability().RhoLoad())
 		}
-		ended := f[s+1] == 0 || m.Boost(s+1) == 0
+		ended := f[s+1] == 0 || m.InverseSurvival(s+1) == 0
 		tailIsSmall := s > m.Spec.Order() && q < 1 && f[s]*size*f[s]*q/(1-q) <= target
 		if s > m.Walks.ExactHops && (ended || tailIsSmall) {
 			return s, nil
@@ -141,7 +141,7 @@ func (m *Moments) givenLayers(limit int, target func(total float64) float64) (in
 	// After those the terms fall by a steady ratio.
 	ratio, beyond := 0.0, 0.0
 	if last < m.Spec.Degree() && tails[last] > 0 {
-		ratio = max(m.Stability().RhoLoad(), m.RhoSteps*m.Boost(last+1)) * math.Pow(f[last]/f[last-1], 2)
+		ratio = max(m.Stability().RhoLoad(), m.RhoSteps*m.InverseSurvival(last+1)) * math.Pow(f[last]/f[last-1], 2)
 		beyond = tails[last] * ratio / max(1-ratio, 1e-300)
 	}
 	most := target(tails[min(hops+1, last)])
@@ -180,7 +180,7 @@ func (m *Moments) stretch() (func(terms int) int, error) {
 
 // stepLoad turns rₛ₋₁ into rₛ, in place.
 func (m *Moments) stepLoad(r, scratch []float64, s int) {
-	boost := m.Boost(s)
+	boost := m.InverseSurvival(s)
 	for x, root := range m.Load.R {
 		scratch[x] = r[x] * root * root * boost
 	}

@@ -133,7 +133,7 @@ func (m *Moments) changeColumn(p, change, omega *mat.Dense, layers int) []float6
 		}
 		m.Load.S.MulVec(product, x)
 		for i, root := range m.Load.R {
-			x[i] = product[i] * root * root * m.Boost(s)
+			x[i] = product[i] * root * root * m.InverseSurvival(s)
 		}
 	}
 	w.Mul(omega, p)

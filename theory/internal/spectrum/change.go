@@ -38,7 +38,7 @@ func sumChange(m *walkers.Walkers, w *mat.Dense, values []float64) error {
 	}
 	growth := m.Dependence.Growth
 	if m.Dependence.Slow {
-		growth = m.Boost(2)
+		growth = m.InverseSurvival(2)
 	}
 	rows := min(terms(min(m.Rho*m.Rho*growth, 1-1e-15)), 2+math.Floor(160/math.Log(max(growth, 1))))
 	band := terms(m.Rho)
@@ -68,7 +68,7 @@ func sumChange(m *walkers.Walkers, w *mat.Dense, values []float64) error {
 	half.Mul(left.T(), right)
 	c := 0.0 // Rows can matter here only if they grow, and then their constant part does not.
 	if before := m.Dependence.Excess(last-1, last-1); growth > 1 && before != 0 {
-		c = min(max(m.Dependence.Excess(last, last)/before, 0), m.Boost(2))
+		c = min(max(m.Dependence.Excess(last, last)/before, 0), m.InverseSurvival(2))
 	}
 	w.Apply(func(k, l int, _ float64) float64 {
 		z := c * values[k] * values[l]

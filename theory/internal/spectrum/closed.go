@@ -29,8 +29,8 @@ func (s *Spectrum) closedForm(m *walkers.Walkers) (*closedForm, error) {
 		cols, vals := s.U.Row(x)
 		for k, y := range cols {
 			probability := chances.From(x, s.U.Start[x]+uint32(k))
-			q.Set(x, int(y), vals[k]*vals[k]/probability*m.Boost(1))
-			shifted.Set(x, int(y), -vals[k]*vals[k]/probability*m.Boost(2))
+			q.Set(x, int(y), vals[k]*vals[k]/probability*m.InverseSurvival(1))
+			shifted.Set(x, int(y), -vals[k]*vals[k]/probability*m.InverseSurvival(2))
 		}
 		shifted.Set(x, x, 1)
 	}

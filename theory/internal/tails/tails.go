@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/walkers"
@@ -119,12 +119,12 @@ func loadMoments(m *walkers.Walkers, growth []logMoments) (loads []logMoments, w
 	var load, peak logMoments
 	floats.AddConst(math.Inf(-1), peak[:])
 	f := kernel.NewSequence(m.Spec.Series)
-	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.Boost(s) > 0; s++ {
+	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.InverseSurvival(s) > 0; s++ {
 		factors := growthAt(m, growth, s)
 		weight := math.Log(math.Abs(f.At(s)))
 		quiet++
 		for k := range load {
-			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.Boost(s))
+			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.InverseSurvival(s))
 			if term := load[k] + float64(k+1)*weight; s > m.Walks.ExactHops {
 				peak[k] = max(peak[k], term)
 				if term > peak[k]-logSpent {

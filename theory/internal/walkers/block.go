@@ -1,7 +1,7 @@
 package walkers
 
 import (
-	"github.com/graphrf/qgrf/internal/linalg"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/memory"
 )
 

@@ -7,8 +7,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/kernel"
-	"github.com/graphrf/qgrf/internal/walkmat"
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/lengths"
 )
@@ -100,10 +100,10 @@ func (m *Walkers) Deterministic() bool {
 	return m.Graph.NumEdges() == 0 || m.Walks.ExactHops >= m.Spec.Degree()
 }
 
-// Boost is 1/Pr(a walker takes step s, given the one before).
-func (m *Walkers) Boost(s int) float64 {
+// InverseSurvival is 1/Pr(a walker takes step s, given the one before).
+func (m *Walkers) InverseSurvival(s int) float64 {
 	if s <= m.Walks.ExactHops {
 		return 1
 	}
-	return m.Lengths.Boost(s - m.Walks.ExactHops)
+	return m.Lengths.InverseSurvival(s - m.Walks.ExactHops)
 }

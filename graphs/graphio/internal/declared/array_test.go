@@ -11,7 +11,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/declared"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/readtest"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/npz"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // Limits for GML, GraphML and GEXF.

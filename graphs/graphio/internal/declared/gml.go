@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // gmlScanner reads Himsolt's Graph Modelling Language: a list of keys, each with

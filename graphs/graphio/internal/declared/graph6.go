@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/graph6"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/graph6"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // Graph6 reads a file that has one graph, in graph6 or sparse6.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/mtx"
-	"github.com/graphrf/qgrf/internal/npz"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/files/mtx"
+	"github.com/graphrf/qgrf/internal/files/npz"
 )
 
 // maxUnbacked is how many nodes a header may declare beyond four for each entry.

@@ -9,9 +9,9 @@ import (
 	"strconv"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/random"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/engines/random"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // IsMETIS reports whether the text is wholly a METIS graph, whose lists agree with each

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/npz"
+	"github.com/graphrf/qgrf/internal/files/npz"
 )
 
 var (

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // pajekReader reads a file of one network, in the format of Batagelj and Mrvar's Pajek.

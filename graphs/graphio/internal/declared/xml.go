@@ -8,7 +8,7 @@ import (
 	"io"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // xmlElement is an open element of GraphML or GEXF, with what has been learnt of it.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // Options is graphio.Options, which says what each field means.

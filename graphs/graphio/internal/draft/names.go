@@ -4,12 +4,12 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/graphrf/qgrf/internal/prefetch"
+	"github.com/graphrf/qgrf/internal/engines/prefetch"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/store"
 )
 
 // Namer numbers nodes in the order in which their names are first seen. Names

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // OBJ reads a Wavefront mesh. It names a node by the number of its first vertex, from 1.

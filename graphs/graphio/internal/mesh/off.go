@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // offKeyword may run into the counts, as it does in the ModelNet collection.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
-	"github.com/graphrf/qgrf/internal/input"
-	"github.com/graphrf/qgrf/internal/store"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // nodeColumns is where a table with a row for each of some nodes keeps what.

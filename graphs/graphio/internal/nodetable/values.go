@@ -14,8 +14,8 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/sheet"
 )
 
 type options = draft.Options

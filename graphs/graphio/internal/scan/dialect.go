@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 var delimiterNames = map[byte]string{'\t': "tab", ',': "comma", ';': "semicolon", '|': "pipe", Blanks: "space"}

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // Numbers reads the weights or the values in some columns. They share one decimal mark

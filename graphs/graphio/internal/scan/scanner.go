@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // Blanks is the delimiter that stands for any run of spaces and tabs.

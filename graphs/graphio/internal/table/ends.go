@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // edgeColumns is where an edge list keeps what.

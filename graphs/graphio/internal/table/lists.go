@@ -9,8 +9,8 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/store"
 )
 
 // neighbourLists is the reading with a node and then its neighbours on each row, as

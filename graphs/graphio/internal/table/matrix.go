@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
-	"github.com/graphrf/qgrf/internal/input"
+	"github.com/graphrf/qgrf/internal/files/input"
 )
 
 // matrix is the reading with a row and a column for each node.

@@ -12,7 +12,7 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/readtest"
-	"github.com/graphrf/qgrf/internal/sheet"
+	"github.com/graphrf/qgrf/internal/files/sheet"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
