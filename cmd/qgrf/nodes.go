@@ -40,6 +40,7 @@ func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
 	cmd.Flags().StringVar(&f.values, "values", "", help)
 	cmd.Flags().StringVar(&f.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default "+
 		"all that hold numbers)")
+	cmd.Flags().StringVar(&f.table.Extra, "values-extra", "", "`skip` passes over the rows of nodes that are not in the graph")
 	cmd.Flags().BoolVar(&f.table.ByRow, "values-by-row", false, "it has no column of nodes: row i is node i")
 	bindNodeTable(cmd, &f.table)
 }

@@ -23,8 +23,8 @@ type expectation struct {
 	Must         string
 	Nodes, Edges int
 	Weight       float64 `json:"total_weight"`
-	Note         string  // words that the note or the error must have
-	AllEdges     bool    `json:"all_edges"`
+	Says         string  // words that the note or the error must have
+	Label        string  // of a node that must exist
 }
 
 func (want expectation) fits(r *graphio.Result, err error) bool {
@@ -32,7 +32,8 @@ func (want expectation) fits(r *graphio.Result, err error) bool {
 		return false
 	}
 	g := r.Graph
-	return g.NumNodes() == want.Nodes && g.NumEdges() == want.Edges && math.Abs(g.TotalWeight()-want.Weight) < 1e-9
+	_, hasLabel := g.Index(want.Label)
+	return (hasLabel || want.Label == "") && g.NumNodes() == want.Nodes && g.NumEdges() == want.Edges && math.Abs(g.TotalWeight()-want.Weight) < 1e-9
 }
 
 // refusals has the cause for each file that no flag can mend.
@@ -42,7 +43,13 @@ var refusals = map[string]string{
 	"sheet.xlsx":                         "workbook, which cannot be read; save the sheet as CSV",
 	"points_xyz.csv":                     "measurements, such as coordinates",
 	"dict_protocol0.pkl":                 "pickle, which cannot be read; load it in Python",
-	"matrix_one_blank_label_weights.csv": "the row has no label",
+	"matrix_one_blank_label_weights.csv": "has no column",
+	"two_lists.csv":                      "holds lists of nodes",
+	"one_row_quoted.csv":                 "the whole row is in quotes",
+	"matrix_header_only.csv":             "has one row",
+	"python_literal.txt":                 "has one row",
+	"distance_as_weight.csv":             "--weight 1/3",
+	"nx_dict_line_break.edgelist":        "attributes are never closed",
 }
 
 // TestCases holds each file to its counts. One that is not read so must be refused by name, or be read so with a flag that is offered.
@@ -66,11 +73,11 @@ func TestCases(t *testing.T) {
 			if cause, listed := refusals[name]; listed {
 				mended = strings.Contains(said, cause)
 			}
-			if !strings.Contains(want.Must, outcome) || !strings.Contains(said, want.Note) || !mended && !want.fits(r, err) {
+			if !strings.Contains(want.Must, outcome) || !strings.Contains(said, want.Says) || !mended && !want.fits(r, err) {
 				t.Errorf("want %+v, and the reader says %q", want, said)
 			}
-			if want.AllEdges && err == nil && r.Graph.NumEdges() != want.Edges {
-				t.Errorf("only %d edges are left", r.Graph.NumEdges())
+			if offers := readtest.Offered(said, graphio.Options{}); len(offers) > 2 {
+				t.Errorf("there are %d remedies: %s", len(offers), said)
 			}
 		})
 	}

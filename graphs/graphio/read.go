@@ -23,7 +23,6 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio/internal/declared"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/mesh"
-	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
 	"github.com/graphrf/qgrf/internal/files/graph6"
 	"github.com/graphrf/qgrf/internal/files/input"
@@ -42,7 +41,7 @@ type Options struct {
 	Comment   string // the characters that start a comment line, or "none"
 	SkipLines int    // lines to pass over before the table
 	// Columns, each by name or by number from 1. Weight also names an attribute
-	// in GML, GraphML and GEXF, and "none" ignores all weights.
+	// in GML, GraphML and GEXF, "1/" in front takes the inverse, and "none" ignores all weights.
 	Source, Target, Weight string
 
 	NodeName         string // the attribute that labels nodes, rather than id
@@ -56,6 +55,8 @@ type Options struct {
 	ByRow bool
 	// SortNodes orders the nodes by their labels, as [graphs.Graph.Sorted] does.
 	SortNodes bool
+	// Extra is "skip" to pass over the values of nodes that are not in the graph.
+	Extra string
 }
 
 // Result is a graph, and how it was read.
@@ -84,12 +85,13 @@ func (o Options) Validate() error {
 		{"format", o.Format, formats},
 		{"header", o.Header, []string{"yes", "no"}},
 		{"decimal", o.Decimal, []string{"point", "comma"}},
+		{"extra", o.Extra, []string{"skip"}},
 	} {
 		if option.value != "" && !slices.Contains(option.allowed, option.value) {
 			return fmt.Errorf("%s is %q, and must be one of %s", option.name, option.value, strings.Join(option.allowed, ", "))
 		}
 	}
-	if _, ok := scan.ParseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
+	if _, ok := table.ParseDelimiter(o.Delimiter); !ok && o.Delimiter != "" {
 		return fmt.Errorf("the delimiter is %q, and must be one ASCII character, tab or space", o.Delimiter)
 	}
 	if o.TwoMode && o.Format != "" && o.Format != "adjacency" {
@@ -188,6 +190,9 @@ func read(src io.Reader, name string, opts Options) (*Result, error) {
 	if err := parse(d, data); err != nil {
 		return nil, err
 	}
+	if d.ZeroDistances > 0 {
+		return nil, fmt.Errorf("edges with a distance of 0, which has no inverse: %d", d.ZeroDistances)
+	}
 	g, notes, err := d.Edges.Build(d.Nodes, d.Labels)
 	return &Result{
 		Graph: (*graphs.Graph)(g), Format: d.Format, Reading: d.Reading,
@@ -238,7 +243,6 @@ func parse(d *draft.Draft, data []byte) (err error) {
 		d.Format = cmp.Or(byContent, byName)
 	}
 	if reader, ok := textReaders[d.Format]; ok {
-		d.NoteIfDistance(d.Options.Weight)
 		return reader(d, data)
 	}
 	return parseTable(d, data)

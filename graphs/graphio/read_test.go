@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/graphrf/qgrf/graphs/graphio"
@@ -32,10 +31,8 @@ var files = readtest.Files{
 			zipped("1 2\n2 3\n"),
 		},
 		"é-€": {
-			"é €\né \x80\n",
-			tu.Must(charmap.Windows1252.NewEncoder().String("é €\n")),
 			tu.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("é\t€\r\n")),
-			tu.Must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String("é\t€\r\n")),
+			tu.Must(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String("é\t€\r\n")),
 		},
 	},
 	Refused: map[string]string{
@@ -43,9 +40,10 @@ var files = readtest.Files{
 		"# 0\n1 2\n2 3\n":            "this is an LGL file",
 		"":                           "the file is empty",
 		" \n\n":                      "the file is empty",
-		"1 2\n2 3\n\x00\x00":         "line 3: there is a NUL",
-		"é b\nc \xc3":                "line 2: the file is truncated",
-		"\xff\xfe1\x00 \x002":        "line 1: the text is truncated",
+		"1 2\n2 3\n\x00\x00":         "line 3: the text is not valid",
+		"a b\n\xe9 \x80\n":           "line 2: the text is not valid Unicode, or is truncated or binary; name its encoding, as in --encoding windows-1252",
+		"é b\nc \xc3":                "line 2: the text is not valid",
+		"\xff\xfe1\x00 \x002":        "line 1: the text is not valid",
 		zipped("1 2\n2 3\n")[:20]:    "the gzip data is truncated",
 		"digraph G {\n a -> b\n}":    "this is Graphviz",
 		`{"nodes": [], "links": []}`: "this is JSON",

@@ -61,7 +61,8 @@ func graphLines(src io.Reader, name string, opts Options) (lines *bufio.Scanner,
 	named := opts.Format == graph6.Dense || opts.Format == graph6.Sparse
 	guessed := opts.Format == "" && graph6.Is(extensionOf(name), start)
 	isStream := named || guessed
-	if len(start) == 0 || opts.Validate() != nil || !isStream {
+	isEmptyPipe := len(start) == 0 && extensionOf(name) == "" // as from a geng that finds no graphs
+	if opts.Validate() != nil || !isStream && !isEmptyPipe {
 		return nil, buffered
 	}
 	text := io.Reader(buffered)

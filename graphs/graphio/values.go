@@ -9,7 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/graphs/graphio/internal/nodetable"
+	"github.com/graphrf/qgrf/graphs/graphio/internal/table"
 )
 
 // Values is a table of numbers, or of classes, at the nodes of a graph.
@@ -32,7 +32,7 @@ type Values struct {
 // in g is an error, unless g is the largest component of a graph that had it, or
 // opts.LargestComponent says that g is a part of some other graph.
 func ReadValues(src io.Reader, name string, g *graphs.Graph, opts Options) (*Values, error) {
-	return readValues(src, name, g, opts, nodetable.Numbers)
+	return readValues(src, name, g, opts, table.Numbers)
 }
 
 // ReadLabelled is ReadValues for a table that may have one column of classes in place
@@ -40,16 +40,16 @@ func ReadValues(src io.Reader, name string, g *graphs.Graph, opts Options) (*Val
 // classes is set.
 func ReadLabelled(src io.Reader, name string, g *graphs.Graph, opts Options, classes bool) (*Values, error) {
 	if classes {
-		return readValues(src, name, g, opts, nodetable.Classes)
+		return readValues(src, name, g, opts, table.Classes)
 	}
-	return readValues(src, name, g, opts, nodetable.Either)
+	return readValues(src, name, g, opts, table.Either)
 }
 
-func readValues(src io.Reader, name string, g *graphs.Graph, opts Options, wanted nodetable.Wanted) (*Values, error) {
-	var v nodetable.Values
+func readValues(src io.Reader, name string, g *graphs.Graph, opts Options, wanted table.Wanted) (*Values, error) {
+	var v table.Values
 	d, data, err := loadText(src, name, g, opts)
 	if err == nil {
-		v, err = nodetable.ReadValues(d, data, g, wanted)
+		v, err = table.ReadValues(d, data, g, wanted)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -70,7 +70,7 @@ func ReadNodes(src io.Reader, name string, g *graphs.Graph, opts Options) (*Node
 	var nodes []int
 	d, data, err := loadText(src, name, g, opts)
 	if err == nil {
-		nodes, err = nodetable.ReadNodes(d, data, g)
+		nodes, err = table.ReadNodes(d, data, g)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -103,7 +103,7 @@ func (r *Result) Attribute(name string, classes bool) (*Values, error) {
 	numbers := make([]float64, len(cells))
 	v := &Values{Names: []string{name}, Classes: make([]string, len(cells)), Known: make([]bool, len(cells))}
 	for i, cell := range cells {
-		if nodetable.IsUnknown(cell) {
+		if table.IsUnknown(cell) {
 			continue
 		}
 		number, err := draft.Point.Finite([]byte(cell), "value")

@@ -22,7 +22,7 @@ func BindGraph(s Set, o *graphio.Options) {
 	BindTable(s, "", o)
 	s.StringVar(&o.Source, "source", "", "the `COLUMN` of sources, by name or number")
 	s.StringVar(&o.Target, "target", "", "the `COLUMN` of targets")
-	s.StringVar(&o.Weight, "weight", "", "the `COLUMN` or attribute of weights, or none")
+	s.StringVar(&o.Weight, "weight", "", "the `COLUMN` or attribute of weights, 1/COLUMN for distances, or none")
 	s.StringVar(&o.NodeName, "node-name", "", "name the nodes of GML, GraphML, GEXF or Pajek by this `ATTRIBUTE`, not by id")
 	s.BoolVar(&o.TwoMode, "two-mode", false, "read a table as a matrix whose rows and columns are different nodes")
 	s.BoolVar(&o.Sum, "sum", false, "add the weights of a repeated edge, rather than keep the largest")

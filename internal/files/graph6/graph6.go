@@ -44,6 +44,8 @@ func Is(extension string, start []byte) bool {
 	switch {
 	case slices.Contains([]string{"g6", "s6", Dense, Sparse}, extension):
 		return true
+	case bytes.HasPrefix(start, []byte(">>digraph6<<")), isOtherKind(start):
+		return true
 	case bytes.HasPrefix(start, []byte(">>graph6<<")), bytes.HasPrefix(start, []byte(">>sparse6<<")):
 		return true
 	case len(start) == Window && !bytes.ContainsRune(start, '\n'):
@@ -58,6 +60,18 @@ func Is(extension string, start []byte) bool {
 		}
 	}
 	return lead > 0
+}
+
+// isOtherKind reports whether a text is digraph6 or incremental sparse6, so that it can be refused by name.
+func isOtherKind(start []byte) bool {
+	marked := false
+	for line := range bytes.FieldsSeq(start) {
+		marked = marked || line[0] == '&' || line[0] == ';'
+		if len(line) < 2 || checkChars(bytes.TrimLeft(line, "&;:")) != nil {
+			return false
+		}
+	}
+	return marked && !bytes.ContainsAny(start, " \t")
 }
 
 // Valid reports whether a trimmed line has the form of a graph.
@@ -121,7 +135,7 @@ var errShort = errors.New("the line ends before its number of nodes does")
 // split returns the number of nodes of a trimmed line, and the characters after it.
 func split(text []byte) (nodes int, body []byte, err error) {
 	switch {
-	case bytes.HasPrefix(text, []byte("&")):
+	case bytes.HasPrefix(text, []byte("&")), bytes.HasPrefix(text, []byte(">>digraph6<<")):
 		return 0, nil, errors.New("this is digraph6, and graphs must be undirected; nauty's underlyingg converts it")
 	case bytes.HasPrefix(text, []byte(";")):
 		return 0, nil, errors.New("this is incremental sparse6; nauty's copyg -s converts it")

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
 )
@@ -21,6 +22,7 @@ type Options struct {
 	Source, Target, Weight, NodeName    string
 	Sum, Unweighted, LargestComponent   bool
 	TwoMode, ByRow, SortNodes           bool
+	Extra                               string
 }
 
 // Draft is a graph that is being read, with what has been learnt about its file.
@@ -32,6 +34,9 @@ type Draft struct {
 	Nodes  int
 	Labels store.Labels
 
+	inverse       bool // the file has distances, whose inverses are the weights
+	ZeroDistances int
+
 	// These become the fields of graphio.Result that have the same names.
 	Format, Reading string
 	Guesses, Notes  []string
@@ -41,7 +46,9 @@ type Draft struct {
 
 // New returns an empty draft.
 func New(o Options, extension string) *Draft {
-	return &Draft{Options: o, Extension: extension, Format: o.Format, Edges: store.Builder{Sum: o.Sum}}
+	d := &Draft{Options: o, Extension: extension, Format: o.Format, Edges: store.Builder{Sum: o.Sum}}
+	d.Options.Weight, d.inverse = strings.CutPrefix(o.Weight, "1/")
+	return d
 }
 
 // Guess records something that was inferred about the file's layout.
@@ -68,6 +75,10 @@ func (d *Draft) Weighs() bool { return !d.Options.Unweighted && d.Options.Weight
 func (d *Draft) Add(i, j int32, w float64) {
 	if w != 0 && !d.Weighs() {
 		w = 1
+	} else if d.inverse && math.IsInf(1/w, 0) && i != j {
+		d.ZeroDistances++
+	} else if d.inverse && i != j {
+		w = 1 / w
 	}
 	d.Edges.Add(i, j, w)
 }
@@ -152,12 +163,5 @@ func Foreign(what, remedy string) error {
 	return fmt.Errorf("this is %s, which cannot be read; %s", what, cmp.Or(remedy, resave))
 }
 
-var distanceName = Lazy(`distance|length|^dist|cost|^(km|miles|duration)$`)
-
-// NoteIfDistance warns of a weight whose name says that more is further.
-func (d *Draft) NoteIfDistance(name string) {
-	if distanceName.Names(name) && d.Weighs() {
-		d.Note("the weight is %.40q, but a larger weight means nearer; if it is a distance or a cost, "+
-			"give its inverse instead, or use --weight none", name)
-	}
-}
+// DistanceName matches the names of numbers for which more is further.
+var DistanceName = Lazy(`distance|length|^dist|cost|^(km|miles|duration)$`)

@@ -44,7 +44,7 @@ func Said(r *graphio.Result, err error) string {
 }
 
 // flagOffer matches a run of flags, each with its value unless it is a switch.
-var flagOffer = regexp.MustCompile(`[ ]((?:--(?:two-mode|values-by-row) ?|--[\w-]+ (?:'[^' ]+'|"\w+"|[\w-]+) ?)+)`)
+var flagOffer = regexp.MustCompile(`[ ]((?:--(?:two-mode|values-by-row) ?|--[\w-]+ (?:'[^' ]+'|"\w+"|[\w/-]+) ?)+)`)
 
 // Offered returns the options that result from each remedy in a message.
 func Offered(message string, base graphio.Options) (all []graphio.Options) {
@@ -55,6 +55,7 @@ func Offered(message string, base graphio.Options) (all []graphio.Options) {
 		qgrfflag.BindTable(flags, "values-", &o)
 		flags.StringVar(&o.Source, "values-node", "", "")
 		flags.StringVar(&o.Weight, "values-columns", "", "")
+		flags.StringVar(&o.Extra, "values-extra", "", "")
 		flags.BoolVar(&o.ByRow, "values-by-row", false, "")
 		if flags.Parse(strings.Fields(strings.NewReplacer("'", "", `"`, "").Replace(m[1]))) == nil {
 			all = append(all, o)

@@ -3,11 +3,9 @@ package table
 import (
 	"bytes"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/graphs/graphio/internal/scan"
 )
 
 // eachEntry visits the keys and values of a Python dict, as NetworkX writes an edge's
@@ -69,20 +67,16 @@ func (e *edgePass) dictWeight(dict []byte) (float64, error) {
 // describeDict says which attribute gave the weights. If none did, it names those that could.
 func (e *edgePass) describeDict() string {
 	if e.hasDictKey {
-		e.NoteIfDistance(e.dictKey())
-		return "the attribute " + scan.Quote(e.dictKey()) + " in " + e.Name(e.weight)
+		return "the attribute " + quote(e.dictKey()) + " in " + e.header.name(e.weight)
 	}
-	var others []scan.Remedy
-	for _, dict := range e.column(e.weight) {
-		_ = eachEntry([]byte(dict.Text), func(key string, value []byte) { // Every row has been read.
-			other := scan.Try(options{Weight: key}, "takes that one")
-			if draft.IsNumber(string(value)) && len(others) < scan.Glance && !slices.Contains(others, other) {
-				others = append(others, other)
-			}
-		})
-	}
-	if others != nil || e.dictKey() != "weight" {
-		e.Doubt("no edge has the attribute "+scan.Quote(e.dictKey())+", so every weight is 1", others...)
+	other := ""
+	_ = eachEntry([]byte(e.body[0].at(e.weight)), func(key string, value []byte) { // Every row has been read.
+		if draft.IsNumber(string(value)) {
+			other = "; --weight " + key + " takes that one"
+		}
+	})
+	if other != "" || e.dictKey() != "weight" {
+		e.Note("no edge has the attribute %s, so every weight is 1%s", quote(e.dictKey()), other)
 	}
 	return "none"
 }

@@ -23,7 +23,6 @@ func TestOptions(t *testing.T) {
 		{"1,0\n2,3\n0,4\n", "R1-L1 R1-L2:2 R2-L2:3 R2-L3:4", graphio.Options{TwoMode: true}},
 		{",a,b\na,1,0\nc,2,3\n", "Ra-La Ra-Lc:2 Rb-Lc:3", graphio.Options{TwoMode: true}},
 		{",p,q,Total\na,1,0,1\nb,2,3,5\nc,0,4,4\nTotal,3,7,10\n", "p-a p-b:2 q-b:3 q-c:4", graphio.Options{TwoMode: true}},
-		{",b,c\na,1,2\nb,0,3\nd,4,0\n", "b-c:3 b-a b-d:4 c-a:2", graphio.Options{Format: "adjacency"}},
 		{"9,5,6\n5,0,2\n6,2,0\n", "5-6:2", graphio.Options{Format: "adjacency", Header: "yes"}},
 		{"x,y\na,b\n", "a-b", graphio.Options{Header: "yes"}},
 		{"from,to\na,b\n", "from-to a-b", graphio.Options{Header: "no"}},
@@ -49,40 +48,61 @@ func TestOptions(t *testing.T) {
 	}
 }
 
-func TestDoubtsAreNoted(t *testing.T) {
+// TestGuards has a table for each, with words of its refusal and the graph that its first remedy gives.
+func TestGuards(t *testing.T) {
+	for _, c := range []struct{ text, says, graph string }{
+		{"a binds b\nb binds c\n", "the ends could be column 1 and column 3", "a-b b-c"},
+		{"size,actor,film\n3,Ann,Up\n4,Bob,Her\n", "the ends could be", "Ann-Up Bob-Her"},
+		{"person,friend\na,b\nb,c\nc,a\n", "could be a header", "a-b a-c b-c"},
+		{"3 3\n1 2\n2 3\n3 1\n", "could count the nodes", "1-2 1-3 2-3"},
+		{"from,to,calls,texts\na,b,2,3\n", "the weight could be", "a-b:3"},
+		{"0,4,5,2\n1,5,6,3\n", "could be an index", "4-5:2 5-6:3"},
+		{"a b 0\nb c 0\nc d 1\nd e 1\ne f 2\n", "is often 0", "a-b b-c c-d d-e e-f"},
+		{"a b 1700000000\nb c 1700000001\n", "looks like a time", "a-b b-c"},
+		{"from,to,km\na,b,4\nb,c,0.5\n", "is a distance", "a-b:0.25 b-c:2"},
+		{"node,speed\n1,60\n2,50\n", "node values", "1-60 2-50"},
+		{"row,node\n0,a\n1,b\n", "node values", "0-a 1-b"},
+		{"who,p,q\nann,1,2\nbob,0,3\ncy,4,0\n", "node values", "p-ann p-cy:4 q-ann:2 q-bob:3"},
+		{"x = [1,2]\n", "has one row", "x = [1-2]"},
+		{"0 1 3\n1 0 2\n2 1 3\n3 0 2\n", "lists of neighbours", "0-1 0-3 1-2 2-3"},
+		{"0 1 2\n0 0 3\n1 0 0\n", "a matrix or an edge list", "0-1 0-2:2 1-2:3"},
+	} {
+		said := readtest.Said(readtest.Read(c.text, graphio.Options{}))
+		offers := readtest.Offered(said, graphio.Options{})
+		if !strings.Contains(said, c.says) || len(offers) == 0 || len(offers) > 2 {
+			t.Errorf("%q gives %q, want %q", c.text, said, c.says)
+		} else if r, err := readtest.Read(c.text, offers[0]); err != nil || readtest.Describe(r.Graph) != c.graph {
+			t.Errorf("%q is not %s after the first remedy of %q: %v", c.text, c.graph, said, err)
+		}
+	}
+	tu.WantError(t, tu.Second(readtest.Read("source,target\na,\nb,\n", graphio.Options{})), "every target is empty")
+	tu.WantError(t, tu.Second(readtest.Read("a b 0\n", graphio.Options{Weight: "1/3"})), "a distance of 0")
+	for text, kind := range map[string]string{"&C]|w\n": "digraph6", ":Fa@x^\n;Fa\n": "graphs"} {
+		tu.WantError(t, tu.Second(readtest.Read(text, graphio.Options{})), kind)
+	}
+}
+
+func TestChangesAreNoted(t *testing.T) {
 	for text, want := range map[string]string{
-		"source,target,cost\n1,2,5\n":                      "--weight 3",
-		"0,4,5\n1,5,6\n2,6,7\n3,7,4\n":                     "--source 2",
-		"person,friend\na,b\nb,c\nc,a\n":                   "--header yes",
-		"5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n":                   "--skip-lines 1",
 		"O’Brien,a\na,o'brien\n":                           "case or typography",
-		"1 2\n2 3\n3 x\n":                                  "most are numbers",
-		"#DIV/0!,2\n2,3\n":                                 "--comment none",
-		"from,to,weight\n1,2,\n":                           "starts empty",
-		"0 1 0\n1 0 1\n0 1 0\n":                            "--format edges",
 		"a,b,true\nb,c,false\nc,d,true\nd,a,true\n":        "--weight 3 keeps only",
-		"a b c\nd e f\ng h i\nj k l\n":                     "--source 1 --target 3 takes it for an end",
 		"US,NA\nNA,EU\n":                                   `"NA" is read as a node`,
-		"1.5 2.5\n2.5 3.5\n3.5 1.5\n":                      "may be measurements: 3",
-		"a b 1700000000\nb c 1700000000000\n":              "--weight 3",
-		",a,Total\na,0,1\nTotal,1,0\n":                     `"Total" is read as a node`,
-		"from,to\na,b\n#x,c\n":                             "--comment '#' skips them",
 		"Title\n1 2\n":                                     `"Title"`,
 		"1 2\n#2 3\n3 4\n":                                 "--comment none",
 		"% asym unweighted\n1 2\n2 1\n2 3\n":               "directed edges made symmetric: 1",
-		"caf\xe9 b\n":                                      "Windows-1252",
-		"a b 2\nb c\nc d 2\n":                              "given weight 1: 1",
 		"Source,Target,Type\n1,2,Directed\n2,3,Directed\n": "directed edges made symmetric: 2",
 	} {
-		if notes := tu.Must(readtest.Read(text, graphio.Options{})).Notes; !slices.ContainsFunc(notes, func(n string) bool { return strings.Contains(n, want) }) {
-			t.Errorf("%q has the notes %q, want %q", text, notes, want)
+		if said := readtest.Said(readtest.Read(text, graphio.Options{})); !strings.Contains(said, want) {
+			t.Errorf("%q has the notes %q, want %q", text, said, want)
 		}
 	}
 }
 
 func TestGroupsAboveAHeader(t *testing.T) {
 	const text = "Details,,,Values\nid,gene_a,gene_b,weight\n1,ash,elm,0.5\n2,elm,fir,2\n3,fir,ash,1\n"
-	tu.WantError(t, tu.Second(readtest.Read(text, graphio.Options{})), "--skip-lines 1")
+	if got := readtest.Describe(tu.Must(readtest.Read(text, graphio.Options{})).Graph); got != "ash-elm:0.5 ash-fir elm-fir:2" {
+		t.Errorf("it is read as %s", got)
+	}
 }
 
 // TestNodesKeepTheirOrder mixes the roads that small ids, large ids and text take.
@@ -114,7 +134,7 @@ func TestReadingIsOneLine(t *testing.T) {
 		"1 2\n2 3\n3 4\n4 5\n":               "an edge list from column 1 to column 2; weight: none; no header",
 		"\nTo,From,note,weight\n1,2,new,3\n": `an edge list from column 2 ("From") to column 1 ("To"); weight: column 4 ("weight"); header on line 2; ignored: column 3 ("note")`,
 		"p q\n1 2\n2 3\n3 1\n4 1\n":          `an edge list from column 1 ("p") to column 2 ("q"); weight: none; header on line 1`,
-		",a,b\na,0,1\nb,0,0\n":               "an adjacency matrix; labels in column 1; header on line 1",
+		",a,b\na,0,1\nb,0,0\n":               "an adjacency matrix; header on line 1",
 	} {
 		if r := tu.Must(readtest.Read(text, graphio.Options{})); r.Reading != want || strings.Contains(strings.Join(r.Notes, ""), "--") {
 			t.Errorf("%q is read as %q, with the notes %q", text, r.Reading, r.Notes)
@@ -153,7 +173,7 @@ func TestLargeMatrices(t *testing.T) {
 	}
 }
 
-// TestLongTables reach past the sample, and past the part on which a note's flag is tried.
+// TestLongTables reach past the sample.
 func TestLongTables(t *testing.T) {
 	var twoMode, edges strings.Builder
 	twoMode.WriteString(",p,q\n")
@@ -167,18 +187,11 @@ func TestLongTables(t *testing.T) {
 	if g := tu.Must(readtest.Read(twoMode.String()+"Total,1000,0\n", graphio.Options{})).Graph; g.TotalWeight() != 1000 {
 		t.Errorf("with its totals, the weight is %v", g.TotalWeight())
 	}
-	if notes := tu.Must(readtest.Read(edges.String(), graphio.Options{})).Notes; !strings.Contains(notes[0], "--weight 3") {
-		t.Errorf("the notes are %q", notes)
-	}
-	tu.WantError(t, tu.Second(readtest.Read("1,2,3\n", graphio.Options{Format: "adjacency"})), "not square")
+	tu.WantError(t, tu.Second(readtest.Read(edges.String(), graphio.Options{})), "--weight 1/3")
+	tu.WantError(t, tu.Second(readtest.Read("1,2,3\n", graphio.Options{Format: "adjacency"})), "no square")
 }
 
 func TestCountsInMessages(t *testing.T) {
 	cut := "# Nodes: 9 Edges: 7\n# FromNodeId ToNodeId\n1 2\n2 3\n"
 	tu.WantError(t, tu.Second(readtest.Read(cut, graphio.Options{})), "declare 7 edges and it has 2", "--skip-lines 2 reads it")
-
-	said := readtest.Said(readtest.Read(",a,b\na,0,1\nb,1,0\nc,1,1\n", graphio.Options{Format: "adjacency"}))
-	if !strings.Contains(said, `no column, such as "c": 1`) {
-		t.Error(said)
-	}
 }

@@ -73,7 +73,7 @@ func (s sketch) matrix() (string, []string) {
 	if diagonal == "" {
 		diagonal = gap
 	}
-	attribute := labels == "both" && (s.Delimiter != " " || gap != "") && s.Toss("attribute")
+	attribute := labels == "both" && !readtest.IsDigit(s.Names[0]) && (s.Delimiter != " " || gap != "") && s.Toss("attribute")
 	n := len(s.W)
 	var rows [][]string
 	for i := range n + 1 {
@@ -222,34 +222,35 @@ func (s sketch) is(g *graphs.Graph, names []string) bool {
 	return g.NumNodes() == len(names) && edges == floats.Count(func(w float64) bool { return w != 0 }, slices.Concat(s.W...))
 }
 
-// TestGraphCrossProduct asks for the graph, or for a refusal whose remedy gives it. A table of
-// nothing but numbers, or of at most four columns, can be two things at once. Only there is a
-// note with that remedy enough.
-func TestGraphCrossProduct(t *testing.T) {
+// TestOrdinaryEdgeListsNeedNoFlag has every dialect, with and without a header, an index and weights.
+func TestOrdinaryEdgeListsNeedNoFlag(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := sketch{readtest.DrawSketch(t)}
-		layout := s.Pick("layout", "matrix", "matrix", "matrix", "edges", "lists", "two-mode")
-		write := map[string]func() (string, []string){"matrix": s.matrix, "edges": s.edgeList, "lists": s.lists, "two-mode": s.twoMode}[layout]
-		text, names := write()
+		text, names := s.edgeList()
+		if r, err := readtest.Read(text, graphio.Options{}); err != nil || !s.is(r.Graph, names) {
+			t.Fatalf("\n%sis not read, and the reader says:\n%s", text, readtest.Said(r, err))
+		}
+	})
+}
+
+// TestAwkwardLayoutsAreRightOrRefused asks for the graph, or for a refusal with a remedy that gives it.
+func TestAwkwardLayoutsAreRightOrRefused(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := sketch{readtest.DrawSketch(t)}
+		if len(s.Names) < 5 {
+			t.Skip("a table this small can be the very same text in two shapes")
+		}
+		layout := s.Pick("layout", "matrix", "matrix", "matrix", "lists", "two-mode")
+		text, names := map[string]func() (string, []string){"matrix": s.matrix, "lists": s.lists, "two-mode": s.twoMode}[layout]()
 		right := func(o graphio.Options) bool {
 			r, err := readtest.Read(text, o)
 			return err == nil && s.is(r.Graph, names)
 		}
 		r, err := readtest.Read(text, graphio.Options{})
-		if err == nil && s.is(r.Graph, names) {
-			return
-		}
-		said := fmt.Sprint(err)
-		if err == nil {
-			said = strings.Join(r.Notes, "\n")
-			lines := strings.Split(strings.TrimSpace(text), "\n")
-			isWide := func(line string) bool { return strings.Count(line, s.Delimiter) >= 4 }
-			if !readtest.IsDigit(s.Names[0]) && !readtest.IsDigit(names[0]) && slices.ContainsFunc(lines, isWide) {
-				t.Fatalf("\n%sis read as %s: %s\n%s", text, r.Reading, readtest.Describe(r.Graph), said)
-			}
-		}
-		if !slices.ContainsFunc(readtest.Offered(said, graphio.Options{}), right) {
-			t.Fatalf("\n%sis not read, and the reader says:\n%s", text, said)
+		if err == nil && !s.is(r.Graph, names) {
+			t.Fatalf("\n%sis read as %s: %s", text, r.Reading, readtest.Describe(r.Graph))
+		} else if err != nil && !slices.ContainsFunc(readtest.Offered(err.Error(), graphio.Options{}), right) {
+			t.Fatalf("\n%sis not read, and the reader says:\n%v", text, err)
 		}
 	})
 }

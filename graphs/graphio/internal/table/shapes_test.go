@@ -112,7 +112,8 @@ var shapes = map[string]struct {
 	}},
 	"default header": {true, func(s outline) string {
 		s.delimiter = ","
-		return "0,1,2\n" + s.table(s.edges(func(i, j int) []string { return []string{s.name(i), s.name(j), fmt.Sprint(s.w[i][j])} }))
+		// Above numbered nodes it would be an edge like any other.
+		return "0,1,2\n" + s.table(s.edges(func(i, j int) []string { return []string{"v" + s.name(i), "v" + s.name(j), fmt.Sprint(s.w[i][j])} }))
 	}},
 	"pairs":       {false, func(s outline) string { return s.table(s.pairs()) }},
 	"edge index":  {false, func(s outline) string { return s.table(s.index()) }},
@@ -152,12 +153,12 @@ func fingerprint(w [][]float64, weighted bool) string {
 	return fmt.Sprint(nodes)
 }
 
-// TestNoShapeIsSilentlyDifferent asks for the graph, or a note or an error with a flag
-// that gives it. Only DL, which is refused by name, may do without.
+// TestNoShapeIsSilentlyDifferent asks for the graph, or an error with a flag that gives it. Smaller tables can be
+// the very same text in two shapes. Only DL, which is refused by name, may do without.
 func TestNoShapeIsSilentlyDifferent(t *testing.T) {
 	for name, shape := range shapes {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
-			n, prefix := rapid.IntRange(2, 8).Draw(t, "nodes"), rapid.SampledFrom([]string{"", "n"}).Draw(t, "prefix")
+			n, prefix := rapid.IntRange(6, 9).Draw(t, "nodes"), rapid.SampledFrom([]string{"", "n"}).Draw(t, "prefix")
 			base := rapid.IntRange(0, 1).Draw(t, "base")
 			s := outline{make([][]float64, n), func(i int) string { return prefix + strconv.Itoa(i+base) }, rapid.SampledFrom([]string{" ", ",", "\t"}).Draw(t, "delimiter")}
 			for i := range n {
@@ -172,11 +173,7 @@ func TestNoShapeIsSilentlyDifferent(t *testing.T) {
 				r, err := readtest.Read(text, opts)
 				return err == nil && fingerprint(readtest.Dense(r.Graph), true) == fingerprint(s.w, shape.weighted)
 			}
-			r, err := readtest.Read(text, graphio.Options{})
-			said := fmt.Sprint(err)
-			if err == nil {
-				said = strings.Join(r.Notes, "\n")
-			}
+			said := fmt.Sprint(tu.Second(readtest.Read(text, graphio.Options{})))
 			if !right(graphio.Options{}) && !slices.ContainsFunc(readtest.Offered(said, graphio.Options{}), right) && !strings.Contains(said, "UCINET") {
 				t.Fatalf("%q is not read, and the reader says %q", text, said)
 			}

@@ -1,0 +1,196 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
+	"github.com/graphrf/qgrf/internal/files/input"
+)
+
+// The grammar of an edge list fits nearly any table. These guards refuse one that is likely to mean something else.
+
+const withoutWeights = "--weight none ignores all weights"
+
+func takeEnds(a, b int) string {
+	return fmt.Sprintf("--source %d --target %d takes those for the ends", a+1, b+1)
+}
+
+func (e *edgeList) keepEnds() string {
+	return fmt.Sprintf("--source %d --target %d reads it as an edge list all the same", e.source+1, e.target+1)
+}
+
+// plainName excludes what is likelier to be code, or an encoding of a graph.
+var plainName = draft.Lazy(`^[^{}\[\]=|^~\\]+$`)
+
+// guardEnds judges ends that no flag gave.
+func (e *edgeList) guardEnds() error {
+	top := e.body[0]
+	sources, targets := e.column(e.source), e.column(e.target)
+	isLoneEdge := len(top.cells) <= 3 && plainName().MatchString(top.at(0)+top.at(1)) && (!isWord(top.at(2)) || isDict(top.at(2)))
+	switch {
+	case e.isRagged():
+		return refusal("the rows differ in length, so they may be lists of neighbours", asLists, e.keepEnds())
+	case e.isRectangle():
+		return refusal("each row has a name of its own and then numbers, as in a table of node values or a two-mode matrix", asTwoMode, e.keepEnds())
+	case e.width < 2:
+		return refusal("the rows have one cell each, so they are no edges", "if something else divides them, name it, as in --delimiter ':'")
+	case all(targets, isMissing):
+		return refusal("every target is empty, so the table has no edges")
+	case listSeparator(e.body, e.target) != "" && e.width == 2:
+		return refusal(e.header.name(e.target)+" holds lists of nodes", asLists)
+	case listSeparator(e.body, e.target) != "":
+		return refusal(e.header.name(e.target) + " holds lists of nodes; write one edge on each row")
+	case e.named || e.Options.Format == "edges":
+		return nil
+	case len(e.body) == 1 && e.header.cells == nil && (!isLoneEdge || e.start.delimiter == '|'):
+		return refusal("the file has one row, "+top.quote()+", and no second to show that it is an edge list", e.keepEnds())
+	case weightName.Names(e.header.at(e.target)):
+		return refusal(e.header.name(e.target) + " cannot be an end of an edge, so a column seems to be missing")
+	case e.describesNodes():
+		return refusal("the header "+e.header.quote()+" is that of a table of node values or results, and not of edges", e.keepEnds())
+	case len(e.body) > 2 && (share(sources, isFraction) > 0.5 || share(targets, isFraction) > 0.5):
+		return refusal("the ends are fractions, so they look like measurements, such as coordinates, and not like nodes", e.keepEnds())
+	case len(e.body) > 2 && all(targets, func(word string) bool { return isSign(word) && len(word) > 1 || isMissing(word) }):
+		return refusal(e.header.name(e.target)+" holds truth values, and not the names of nodes", asTwoMode)
+	}
+	if a, b, found := e.otherEnds(); found {
+		return refusal("the ends could be "+e.header.name(a, b), takeEnds(a, b), e.keepEnds())
+	}
+	if len(e.body) > 2 && all(sources, isWord) && draft.AllDiffer(sources) && all(targets, isQuantity) {
+		other := asTwoMode
+		if e.width == 2 && all(sources, func(name string) bool { return strings.Count(name, " ") == 1 }) {
+			other = "--delimiter space takes the two words of the first column for the ends"
+		}
+		return refusal("each row has a name of its own and then a number, as in a table of node values", other, e.keepEnds())
+	}
+	if e.isLists() {
+		return refusal("the rows could be edges, or lists of neighbours", asLists, e.keepEnds())
+	}
+	return nil
+}
+
+// isRagged reports whether each row starts with a node of its own, and several are not of the usual width.
+func (e *edgeList) isRagged() bool {
+	odd := slices.DeleteFunc(slices.Clone(e.body), func(r row) bool { return len(r.cells) == e.width })
+	isShort := e.width < 2 && len(odd) > 0
+	return namedHeader(e.rows) < 0 && draft.AllDiffer(e.column(0)) && (len(odd) > 1 && e.header.cells == nil || isShort)
+}
+
+// isRectangle reports whether each row has a name of its own and then entries, under a header with no usual names for the ends.
+func (e *edgeList) isRectangle() bool {
+	labels := e.column(0)
+	areEntries := all(e.body, func(r row) bool { return len(r.cells) > 0 && all(r.cells[1:], isEntry) })
+	hasSigns := slices.ContainsFunc(e.body, func(r row) bool { return slices.ContainsFunc(r.cells, isSign) })
+	areLabels := all(labels, isWord) || e.width > narrow || hasSigns
+	return e.header.cells != nil && namedHeader(e.rows) < 0 && len(e.body) > 2 && e.body[0].width > 2 && areEntries && areLabels && draft.AllDiffer(labels)
+}
+
+func (e *edgeList) describesNodes() bool {
+	first, second := e.header.at(0), e.header.at(1)
+	ownResult := first == "graph" && second == "graph_seed" || first == "experiment" && second == "graph"
+	isNode := nodeWord.Names(e.header.at(e.source)) && !strings.HasPrefix(draft.Fold(e.header.at(e.target)), "neighbo") || nodeWord.Names(e.header.at(e.target))
+	return ownResult || isNode || draft.Fold(first) == "id" && nodeName.Names(second)
+}
+
+// otherEnds finds two columns that share names while the ends do not, or two of text while one end is all numbers.
+func (e *edgeList) otherEnds() (a, b int, found bool) {
+	var names []map[string]bool
+	var texts []int
+	for k := range min(e.width, maxTitle) {
+		names = append(names, setOf(e.column(k)))
+		if all(e.column(k), isWord) && len(names[k]) > 1 && !isDict(e.body[0].at(k)) {
+			texts = append(texts, k)
+		}
+	}
+	sharesNone := len(shared(names[e.source], names[e.target])) == 0
+	for b := range names {
+		for a := range b {
+			both := shared(names[a], names[b])
+			// Small weights look like nodes by chance, and so does a column with few names.
+			const manyNames, smallNumber = 20, 2 // digits
+			beyondChance := len(both) >= manyNames || slices.ContainsFunc(both, func(name string) bool { return isWord(name) || draft.IsWhole(name) && len(name) > smallNumber })
+			fewest := min(len(names[a]), len(names[b]))
+			if sharesNone && beyondChance && 4*len(both) >= fewest && fewest >= min(len(names[e.source]), len(names[e.target])) {
+				return a, b, true
+			}
+		}
+	}
+	isRelation := e.width > 2 && len(names[e.target]) == 1 && isWord(e.body[0].at(e.target)) && all(e.column(e.source), isNumber)
+	if isRelation && len(e.body) > 2 {
+		return 0, 2, true
+	} else if len(texts) > 1 && all(e.column(e.source), isNumber) != all(e.column(e.target), isNumber) {
+		return texts[0], texts[1], true
+	}
+	return 0, 0, false
+}
+
+func shared(a, b map[string]bool) (both []string) {
+	for name := range a {
+		if b[name] && name != "" {
+			both = append(both, name)
+		}
+	}
+	return both
+}
+
+// isLists reports whether each node has one row of several others, whose rows list it in turn.
+func (e *edgeList) isLists() bool {
+	lists := map[string][]string{}
+	for _, r := range e.body {
+		lists[r.at(0)] = r.cells[1:]
+	}
+	isMutual := func(r row) bool {
+		return all(r.cells[1:], func(other string) bool { return other != r.at(0) && slices.Contains(lists[other], r.at(0)) })
+	}
+	return e.width > 2 && len(lists) == len(e.body) && all(e.body, isMutual)
+}
+
+// isTime reports whether a number could be seconds since 1970, or finer parts of them.
+func isTime(word string) bool {
+	const in1980 = 3e8
+	value, _ := valueOf(word)
+	return value > in1980 && draft.IsWhole(word)
+}
+
+// guardWeight judges a weight that was guessed, as the first of some columns of numbers.
+func (e *edgeList) guardWeight(numeric []int) error {
+	cells, name := e.column(e.weight), e.header.name(e.weight)
+	keep := fmt.Sprintf("--weight %d takes it", e.weight+1)
+	const oftenZero = 0.25
+	switch last := numeric[len(numeric)-1]; {
+	case len(numeric) > 1 && e.source == 0 && countUp(e.column(0)) && all(cells, draft.IsWhole):
+		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for the weight, and "+name+" is then no end")
+	case len(numeric) > 1:
+		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("--weight %d takes the last, and another number another", last+1), withoutWeights)
+	case draft.DistanceName.Names(e.header.at(e.weight)):
+		return refusal(name+" is a distance or a cost, but a larger weight means nearer", fmt.Sprintf("--weight 1/%d takes its inverse", e.weight+1), withoutWeights)
+	case share(cells, func(word string) bool { return word == "0" }) > oftenZero && len(cells) > narrow:
+		return refusal(name+" is often 0, so it may be a code and no weight", withoutWeights, keep)
+	case all(cells, isTime):
+		return refusal(name+" looks like a time, and not like a weight", withoutWeights, keep)
+	}
+	return nil
+}
+
+// guardFirstRow judges a first row that was read as an edge, once all have been.
+func (e *edgePass) guardFirstRow() error {
+	top := e.body[0]
+	if e.header.cells != nil || e.Options.Header != "" || e.Options.SkipLines > 0 || e.edges < narrow {
+		return nil
+	}
+	asEdge := "--header no reads it as an edge"
+	nodes, _ := strconv.Atoi(top.at(0))
+	// Its two numbers may each have made a node.
+	counts := top.cells[len(top.cells)-1] == strconv.Itoa(e.edges-1) && nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
+	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells, isWord) && !isDict(top.at(2))
+	numbered := top.line == 1 && e.start.delimiter == ',' && top.at(0) == "0" && countUp(top.cells) && !e.firstRecurs
+	if counts && len(top.cells) <= 2 || counts && top.at(0) == top.at(1) {
+		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("--skip-lines %d passes over it", top.line), asEdge))
+	} else if standsAlone || numbered {
+		return input.AtLine(top.line, refusal("the ends of "+top.quote()+" never recur, so it could be a header", "--header yes takes it for one", asEdge))
+	}
+	return nil
+}
