@@ -131,7 +131,7 @@ func (c Case) entries() [][2]int {
 		break
 	}
 	// Two steps keep the entry within reach on a large graph.
-	start := int(c.Problem.Seed % n)
+	start := int(c.Seed % n)
 	other := [2]int{start, start}
 	for range 2 {
 		for j := range c.Graph.Neighbours(other[1]) {

@@ -95,7 +95,7 @@ func BestPairs(ctx context.Context, c Case) error {
 		return err
 	}
 	walks.Coupling = qgrf.Mirrored{}
-	if model, err = model.Vary(ctx, c.Problem.Kernel, walks); err != nil {
+	if model, err = model.Vary(ctx, c.Kernel, walks); err != nil {
 		return err
 	}
 	best, err := figuresOf(ctx, model, c.entries())

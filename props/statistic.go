@@ -45,7 +45,7 @@ func AnyStatistic(ctx context.Context, c Case) error {
 	}
 
 	counts := map[[2]int]float64{}
-	rng := rand.New(rand.NewPCG(c.Problem.Seed, 0))
+	rng := rand.New(rand.NewPCG(c.Seed, 0))
 	for ensemble := range c.samples() {
 		lengths := s.Lengths(uint64(ensemble), 0)
 		if len(lengths) != walks.Count {

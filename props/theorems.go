@@ -125,7 +125,7 @@ func Routes(ctx context.Context, c Case) error {
 	if err := agreesByEigenvalues(ctx, model, series); err != nil {
 		return fmt.Errorf("by series and by eigenvalues: %w", err)
 	}
-	spectrum, err := theory.Factorize(ctx, c.Graph, c.Problem.Kernel)
+	spectrum, err := theory.Factorize(ctx, c.Graph, c.Kernel)
 	if err != nil {
 		return applicable(err)
 	}

@@ -80,11 +80,11 @@ func (d thinnedDrawer) Draw(row *Row) error {
 	})
 }
 
-func (d thinnedDrawer) tails(context.Context) (Tails, error) {
+func (d thinnedDrawer) tails(ctx context.Context) (Tails, error) {
 	if d.engine.Stable() {
-		return LightTails, nil
+		return LightTails, ctx.Err()
 	}
-	return InfiniteVariance, nil
+	return InfiniteVariance, ctx.Err()
 }
 
 func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {

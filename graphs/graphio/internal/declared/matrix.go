@@ -33,6 +33,9 @@ var commentedSize = draft.Lazy(`\A(?:%.*\n)+(%+)\s*\d+[ \t]+\d+[ \t]+\d+\s*\n\s*
 
 // MatrixMarket reads an adjacency matrix in the Matrix Market format.
 func MatrixMarket(r *draft.Draft, data []byte) error {
+	if featuresHeader().Match(data[:min(len(data), 64<<10)]) {
+		return errFeatures
+	}
 	f, err := mtx.Parse(data)
 	if at := commentedSize().FindSubmatchIndex(data[:min(len(data), 64<<10)]); at != nil && (err != nil || f.Rows != f.Cols) {
 		r.Note("the line of sizes is a comment, and is read as if it were not")
@@ -106,3 +109,8 @@ func readArray(r *draft.Draft, a npz.Array, implied string) error {
 	}
 	return nil
 }
+
+var (
+	featuresHeader = draft.Lazy(`(?m)^% qgrf\s*\{`)
+	errFeatures    = errors.New("this is a file of qgrf's features, and not a graph")
+)

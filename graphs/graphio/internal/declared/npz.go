@@ -27,6 +27,8 @@ func NPZ(r *draft.Draft, data []byte) error {
 	}
 	if a.HasFile("[Content_Types].xml") || a.HasFile("mimetype") {
 		return draft.Foreign("a workbook", "save the sheet as CSV")
+	} else if a.Has("qgrf") {
+		return errFeatures
 	}
 	names := a.Names()
 	for _, prefix := range sparsePrefixes {

@@ -73,11 +73,12 @@ func (d *Draft) Weighs() bool { return !d.Options.Unweighted && d.Options.Weight
 
 // Add lists an edge whose weight is finite.
 func (d *Draft) Add(i, j int32, w float64) {
-	if w != 0 && !d.Weighs() {
+	switch inverts := d.inverse && i != j; {
+	case w != 0 && !d.Weighs():
 		w = 1
-	} else if d.inverse && math.IsInf(1/w, 0) && i != j {
+	case inverts && math.IsInf(1/w, 0):
 		d.ZeroDistances++
-	} else if d.inverse && i != j {
+	case inverts:
 		w = 1 / w
 	}
 	d.Edges.Add(i, j, w)

@@ -32,7 +32,8 @@ func parseQuantity(word string, spelling draft.Spelling) (value float64, unit st
 		return 0, "", false
 	}
 	value, ok = spelling.Parse([]byte(parts[2]))
-	if unit = parts[1] + parts[3] + parts[4]; unit == "%" {
+	unit = parts[1] + parts[3] + parts[4]
+	if unit == "%" {
 		value /= 100
 	}
 	return value, unit, ok

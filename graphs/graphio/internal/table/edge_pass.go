@@ -75,7 +75,8 @@ func (e *edgePass) readComments() (edges int) {
 	text = text[:min(len(text)-len(e.scan.lines.Rest), sniffed)]
 	e.Edges.Directed = bytes.Contains(text, []byte("# Directed")) || slices.Contains(e.body[0].cells, "Directed")
 	if m := konectKind().FindSubmatch(text); m != nil {
-		e.Edges.Directed, e.bipartite = string(m[1]) == "asym", string(m[1]) == "bip"
+		e.Edges.Directed = string(m[1]) == "asym"
+		e.bipartite = string(m[1]) == "bip"
 		edges, _ = strconv.Atoi(string(m[2]))
 	} else if m := snapCounts().FindSubmatch(text); m != nil {
 		edges, _ = strconv.Atoi(string(m[1]))
@@ -130,7 +131,8 @@ func (e *edgePass) isTotal() bool {
 
 func (e *edgePass) readRow() error {
 	s := e.scan
-	source, target := s.at(e.source), s.at(e.target)
+	source := s.at(e.source)
+	target := s.at(e.target)
 	from, smallFrom := e.names.SmallID(source)
 	to, smallTo := e.names.SmallID(target)
 	small := smallFrom && smallTo && !e.bipartite && e.firstRecurs
@@ -140,7 +142,7 @@ func (e *edgePass) readRow() error {
 	if !small && (e.isGap(e.source) || e.isGap(e.target)) {
 		return e.readLone()
 	}
-	if len(s.cells) > max(e.width, e.weight+1) && !e.told() && (e.Options.Weight != "none" || e.header.cells != nil) {
+	if len(s.cells) > max(e.width, e.weight+1) && !e.ignoresRest() {
 		return e.uneven(fmt.Sprintf("the row has %d cells and the table %d columns", len(s.cells), e.width), e.keepEnds())
 	}
 	w, err := e.readWeight()
@@ -156,11 +158,17 @@ func (e *edgePass) readRow() error {
 	if e.bipartite {
 		source, target = append([]byte{'L'}, source...), append([]byte{'R'}, target...)
 	}
-	i, j := e.names.Node(source), e.names.Node(target)
+	i := e.names.Node(source)
+	j := e.names.Node(target)
 	// In a long list of ids the first row is no header, and the quick road must not wait for it.
 	e.firstRecurs = e.firstRecurs || e.edges > 1 && min(i, j) < 2 || e.edges > sampleRows && smallFrom
 	e.Add(i, j, w)
 	return nil
+}
+
+// ignoresRest reports whether the flags leave no doubt about cells beyond the usual ones.
+func (e *edgePass) ignoresRest() bool {
+	return e.told() || e.Options.Weight == "none" && e.header.cells == nil
 }
 
 // uneven refuses a row of another width. With no header, the rows may be lists of neighbours.

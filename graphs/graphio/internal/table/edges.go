@@ -74,7 +74,8 @@ func twinEnds(names []string) (ends [2]int, found bool) {
 				start, cut := strings.CutSuffix(draft.Fold(first), endings[:1])
 				// Of E1, E2 and E3, no two are a pair.
 				hasThird := draft.Fold(row{cells: names}.at(b+1)) == start+string(endings[1]+1)
-				if cut && draft.Fold(second) == start+endings[1:] && !hasThird && !draft.IsNumber(first) && (start != "" || endings > "ab") {
+				couldBeNodes := draft.IsNumber(first) || start == "" && endings <= "ab"
+				if cut && draft.Fold(second) == start+endings[1:] && !hasThird && !couldBeNodes {
 					return [2]int{a, b}, true
 				}
 			}
@@ -105,10 +106,12 @@ func recurs(rows []row, k int, ends [2]int) bool {
 // titleRows counts the rows at the top that are one cell, or are text of another width than the rest.
 func titleRows(rows []row) int {
 	for k := range min(len(rows)-1, maxTitle) {
-		top, next, width := len(rows[k].cells), rows[k+1], commonWidth(rows[k+1:])
+		top, next := len(rows[k].cells), rows[k+1]
+		width := commonWidth(rows[k+1:])
 		isProse := isWord(rows[k].at(0)) && (top > max(width, next.width) || top < min(width, len(next.cells))-1) && !recurs(rows, k, [2]int{0, 1})
 		namesGroups := rows[k].at(0) != "" && slices.Contains(rows[k].cells, "") && len(next.cells) == width && all(next.cells, isWord) && width > 2
-		if width < 2 || top > 1 && !isProse && !namesGroups {
+		isTitle := top <= 1 || isProse || namesGroups
+		if width < 2 || !isTitle {
 			return k
 		}
 	}
@@ -123,7 +126,8 @@ func isHeader(rows []row) bool {
 		holdsValues := all(below, isEntry) && slices.ContainsFunc(below, func(word string) bool {
 			return isQuantity(word) || isSign(word) && !slices.Contains(column(rest, 0), word)
 		})
-		if !isEntry(name) && holdsValues && (k < 2 || isWord(top.at(0))) {
+		hasNodes := k >= 2 && !isWord(top.at(0))
+		if !isEntry(name) && holdsValues && !hasNodes {
 			return true
 		}
 	}
@@ -179,15 +183,17 @@ func (t *table) layOut() (e *edgeList, err error) {
 	comment := t.lastComment()
 	_, namesEnds := namedEnds(comment.cells)
 	_, namesTwins := twinEnds(comment.cells)
+	commentHeads := len(comment.cells) == e.width && (namesEnds || namesTwins)
 	if headed {
 		first--
 		e.header = t.rows[first]
 		// Between commas, a cell too many is more often a decimal comma than R's numbers of the rows.
-		if e.width == len(e.header.cells)+1 && (t.start.delimiter != ',' || e.body[0].quoted) && draft.AllDiffer(e.column(0)) && e.body[0].at(0) == "1" {
+		couldBeR := t.start.delimiter != ',' || e.body[0].quoted
+		if e.width == len(e.header.cells)+1 && couldBeR && draft.AllDiffer(e.column(0)) && e.body[0].at(0) == "1" {
 			e.header = e.header.withCorner()
 		}
 		e.width = len(e.header.cells)
-	} else if len(comment.cells) == e.width && t.Options.Header != "no" && (namesEnds || namesTwins) {
+	} else if commentHeads && t.Options.Header != "no" {
 		e.header = comment
 	}
 	t.noteTitle(t.rows[:first])

@@ -111,7 +111,8 @@ func listSeparator(rows []row, k int) string {
 func (t *table) readLists() error {
 	var header row
 	top := t.rows[0]
-	if t.Options.Header == "yes" || t.Options.Header == "" && (namedHeader(t.rows) == 0 || listsName.Names(top.at(1))) {
+	looksHeaded := namedHeader(t.rows) == 0 || listsName.Names(top.at(1))
+	if t.isHeaded(looksHeaded) {
 		header = top
 	}
 	t.Format = "adjlist"

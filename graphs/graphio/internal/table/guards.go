@@ -28,7 +28,8 @@ var plainName = draft.Lazy(`^[^{}\[\]=|^~\\]+$`)
 // guardEnds judges ends that no flag gave.
 func (e *edgeList) guardEnds() error {
 	top := e.body[0]
-	sources, targets := e.column(e.source), e.column(e.target)
+	sources := e.column(e.source)
+	targets := e.column(e.target)
 	isLoneEdge := len(top.cells) <= 3 && plainName().MatchString(top.at(0)+top.at(1)) && (!isWord(top.at(2)) || isDict(top.at(2)))
 	switch {
 	case e.isRagged():
@@ -89,7 +90,8 @@ func (e *edgeList) isRectangle() bool {
 }
 
 func (e *edgeList) describesNodes() bool {
-	first, second := e.header.at(0), e.header.at(1)
+	first := e.header.at(0)
+	second := e.header.at(1)
 	ownResult := first == "graph" && second == "graph_seed" || first == "experiment" && second == "graph"
 	isNode := nodeWord.Names(e.header.at(e.source)) && !strings.HasPrefix(draft.Fold(e.header.at(e.target)), "neighbo") || nodeWord.Names(e.header.at(e.target))
 	return ownResult || isNode || draft.Fold(first) == "id" && nodeName.Names(second)
@@ -157,14 +159,15 @@ func isTime(word string) bool {
 
 // guardWeight judges a weight that was guessed, as the first of some columns of numbers.
 func (e *edgeList) guardWeight(numeric []int) error {
-	cells, name := e.column(e.weight), e.header.name(e.weight)
+	cells := e.column(e.weight)
+	name := e.header.name(e.weight)
 	keep := fmt.Sprintf("--weight %d takes it", e.weight+1)
 	const oftenZero = 0.25
 	switch last := numeric[len(numeric)-1]; {
 	case len(numeric) > 1 && e.source == 0 && countUp(e.column(0)) && all(cells, draft.IsWhole):
-		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for the weight, and "+name+" is then no end")
+		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for none, and "+name+" for the weight")
 	case len(numeric) > 1:
-		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("--weight %d takes the last, and another number another", last+1), withoutWeights)
+		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("--weight %d takes the last of them", last+1), withoutWeights)
 	case draft.DistanceName.Names(e.header.at(e.weight)):
 		return refusal(name+" is a distance or a cost, but a larger weight means nearer", fmt.Sprintf("--weight 1/%d takes its inverse", e.weight+1), withoutWeights)
 	case share(cells, func(word string) bool { return word == "0" }) > oftenZero && len(cells) > narrow:
@@ -187,7 +190,7 @@ func (e *edgePass) guardFirstRow() error {
 	counts := top.cells[len(top.cells)-1] == strconv.Itoa(e.edges-1) && nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
 	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells, isWord) && !isDict(top.at(2))
 	numbered := top.line == 1 && e.start.delimiter == ',' && top.at(0) == "0" && countUp(top.cells) && !e.firstRecurs
-	if counts && len(top.cells) <= 2 || counts && top.at(0) == top.at(1) {
+	if counts && (len(top.cells) <= 2 || top.at(0) == top.at(1)) {
 		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("--skip-lines %d passes over it", top.line), asEdge))
 	} else if standsAlone || numbered {
 		return input.AtLine(top.line, refusal("the ends of "+top.quote()+" never recur, so it could be a header", "--header yes takes it for one", asEdge))

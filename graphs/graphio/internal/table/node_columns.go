@@ -56,9 +56,10 @@ func (t *nodeTable) findHeader(alone bool) error {
 	for t.Options.Header != "no" && first < min(len(rows), maxTitle) && t.header.cells == nil && t.isHeading(rows[first], worded) {
 		r := rows[first]
 		first++
+		namesColumns := len(r.cells) > 1 && slices.Contains([]int{len(r.cells), r.width}, last.width)
 		if r.quoted && last.quoted && last.width == len(r.cells)+1 {
 			t.header = r.withCorner()
-		} else if len(r.cells) == last.width && (last.width > 1 || nodeName.Names(r.at(0))) || r.width == last.width && len(r.cells) > 1 {
+		} else if namesColumns || last.width == 1 && nodeName.Names(r.at(0)) {
 			t.header = r
 		}
 	}
@@ -79,8 +80,10 @@ func (t *nodeTable) findHeader(alone bool) error {
 	for _, r := range rows[:first] { // A row that is passed over may be a node's, with its name misspelt.
 		name := r.at(0)
 		hasClass := len(r.cells) > 1 && isWord(r.at(1)) && slices.Contains(t.column(1), r.at(1)) && !t.isNode(r.at(1))
-		if t.Options.Header == "" && name != "" && !nodeName.Names(name) && !t.isNode(name) && r.width == last.width && (hasClass || t.nearest(name) != "") {
-			return input.AtLine(r.line, refusal(t.unknown(name).Error(), "--values-header yes takes the row for a header"))
+		isUnknown := name != "" && !nodeName.Names(name) && !t.isNode(name)
+		isSlip := isUnknown && (hasClass || t.nearest(name) != "")
+		if t.Options.Header == "" && isSlip && r.width == last.width {
+			return input.AtLine(r.line, refusal(t.unknown(name).Error(), "--values-header yes passes over the row, if it is a header"))
 		}
 	}
 	t.noteTitle(rows[:first-min(len(t.header.cells), 1)])
@@ -144,7 +147,7 @@ func (t *nodeTable) byRow() (labels []string, err error) {
 	}
 	top, below := t.rows[0], column(t.rows[1:], 0)
 	looksHeaded := isWord(top.at(0)) && (share(below, isQuantity) == 1 || count == len(labels)+1 && !slices.Contains(below, top.at(0)))
-	if t.Options.Header == "yes" || t.Options.Header == "" && looksHeaded {
+	if t.isHeaded(looksHeaded) {
 		t.header, t.body, t.width = top, t.rows[1:], len(top.cells)
 		count--
 		filled--

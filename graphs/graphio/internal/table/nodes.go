@@ -159,7 +159,8 @@ var bracketed = draft.Lazy(`(?s)\A\s*(?:c|array|tensor)?[\[({]+([^\[\](){}]*)[\]
 func (t *nodeTable) readNodes() (nodes []int, err error) {
 	top := t.rows[0]
 	isSlip := func(name string) bool { return !t.isNode(name) && t.nearest(name) != "" }
-	if len(t.rows) == 1 && t.Options.Source == "" && (share(top.cells, t.isNode) > 0.5 || slices.ContainsFunc(top.cells, isSlip)) {
+	areNodes := share(top.cells, t.isNode) > 0.5 || slices.ContainsFunc(top.cells, isSlip)
+	if len(t.rows) == 1 && t.Options.Source == "" && areNodes {
 		t.Reading = "nodes side by side"
 		return t.all(top.cells)
 	}

@@ -64,11 +64,12 @@ func (t *table) spellingOf(s scanner, numeric func(column int) bool) (draft.Spel
 			}
 			_, _, fitsUsual := parseQuantity(string(word), usual)
 			_, _, fitsOther := parseQuantity(string(word), other)
-			if fitsUsual && !fitsOther {
+			switch {
+			case fitsUsual && !fitsOther:
 				return usual, nil
-			} else if fitsOther && !fitsUsual {
+			case fitsOther && !fitsUsual:
 				return other, nil
-			} else if bytes.IndexByte(word, byte(other)) >= 0 && twoWays().Match(word) {
+			case bytes.IndexByte(word, byte(other)) >= 0 && twoWays().Match(word):
 				marked++
 				unclear = cmp.Or(unclear, s.wrap(refusal(fmt.Sprintf("in %s the mark could be a decimal or a thousands mark", input.Quote(word)),
 					t.flag+"decimal comma reads 1,234 as a fraction", t.flag+"decimal point reads 1.234 as one")))

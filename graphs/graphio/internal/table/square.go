@@ -2,101 +2,14 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
 	"github.com/graphrf/qgrf/internal/files/input"
 )
-
-// matrix is a table's entries, with whatever labels it has.
-type matrix struct {
-	header        row
-	title, body   []row    // the cells of the body are only its entries
-	top, left     []string // nil for a side with no labels
-	labelColumn   int
-	width, totals int
-	names         []string // of the nodes
-	rowNodes      []int
-	columnNodes   []int // −1 for a column that describes the nodes
-}
-
-func without(cells []string, k int) []string {
-	return slices.Concat(cells[:min(k, len(cells))], cells[min(k+1, len(cells)):])
-}
-
-// newMatrix takes a header from the first row if asked, and labels from a column unless that is −1.
-func newMatrix(rows []row, headed bool, labelColumn int) *matrix {
-	m := &matrix{labelColumn: labelColumn}
-	if headed {
-		m.header, m.top, rows = rows[0], rows[0].cells, rows[1:]
-	}
-	for _, r := range rows {
-		if labelColumn >= 0 {
-			m.left = append(m.left, r.at(labelColumn))
-			r.cells = without(r.cells, labelColumn)
-			r.width--
-		}
-		m.body = append(m.body, r)
-		m.width = max(m.width, len(r.cells))
-	}
-	if headed && labelColumn >= 0 {
-		corner := m.header.at(0)
-		lacksCorner := m.header.width <= m.width || labelColumn == 0 && isWord(corner) && slices.Contains(m.left, corner)
-		if lacksCorner {
-			m.top = m.header.withCorner().cells
-		}
-		m.top = without(m.top, labelColumn)
-	}
-	m.width = max(m.width, len(m.top))
-	m.dropTotals()
-	return m
-}
-
-func (m *matrix) at(i, k int) float64 {
-	value, _ := valueOf(m.body[i].at(k))
-	return value
-}
-
-// dropTotals leaves out a last column and a last row that sum up the others, unless a label says that they are nodes.
-func (m *matrix) dropTotals() {
-	mayBeTotal := func(labels []string, k int) bool {
-		return k > 1 && (k >= len(labels) || labels[k] == "" || isTotal(labels[k]))
-	}
-	if last := m.width - 1; mayBeTotal(m.top, last) && sumsUp(len(m.body), last, m.at) {
-		m.width, m.top = last, m.top[:min(len(m.top), last)]
-		m.totals++
-	}
-	if last := len(m.body) - 1; mayBeTotal(m.left, last) && m.body[last].width >= m.width && sumsUp(m.width, last, func(k, i int) float64 { return m.at(i, k) }) {
-		m.body, m.left = m.body[:last], m.left[:min(len(m.left), last)]
-		m.totals++
-	}
-}
-
-// sumsUp reports whether the last entry of each line is the sum or the mean of those before, to the three digits that a table
-// is often rounded to. A sum may leave out the diagonal.
-func sumsUp(lines, last int, at func(line, k int) float64) bool {
-	counts := false
-	for line := range lines {
-		sum, total := 0.0, at(line, last)
-		for k := range last {
-			sum += at(line, k)
-		}
-		isTotal := func(v float64) bool { return scalar.EqualWithinAbsOrRel(total, v, 1e-9, 5e-3) }
-		fits := isTotal(sum) || isTotal(sum/float64(last)) || line < last && isTotal(sum-at(line, line))
-		if !fits {
-			return false
-		}
-		counts = counts || total != 0
-	}
-	return counts
-}
 
 // parseSquare returns nil if the table is no square matrix, and an error if it is a damaged one or could be an edge list too.
 func (t *table) parseSquare() (*matrix, error) {
@@ -118,7 +31,8 @@ func (t *table) parseSquare() (*matrix, error) {
 	firstLine := t.rows[titleRows(t.rows)].line
 	for _, rows := range [][]row{t.spaced, t.rows} {
 		for ; len(rows) > 1 && rows[0].line <= firstLine; rows = rows[1:] {
-			if m := t.byPlace(rows); m != nil {
+			isPadding := len(rows[0].cells) == 0 && len(rows[1].cells) > 1
+			if m := t.byPlace(rows); m != nil && !isPadding {
 				m.title = slices.DeleteFunc(slices.Clone(t.rows), func(r row) bool { return r.line >= rows[0].line })
 				return m.orEdges(forced)
 			}
@@ -132,7 +46,8 @@ func (t *table) notSquare(forced bool) error {
 	last := t.rows[len(t.rows)-1]
 	body := t.rows[min(1, len(t.rows)-1):]
 	isWide := func(r row) bool { return r.width > narrow+1 && r.width == body[0].width && all(r.cells, isEntry) }
-	if !forced && (namedHeader(t.rows) >= 0 || len(body) <= 2 || !all(body[:len(body)-1], isWide)) {
+	isAllEntries := namedHeader(t.rows) < 0 && len(body) > 2 && all(body[:len(body)-1], isWide)
+	if !forced && !isAllEntries {
 		return nil
 	}
 	return refusal(fmt.Sprintf("the table is no square of numbers, truth values or marks, and may be truncated: it has %d rows of %d cells",
@@ -151,13 +66,15 @@ func (t *table) byName(rows []row) *matrix {
 		m := newMatrix(rows, true, labelColumn)
 		m.columnNodes = slices.Repeat([]int{-1}, m.width)
 		for k, label := range m.top {
-			if slices.Contains(found, label) || slices.Contains(m.left, label) || k == 0 && m.isShifted() {
+			if slices.Contains(m.left, label) || k == 0 && m.isShifted() {
 				m.columnNodes[k] = len(m.names)
 				m.names = append(m.names, label)
 			}
 		}
 		const mostMistakes = 0.25
-		if m.textShare() <= mostMistakes && (labelColumn == 0 && t.start.delimiter != blanks || m.steps(0) || m.steps(1) || m.steps(-1)) && len(m.names) > m.width/2 {
+		mayBeRagged := labelColumn == 0 && t.start.delimiter != blanks
+		isShaped := mayBeRagged || m.steps(0) || m.steps(1) || m.steps(-1)
+		if m.textShare() <= mostMistakes && isShaped && len(m.names) > m.width/2 {
 			return m
 		}
 	}
@@ -191,7 +108,8 @@ func (m *matrix) matchLabels() error {
 		}
 		m.rowNodes = append(m.rowNodes, node)
 	}
-	last, name := m.width-1, row{cells: m.top}.at(m.width-1)
+	last := m.width - 1
+	name := row{cells: m.top}.at(last)
 	if m.columnNodes[last] >= 0 || isTotal(name) || !all(column(m.body, last), isEntry) {
 		return nil
 	}
@@ -244,7 +162,8 @@ func (m *matrix) isSquare() bool {
 	} else if m.left == nil && len(m.top) == n+1 && m.steps(-1) {
 		m.body = append(m.body, row{})
 	}
-	if n = len(m.body); n < 2 {
+	n = len(m.body)
+	if n < 2 {
 		return false
 	}
 	endsEmpty := m.width < n && m.header.cells == nil && m.totals == 0 && (m.body[0].width == n || m.steps(1) && m.width == n-1)
@@ -271,10 +190,12 @@ func (t *table) takeLabels(m *matrix) bool {
 	}
 	// The corner of a table with no labels is its first entry on the diagonal.
 	corner := m.header.at(0)
-	hasCorner := m.header.width <= m.width || !isNumber(corner) && corner != m.body[0].at(0) || countUp(m.left) && !isNumber(corner) || t.Options.Header == "yes"
+	isEntryCorner := isNumber(corner) || corner == m.body[0].at(0) && !countUp(m.left)
+	hasCorner := !isEntryCorner || m.header.width <= m.width || t.Options.Header == "yes"
 	// R makes X1 of 1, and V1 of nothing.
 	agree := slices.EqualFunc(m.top, m.left, func(a, b string) bool { return strings.HasSuffix(draft.Fold(a), draft.Fold(b)) })
-	if m.names = m.left; !agree && !isNumbered(m.top) {
+	m.names = m.left
+	if !agree && !isNumbered(m.top) {
 		m.names = m.top
 	}
 	return hasCorner && draft.AllDiffer(m.names) && (agree || (isNumbered(m.top) || isNumbered(m.left)) && areLabels(m.top) && areLabels(m.left))
@@ -325,86 +246,4 @@ func (m *matrix) orEdges(forced bool) (*matrix, error) {
 		return nil, refusal("the table could be a matrix or an edge list", asMatrix, "--format edges reads it as an edge list")
 	}
 	return nil, nil
-}
-
-// isTwoMode reports whether the table can be nothing else: named rows of entries, under names that start with an empty corner.
-func (t *table) isTwoMode() bool {
-	title := titleRows(t.rows)
-	top, body := t.rows[title], t.rows[title+1:]
-	hasEntries := func(r row) bool {
-		return isWord(r.at(0)) && r.width == top.width && share(r.cells[1:], func(word string) bool { return !isEntry(word) }) < 0.5
-	}
-	return len(top.cells) > 2 && top.at(0) == "" && top.at(1) != "" && len(body) > 1 && all(body, hasEntries) && draft.AllDiffer(column(body, 0))
-}
-
-// readTwoMode names the nodes of the columns and then those of the rows. Where a side has no labels, or the two share one,
-// the rows' names start with L and the columns' with R.
-func (t *table) readTwoMode() error {
-	t.begin(t.start, math.MaxInt)
-	title := titleRows(t.rows)
-	rows := t.rows[title:]
-	looksHeaded := rows[0].at(0) == "" || !all(rows[0].cells[1:], isEntry)
-	headed := len(rows) > 1 && (t.Options.Header == "yes" || t.Options.Header == "" && looksHeaded)
-	labelColumn := -1
-	if !isEntry(rows[len(rows)-1].at(0)) || headed && (rows[0].at(0) == "" || nodeName.Names(rows[0].at(0)) || rows[0].width < rows[1].width) {
-		labelColumn = 0
-	}
-	m := newMatrix(rows, headed, labelColumn)
-	m.title = t.rows[:title]
-	m.names = slices.Concat(m.top, make([]string, m.width-len(m.top)), m.left, make([]string, len(m.body)-len(m.left)))
-	if !draft.AllDiffer(m.names) || slices.Contains(m.names, "") {
-		t.Note("the rows' nodes are named L and then their label or number, and the columns' R")
-		for k, name := range m.names {
-			m.names[k] = "R" + cmp.Or(name, strconv.Itoa(k+1))
-			if k >= m.width {
-				m.names[k] = "L" + cmp.Or(name, strconv.Itoa(k+1-m.width))
-			}
-		}
-	}
-	m.columnNodes, m.rowNodes = unused(m.width), unused(len(m.names))[m.width:]
-	return t.readMatrix(m)
-}
-
-// readMatrix adds the entries. One that is missing, false or zero is no edge, and so is whatever stands on the diagonal.
-func (t *table) readMatrix(m *matrix) (err error) {
-	if !draft.AllDiffer(m.names) || !draft.AllDiffer(m.left) {
-		return errors.New("two rows or two columns of the matrix have the same label")
-	}
-	t.Format, t.Reading = "adjacency", "an adjacency matrix"
-	if m.rowNodes[0] >= m.width {
-		t.Reading = "a two-mode matrix, whose rows and columns are different nodes"
-	}
-	t.Reading += m.header.account()
-	t.noteTitle(m.title)
-	t.NoteCount("columns left out, since no row has their name", len(m.columnNodes)-1-slices.Max(m.columnNodes))
-	t.NoteCount("rows and columns of totals left out", m.totals)
-	t.Nodes, t.Labels.Names = max(len(m.body), len(m.names)), m.names
-	weights := numbers{signs: true}
-	if weights.spelling, err = t.spellingOf(*t.start.from(m.body[0].line), func(k int) bool { return k != m.labelColumn }); err != nil {
-		return err
-	}
-	isUpper := m.steps(-1) // Its rows end at the last column.
-	for i, r := range m.body {
-		if r.width < m.width && !isUpper && !m.steps(1) && (t.start.delimiter == blanks || r.width < m.body[0].width && i == len(m.body)-1) {
-			return input.AtLine(r.line, fmt.Errorf("the row has %d entries and the matrix %d columns, so it may be truncated", r.width, m.width))
-		}
-		for k, word := range r.cells[:min(len(r.cells), m.width)] {
-			if isUpper {
-				k += m.width - r.width
-			}
-			if word == "0" || k < 0 || m.columnNodes[k] < 0 || m.columnNodes[k] == m.rowNodes[i] || isMissing(word) {
-				continue
-			}
-			w, err := weights.read([]byte(word), "weight")
-			if err != nil {
-				return input.AtLine(r.line, err)
-			} else if w != 0 {
-				t.Add(int32(m.rowNodes[i]), int32(m.columnNodes[k]), w)
-			}
-		}
-	}
-	s := t.start.from(t.spaced[len(t.spaced)-1].line)
-	for s.next() { // The sample stops at an error.
-	}
-	return s.err
 }

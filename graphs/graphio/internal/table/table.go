@@ -163,6 +163,11 @@ func refusal(cause string, remedies ...string) error {
 	return errors.New(strings.Join(append([]string{cause}, remedies...), "; "))
 }
 
+// isHeaded reports whether there is a header: as the flag says, or else as it looks.
+func (t *table) isHeaded(looksHeaded bool) bool {
+	return t.Options.Header == "yes" || t.Options.Header == "" && looksHeaded
+}
+
 // noteTitle reports the rows above a table, since they may have been data.
 func (t *table) noteTitle(rows []row) {
 	if len(rows) > 0 {

@@ -123,7 +123,8 @@ func (v *valuesPass) chooseColumns() error {
 	if v.chosen == nil && v.wanted != Classes {
 		candidates = numeric
 	}
-	if v.chosen = candidates; len(v.chosen) == 0 {
+	v.chosen = candidates
+	if len(v.chosen) == 0 {
 		return errors.New("no column holds values")
 	} else if v.wanted == Classes && len(v.chosen) > 1 {
 		return refusal("classes come from one column, and there are several", v.takeColumn(v.chosen[0]), v.takeColumn(v.chosen[len(v.chosen)-1]))
