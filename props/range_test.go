@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"
@@ -139,5 +140,13 @@ func TestAReportEndsWithWhatDidNotApply(t *testing.T) {
 	lines := strings.Split(strings.TrimSpace(text), "\n")
 	if lines[0] != "Unbiased: passed" || strings.Count(text, "Lengths") != 1 || !strings.HasPrefix(lines[len(lines)-1], "Did not apply: Lengths, Variance") {
 		t.Errorf("the report is\n%s", text)
+	}
+}
+
+// TestACertainWalkHasNoErrorByAnyRoute has a lone edge, and lengths that always reach the end of the series.
+func TestACertainWalkHasNoErrorByAnyRoute(t *testing.T) {
+	p := qgrf.Problem{Graph: graphtest.FromTriples([][3]float64{{2, 3, 1}}), Kernel: tu.Must(qgrf.ParseKernel("series:1,0.5,-0.3,0,0.2,0.5"))}
+	if err := props.Routes(t.Context(), props.CaseOf(p, qgrf.Walks{Count: 2, Coupling: qgrf.Antithetic{}, AutoHalt: true})); err != nil {
+		t.Error(err)
 	}
 }

@@ -1,22 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"runtime"
 	"runtime/debug"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/graphio"
-	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 )
@@ -120,117 +113,4 @@ func estimatorFor(ctx context.Context, p qgrf.Problem, given qgrf.Estimator, nee
 	}
 	accuracy, err := study.FeatureError(ctx, p, given, need.Nodes)
 	return given, accuracy, err
-}
-
-// errorText states the error of some features.
-func errorText(a study.Accuracy) string {
-	relMSE, stdErr := a.Best(), a.BestStdErr()
-	if math.IsNaN(relMSE) {
-		return "relative squared error is unknown, since " + a.Reason
-	}
-	text := fmt.Sprintf("relative squared error is %.3g", relMSE)
-	if stdErr > 0 {
-		text += fmt.Sprintf(" ± %.2g", stdErr)
-	}
-	if relMSE > 1 {
-		text += ", which is worse than a matrix of zeros"
-	}
-	return text
-}
-
-// outputFlag defines the -o of a features file, and returns how to read it.
-func outputFlag(cmd *cobra.Command) func() (string, error) {
-	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .mtx or .npz")
-	return func() (string, error) {
-		if *path == "" {
-			return "", usage(errors.New("-o FILE is required, ending in .mtx or .npz"))
-		}
-		_, err := featureio.FormatOf(*path)
-		return *path, usage(err)
-	}
-}
-
-// featureError is the part of a summary that gives the error of some features.
-type featureError struct {
-	RelMSE *float64 `json:"rel_mse"`
-	StdErr *float64 `json:"rel_mse_stderr"`
-	Reason string   `json:"rel_mse_reason,omitempty"`
-}
-
-// writeBlock writes features, and prints their summary. The accuracy is nil for merged shards, whose graph is not at hand.
-func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, accuracy *study.Accuracy) error {
-	a.tell("warning", b.Warnings...)
-	if err := b.WriteFile(ctx, path); err != nil {
-		return err
-	}
-	lo, hi := b.Header.Shard.Rows(b.Header.Nodes)
-	if b.Header.Chosen > 0 {
-		lo, hi = 0, b.Header.Chosen
-	}
-	summary := struct {
-		File       string               `json:"file"`
-		Labels     string               `json:"labels"`
-		Nodes      int                  `json:"nodes"`
-		Columns    int                  `json:"columns"`
-		GoesWith   string               `json:"goes_with"`
-		FirstRow   int                  `json:"first_row"`
-		Rows       int                  `json:"rows"`
-		NonZeros   int                  `json:"nonzeros"`
-		Steps      int64                `json:"steps"`
-		Seconds    float64              `json:"sampling_seconds"`
-		Warnings   []string             `json:"warnings"`
-		Parameters featureio.Parameters `json:"parameters"`
-		*featureError
-	}{
-		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
-		Columns: b.Header.Width(), GoesWith: cmp.Or(b.Header.GoesWith, "another seed"), FirstRow: lo, Rows: hi - lo,
-		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...),
-		Parameters: b.Header.Parameters,
-	}
-	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
-		path, summary.Rows, summary.Columns, b.NonZeros, summary.Labels)
-	if b.Header.GoesWith == featureio.Itself {
-		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is unbiased for the kernel\n"
-	}
-	if accuracy != nil {
-		summary.featureError = &featureError{evidence.Finite(accuracy.Best()), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}
-		settings, _ := qgrf.SettingsOf(b.Estimator)
-		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", settings.Flags(), errorText(*accuracy))
-	}
-	if b.Sampling > 0 {
-		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)
-	}
-	return a.print(summary, text)
-}
-
-func (a *app) merge() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "merge SHARD... -o FILE",
-		Short: "Join shards of features",
-		Long: `Join the shards that "qgrf features --shard" wrote, in any order. A missing or
-repeated shard is refused, and so is one from another graph or other parameters.`,
-		Example: "  qgrf merge part1.npz part2.npz -o whole.npz",
-		Args:    cobra.MinimumNArgs(1),
-	}
-	output := outputFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		path, err := output()
-		if err != nil {
-			return err
-		}
-		// A pattern such as part* also matches the labels, which are found anyway.
-		args = slices.DeleteFunc(args, func(arg string) bool { return strings.HasSuffix(arg, featureio.LabelsPath("")) })
-		if err := checkOutputs(args, path, featureio.LabelsPath(path)); err != nil {
-			return err
-		}
-		// Reading can wait on a pipe, which no context ends.
-		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) {
-			return featureio.Merge(cmd.Context(), args)
-		})
-		if err != nil {
-			return err
-		}
-		return a.writeBlock(cmd.Context(), block, path, nil)
-	}
-	return cmd
 }

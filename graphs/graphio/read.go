@@ -6,8 +6,7 @@
 // It is opinionated in that a silent misread is the worst outcome. What it has to
 // guess, it reports in Result.Guesses, and Options override every guess. What it
 // changes, it reports in Result.Notes. What it cannot settle is an error that
-// names the file, the line and the cause. docs/formats.md has the policy and the
-// limits.
+// names the file, the line and the cause. docs/formats.md has the policy.
 package graphio
 
 import (

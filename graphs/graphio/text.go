@@ -44,10 +44,14 @@ func decode(d *draft.Draft, data []byte) ([]byte, error) {
 		named, _ := encodingNamed(d.Options.Encoding) // The options have been validated.
 		decoder = named.NewDecoder()
 	}
-	replaced := bytes.Contains(data, []byte(replacement))
-	data, _, err := transform.Bytes(decoder, data)
-	if err != nil {
-		return nil, fmt.Errorf("decoding the text: %w", err)
+	replaced := true // A text that is not decoded keeps whatever replacement characters it has.
+	mayHaveMark := data[0] >= utf8.RuneSelf
+	if mayHaveMark || d.Options.Encoding != "" { // Decoding copies the whole file.
+		replaced = bytes.Contains(data, []byte(replacement))
+		var err error
+		if data, _, err = transform.Bytes(decoder, data); err != nil {
+			return nil, fmt.Errorf("decoding the text: %w", err)
+		}
 	}
 	// Decoders replace what they cannot read, which could merge two labels.
 	isSound := func(text []byte) bool {

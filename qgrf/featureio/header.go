@@ -6,7 +6,7 @@
 //
 // A file is Matrix Market or a SciPy archive, by its extension, and carries a
 // [Header] that says how it was made. The labels of its rows are in a CSV file
-// beside it. docs/formats.md has the layouts.
+// beside it. docs/commands.md has the layouts.
 package featureio
 
 import (

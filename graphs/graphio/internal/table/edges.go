@@ -96,7 +96,9 @@ func namedHeader(rows []row) int {
 
 // recurs reports whether other rows have cells like those of row k in two columns, but perhaps for a number at their end.
 func recurs(rows []row, k int, ends [2]int) bool {
-	isLike := func(a, b string) bool { return a == b || stem(a) != a && stem(b) != b && stem(a) == stem(b) }
+	isLike := func(a, b string) bool {
+		return a == b || stem(a) != a && stem(b) != b && stem(a) == stem(b) && stem(a) != ""
+	}
 	isEnd := func(name string) bool { return isLike(name, rows[k].at(ends[0])) || isLike(name, rows[k].at(ends[1])) }
 	return slices.ContainsFunc(rows, func(r row) bool {
 		return len(r.cells) > 1 && !slices.Equal(r.cells, rows[k].cells) && (isEnd(r.at(ends[0])) || isEnd(r.at(ends[1])))
@@ -108,7 +110,10 @@ func titleRows(rows []row) int {
 	for k := range min(len(rows)-1, maxTitle) {
 		top, next := len(rows[k].cells), rows[k+1]
 		width := commonWidth(rows[k+1:])
-		isProse := isWord(rows[k].at(0)) && (top > max(width, next.width) || top < min(width, len(next.cells))-1) && !recurs(rows, k, [2]int{0, 1})
+		// R leaves out the heading of its rows' names, which all differ.
+		couldBeR := top == width-1 && (!isNumber(next.at(0)) || next.at(0) == "1" && draft.AllDiffer(column(rows[k+1:], 0)))
+		hasOtherWidth := top > max(width, next.width) || top < min(width, len(next.cells)) && !couldBeR
+		isProse := isWord(rows[k].at(0)) && hasOtherWidth && !recurs(rows, k, [2]int{0, 1})
 		namesGroups := rows[k].at(0) != "" && slices.Contains(rows[k].cells, "") && len(next.cells) == width && all(next.cells, isWord) && width > 2
 		isTitle := top <= 1 || isProse || namesGroups
 		if width < 2 || !isTitle {
@@ -120,14 +125,17 @@ func titleRows(rows []row) int {
 
 // isHeader judges the first row of a table whose ends have no usual names.
 func isHeader(rows []row) bool {
+	const mostCells = 0.75 // A spoilt cell must not hide what the rest are.
 	top, rest := rows[0], rows[1:]
 	for k, name := range top.cells[:min(len(top.cells), widestHeader)] {
 		below := column(rest, k)
-		holdsValues := all(below, isEntry) && slices.ContainsFunc(below, func(word string) bool {
-			return isQuantity(word) || isSign(word) && !slices.Contains(column(rest, 0), word)
+		areNumbers := share(below, isQuantity) >= mostCells
+		areSigns := !isEntry(name) && all(below, isEntry) && slices.ContainsFunc(below, func(word string) bool {
+			return isSign(word) && !slices.Contains(column(rest, 0), word)
 		})
 		hasNodes := k >= 2 && !isWord(top.at(0))
-		if !isEntry(name) && holdsValues && !hasNodes {
+		holdsValues := areNumbers || areSigns
+		if isWord(name) && holdsValues && !hasNodes && !slices.Contains(below, name) {
 			return true
 		}
 	}
@@ -205,7 +213,7 @@ func (t *table) layOut() (e *edgeList, err error) {
 	} else if e.startsWithIndex() {
 		e.source, e.target = 1, 2
 	}
-	e.named = e.named || e.told()
+	e.named = e.named || e.told() || t.isKONECT()
 	widest := max(e.width, len(e.body[0].cells))
 	if t.Options.Source != "" {
 		e.source, err = e.header.find(t.Options.Source, widest)
@@ -215,6 +223,9 @@ func (t *table) layOut() (e *edgeList, err error) {
 	}
 	return e, err
 }
+
+// isKONECT reports whether a comment declares that format, whose columns are the ends, the weight and the time.
+func (t *table) isKONECT() bool { return konectKind().Match(t.data[:min(len(t.data), sniffed)]) }
 
 // startsWithIndex reports whether the first column counts or dates the rows.
 func (e *edgeList) startsWithIndex() bool {
@@ -240,6 +251,10 @@ func (e *edgeList) findWeight() (err error) {
 	case option != "":
 		e.weight, err = e.header.find(option, max(e.width, len(e.body[0].cells)))
 		return err
+	}
+	if e.isKONECT() && e.width > 2 && !e.told() {
+		e.weight = 2
+		return nil
 	}
 	for _, pattern := range []draft.Pattern{weightName, weightLike} {
 		if k := slices.IndexFunc(others, func(k int) bool { return pattern.Names(e.header.at(k)) }); k >= 0 {

@@ -38,6 +38,8 @@ func (e *edgeList) guardEnds() error {
 		return refusal("each row has a name of its own and then numbers, as in a table of node values or a two-mode matrix", asTwoMode, e.keepEnds())
 	case e.width < 2:
 		return refusal("the rows have one cell each, so they are no edges", "if something else divides them, name it, as in --delimiter ':'")
+	case all(sources, isMissing):
+		return refusal("every source is empty, so the table has no edges")
 	case all(targets, isMissing):
 		return refusal("every target is empty, so the table has no edges")
 	case listSeparator(e.body, e.target) != "" && e.width == 2:
@@ -109,7 +111,7 @@ func (e *edgeList) otherEnds() (a, b int, found bool) {
 	}
 	sharesNone := len(shared(names[e.source], names[e.target])) == 0
 	for b := range names {
-		for a := range b {
+		for a := e.source; a < b; a++ { // An index is no end.
 			both := shared(names[a], names[b])
 			// Small weights look like nodes by chance, and so does a column with few names.
 			const manyNames, smallNumber = 20, 2 // digits
