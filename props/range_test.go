@@ -143,10 +143,12 @@ func TestAReportEndsWithWhatDidNotApply(t *testing.T) {
 	}
 }
 
-// TestACertainWalkHasNoErrorByAnyRoute has a lone edge, and lengths that always reach the end of the series.
+// TestRoutesAgreeOnACertainWalk has a lone edge, and lengths that always reach the end of the series.
 func TestACertainWalkHasNoErrorByAnyRoute(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.FromTriples([][3]float64{{2, 3, 1}}), Kernel: tu.Must(qgrf.ParseKernel("series:1,0.5,-0.3,0,0.2,0.5"))}
-	if err := props.Routes(t.Context(), props.CaseOf(p, qgrf.Walks{Count: 2, Coupling: qgrf.Antithetic{}, AutoHalt: true})); err != nil {
-		t.Error(err)
+	for _, count := range []int{2, 3} {
+		if err := props.Routes(t.Context(), props.CaseOf(p, qgrf.Walks{Count: count, Coupling: qgrf.Antithetic{}, AutoHalt: true})); err != nil {
+			t.Error(err)
+		}
 	}
 }

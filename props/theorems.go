@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -37,6 +38,19 @@ func figuresOf(ctx context.Context, model *theory.Model, entries [][2]int) (f ex
 // agreement is the relative difference allowed between two routes to a variance. Each sums its
 // series to more digits than that.
 const agreement = 1e-7
+
+// allowCancellation is for a graph of lone edges. A walk with certain lengths has no choice there, so its variance of 0
+// is the difference of two sums of the kernel's own size, and keeps their rounding.
+func (f *exactFigures) allowCancellation(g *graphs.Graph) {
+	const rounding = 1e-15
+	if (*store.Graph)(g).GreatestDegree() > 1 {
+		return
+	}
+	f.Bound += rounding
+	for k := range f.entries {
+		f.entries[k].Bound += rounding * f.entries[0].Kernel * f.entries[0].Kernel
+	}
+}
 
 // agree compares two calculations of the same figures. The floor is the
 // rounding, relative to the total error.
@@ -122,6 +136,7 @@ func Routes(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
+	series.allowCancellation(c.Graph)
 	if err := agreesByEigenvalues(ctx, model, series); err != nil {
 		return fmt.Errorf("by series and by eigenvalues: %w", err)
 	}
@@ -203,6 +218,7 @@ func Relabelling(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
+	want.allowCancellation(c.Graph)
 	return want.agree(got, 1e-14)
 }
 

@@ -12,7 +12,10 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
@@ -181,4 +184,63 @@ func TestAPageIsWrittenAsItsNameAsks(t *testing.T) {
 		}
 	}
 	tu.Must(os.Stat(filepath.Join(dir, "panels.svg")))
+}
+
+// TestKeysAndTheVerticalName reads their places from what is drawn.
+func TestKeysAndTheVerticalName(t *testing.T) {
+	d := panelsOfOtherSizes().drawing
+	var canvas recorder.Canvas
+	whole := draw.NewCanvas(&canvas, d.width, d.height())
+	d.draw(whole)
+	_, areas := d.panels(whole)
+	var lines []vg.Path // of the legend
+	for _, action := range canvas.Actions {
+		if s, ok := action.(*recorder.FillString); ok && s.String == "error" {
+			// The text is turned a quarter, so its first coordinate is its height on the page.
+			middle := s.Point.X + d.text().Width(s.String)/2
+			tu.Near(t, "the middle of the name", float64(middle), float64(areas[0].Max.Y+areas[4].Min.Y)/2, 0.01)
+		}
+		if s, ok := action.(*recorder.Stroke); ok && len(s.Path) == 2 && s.Path[0].Pos.Y < d.legendHeight() {
+			lines = append(lines, s.Path)
+		}
+	}
+	_, boxes := record(d)
+	name := boxes["the first method"][0]
+	length := lines[0][1].Pos.X - lines[0][0].Pos.X
+	if length < d.letters || length > 4*d.letters || lines[0][1].Pos.X > name.Min.X || lines[0][0].Pos.Y < name.Min.Y || lines[0][0].Pos.Y > name.Max.Y {
+		t.Errorf("the first key is %v, and its name is at %v", lines[0], name)
+	}
+}
+
+func TestRoundTicksKeepToTheirNumber(t *testing.T) {
+	for most, want := range map[int]string{11: "[0 1 2 3 4 5 6 7 8 9 10]", 10: "[0 2 4 6 8 10]", 5: "[0 5 10]"} {
+		var values []float64
+		for _, tick := range roundTicks(0, 10, most) {
+			values = append(values, tick.Value)
+		}
+		if fmt.Sprint(values) != want {
+			t.Errorf("at most %d ticks are %v", most, values)
+		}
+	}
+}
+
+func TestOutlinesAreScaledAndTurnedOver(t *testing.T) {
+	segments := sfnt.Segments{
+		{Op: sfnt.SegmentOpMoveTo, Args: [3]fixed.Point26_6{{X: 3, Y: -6}}},
+		{Op: sfnt.SegmentOpQuadTo, Args: [3]fixed.Point26_6{{X: 6, Y: 0}, {X: 9, Y: -6}}},
+	}
+	path := outline(segments, vg.Point{X: 10, Y: 20}, 2)
+	if got := fmt.Sprint(path[0].Pos, path[1].Control, path[1].Pos); got != "{16 32} [{20 24} {24 24}] {28 32}" {
+		t.Errorf("the points are %s", got)
+	}
+}
+
+func TestABoldSeriesHasThickerLinesAndLargerMarks(t *testing.T) {
+	size := style{letters: 10}
+	for bold, want := range map[bool][2]vg.Length{false: {1, 2.5}, true: {2, 3}} {
+		all, _ := new(chart).plotters(series{points: points{{1, 1, 0}}, line: true, marked: true, bold: bold}, size)
+		if got := [2]vg.Length{all[0].(*plotter.Line).Width, all[2].(*plotter.Scatter).Radius}; got != want {
+			t.Errorf("with bold %t, the width and the radius are %v", bold, got)
+		}
+	}
 }

@@ -185,10 +185,5 @@ func (c *walkCurve) at(gap float64) (iid, coupled float64) {
 	}
 	mean := uPower * ahead
 	iid = self - mean*mean/c.Count
-	// A walk with no choice, as on a lone edge with certain lengths, leaves only the rounding of that difference.
-	const rounding = 0x1p-49
-	if math.Abs(iid) <= rounding*math.Abs(self) {
-		iid = 0
-	}
 	return iid, iid + lambdaPower*lambdaPower*pairs + uPower*uPower*kernel.Evaluate(c.band, u)
 }

@@ -87,6 +87,7 @@ func TestChangesAreNoted(t *testing.T) {
 		"O’Brien,a\na,o'brien\n":                           "case or typography",
 		"a,b,true\nb,c,false\nc,d,true\nd,a,true\n":        "--weight 3 keeps only",
 		"US,NA\nNA,EU\n":                                   `"NA" is read as a node`,
+		",a,b,c,age\na,0,1,0,31\nb,1,0,2,45\nc,0,2,0,27\n": "no row has their name: 1",
 		"Title\n1 2\n":                                     `"Title"`,
 		"1 2\n#2 3\n3 4\n":                                 "--comment none",
 		"% asym unweighted\n1 2\n2 1\n2 3\n":               "directed edges made symmetric: 1",
