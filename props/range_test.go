@@ -144,7 +144,7 @@ func TestAReportEndsWithWhatDidNotApply(t *testing.T) {
 }
 
 // TestRoutesAgreeOnACertainWalk has a lone edge, and lengths that always reach the end of the series.
-func TestACertainWalkHasNoErrorByAnyRoute(t *testing.T) {
+func TestRoutesAgreeOnACertainWalk(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.FromTriples([][3]float64{{2, 3, 1}}), Kernel: tu.Must(qgrf.ParseKernel("series:1,0.5,-0.3,0,0.2,0.5"))}
 	for _, count := range []int{2, 3} {
 		if err := props.Routes(t.Context(), props.CaseOf(p, qgrf.Walks{Count: count, Coupling: qgrf.Antithetic{}, AutoHalt: true})); err != nil {

@@ -184,6 +184,7 @@ func agreesByEigenvalues(ctx context.Context, model *theory.Model, series exactF
 	if errSeries != nil || errBest != nil { // The ceiling can be out of reach where the error is not.
 		return cmp.Or(ctx.Err(), series.agree(own, 0))
 	}
+	bestBySeries.Bound += series.Bound // The ceiling is a part of the same sums.
 	return errors.Join(series.agree(own, 0), bestBySeries.agree(best, 0))
 }
 
