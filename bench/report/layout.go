@@ -204,12 +204,16 @@ func (d *drawing) drawLegend(whole draw.Canvas) {
 
 // plots returns the panels. They all have the same axes, so only the outer ones number them.
 func (d *drawing) plots() (all []*plot.Plot) {
-	xMin, xMax, yMin, yMax := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	xMin := math.Inf(1)
+	xMax := math.Inf(-1)
+	yMin, yMax := xMin, xMax
 	for _, c := range d.charts {
 		p := c.plot(d.style)
 		all = append(all, p)
-		xMin, xMax = min(xMin, p.X.Min), max(xMax, p.X.Max)
-		yMin, yMax = min(yMin, p.Y.Min), max(yMax, p.Y.Max)
+		xMin = min(xMin, p.X.Min)
+		xMax = max(xMax, p.X.Max)
+		yMin = min(yMin, p.Y.Min)
+		yMax = max(yMax, p.Y.Max)
 	}
 	// A number on the horizontal axis takes about so many letters, with the space beside it.
 	const tickLetters, mostTicks = 4, 9

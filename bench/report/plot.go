@@ -97,7 +97,8 @@ func (c *chart) plotters(s series, size style) (all []plot.Plotter, thumbnails [
 	if len(kept) == 0 {
 		return nil, nil
 	}
-	ink, glyph := color.Color(color.Black), draw.GlyphDrawer(draw.CircleGlyph{})
+	var ink color.Color = color.Black
+	var glyph draw.GlyphDrawer = draw.CircleGlyph{}
 	if s.style >= 0 {
 		ink, glyph = palette[s.style%len(palette)], glyphs[s.style%len(glyphs)]
 	}
@@ -248,7 +249,8 @@ func roundTicks(lo, hi float64, most int) plot.ConstantTicks {
 
 func setAxis(a *plot.Axis, logarithmic bool, size style, mostTicks int) {
 	a.Tick.Label.Font = sans(size.letters)
-	a.Padding, a.Tick.Length = size.letters/3, size.letters/3
+	a.Padding = size.letters / 3
+	a.Tick.Length = a.Padding
 	if a.Min > a.Max { // There are no points.
 		a.Min, a.Max = 1, 10
 	}

@@ -104,7 +104,8 @@ func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, no
 		precise := e.stdErr <= allowed || e.value < rounding
 		missed := e.value-clearMiss*e.stdErr > target
 		spent := len(byRow) >= mostPilotRows || steps >= mostPilotSteps
-		if longEnough && precise || missed || spent {
+		settled := longEnough && precise
+		if settled || missed || spent {
 			return e, nil
 		}
 	}

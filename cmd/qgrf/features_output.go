@@ -17,7 +17,8 @@ import (
 
 // errorText states the error of some features.
 func errorText(a study.Accuracy) string {
-	relMSE, stdErr := a.Best(), a.BestStdErr()
+	relMSE := a.Best()
+	stdErr := a.BestStdErr()
 	if math.IsNaN(relMSE) {
 		return "relative squared error is unknown, since " + a.Reason
 	}

@@ -27,10 +27,8 @@ var plainName = draft.Lazy(`^[^{}\[\]=|^~\\]+$`)
 
 // guardEnds judges ends that no flag gave.
 func (e *edgeList) guardEnds() error {
-	top := e.body[0]
 	sources := e.column(e.source)
 	targets := e.column(e.target)
-	isLoneEdge := len(top.cells) <= 3 && plainName().MatchString(top.at(0)+top.at(1)) && (!isWord(top.at(2)) || isDict(top.at(2)))
 	switch {
 	case e.isRagged():
 		return refusal("the rows differ in length, so they may be lists of neighbours", asLists, e.keepEnds())
@@ -48,8 +46,8 @@ func (e *edgeList) guardEnds() error {
 		return refusal(e.header.name(e.target) + " holds lists of nodes; write one edge on each row")
 	case e.named || e.Options.Format == "edges":
 		return nil
-	case len(e.body) == 1 && e.header.cells == nil && (!isLoneEdge || e.start.delimiter == '|'):
-		return refusal("the file has one row, "+top.quote()+", and no second to show that it is an edge list", e.keepEnds())
+	case len(e.body) == 1 && e.header.cells == nil && !e.isLoneEdge():
+		return refusal("the file has one row, "+e.body[0].quote()+", and no second to show that it is an edge list", e.keepEnds())
 	case weightName.Names(e.header.at(e.target)):
 		return refusal(e.header.name(e.target) + " cannot be an end of an edge, so a column seems to be missing")
 	case e.describesNodes():
@@ -75,28 +73,45 @@ func (e *edgeList) guardEnds() error {
 	return nil
 }
 
+// isLoneEdge reports whether the first row is two plain names and perhaps a weight. A bar can be a letter of graph6.
+func (e *edgeList) isLoneEdge() bool {
+	top := e.body[0]
+	hasPlainEnds := plainName().MatchString(top.at(0) + top.at(1))
+	endsInText := isWord(top.at(2)) && !isDict(top.at(2))
+	return len(top.cells) <= 3 && hasPlainEnds && !endsInText && e.start.delimiter != '|'
+}
+
 // isRagged reports whether each row starts with a node of its own, and several are not of the usual width.
 func (e *edgeList) isRagged() bool {
 	odd := slices.DeleteFunc(slices.Clone(e.body), func(r row) bool { return len(r.cells) == e.width })
 	isShort := e.width < 2 && len(odd) > 0
-	return namedHeader(e.rows) < 0 && draft.AllDiffer(e.column(0)) && (len(odd) > 1 && e.header.cells == nil || isShort)
+	isUneven := len(odd) > 1 && e.header.cells == nil
+	return namedHeader(e.rows) < 0 && draft.AllDiffer(e.column(0)) && (isUneven || isShort)
 }
 
 // isRectangle reports whether each row has a name of its own and then entries, under a header with no usual names for the ends.
 func (e *edgeList) isRectangle() bool {
+	if e.header.cells == nil || namedHeader(e.rows) >= 0 || len(e.body) <= 2 || e.body[0].width <= 2 {
+		return false
+	}
 	labels := e.column(0)
 	areEntries := all(e.body, func(r row) bool { return len(r.cells) > 0 && all(r.cells[1:], isEntry) })
 	hasSigns := slices.ContainsFunc(e.body, func(r row) bool { return slices.ContainsFunc(r.cells, isSign) })
 	areLabels := all(labels, isWord) || e.width > narrow || hasSigns
-	return e.header.cells != nil && namedHeader(e.rows) < 0 && len(e.body) > 2 && e.body[0].width > 2 && areEntries && areLabels && draft.AllDiffer(labels)
+	return areEntries && areLabels && draft.AllDiffer(labels)
 }
 
+// describesNodes reports whether the header is that of a table of node values, or of our own results.
 func (e *edgeList) describesNodes() bool {
 	first := e.header.at(0)
 	second := e.header.at(1)
-	ownResult := first == "graph" && second == "graph_seed" || first == "experiment" && second == "graph"
-	isNode := nodeWord.Names(e.header.at(e.source)) && !strings.HasPrefix(draft.Fold(e.header.at(e.target)), "neighbo") || nodeWord.Names(e.header.at(e.target))
-	return ownResult || isNode || draft.Fold(first) == "id" && nodeName.Names(second)
+	source := e.header.at(e.source)
+	target := e.header.at(e.target)
+	isSurvey := first == "graph" && second == "graph_seed"
+	isReproduction := first == "experiment" && second == "graph"
+	isKeyedByNode := nodeWord.Names(source) && !strings.HasPrefix(draft.Fold(target), "neighbo")
+	isListOfNodes := draft.Fold(first) == "id" && nodeName.Names(second)
+	return isSurvey || isReproduction || isKeyedByNode || nodeWord.Names(target) || isListOfNodes
 }
 
 // otherEnds finds two columns that share names while the ends do not, or two of text while one end is all numbers.
@@ -109,16 +124,13 @@ func (e *edgeList) otherEnds() (a, b int, found bool) {
 			texts = append(texts, k)
 		}
 	}
-	sharesNone := len(shared(names[e.source], names[e.target])) == 0
-	for b := range names {
-		for a := e.source; a < b; a++ { // An index is no end.
-			both := shared(names[a], names[b])
-			// Small weights look like nodes by chance, and so does a column with few names.
-			const manyNames, smallNumber = 20, 2 // digits
-			beyondChance := len(both) >= manyNames || slices.ContainsFunc(both, func(name string) bool { return isWord(name) || draft.IsWhole(name) && len(name) > smallNumber })
-			fewest := min(len(names[a]), len(names[b]))
-			if sharesNone && beyondChance && 4*len(both) >= fewest && fewest >= min(len(names[e.source]), len(names[e.target])) {
-				return a, b, true
+	if len(shared(names[e.source], names[e.target])) == 0 {
+		fewestInEnds := min(len(names[e.source]), len(names[e.target]))
+		for b := range names {
+			for a := e.source; a < b; a++ { // An index is no end.
+				if min(len(names[a]), len(names[b])) >= fewestInEnds && shareNodes(names[a], names[b]) {
+					return a, b, true
+				}
 			}
 		}
 	}
@@ -129,6 +141,18 @@ func (e *edgeList) otherEnds() (a, b int, found bool) {
 		return texts[0], texts[1], true
 	}
 	return 0, 0, false
+}
+
+// shareNodes reports whether two columns have a quarter of their names in common, and not by chance.
+func shareNodes(a, b map[string]bool) bool {
+	// Small weights look like nodes by chance, and so does a column with few names.
+	const manyNames, digitsOfSmallWeight = 20, 2
+	isNoWeight := func(name string) bool {
+		return isWord(name) || draft.IsWhole(name) && len(name) > digitsOfSmallWeight
+	}
+	both := shared(a, b)
+	beyondChance := len(both) >= manyNames || slices.ContainsFunc(both, isNoWeight)
+	return beyondChance && 4*len(both) >= min(len(a), len(b))
 }
 
 func shared(a, b map[string]bool) (both []string) {
@@ -167,7 +191,7 @@ func (e *edgeList) guardWeight(numeric []int) error {
 	const oftenZero = 0.25
 	switch last := numeric[len(numeric)-1]; {
 	case len(numeric) > 1 && e.source == 0 && countUp(e.column(0)) && all(cells, draft.IsWhole):
-		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for none, and "+name+" for the weight")
+		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for an end, and "+name+" for the weight")
 	case len(numeric) > 1:
 		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("--weight %d takes the last of them", last+1), withoutWeights)
 	case draft.DistanceName.Names(e.header.at(e.weight)):
@@ -189,10 +213,12 @@ func (e *edgePass) guardFirstRow() error {
 	asEdge := "--header no reads it as an edge"
 	nodes, _ := strconv.Atoi(top.at(0))
 	// Its two numbers may each have made a node.
-	counts := top.cells[len(top.cells)-1] == strconv.Itoa(e.edges-1) && nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
+	countsNodes := nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
+	countsEdges := top.cells[len(top.cells)-1] == strconv.Itoa(e.edges-1)
+	isSize := len(top.cells) <= 2 || top.at(0) == top.at(1)
 	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells, isWord) && !isDict(top.at(2))
 	numbered := top.line == 1 && e.start.delimiter == ',' && top.at(0) == "0" && countUp(top.cells) && !e.firstRecurs
-	if counts && (len(top.cells) <= 2 || top.at(0) == top.at(1)) {
+	if countsNodes && countsEdges && isSize {
 		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("--skip-lines %d passes over it", top.line), asEdge))
 	} else if standsAlone || numbered {
 		return input.AtLine(top.line, refusal("the ends of "+top.quote()+" never recur, so it could be a header", "--header yes takes it for one", asEdge))

@@ -69,7 +69,8 @@ func (m *matrix) dropTotals() {
 		m.width, m.top = last, m.top[:min(len(m.top), last)]
 		m.totals++
 	}
-	if last := len(m.body) - 1; mayBeTotal(m.left, last) && m.body[last].width >= m.width && sumsUp(m.width, last, func(k, i int) float64 { return m.at(i, k) }) {
+	transposed := func(k, i int) float64 { return m.at(i, k) }
+	if last := len(m.body) - 1; mayBeTotal(m.left, last) && m.body[last].width >= m.width && sumsUp(m.width, last, transposed) {
 		m.body, m.left = m.body[:last], m.left[:min(len(m.left), last)]
 		m.totals++
 	}

@@ -66,7 +66,10 @@ func (t *nodeTable) findHeader(alone bool) error {
 	// pandas numbers the columns that have no names. That is no row of node 0 if the node has another, or its value is unlike the rest.
 	top := rows[0]
 	numbered := top.at(0) == "0" && countUp(top.cells) && len(rows) > 1 && t.Options.Header == ""
-	numbered = numbered && (slices.Contains(column(rows[1:], 0), "0") && draft.AllDiffer(column(rows[1:], 0)) || !t.isNode("0") || share(column(rows[1:], 1), isWord) == 1)
+	keys := column(rows[1:], 0)
+	zeroHasAnotherRow := slices.Contains(keys, "0") && draft.AllDiffer(keys)
+	valuesAreWords := share(column(rows[1:], 1), isWord) == 1
+	numbered = numbered && (zeroHasAnotherRow || !t.isNode("0") || valuesAreWords)
 	if first == 0 && (numbered || t.Options.Header == "yes") {
 		first, t.header = 1, top
 	}

@@ -144,8 +144,10 @@ func (m *matrix) textShare() float64 {
 // byPlace finds labels on both sides, one or none that leave a square of entries.
 func (t *table) byPlace(rows []row) *matrix {
 	for _, headed := range []bool{true, false} {
-		barred := headed && (t.Options.Header == "no" || len(rows) < 3) || !headed && t.Options.Header == "yes"
-		for labelColumn := 0; labelColumn >= -1 && !barred; labelColumn-- {
+		if t.isHeaded(headed) != headed || headed && len(rows) < 3 {
+			continue
+		}
+		for _, labelColumn := range []int{0, -1} {
 			if m := newMatrix(rows, headed, labelColumn); m.isSquare() && t.takeLabels(m) {
 				return m
 			}
@@ -166,19 +168,29 @@ func (m *matrix) isSquare() bool {
 	if n < 2 {
 		return false
 	}
-	endsEmpty := m.width < n && m.header.cells == nil && m.totals == 0 && (m.body[0].width == n || m.steps(1) && m.width == n-1)
-	// Lists of neighbours can get shorter row by row too, but words would be neighbours, and node 0 is nobody's after the first row.
-	isUpper := m.steps(-1) && (slices.ContainsFunc(slices.Concat(m.top, m.left), isWord) || slices.Contains(m.body[1].cells, "0"))
-	isRegular := m.steps(0) || m.steps(1) || isUpper || n > narrow && all(m.body[:n-1], func(r row) bool { return r.width >= n })
-	fits := (m.width == n || endsEmpty) && isRegular
+	isBare := m.header.cells == nil && m.totals == 0
+	lacksDiagonal := m.steps(1) && m.width == n-1
+	endsEmpty := isBare && m.width < n && (m.body[0].width == n || lacksDiagonal)
+	fits := (m.width == n || endsEmpty) && m.hasRegularRows()
 	m.width, m.rowNodes = n, unused(n)
 	return fits && (m.header.cells == nil || len(m.top) == n) && m.textShare() == 0
+}
+
+// hasRegularRows reports whether the rows' widths are those of a square, perhaps cut off in its last row, or of a triangle.
+func (m *matrix) hasRegularRows() bool {
+	n := len(m.body)
+	// Lists of neighbours can get shorter row by row too, but words would be neighbours, and node 0 is nobody's after the first row.
+	isNoList := slices.ContainsFunc(slices.Concat(m.top, m.left), isWord) || slices.Contains(m.body[1].cells, "0")
+	isUpper := m.steps(-1) && isNoList
+	isFullToLastRow := n > narrow && all(m.body[:n-1], func(r row) bool { return r.width >= n })
+	return m.steps(0) || m.steps(1) || isUpper || isFullToLastRow
 }
 
 // takeLabels names the nodes, unless what stands for labels cannot be. Numbers are labels only if they count up, or are on both sides.
 func (t *table) takeLabels(m *matrix) bool {
 	areLabels := func(labels []string) bool {
-		return labels == nil || draft.AllDiffer(labels) && (t.Options.Header == "yes" || countUp(labels) || !all(labels, isEntry))
+		areNoEntries := t.Options.Header == "yes" || countUp(labels) || !all(labels, isEntry)
+		return labels == nil || draft.AllDiffer(labels) && areNoEntries
 	}
 	m.columnNodes, m.names = m.rowNodes, slices.Concat(m.top, m.left)
 	if comment := t.lastComment(); m.names == nil && len(comment.cells) == m.width && t.start.delimiter != blanks && areLabels(comment.cells) {
@@ -198,7 +210,8 @@ func (t *table) takeLabels(m *matrix) bool {
 	if !agree && !isNumbered(m.top) {
 		m.names = m.top
 	}
-	return hasCorner && draft.AllDiffer(m.names) && (agree || (isNumbered(m.top) || isNumbered(m.left)) && areLabels(m.top) && areLabels(m.left))
+	oneSideCounts := (isNumbered(m.top) || isNumbered(m.left)) && areLabels(m.top) && areLabels(m.left)
+	return hasCorner && draft.AllDiffer(m.names) && (agree || oneSideCounts)
 }
 
 // isNumbered reports whether some labels only count, as V1, V2, … do.
