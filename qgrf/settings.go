@@ -75,14 +75,9 @@ func SettingsOf(e Estimator) (s Settings, builtIn bool) {
 func (s Settings) Flags() string {
 	var flags []string
 	if w := s.Walks; w.Count > 0 {
-		halt := fmt.Sprint(w.Halt)
-		if w.AutoHalt {
-			halt = "auto"
-		} else if w.Law != nil { // No flag gives one, so the command will name it in its refusal.
-			halt = w.Law.String()
-		}
+		// No flag gives a Law, so the command will name it in its refusal.
 		flags = append(flags, fmt.Sprintf("--coupling %v --transition %v --exact-hops %d --halt %s --walks %d",
-			w.Coupling, w.Transition, w.ExactHops, halt, w.Count))
+			w.Coupling, w.Transition, w.ExactHops, w.Halting(), w.Count))
 		if w.Repel {
 			flags = append(flags, "--repel")
 		}

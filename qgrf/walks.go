@@ -123,6 +123,17 @@ func (w Walks) Name() string {
 	return name
 }
 
+// Halting names the law of lengths: the halting probability, "auto", or the name of Law.
+func (w Walks) Halting() string {
+	switch {
+	case w.AutoHalt:
+		return "auto"
+	case w.Law != nil:
+		return w.Law.String()
+	}
+	return fmt.Sprint(w.Halt)
+}
+
 // Prepare implements Estimator, in time linear in the graph. It is an error if w
 // is invalid, if one node's walks cannot fit in memory, if the exact hops would
 // make the features dense, or if no choice of the open laws has a finite variance.

@@ -50,13 +50,7 @@ func newJudge(ctx context.Context, s Survey) (*judge, error) {
 
 func labelOf(s Setting) Label {
 	w := s.Walks
-	halt := fmt.Sprint(w.Halt)
-	if w.AutoHalt {
-		halt = "auto"
-	} else if w.Law != nil {
-		halt = w.Law.String()
-	}
-	return Label{s.Kernel.String(), halt, w.Count, w.Coupling.String(), w.Transition.String(), w.Name()}
+	return Label{s.Kernel.String(), w.Halting(), w.Count, w.Coupling.String(), w.Transition.String(), w.Name()}
 }
 
 // findCurve leaves the setting with none if anything stands in the way. Each graph's own model will then say what.

@@ -145,11 +145,11 @@ func TestBoundCoversAnInexactRadius(t *testing.T) {
 	}
 }
 
-func TestRemediesAreValues(t *testing.T) {
+func TestRemediesNameNoFlags(t *testing.T) {
 	o := apps.BlockOptions{Rows: every(3, 300), Precision: apps.Precision{RelMSE: 0.01}}
 	b := tu.Must(apps.KernelBlock(t.Context(), problem("ba:300:4", qgrf.Laplacian(10, 2)), o))
-	if !slices.Equal(b.Remedies, []qgrf.Remedy{qgrf.UseExactRoute, qgrf.UseAutoPrecision}) || strings.Contains(b.Warnings[0], "--") {
-		t.Errorf("the remedies are %v, and the warnings %q", b.Remedies, b.Warnings)
+	if !strings.HasSuffix(b.Warnings[0], "use the exact kernel, or BlockOptions.ForMachine with a nil Estimator") {
+		t.Errorf("the warnings are %q", b.Warnings)
 	}
 
 	// Walks that halt half the time have a finite variance while σ² < 1/(√2 − 1), and σ² is the time over the steps.

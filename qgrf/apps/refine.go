@@ -63,8 +63,6 @@ type Effort struct {
 	// It is nil if the entries are all zero though the kernel is not.
 	RelMSE   *float64
 	Warnings []string
-	// Remedies has the changes that the warnings advise.
-	Remedies []qgrf.Remedy
 }
 
 // warn adds a warning, with the remedies of which one would do.
@@ -73,7 +71,6 @@ func (e *Effort) warn(cause string, remedies ...remedy.Remedy) {
 		cause += ": use " + remedy.AnyOf(remedies...)
 	}
 	e.Warnings = append(e.Warnings, cause)
-	e.Remedies = append(e.Remedies, remedies...)
 }
 
 const (

@@ -148,15 +148,14 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler, 
 	if err := cmp.Or(errWarnings, err); err != nil {
 		return err
 	}
-	post := r.post
-	post.FeatureError = max(post.FeatureError, miss)
+	r.post.FeatureError = max(r.post.FeatureError, miss)
 	white := miss / (1 + miss)
 	const leastShare = 0.01 // of the signal's variance, below which no noise matters
-	if white > max(f.ratio()/f.diagonal, leastShare) && post.Remedies == nil {
-		post.Remedies = []qgrf.Remedy{remedy.MoreWork, remedy.MoreWalks, remedy.ExactProcess}
+	if white > max(f.ratio()/f.diagonal, leastShare) && !r.limitedByFeatures {
+		r.limitedByFeatures = true
 		warnings = append(warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
 			"which is more than the noise, so it limits the fit and the noise is understated: give %s",
-			100*white, remedy.AnyOf(post.Remedies...)))
+			100*white, remedy.AnyOf(remedy.MoreWork, remedy.MoreWalks, remedy.ExactProcess)))
 	}
 	for _, warning := range warnings {
 		r.warn(warning)

@@ -68,8 +68,6 @@ type Posterior struct {
 	// Unlinked lists the nodes whose component has no known node. They have the prior.
 	Unlinked        []int
 	Notes, Warnings []string
-	// Remedies has the changes that the warnings advise.
-	Remedies []qgrf.Remedy
 }
 
 // Regress predicts some columns of values, each by node. Values at nodes that are not known are
@@ -114,6 +112,8 @@ type process struct {
 	way  route
 	near *voronoi.Diagram
 	post *Posterior
+
+	limitedByFeatures bool // One warning of that does for all the columns.
 }
 
 func newProcess(ctx context.Context, p qgrf.Problem, columns [][]float64, known []bool, o Options) (*process, error) {

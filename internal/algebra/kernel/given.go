@@ -32,12 +32,12 @@ type givenLaw struct {
 	power float64
 }
 
-// GivenLengths returns the law with Pr(length ≥ a) = survival(a), for a ≥ 1. It is an error
+// givenLengths returns the law with Pr(length ≥ a) = survival(a), for a ≥ 1. It is an error
 // unless those are probabilities that never rise, and fall to 0.
 //
 // Where the survival underflows, or is lost in rounding, the law goes on at its last rate. No
 // run gets that far, and whether the variance is finite is decided by the trend until there.
-func GivenLengths(survival func(a int) float64) (Lengths, error) {
+func givenLengths(survival func(a int) float64) (Lengths, error) {
 	given, err := tabulate(survival)
 	if err != nil {
 		return Lengths{}, err
@@ -162,8 +162,8 @@ func (l Lengths) Examined() int {
 	return len(l.given.table) - 1
 }
 
-// Covers returns an error if the series has a term at a step that no walker of the law takes.
-func (k Spec) Covers(l Lengths, hops int) error {
+// covers returns an error if the series has a term at a step that no walker of the law takes.
+func (k Spec) covers(l Lengths, hops int) error {
 	if !l.Given() || !l.given.ends || k.Degree() <= hops+l.Examined() {
 		return nil
 	}

@@ -34,9 +34,9 @@ type Choice struct {
 func (k Spec) Lengths(c Choice, hops int, steps func() (float64, error)) (Lengths, error) {
 	switch {
 	case c.Given != nil:
-		law, err := GivenLengths(c.Given.Survival)
+		law, err := givenLengths(c.Given.Survival)
 		if err == nil {
-			err = k.Covers(law, hops)
+			err = k.covers(law, hops)
 		}
 		if err != nil {
 			return Lengths{}, fmt.Errorf("the law of lengths %v: %w", c.Given, err)

@@ -145,8 +145,8 @@ func (g *Graph) Signed() bool { return g.signed }
 // Labels returns the graph's labels, to be read only.
 func (g *Graph) Labels() Labels { return g.labels }
 
-// Unwelded returns the label that stands for a welded vertex, and any other unchanged.
-func (l Labels) Unwelded(label string) string {
+// unwelded returns the label that stands for a welded vertex, and any other unchanged.
+func (l Labels) unwelded(label string) string {
 	if len(l.Welded) == 0 {
 		return label
 	}
@@ -159,7 +159,7 @@ func (l Labels) Unwelded(label string) string {
 
 // Index returns the node with the given label.
 func (g *Graph) Index(label string) (int, bool) {
-	label = g.labels.Unwelded(label)
+	label = g.labels.unwelded(label)
 	n := g.adjacency.Len()
 	if g.labels.Names == nil && g.labels.IDs == nil {
 		id, err := strconv.Atoi(label)
