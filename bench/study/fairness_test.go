@@ -148,12 +148,15 @@ func TestWorkIsCountedArcs(t *testing.T) {
 	}
 }
 
-func TestCopyOfTheBaselineSavesNothing(t *testing.T) {
+func TestCopyOfTheRivalSavesNothing(t *testing.T) {
 	t.Parallel()
 	for _, sigma := range []float64{1, 0.3, 3}[:tu.Repeats(1, 3)] {
-		r := tu.Must(study.CheckWith(t.Context(), karateAt(sigma), copied{qgrf.Walks{Count: 4, Coupling: qgrf.IID{}, AutoHalt: true}}, study.Auto))
+		const work = 16
+		rivalry := tu.Must(study.NewRivalry(t.Context(), karateAt(sigma)))
+		rival := tu.Must(rivalry.At(t.Context(), work)).Walks
+		r := tu.Must(study.CheckWith(t.Context(), karateAt(sigma), copied{rival}, study.Auto))
 		within(t, fmt.Sprint("the saving at σ = ", sigma), r.Saving, new(0.0), r.SavingStdErr)
-		tu.Near(t, "the baseline's walkers", r.BaselineWalks, 4, 0.005)
+		tu.Near(t, "the baseline's walkers", r.BaselineWalks, float64(rival.Count), 0.005)
 		if *r.SavingStdErr > 0.02 || r.BiasTest.Verdict != study.Consistent || !*r.RelMSE.IID.Agrees {
 			t.Errorf("at σ = %v: ± %v, %+v", sigma, *r.SavingStdErr, r.BiasTest)
 		}

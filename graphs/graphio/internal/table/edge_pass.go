@@ -227,6 +227,8 @@ func (e *edgePass) readWeight() (float64, error) {
 		return 1, nil
 	case len(word) == 0 && e.weights.signs && !isDict(e.body[0].at(e.weight)): // Beside marks, an empty cell is no edge.
 		return 0, nil
+	case len(word) == 0 && e.edges == 0 && e.header.cells == nil:
+		return 0, refusal("the weight is missing", fmt.Sprintf("--skip-lines %d passes over the row, if it is a title or a count", e.scan.line), withoutWeights)
 	case len(word) == 0:
 		return 0, e.uneven("the weight is missing, so the file may be truncated", withoutWeights)
 	case word[0] == '{':

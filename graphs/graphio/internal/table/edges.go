@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
@@ -21,6 +22,11 @@ type edgeList struct {
 }
 
 func (e *edgeList) column(k int) []string { return column(e.body, k) }
+
+// margin counts the empty cells that start the first row.
+func (e *edgeList) margin() int {
+	return slices.IndexFunc(e.body[0].cells, func(word string) bool { return word != "" })
+}
 
 // told reports whether a flag gives the ends.
 func (e *edgeList) told() bool { return e.Options.Source+e.Options.Target != "" }
@@ -111,7 +117,7 @@ func titleRows(rows []row) int {
 		top, next := len(rows[k].cells), rows[k+1]
 		width := commonWidth(rows[k+1:])
 		// R leaves out the heading of its rows' names, which all differ.
-		couldBeR := top == width-1 && (!isNumber(next.at(0)) || next.at(0) == "1" && draft.AllDiffer(column(rows[k+1:], 0)))
+		couldBeR := top == width-1 && next.line == rows[k].line+1 && (!isNumber(next.at(0)) || next.at(0) == "1" && draft.AllDiffer(column(rows[k+1:], 0)))
 		hasOtherWidth := top > max(width, next.width) || top < min(width, len(next.cells)) && !couldBeR
 		isProse := isWord(rows[k].at(0)) && hasOtherWidth && !recurs(rows, k, [2]int{0, 1})
 		namesGroups := rows[k].at(0) != "" && slices.Contains(rows[k].cells, "") && len(next.cells) == width && all(next.cells, isWord) && width > 2
@@ -142,7 +148,8 @@ func isHeader(rows []row) bool {
 	twins, hasTwins := twinEnds(top.cells)
 	// pandas numbers the columns that have no names.
 	numbered := top.at(0) == "0" && countUp(top.cells) && share(slices.Concat(column(rest, 0), column(rest, 1)), isNumber) == 0
-	return len(rest) > 0 && (top.at(0) == "" && len(top.cells) > 2 || numbered || hasTwins && !recurs(rows, 0, twins))
+	headsIndex := top.at(0) == "" && len(top.cells) > 2 && !all(column(rest, 0), isMissing)
+	return len(rest) > 0 && (headsIndex || numbered || hasTwins && !recurs(rows, 0, twins))
 }
 
 // lastComment returns the cells of the last line above the rows, which may name the columns.
@@ -174,10 +181,26 @@ func (t *table) findHeader() (first int, headed bool) {
 		return k + 1, true
 	}
 	first = titleRows(t.rows)
+	if t.isCountLine(first) {
+		first++
+	}
 	if o.Header == "yes" || isHeader(t.rows[first:]) || isWord(o.Source) {
 		return first + 1, true
 	}
 	return first, false
+}
+
+// isCountLine reports whether row k counts the nodes and the edges, and is too short to be an edge itself.
+func (t *table) isCountLine(k int) bool {
+	top := t.rows[k]
+	if len(top.cells) != 2 || !all(top.cells, draft.IsWhole) || commonWidth(t.rows[k+1:]) <= 2 {
+		return false
+	}
+	edges := 0
+	for s := t.start.from(top.line + 1); s.next(); {
+		edges++
+	}
+	return top.at(1) == strconv.Itoa(edges)
 }
 
 // layOut settles the header and the ends.

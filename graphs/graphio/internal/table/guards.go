@@ -36,6 +36,8 @@ func (e *edgeList) guardEnds() error {
 		return refusal("each row has a name of its own and then numbers, as in a table of node values or a two-mode matrix", asTwoMode, e.keepEnds())
 	case e.width < 2:
 		return refusal("the rows have one cell each, so they are no edges", "if something else divides them, name it, as in --delimiter ':'")
+	case all(sources, isMissing) && !e.named && e.width > 2:
+		return refusal("the first column is empty", takeEnds(e.margin(), e.margin()+1))
 	case all(sources, isMissing):
 		return refusal("every source is empty, so the table has no edges")
 	case all(targets, isMissing):
@@ -216,7 +218,8 @@ func (e *edgePass) guardFirstRow() error {
 	countsNodes := nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
 	countsEdges := top.cells[len(top.cells)-1] == strconv.Itoa(e.edges-1)
 	isSize := len(top.cells) <= 2 || top.at(0) == top.at(1)
-	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells, isWord) && !isDict(top.at(2))
+	margin := e.margin()
+	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells[margin:], isWord) && !isDict(top.at(2))
 	numbered := top.line == 1 && e.start.delimiter == ',' && top.at(0) == "0" && countUp(top.cells) && !e.firstRecurs
 	if countsNodes && countsEdges && isSize {
 		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("--skip-lines %d passes over it", top.line), asEdge))

@@ -52,6 +52,20 @@ var (
 	leadingTuple = draft.Lazy(`\A` + tuple)
 )
 
+// isDecoration reports whether a line is a fence, or a rule such as printed tables have under their header.
+func isDecoration(line []byte) bool {
+	if len(line) < len("---") {
+		return false
+	}
+	switch line[0] {
+	case '`':
+		return fence().Match(line)
+	case '-', '+', '|':
+		return len(bytes.Trim(line, "-+|: \t\r")) == 0 && bytes.Contains(line, []byte("---"))
+	}
+	return false
+}
+
 // tuple is a name as Python prints a pair, or a pair of pairs.
 const tuple = `\(([^()\n]|\([^()\n]*\)){0,200}\)`
 
@@ -81,7 +95,7 @@ func (s *scanner) next() bool {
 			s.err = err
 			break
 		}
-		if len(line) > 2 && line[0] == '`' && fence().Match(line) {
+		if isDecoration(line) {
 			continue
 		}
 		if s.isComment(line) && (s.isName == nil || !s.isName(line)) {
