@@ -104,6 +104,23 @@ func TestFactorStatesTheErrorOfItsScales(t *testing.T) {
 	tu.Near(t, "the stated error", got.scaleError, floats.Norm(got.variance, 2)/math.Sqrt(90*2*32), 1e-9)
 }
 
+func TestScaledPriorIsOne(t *testing.T) {
+	m := newModel("star:30", qgrf.Laplacian(2, 2), aThird)
+	for _, iterative := range []bool{false, true} {
+		pr := m.process(m.given())
+		got := tu.Must(onePath{pr.way.(*exactRoute), iterative}.solve(t.Context(), pr.median(t)))
+		tu.Near(t, "the least prior variance", slices.Min(got.prior), 1, 1e-6)
+		tu.Near(t, "the greatest prior variance", slices.Max(got.prior), 1, 1e-6)
+	}
+}
+
+// TestChancesAddLikelihoods has the likelihoods 0.1 and 0.3. A cost is −2 times the logarithm of one.
+func TestChancesAddLikelihoods(t *testing.T) {
+	chances, cost := chancesOf([]*fit{{cost: -2 * math.Log(0.1)}, {cost: -2 * math.Log(0.3)}})
+	tu.Near(t, "the first chance", chances[0], 0.25, 1e-12)
+	tu.Near(t, "the cost of both", cost, -2*math.Log(0.4), 1e-12)
+}
+
 func TestSingularMatricesGetMoreNoise(t *testing.T) {
 	// The least eigenvalue is −1e-4, which takes more than a millionth, and less than one of the trace.
 	matrix := mat.NewSymDense(2, []float64{1000, 0, 0, -1e-4})
