@@ -73,7 +73,7 @@ type Result struct {
 	Rows       []Row
 	// Missing names the data sets that were left out for not being downloaded.
 	Missing []string
-	// Warnings names those that are damaged, and the methods that declined a graph or a kernel.
+	// Warnings names the methods that declined a graph or a kernel.
 	Warnings []string
 	// Agreement has, for Frobenius, exact beside measured error on each graph at
 	// σ = 0.1, 0.3 and 0.6.
@@ -233,7 +233,7 @@ func (r *run) load() error {
 		case err != nil:
 			return err
 		case r.Experiment != Regression || loaded.Normals != nil:
-			r.subjects, r.Warnings = append(r.subjects, subject{e, loaded}), append(r.Warnings, loaded.Warnings...)
+			r.subjects = append(r.subjects, subject{e, loaded})
 		}
 	}
 	return nil

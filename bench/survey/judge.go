@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -100,7 +99,7 @@ func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row 
 	g := &graphState{Graph: read.Graph, returnProbability: theory.ReturnProbability(read.Graph)}
 	blank.returns = g.returnProbability
 	blank.Nodes, blank.Edges = new(g.NumNodes()), new(g.NumEdges())
-	blank.Notes = strings.Join(slices.Concat(read.Warnings, read.Notes), "; ")
+	blank.Notes = strings.Join(read.Notes, "; ")
 	for k := range j.settings {
 		s, row := &j.settings[k], blank
 		row.Label, row.setting = s.label, k

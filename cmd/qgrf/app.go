@@ -114,7 +114,6 @@ func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {
 	})
 	if err == nil {
 		a.tellReading(name, loaded.Reading, loaded.Notes)
-		a.tell("warning", loaded.Warnings...)
 	}
 	return loaded, err
 }

@@ -106,16 +106,11 @@ func (c Catalog) Named(name string) (*graphio.Result, error) {
 }
 
 func (c Catalog) readDataset(d Dataset, path string) (*graphio.Result, error) {
-	r, err := graphio.ReadFile(path, c.Options)
-	if d.Intact(path) {
-		return r, err
+	if !d.Intact(path) {
+		return nil, fmt.Errorf("%s is damaged: its SHA-256 is not that of %s; `qgrf data fetch` replaces it, "+
+			"and its path reads it as it is", path, d.Name)
 	}
-	damage := fmt.Sprintf("%s is damaged: its SHA-256 is not that of %s; `qgrf data fetch` replaces it", path, d.Name)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", damage, err)
-	}
-	r.Warnings = append(r.Warnings, damage)
-	return r, nil
+	return graphio.ReadFile(path, c.Options)
 }
 
 func (c Catalog) made(g *graphs.Graph, format string) *graphio.Result {

@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -114,12 +113,14 @@ func TestFetch(t *testing.T) {
 	}
 }
 
-func TestDamagedDataWarns(t *testing.T) {
+func TestDamagedDataIsRefused(t *testing.T) {
 	c, sets := catalog.Catalog{Dir: t.TempDir()}, catalog.Datasets()
 	d := sets[slices.IndexFunc(sets, func(d catalog.Dataset) bool { return d.Name == "dolphins" })]
 	path := filepath.Join(c.Dir, d.Path)
 	tu.Must(0, errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte("graph [ node [ id 1 ] ]"), 0o666)))
-	if r := tu.Must(c.Load(d.Name)); len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "damaged") {
-		t.Errorf("the warnings are %q", r.Warnings)
+	_, err := c.Load(d.Name)
+	tu.WantError(t, err, "damaged", "data fetch")
+	if nodes := tu.Must(c.Load(path)).Graph.NumNodes(); nodes != 1 {
+		t.Errorf("by its path, the file has %d nodes", nodes)
 	}
 }

@@ -65,8 +65,6 @@ type Result struct {
 	Reading string   // for a table, one line on what it was taken for, and by which columns
 	Guesses []string // what was inferred about the file's layout
 	Notes   []string // what was changed, left out, or is in doubt
-	// Warnings say why the graph may not be the one that was asked for.
-	Warnings []string
 
 	// Attributes holds, by name, the value at each node in GML, GraphML, GEXF and Pajek.
 	Attributes map[string][]string
