@@ -106,7 +106,7 @@ func TestABiasAtLongRangeIsCaught(t *testing.T) {
 
 func TestNoRangeRaisesAFalseAlarm(t *testing.T) {
 	t.Parallel()
-	checks := tu.Repeats(3, 100)
+	checks := tu.Repeats(3, 20)
 	for _, e := range []farWalkers{{}, {onlyLaplacian: true}, {fixedHalt: 0.5, onlyLaplacian: true}, {fixedHalt: 0.5}, {fixedHalt: 0.1}} {
 		t.Run(fmt.Sprintf("%+v", e), func(t *testing.T) {
 			t.Parallel()

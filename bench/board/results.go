@@ -15,6 +15,8 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/graphrf/qgrf/internal/files/input"
+
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/internal/version"
 )
@@ -179,7 +181,7 @@ func (b *Board) put(r Result) {
 
 // Read reads what Run and Write wrote. It passes over the lines of other benchmarks.
 func Read(src io.Reader) (*Board, error) {
-	text, err := io.ReadAll(src)
+	text, _, err := input.ReadAll(src)
 	if err != nil {
 		return nil, err
 	}

@@ -32,6 +32,8 @@ var limitJobs = map[string]struct{ large, long string }{
 	"gp":        {"grid:3000:3000 --values values -o out.csv", "grid:1000:1000 --values values -o out.csv"},
 	"audit":     {"grid:300:300 nodes --report out.html", "karate pipe.npz --report out.html"},
 	"reproduce": {"frobenius --out results --graphs grid:1000:1000", "frobenius --out results --graphs grid:30:30 --trials 100000"},
+
+	"leaderboard": {"/dev/zero -o out.html", "pipe.npz -o out.html"},
 }
 
 var earlierOutputs = []string{"out.csv", "out.html", "out.npy", "out.npz", "out.svg"}
