@@ -56,7 +56,14 @@ func TestPrismEqualsLocal(t *testing.T) {
 		"ba:20000:3":        {Graph: graphtest.Named("ba:20000:3")},
 	} {
 		dir := t.TempDir()
-		job := &sampleFn{Graph: name, Catalog: catalog.Catalog{Seed: 1}, Parameters: featureio.ParametersFor(cfg.Problem, cfg.Walks), Output: filepath.Join(dir, "phi.npz"), Shards: 7}
+		job := &sampleFn{
+			Graph:      name,
+			Catalog:    catalog.Catalog{Seed: 1},
+			Parameters: featureio.ParametersFor(cfg.Problem, cfg.Walks),
+			Chosen:     true,
+			Output:     filepath.Join(dir, "phi.npz"),
+			Shards:     7,
+		}
 		// Shard 3 is done three times, and shard 1 again in a second run.
 		for _, shards := range [][]int{append(job.allShards(), 3, 3), {1}} {
 			tu.Must(0, beamx.Run(t.Context(), job.pipeline(shards)))
