@@ -46,9 +46,6 @@ func loadOnce(ctx context.Context, from source) (*graphs.Graph, error) {
 	for _, note := range r.Notes {
 		log.Info(ctx, note)
 	}
-	for _, warning := range r.Warnings {
-		log.Warn(ctx, warning)
-	}
 	loaded.from, loaded.graph = from, r.Graph
 	return r.Graph, nil
 }
