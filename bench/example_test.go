@@ -62,7 +62,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	for _, row := range comparison.Costs[:2] {
-		fmt.Printf("%s %.2f\n", row.Method, row.RelMSE.Best())
+		fmt.Printf("%s %.2f\n", row.Method, row.RelMSE.Best().Value)
 	}
 	// Output:
 	// [Unbiased Independence Threads] <nil>

@@ -23,7 +23,7 @@ func Estimators(b *testing.B, p qgrf.Problem, estimators ...qgrf.Estimator) {
 	names := columnNames(estimators)
 	var rival qgrf.Estimator
 	for k, e := range estimators {
-		if _, builtIn := qgrf.SettingsOf(e); builtIn {
+		if qgrf.Describe(e).Custom == "" {
 			continue
 		}
 		found := examine(b, p, e)
@@ -113,8 +113,8 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 		metrics = append(metrics, metric{mse * seconds, "mse*sec"})
 	default:
 		metrics = append(metrics, metric{mse * seconds, "mse*sec"}, metric{mse * *work.Steps, "mse*steps"})
-		if found.rival != nil && found.rival.RelMSE.Best() > 0 {
-			metrics = append(metrics, metric{mse / found.rival.RelMSE.Best(), "mse/rival"})
+		if found.rival != nil && found.rival.RelMSE.Best().Value > 0 {
+			metrics = append(metrics, metric{mse / found.rival.RelMSE.Best().Value, "mse/rival"})
 		}
 	}
 	reportPrecisely(b, metrics...)

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/rows"
@@ -31,8 +30,8 @@ type agp struct {
 }
 
 func newAGP(p qgrf.Problem) *agp {
-	spec, n := kernel.Spec(p.Kernel), p.Graph.NumNodes()
-	a := &agp{Adjacency: (*store.Graph)(p.Graph).Adjacency(), terms: spec.KernelSeries(400), rng: rand.New(rand.NewPCG(1, 1))}
+	spec, n := p.Kernel, p.Graph.NumNodes()
+	a := &agp{Adjacency: p.Graph.Adjacency(), terms: spec.KernelSeries(400), rng: rand.New(rand.NewPCG(1, 1))}
 	for k := range a.terms {
 		a.terms[k] *= math.Pow(spec.Gain(), float64(k))
 	}
@@ -170,7 +169,7 @@ func nearMethods(b *testing.B, c nearCase, target float64) {
 		})
 	}
 	rowsOfK := c.p
-	rowsOfK.Kernel = qgrf.Kernel(kernel.Spec(c.p.Kernel).Power(2))
+	rowsOfK.Kernel = c.p.Kernel.Power(2)
 	c.run(b, "one-draw", c.told(target/2, func(effort float64) func(int) []rows.Scored {
 		s := tu.Must(qgrf.Prepare(b.Context(), rowsOfK, qgrf.Thinned{Work: int(effort)}))
 		return func(node int) []rows.Scored {

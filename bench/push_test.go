@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -59,8 +58,8 @@ type pushed struct{ epsilon float64 }
 func (e pushed) Name() string { return fmt.Sprintf("push%.2g", e.epsilon) }
 
 func (e pushed) Prepare(_ context.Context, p qgrf.Problem) (qgrf.Drawer, error) {
-	a, n := (*store.Graph)(p.Graph).Adjacency(), p.Graph.NumNodes()
-	return pushDrawer{e.epsilon, &pusher{a, kernel.Spec(p.Kernel).Gain(), make([]float64, n), make([]float64, n)}}, nil
+	a, n := p.Graph.Adjacency(), p.Graph.NumNodes()
+	return pushDrawer{e.epsilon, &pusher{a, p.Kernel.Gain(), make([]float64, n), make([]float64, n)}}, nil
 }
 
 // pushDrawer is for one thread.

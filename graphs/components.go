@@ -8,7 +8,7 @@ import (
 
 // Components returns the connected component of each node, and the size of each
 // component. Components are numbered in the order of their first nodes.
-func (g *Graph) Components() (component, sizes []int) { return g.adjacency().Components() }
+func (g *Graph) Components() (component, sizes []int) { return g.adjacency.Components() }
 
 // LargestComponent returns the subgraph on the largest connected component, the
 // first of them if several tie. Nodes keep their labels and their order.
@@ -18,7 +18,7 @@ func (g *Graph) LargestComponent() *Graph {
 		return g
 	}
 	largest := slices.Index(sizes, slices.Max(sizes))
-	labels := store.Labels{Welded: g.labels().Welded}
+	labels := store.Labels{Welded: g.labels.Welded}
 	number := make([]int32, len(component))
 	for i, c := range component {
 		if c == largest {
@@ -44,5 +44,5 @@ func (g *Graph) LargestComponent() *Graph {
 	if !slices.ContainsFunc(sub.Weight, func(w float64) bool { return w != 1 }) {
 		sub.Weight = nil
 	}
-	return (*Graph)(store.New(sub, labels))
+	return FromArrays(sub, labels)
 }

@@ -123,8 +123,11 @@ func generate(n int, edges float64, fill func(adder)) (*Graph, error) {
 	var b store.Builder
 	b.Reserve(int(edges + 6*math.Sqrt(edges)))
 	fill(func(i, j int) { b.Add(int32(i), int32(j), 1) })
-	g, _, err := b.Build(n, store.Labels{})
-	return (*Graph)(g), err
+	a, _, err := b.Build(n)
+	if err != nil {
+		return nil, err
+	}
+	return FromArrays(a, store.Labels{}), nil
 }
 
 func tree(n int, parent func(int) int) (*Graph, error) {

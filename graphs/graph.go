@@ -17,13 +17,32 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strconv"
+	"sync"
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // Graph is an immutable graph in compressed sparse rows, safe for concurrent
 // use. As with a slice, a method given a node that does not exist panics.
-type Graph store.Graph
+type Graph struct {
+	adjacency      store.Adjacency
+	labels         store.Labels
+	greatestDegree int
+	signed         bool
+
+	once  sync.Once
+	index map[string]int32
+}
+
+// FromArrays returns the graph of some arrays, which it keeps. It is for this module's readers.
+func FromArrays(a store.Adjacency, l store.Labels) *Graph {
+	g := &Graph{adjacency: a, labels: l, signed: slices.ContainsFunc(a.Weight, math.Signbit)}
+	for i := range a.Len() {
+		g.greatestDegree = max(g.greatestDegree, a.Degree(i))
+	}
+	return g
+}
 
 // Edge joins two nodes, given by number.
 type Edge struct {
@@ -63,34 +82,61 @@ func build(n int, labels store.Labels, edges []Edge) (*Graph, []string, error) {
 		}
 		b.Add(int32(e.From), int32(e.To), e.Weight)
 	}
-	g, notes, err := b.Build(n, labels)
-	return (*Graph)(g), notes, err
+	a, notes, err := b.Build(n)
+	if err != nil {
+		return nil, nil, err
+	}
+	return FromArrays(a, labels), notes, nil
 }
 
-func (g *Graph) adjacency() store.Adjacency { return (*store.Graph)(g).Adjacency() }
+// Adjacency returns the graph in compressed sparse rows. The caller must not change them.
+func (g *Graph) Adjacency() store.Adjacency { return g.adjacency }
 
-func (g *Graph) labels() store.Labels { return (*store.Graph)(g).Labels() }
+// Labels returns the labels of all nodes. The caller must not change them.
+func (g *Graph) Labels() store.Labels { return g.labels }
+
+// GreatestDegree returns that of any node.
+func (g *Graph) GreatestDegree() int { return g.greatestDegree }
 
 // NumNodes returns the number of nodes.
-func (g *Graph) NumNodes() int { return g.adjacency().Len() }
+func (g *Graph) NumNodes() int { return g.adjacency.Len() }
 
 // NumEdges returns the number of edges, each counted once.
-func (g *Graph) NumEdges() int { return len(g.adjacency().Node) / 2 }
+func (g *Graph) NumEdges() int { return len(g.adjacency.Node) / 2 }
 
 // Degree returns the number of neighbours of node i.
-func (g *Graph) Degree(i int) int { return g.adjacency().Degree(i) }
+func (g *Graph) Degree(i int) int { return g.adjacency.Degree(i) }
 
 // Label returns the label of node i.
-func (g *Graph) Label(i int) string { return g.labels().Of(i) }
+func (g *Graph) Label(i int) string { return g.labels.Of(i) }
 
 // Index returns the node with the given label, and whether there is one.
-func (g *Graph) Index(label string) (int, bool) { return (*store.Graph)(g).Index(label) }
+func (g *Graph) Index(label string) (int, bool) {
+	label = g.labels.Unwelded(label)
+	n := g.adjacency.Len()
+	if g.labels.Names == nil && g.labels.IDs == nil {
+		id, err := strconv.Atoi(label)
+		i := id - g.labels.Base
+		if err != nil || i < 0 || i >= n || g.labels.Of(i) != label {
+			return 0, false
+		}
+		return i, true
+	}
+	g.once.Do(func() {
+		g.index = make(map[string]int32, n)
+		for i := range n {
+			g.index[g.labels.Of(i)] = int32(i)
+		}
+	})
+	i, ok := g.index[label]
+	return int(i), ok
+}
 
 // Neighbours yields the neighbours of node i in increasing order, each with the
 // weight of its edge.
 func (g *Graph) Neighbours(i int) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		a := g.adjacency()
+		a := g.adjacency
 		for arc := a.Start[i]; arc < a.Start[i+1]; arc++ {
 			if !yield(int(a.Node[arc]), a.WeightOf(arc)) {
 				return
@@ -113,12 +159,10 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 }
 
 // Weighted reports whether any weight differs from 1.
-func (g *Graph) Weighted() bool { return g.adjacency().Weight != nil }
+func (g *Graph) Weighted() bool { return g.adjacency.Weight != nil }
 
 // Signed reports whether any weight is negative.
-func (g *Graph) Signed() bool {
-	return (*store.Graph)(g).Signed()
-}
+func (g *Graph) Signed() bool { return g.signed }
 
 // TotalWeight returns the sum of the weights, each edge counted once.
 func (g *Graph) TotalWeight() float64 {
@@ -131,9 +175,9 @@ func (g *Graph) TotalWeight() float64 {
 
 // Unweighted returns the graph with every weight set to 1.
 func (g *Graph) Unweighted() *Graph {
-	a := g.adjacency()
+	a := g.adjacency
 	a.Weight = nil
-	return (*Graph)(store.New(a, g.labels()))
+	return FromArrays(a, g.labels)
 }
 
 // Fingerprint returns a SHA-256 digest, in hexadecimal, of the labels in order,
@@ -143,7 +187,7 @@ func (g *Graph) Fingerprint() string {
 	var buf, label []byte
 	weighted := g.Weighted()
 	for i := range g.NumNodes() {
-		label = g.labels().Append(label[:0], i)
+		label = g.labels.Append(label[:0], i)
 		buf = append(binary.AppendUvarint(buf[:0], uint64(len(label))), label...)
 		buf = binary.AppendUvarint(buf, uint64(g.Degree(i)))
 		for j, w := range g.Neighbours(i) {

@@ -4,11 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/graph/multi"
-	"gonum.org/v1/gonum/graph/simple"
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs"
@@ -87,29 +84,6 @@ func TestIndex(t *testing.T) {
 		if _, ok := graphs.Karate().Index(label); ok != want {
 			t.Errorf("Index(%q) reports %t", label, ok)
 		}
-	}
-}
-
-func TestFromGonum(t *testing.T) {
-	src := simple.NewWeightedDirectedGraph(0, math.Inf(1))
-	for _, e := range [][3]int64{{90, -4, 2}, {-4, 90, 3}, {7, 90, -1}} {
-		src.SetWeightedEdge(src.NewWeightedEdge(simple.Node(e[0]), simple.Node(e[1]), float64(e[2])))
-	}
-	src.AddNode(simple.Node(100))
-	g, notes, err := graphs.FromGonum(src)
-	want, _, _ := graphs.NewLabelled([]string{"-4", "7", "90", "100"}, []graphs.Edge{{0, 2, 3}, {1, 2, -1}})
-	if tu.Must(g, err).Fingerprint() != want.Fingerprint() || !slices.Contains(notes, "directed edges made symmetric: 1") {
-		t.Errorf("got %v, %q", slices.Collect(g.Edges()), notes)
-	}
-}
-
-func TestParallelLinesAreNoted(t *testing.T) {
-	src := multi.NewWeightedUndirectedGraph()
-	for _, w := range []float64{2, 3} {
-		src.SetWeightedLine(src.NewWeightedLine(multi.Node(0), multi.Node(1), w))
-	}
-	if g, notes, err := graphs.FromGonum(src); tu.Must(g, err).TotalWeight() != 5 || len(notes) != 1 || !strings.HasPrefix(notes[0], "parallel lines") {
-		t.Errorf("got %v, %q", slices.Collect(g.Edges()), notes)
 	}
 }
 

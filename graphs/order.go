@@ -40,9 +40,9 @@ func (g *Graph) Sorted() *Graph {
 
 // reordered returns the graph whose node k is node order[k] of this one.
 func (g *Graph) reordered(order []int) *Graph {
-	old := g.adjacency()
+	old := g.adjacency
 	a := store.Adjacency{Start: []uint32{0}, Node: slices.Clone(old.Node), Weight: slices.Clone(old.Weight)}
-	labels := store.Labels{Welded: g.labels().Welded, Dropped: g.labels().Dropped}
+	labels := store.Labels{Welded: g.labels.Welded, Dropped: g.labels.Dropped}
 	next := make([]uint32, len(order)) // by old node, where its next neighbour goes
 	for k, i := range order {
 		next[i] = a.Start[k]
@@ -59,5 +59,5 @@ func (g *Graph) reordered(order []int) *Graph {
 			next[j]++
 		}
 	}
-	return (*Graph)(store.New(a, labels))
+	return FromArrays(a, labels)
 }

@@ -104,9 +104,9 @@ func TestProductIsUnbiased(t *testing.T) {
 		c, d := drawTrial(t, Graphs(5), PaperKernels(), PaperWalks()), rapid.IntRange(1, 5).Draw(t, "d")
 		ctx, n := t.Context(), c.Graph.NumNodes()
 		model, sampler := tu.Must(theory.ModelOf(ctx, c.Problem, c.Walks)), tu.Must(qgrf.Prepare(ctx, c.Problem, c.Walks))
-		spec := kernel.Spec(c.Kernel)
+		spec := c.Kernel
 		power := func(d int) *theory.Exact {
-			return tu.Must(theory.NewExact(ctx, c.Graph, qgrf.Kernel(kernel.New(spec.Family(), d, spec.Param())), 1))
+			return tu.Must(theory.NewExact(ctx, c.Graph, kernel.New(spec.Family(), d, spec.Param()), 1))
 		}
 		// Each factor has E‖Φv‖² ≤ (‖G‖² + β)·‖v‖², where β sums the diagonal biases.
 		norm, beta := tu.Must(power(2).Dense(ctx)), 0.0
@@ -194,7 +194,7 @@ func TestListedEstimators(outer *testing.T) {
 	rapid.Check(outer, func(t *rapid.T) {
 		c := drawTrial(t, Graphs(7), Kernels(), AllWalks()).asCase()
 		c.Estimator = Estimators().Draw(t, "estimator")
-		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && kernel.Spec(c.Problem.Kernel).Family() == kernel.Polynomial {
+		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && c.Problem.Kernel.Family() == kernel.Polynomial {
 			tu.WantError(outer, Unbiased(t.Context(), c), "need not have one")
 			return
 		}

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -33,7 +32,7 @@ type position struct {
 func herdMoments(t tb, c trial, i int) (*mat.VecDense, *mat.Dense) {
 	n := c.Graph.NumNodes()
 	h := herd{deposits: make([]float64, n), mean: mat.NewVecDense(n, nil), square: mat.NewDense(n, n, nil)}
-	h.enumeration = enumeration{tu.Must(newSubject(t.Context(), c.asCase())), kernel.Spec(c.Kernel).Degree() - c.ExactHops}
+	h.enumeration = enumeration{tu.Must(newSubject(t.Context(), c.asCase())), c.Kernel.Degree() - c.ExactHops}
 	h.eachLengths(func(lengths []int, probability float64) {
 		h.step(0, slices.Repeat([]position{{i, 1}}, c.Count), lengths, probability)
 	})

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -29,14 +28,7 @@ func newDraws(ctx context.Context, c Case) (*draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	rootStrengths := sync.OnceValue(func() []float64 {
-		adjacency := (*store.Graph)(c.Graph).Adjacency()
-		roots := make([]float64, adjacency.Len())
-		for x := range roots {
-			roots[x] = math.Sqrt(adjacency.Strength(x))
-		}
-		return roots
-	})
+	rootStrengths := sync.OnceValue(c.Graph.Adjacency().RootStrengths)
 	return &draws{Case: c, problem: p, own: own, sampler: c.samplerOr(own), rootStrengths: rootStrengths}, nil
 }
 

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -96,7 +95,7 @@ func (e enumeration) joint(k, l int) *mat.Dense {
 	add := func(a, b int, probability float64) { law.Set(a, b, law.At(a, b)+probability) }
 	typical := e.walks.Halt
 	if e.walks.AutoHalt {
-		typical = 1 / max(1, tu.Must(kernel.Spec(e.problem.Kernel).MatchedLengths(e.rate(), e.walks.ExactHops)).Mean())
+		typical = 1 / max(1, tu.Must(e.problem.Kernel.MatchedLengths(e.rate(), e.walks.ExactHops)).Mean())
 	}
 	o, isOffset := qgrf.AsOffset(e.walks.Coupling, typical)
 	if !isOffset {
@@ -309,12 +308,12 @@ func TestEnumeration(t *testing.T) {
 				c.Walks = AllWalks().Draw(t, "walks")
 				c.Kernel, c.Repel = rapid.SampledFrom(kernels).Draw(t, "kernel"), false
 				c.ExactHops = min(c.ExactHops, 2)
-				if kernel.Spec(c.Kernel).Normalised() && rapid.Bool().Draw(t, "natural") {
+				if c.Kernel.Normalised() && rapid.Bool().Draw(t, "natural") {
 					c.Transition = qgrf.Natural
 				}
 				t.Logf("%#v", c.asCase())
 				e, tol := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), 8}, 1e-7
-				if degree := kernel.Spec(c.Kernel).Degree(); degree < e.depth {
+				if degree := c.Kernel.Degree(); degree < e.depth {
 					e.depth, tol = degree, 1e-9
 				}
 				e.check(t, tol)
@@ -332,7 +331,7 @@ func TestGuaranteesHaveTheirProof(t *testing.T) {
 		c.Repel, c.Count = false, min(c.Count, 8)
 		for range 6 {
 			c.Coupling = Couplings().Draw(t, "coupling")
-			e := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), min(8, kernel.Spec(c.Kernel).Degree()-c.ExactHops)}
+			e := enumeration{tu.Must(newSubject(t.Context(), c.asCase())), min(8, c.Kernel.Degree()-c.ExactHops)}
 			for e.depth > 0 && e.model.Survival(e.depth) < 1e-3 { // Later steps would be lost in rounding.
 				e.depth--
 			}
@@ -351,4 +350,13 @@ func TestGuaranteesHaveTheirProof(t *testing.T) {
 			}
 		}
 	})
+}
+
+// survives returns the probability of a step after the exact hops, given the one before.
+func (s *subject) survives(step int) float64 {
+	a := step - s.walks.ExactHops
+	if s.walks.Geometric() {
+		return 1 - s.walks.Halt
+	}
+	return s.model.Survival(a) / max(s.model.Survival(a-1), 1e-300)
 }

@@ -7,8 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
-	"github.com/graphrf/qgrf/internal/statistics/estimates"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 )
 
 // leastTrials is the fewest whole estimates that a test takes, however large the graph. With under
@@ -22,7 +21,7 @@ func (s *draws) trialsFor(share int) int {
 
 // kernelSurvey is many whole estimates on one kernel, set beside it.
 type kernelSurvey struct {
-	*estimates.Survey
+	*bias.Estimates
 	subject     *subject
 	first, last int
 	trials      int
@@ -30,14 +29,14 @@ type kernelSurvey struct {
 }
 
 func surveyEstimates(ctx context.Context, s *subject, first, last, share int) (sampling, error) {
-	survey, err := estimates.New(ctx, (*store.Graph)(s.Graph).Adjacency(), s.spec, s.exact)
+	survey, err := bias.NewEstimates(ctx, s.Graph.Adjacency(), s.spec, s.exact)
 	if err != nil {
 		return nil, err
 	}
 	// A closer look must have more trials than the first, even where that had the fewest.
 	trials := share * s.trialsFor(stepShare) / stepShare
-	v := &kernelSurvey{Survey: survey, subject: s, first: first, last: last, trials: trials}
-	return v, survey.Draw(ctx, trials, func(trial uint64) (estimates.Operator, error) { return s.own.Estimate(ctx, trial) })
+	v := &kernelSurvey{Estimates: survey, subject: s, first: first, last: last, trials: trials}
+	return v, survey.Draw(ctx, trials, func(trial uint64) (bias.Operator, error) { return s.own.Estimate(ctx, trial) })
 }
 
 // weightIn returns the sum of the sizes of the terms of K in which the longer side has one of the survey's steps.
@@ -49,11 +48,11 @@ func (v *kernelSurvey) weightIn(s *subject) float64 {
 func (v *kernelSurvey) bound(foreseen float64, unseenAfter int) {
 	s := v.subject
 	if s.declared != nil {
-		v.Bound(estimates.Tails{Variance: *s.declared})
+		v.Bound(bias.Tails{Variance: *s.declared})
 		return
 	}
 	v.rare = max(foreseen, v.Largest(), v.weightIn(s))
-	tails := estimates.Tails{Rare: v.rare}
+	tails := bias.Tails{Rare: v.rare}
 	if unseenAfter != allSeen {
 		tails.Unseen = func(z []float64) []float64 { // Either side may be the one that goes further.
 			side := s.sizesAfter(z, 0)
@@ -66,7 +65,7 @@ func (v *kernelSurvey) bound(foreseen float64, unseenAfter int) {
 }
 
 func (v *kernelSurvey) findBias() (excess float64, err error) {
-	comparisons.Add(estimates.Families)
+	comparisons.Add(bias.Families)
 	findings, excess := v.Findings(FalseAlarm, v.subject.Graph.Label)
 	if findings != "" {
 		err = fmt.Errorf("%s, over %d whole estimates", findings, v.trials)

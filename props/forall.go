@@ -12,7 +12,6 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -48,9 +47,9 @@ var ranges = [...]struct {
 
 // rangeOf returns the place of a kernel among the ranges.
 func rangeOf(k qgrf.Kernel) int {
-	spec := kernel.Spec(k)
+	spec := k
 	var total, steps float64
-	for step, f := range spec.Series(longestSeries) {
+	for step, f := range spec.Terms(longestSeries) {
 		size := math.Abs(f) * math.Pow(min(spec.Gain(), 1), float64(step))
 		total += size
 		steps += size * float64(step)

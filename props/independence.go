@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
@@ -133,7 +132,7 @@ func signOf(x float64) int8 {
 
 // scoreRows is block.score for the rows of an ensemble.
 func (s *draws) scoreRows(ctx context.Context, ensemble uint64, nodes []int, landing []float64, dst [][scores]float64) error {
-	adjacency := (*store.Graph)(s.Graph).Adjacency()
+	adjacency := s.Graph.Adjacency()
 	roots := s.rootStrengths()
 	return s.drawEnsemble(ctx, ensemble, nodes, func(k int, visited []int32, values []float64) {
 		neighbours := adjacency.Neighbours(nodes[k])

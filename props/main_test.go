@@ -167,7 +167,7 @@ func drawTrial(t *rapid.T, graph *rapid.Generator[*graphs.Graph], kernels *rapid
 func mildCases(graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[qgrf.Kernel], walks *rapid.Generator[qgrf.Walks]) *rapid.Generator[Case] {
 	return rapid.Map(CasesWith(graph, kernels, walks), func(c Case) Case {
 		walks := c.Estimator.(qgrf.Walks)
-		spec := kernel.Spec(c.Kernel)
+		spec := c.Kernel
 		if spec.Family() == kernel.Diffusion && spec.Param() > 2 {
 			c.Kernel = qgrf.Diffusion(spec.Param() / 10)
 		}
@@ -178,7 +178,7 @@ func mildCases(graph *rapid.Generator[*graphs.Graph], kernels *rapid.Generator[q
 		if walks.AutoHalt { // ρ(Q) then grows as the gain, not as its square.
 			excess *= excess
 		}
-		c.Kernel = qgrf.Kernel(spec.WithParam(spec.Edge(excess)))
+		c.Kernel = spec.WithParam(spec.Edge(excess))
 		return c
 	})
 }

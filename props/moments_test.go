@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -50,12 +51,12 @@ func TestNormsAreThoseOfListedWalks(t *testing.T) {
 		walks.Count, walks.Coupling = 4, qgrf.IID{}
 		s := subjectOn(t, "kite", qgrf.PowerSeries(1, 0.8, -0.5, 0.3, 0.1), walks)
 		for _, q := range []float64{1, 2, 4} {
-			tu.Near(t, "the norm", s.norm(q, 1, w), 1.001*listedNorm(s, q, 1, w), 1e-12)
+			tu.Near(t, "the norm", s.norms.Of(q, 1, w), 1.001*listedNorm(s, q, 1, w), 1e-12)
 		}
 
 		// A millionth of the whole is added for steps that were left out.
 		left := 1e-6 * listedNorm(s, 2, 1, ones(5))
-		entries, sums := s.forwardNorms(1, w)
+		entries, sums := s.norms.Squares(1, w)
 		tu.Near(t, "the norm of the sum", sums[0], listedNorm(s, 2, 1, w)+3*left, 1e-12)
 		for x, got := range entries {
 			unit := make([]float64, 5)
@@ -71,12 +72,12 @@ func TestNormsOfAnEndlessSeries(t *testing.T) {
 	s := subjectOn(t, "path:2", qgrf.Laplacian(1, 2), qgrf.Walks{Halt: 0.55, Count: 1, Coupling: qgrf.IID{}})
 	for _, q := range []float64{1, 2, 4} {
 		r := math.Pow(0.45, 1/q-1) / 2
-		tu.Near(t, "the norm", s.norm(q, 0, ones(2)), 1.001*r/(1-r)/2, 1e-7)
+		tu.Near(t, "the norm", s.norms.Of(q, 0, ones(2)), 1.001*r/(1-r)/2, 1e-7)
 	}
-	if norm := s.norm(8, 0, ones(2)); !math.IsInf(norm, 1) {
+	if norm := s.norms.Of(8, 0, ones(2)); !math.IsInf(norm, 1) {
 		t.Errorf("a series that diverges has the norm %v", norm)
 	}
-	if norm := s.norm(2, 0, make([]float64, 2)); !(norm > 0) {
+	if norm := s.norms.Of(2, 0, make([]float64, 2)); !(norm > 0) {
 		t.Errorf("the bound %v leaves no room for underflow", norm)
 	}
 }
@@ -110,7 +111,7 @@ func TestSizesOfASeries(t *testing.T) {
 	if got := s.reach(); got != 39 { // 2⁻³⁹ is the last power above 1e-12.
 		t.Errorf("the series reaches step %d", got)
 	}
-	after := s.sizesAfter(unitVector(s.u.Len(), 0), 2)
+	after := s.sizesAfter(linalg.Unit(s.u.Len(), 0), 2)
 	tu.Near(t, "the even steps from 4", after[0], 1.0/24, 1e-9)
 	tu.Near(t, "the odd steps from 3", after[1], 1.0/12, 1e-9)
 	tu.Near(t, "the deposits after the first", s.randomSize([]float64{0.75, -2}, 0), 2.25, 1e-12)
@@ -118,7 +119,7 @@ func TestSizesOfASeries(t *testing.T) {
 	// This one has not ended after the longest series, so any node may lack all of it.
 	endless := subjectOn(t, "path:2", qgrf.Laplacian(100, 2), qgrf.Thinned{Work: 9})
 	gain := 1e4 / (1 + 1e4)
-	tu.Near(t, "what is missing", endless.sizesAfter(unitVector(endless.u.Len(), 0), longestSeries-1)[0], gain-math.Pow(gain, longestSeries), 1e-9)
+	tu.Near(t, "what is missing", endless.sizesAfter(linalg.Unit(endless.u.Len(), 0), longestSeries-1)[0], gain-math.Pow(gain, longestSeries), 1e-9)
 }
 
 func TestObservedVarianceAllowsForTheUnseen(t *testing.T) {

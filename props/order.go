@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -86,7 +85,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
 		pairs = o.Group <= 2 && (walks.Geometric() || walks.Coupling != qgrf.Ensemble{})
 	}
-	signed := c.Graph.Signed() || kernel.Spec(c.Problem.Kernel).HasNegativeTerms()
+	signed := c.Graph.Signed() || c.Problem.Kernel.HasNegativeTerms()
 	if signed || !pairs && walks.Count > 2 {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}

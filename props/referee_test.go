@@ -18,7 +18,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/props"
 	"github.com/graphrf/qgrf/qgrf"
@@ -189,7 +188,7 @@ func TestLargeGraphs(t *testing.T) {
 func TestAnyEstimatorIsDrawn(t *testing.T) {
 	t.Parallel()
 	anyGraph, anyKernel := props.Graphs(6), props.Kernels()
-	isShort := func(k qgrf.Kernel) bool { return kernel.Spec(k).Gain() <= 0.5 || kernel.Spec(k).Degree() < math.MaxInt }
+	isShort := func(k qgrf.Kernel) bool { return k.Gain() <= 0.5 || k.Degree() < math.MaxInt }
 	anyKernel = anyKernel.Filter(isShort) // At long range these have heavy tails.
 	// Uneven weights give a whole estimate heavy tails, and then one case can take seconds.
 	kinds := []props.Weights{props.Unit, props.Positive, props.Signed}[:tu.Repeats(1, 3)]

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 )
 
 // This file chooses the rows that Bias tests, and how often each is drawn.
@@ -34,7 +36,7 @@ func chooseRows(s *subject) []int {
 
 	var classes [bits.UintSize][]int
 	for _, i := range rand.New(rand.NewPCG(s.problem.Seed, 0)).Perm(n) {
-		class := degreeClass(s.Graph.Degree(i))
+		class := bias.DegreeClass(s.Graph.Degree(i))
 		classes[class] = append(classes[class], i)
 	}
 	var rows []int
@@ -47,14 +49,6 @@ func chooseRows(s *subject) []int {
 	}
 	slices.Sort(rows)
 	return rows
-}
-
-// degreeClass numbers the classes of degrees 0, 1, 2, 3 to 4, 5 to 8, and so on.
-func degreeClass(degree int) int {
-	if degree == 0 {
-		return 0
-	}
-	return 1 + bits.Len(uint(degree-1))
 }
 
 // drawsPerRow returns how often each row is drawn.

@@ -4,15 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -28,14 +26,13 @@ type subject struct {
 	declared *float64 // the estimator's own bound on its variance, if it gives one
 	// model is nil unless the estimator is walks, whose moments have proved bounds.
 	model  *theory.Model
+	norms  *tails.Norms
 	walks  qgrf.Walks
 	spec   kernel.Spec
 	u      linalg.Sparse
 	series []float64
 	last   int // the last term of the series that is not 0, or else the last that it holds
 	exact  *theory.Exact
-	// squareSteps is the transposed stepMoments for q = 2.
-	squareSteps func() linalg.Sparse
 }
 
 func newSubject(ctx context.Context, c Case) (s *subject, err error) {
@@ -56,16 +53,18 @@ func newSubject(ctx context.Context, c Case) (s *subject, err error) {
 			return nil, fmt.Errorf("%w: the variance has no finite bound", ErrCannotTell)
 		}
 	}
-	adjacency := (*store.Graph)(c.Graph).Adjacency()
-	if s.spec, err = kernel.Spec(p.Kernel).On(ctx, adjacency, p.Threads); err != nil {
+	adjacency := c.Graph.Adjacency()
+	if s.spec, err = p.Kernel.On(ctx, adjacency, p.Threads); err != nil {
 		return nil, err
 	}
-	s.series = s.spec.Series(longestSeries)
+	s.series = s.spec.Terms(longestSeries)
 	s.last = min(s.spec.Degree(), longestSeries-1)
 	if s.exact, err = theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads); err != nil {
 		return nil, err
 	}
-	s.squareSteps = sync.OnceValue(func() linalg.Sparse { return s.stepMoments(2, true) })
+	if s.model != nil {
+		s.norms = s.model.Norms(s.series)
+	}
 	s.u, err = s.spec.Matrix(ctx, adjacency, p.Threads)
 	return s, err
 }
@@ -96,27 +95,10 @@ func (s *subject) reach() int {
 	return step
 }
 
-func unitVector(n, i int) []float64 {
-	v := make([]float64, n)
-	v[i] = 1
-	return v
-}
-
-// timesPower returns uᵏ·z.
-func timesPower(u linalg.Sparse, z []float64, k int) []float64 {
-	row := slices.Clone(z)
-	spare := make([]float64, u.Len())
-	for range k {
-		u.MulVec(spare, row)
-		row, spare = spare, row
-	}
-	return row
-}
-
 // sizesAfter returns Σ |fₖ|·|U|ᵏ·z over the k after the given step, for a z with no negative entry.
 func (s *subject) sizesAfter(z []float64, step int) []float64 {
 	sizes := s.u.Map(func(_, _ int, u float64) float64 { return math.Abs(u) })
-	power := timesPower(sizes, z, step)
+	power := sizes.Power(z, step)
 	sum, spare := make([]float64, len(power)), make([]float64, len(power))
 	reach := s.reach()
 	for k := step + 1; k <= reach; k++ {
@@ -132,7 +114,7 @@ func (s *subject) sizesAfter(z []float64, step int) []float64 {
 
 // mean returns E φ(i), the i-th row of f(U).
 func (s *subject) mean(ctx context.Context, i int) ([]float64, error) {
-	row := unitVector(s.u.Len(), i)
+	row := linalg.Unit(s.u.Len(), i)
 	return row, applicable(s.exact.Root(ctx, row, row))
 }
 

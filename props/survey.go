@@ -2,13 +2,14 @@ package props
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
@@ -19,39 +20,16 @@ const rowsPerJob = 9
 type survey struct {
 	*subject
 	first, last int // the steps whose deposits a bias is relative to
-	rows        []*rowSurvey
-	repeats     int     // the draws of each row
-	rare        float64 // the size of unseen events that the tests allow for
-}
-
-// rowSurvey is the draws of one row. Each slice has an element for each node.
-//
-// Entry j counts with a weight, whose sign is that of its mean. The weight is below 1
-// in size where j has less strength than the row's node, since a deposit there is as
-// much larger as it is rarer.
-type rowSurvey struct {
-	node   int
-	weight []float64
-	mean   []float64 // weighted, like all that follows
-	size   float64   // the sum of the means of the tested deposits
-
-	entries []evidence.Sum
-	total   evidence.Sum // of all entries
-
-	// The first quarter of the draws gives a direction in which they miss the mean. If
-	// that is chance, the later draws have no part along it.
-	direction []float64
-	along     evidence.Sum
-
-	sumOfMean, meanAlong float64 // what total and along should be in one draw
-	largest              float64 // of the residuals
-	nonzeros             int
+	bias.Rows
+	rare float64 // the size of unseen events that the tests allow for
 }
 
 // draw takes the samples. Share multiplies Case.Samples.
 func (v *survey) draw(ctx context.Context, nodes []int, share int) error {
-	v.repeats = v.drawsPerRow(len(nodes), share)
-	v.rows = make([]*rowSurvey, len(nodes))
+	v.Rows = bias.Rows{Lines: make([]*bias.Line, len(nodes)), Repeats: v.drawsPerRow(len(nodes), share), Of: v.Graph, U: v.u}
+	if v.first == v.last && v.series[v.last] == 1 {
+		v.Step = v.last
+	}
 	threads := v.problem.Threads
 	if v.Sampler != nil { // It need not be safe for concurrent use.
 		threads = 1
@@ -60,21 +38,21 @@ func (v *survey) draw(ctx context.Context, nodes []int, share int) error {
 	return parallel.Each(ctx, threads, jobs, func(job int) error {
 		lo := job * len(nodes) / jobs
 		hi := (job + 1) * len(nodes) / jobs
-		return v.drawSome(ctx, nodes[lo:hi], v.rows[lo:hi])
+		return v.drawSome(ctx, nodes[lo:hi], v.Lines[lo:hi])
 	})
 }
 
-func (v *survey) drawSome(ctx context.Context, nodes []int, rows []*rowSurvey) (err error) {
+func (v *survey) drawSome(ctx context.Context, nodes []int, rows []*bias.Line) (err error) {
 	for k, node := range nodes {
 		if rows[k], err = v.newRow(ctx, node); err != nil {
 			return err
 		}
 	}
-	observe := func(k int, nodes []int32, values []float64) { rows[k].observe(nodes, values) }
-	for ensemble := range v.repeats {
-		if ensemble == v.repeats/4 {
+	observe := func(k int, nodes []int32, values []float64) { rows[k].Observe(nodes, values) }
+	for ensemble := range v.Repeats {
+		if ensemble == v.Repeats/4 {
 			for _, row := range rows {
-				row.aim()
+				row.Aim()
 			}
 		}
 		if err := v.drawRows(ctx, uint64(ensemble), nodes, observe); err != nil {
@@ -82,7 +60,7 @@ func (v *survey) drawSome(ctx context.Context, nodes []int, rows []*rowSurvey) (
 		}
 	}
 	for _, row := range rows {
-		row.countZeros()
+		row.CountZeros()
 		if v.model != nil {
 			v.proveVariances(row)
 		}
@@ -90,88 +68,34 @@ func (v *survey) drawSome(ctx context.Context, nodes []int, rows []*rowSurvey) (
 	return nil
 }
 
-func (v *survey) newRow(ctx context.Context, node int) (*rowSurvey, error) {
+func (v *survey) newRow(ctx context.Context, node int) (*bias.Line, error) {
 	mean, err := v.mean(ctx, node)
 	if err != nil {
 		return nil, err
 	}
-	n := len(mean)
-	r := &rowSurvey{
-		node:      node,
-		mean:      mean,
-		weight:    make([]float64, n),
-		entries:   make([]evidence.Sum, n),
-		direction: make([]float64, n),
-	}
-	adjacency := (*store.Graph)(v.Graph).Adjacency()
+	adjacency := v.Graph.Adjacency()
 	own := adjacency.Strength(node)
-	for j := range mean {
-		size := 1.0
-		if strength := adjacency.Strength(j); v.spec.Normalised() && strength < own {
-			size = math.Sqrt(strength / own)
+	return bias.NewLine(node, mean, func(j int) (size, firstTerm float64) {
+		if j == node {
+			return 1, v.series[0]
 		}
-		if size == 0 { // An isolated node, at which nothing should land.
-			size = 1
+		if !v.spec.Normalised() {
+			return 1, 0
 		}
-		r.weight[j] = math.Copysign(size, mean[j])
-	}
-	floats.Mul(r.mean, r.weight)
-	r.sumOfMean = floats.Sum(r.mean)
-	startLessFirstTerm := math.Abs(r.mean[node] - v.series[0]*r.weight[node])
-	r.size = r.sumOfMean - r.mean[node] + startLessFirstTerm
-	return r, nil
-}
-
-func (r *rowSurvey) observe(nodes []int32, values []float64) {
-	total, along := -r.sumOfMean, -r.meanAlong
-	largest := r.largest
-	for k, j := range nodes {
-		x := values[k] * r.weight[j]
-		residual := x - r.mean[j]
-		r.entries[j].Observe(residual)
-		total += x
-		along += x * r.direction[j]
-		if math.Abs(residual) > largest {
-			largest = math.Abs(residual)
-		}
-	}
-	r.total.Observe(total)
-	r.along.Observe(along)
-	r.largest = max(largest, math.Abs(total))
-	r.nonzeros += len(nodes)
-}
-
-// aim sets the direction to the sum of the residuals so far.
-func (r *rowSurvey) aim() {
-	r.countZeros()
-	for j, entry := range r.entries {
-		r.direction[j] = entry.Total
-	}
-	r.meanAlong = floats.Dot(r.direction, r.mean)
-	r.along = evidence.Sum{}
-}
-
-// countZeros adds to each entry the draws that left it out.
-func (r *rowSurvey) countZeros() {
-	for j, mean := range r.mean {
-		entry := &r.entries[j]
-		zeros := r.total.Count - entry.Count
-		entry.Count += zeros
-		entry.Total -= zeros * mean
-		entry.Squares += zeros * mean * mean
-	}
+		return bias.Evenness(min(adjacency.Strength(j), own), own), 0
+	}), nil
 }
 
 // proveVariances gives each sum the bound that the walks' own law proves.
-func (v *survey) proveVariances(r *rowSurvey) {
-	weightAlong := floats.MulTo(make([]float64, len(r.weight)), r.weight, r.direction)
-	entries, sums := v.forwardNorms(r.node, r.weight, weightAlong)
+func (v *survey) proveVariances(r *bias.Line) {
+	weightAlong := floats.MulTo(make([]float64, len(r.Weight)), r.Weight, r.Direction)
+	entries, sums := v.norms.Squares(r.Node, r.Weight, weightAlong)
 	share := v.independentShare()
 	for j, norm := range entries {
-		r.entries[j].Variance = r.total.Count * share * math.Pow(norm*r.weight[j], 2)
+		r.Entries[j].Variance = r.Total.Count * share * math.Pow(norm*r.Weight[j], 2)
 	}
-	r.total.Variance = r.total.Count * share * sums[0] * sums[0]
-	r.along.Variance = r.along.Count * share * sums[1] * sums[1]
+	r.Total.Variance = r.Total.Count * share * sums[0] * sums[0]
+	r.Along.Variance = r.Along.Count * share * sums[1] * sums[1]
 }
 
 func (v *survey) weightIn(s *subject) float64 { return s.weightOf(v.first, v.last) }
@@ -179,7 +103,7 @@ func (v *survey) weightIn(s *subject) float64 { return s.weightOf(v.first, v.las
 func (v *survey) bound(foreseen float64, unseenAfter int) {
 	var unseen func(node int) []float64
 	if unseenAfter != allSeen {
-		unseen = func(node int) []float64 { return v.sizesAfter(unitVector(v.u.Len(), node), unseenAfter) }
+		unseen = func(node int) []float64 { return v.sizesAfter(linalg.Unit(v.u.Len(), node), unseenAfter) }
 	}
 	v.complete(foreseen, unseen)
 }
@@ -189,102 +113,39 @@ func (v *survey) bound(foreseen float64, unseenAfter int) {
 // loss of whatever unseen, unless it is nil, gives for a row.
 func (v *survey) complete(foreseen float64, unseen func(node int) []float64) {
 	// No deposit need be smaller than all the mass of the tested steps, landing at one node.
-	v.rare = max(foreseen, v.largest(), v.weightIn(v.subject))
-	for _, r := range v.rows {
-		slack := make([]float64, len(r.mean))
+	v.rare = max(foreseen, v.Largest(), v.weightIn(v.subject))
+	for _, r := range v.Lines {
+		slack := make([]float64, len(r.Mean))
 		if v.declared != nil {
-			r.trustBound(*v.declared)
+			r.TrustBound(*v.declared)
 		} else if v.model == nil {
 			// By the floor, rows with so few entries must have rare ones of at least this size.
-			least := linalg.Threshold(r.mean, max(1, float64(r.nonzeros)/r.total.Count))
-			r.trustSpread(max(v.rare, least))
+			least := linalg.Threshold(r.Mean, max(1, float64(r.Nonzeros)/r.Total.Count))
+			r.TrustSpread(max(v.rare, least))
 			if unseen != nil {
-				floats.MulTo(slack, unseen(r.node), r.weight)
+				floats.MulTo(slack, unseen(r.Node), r.Weight)
 			}
 		}
-		r.allow(slack)
+		r.Allow(slack)
 	}
-}
-
-// trustBound gives the sums a declared variance. If their own is larger they keep that, so that a
-// bound that is too low is not reported as a bias.
-func (r *rowSurvey) trustBound(variance float64) {
-	r.trustSpread(0)
-	raise := func(sum *evidence.Sum, weight float64) {
-		if weight != 0 {
-			sum.Variance = max(sum.Variance, sum.Count*variance*weight*weight)
-		}
-	}
-	for j := range r.entries {
-		raise(&r.entries[j], r.weight[j])
-	}
-	raise(&r.total, 1)
-	raise(&r.along, floats.Norm(r.direction, math.Inf(1)))
-}
-
-func (r *rowSurvey) trustSpread(rare float64) {
-	for j := range r.entries {
-		r.entries[j].TrustSpread(rare)
-	}
-	r.total.TrustSpread(rare)
-	r.along.TrustSpread(rare * floats.Norm(r.direction, math.Inf(1)))
-}
-
-// allow gives the sums their slack, from that of each entry in one draw and from rounding.
-func (r *rowSurvey) allow(slack []float64) {
-	lost := rounding * r.sumOfMean
-	r.total.Slack = r.total.Count * lost
-	for j := range slack {
-		missing := math.Abs(slack[j])
-		r.entries[j].Slack = r.total.Count * (missing + lost)
-		r.total.Slack += r.total.Count * missing
-		r.along.Slack += r.along.Count * (missing + lost) * math.Abs(r.direction[j])
-	}
-}
-
-func (v *survey) largest() (most float64) {
-	for _, r := range v.rows {
-		most = max(most, r.largest)
-	}
-	return most
-}
-
-// meanSquare returns the mean square of a row's total, over the square of its mean.
-func (v *survey) meanSquare() float64 {
-	var squares, squaredMeans float64
-	for _, r := range v.rows {
-		squares += r.total.Squares / r.total.Count
-		squaredMeans += r.size * r.size
-	}
-	return 1 + squares/max(squaredMeans, 1e-300)
 }
 
 func (v *survey) spread() spread {
-	squares := 0.0
-	for _, r := range v.rows {
-		for _, entry := range r.entries {
-			squares += entry.Squares
-		}
-	}
-	largest := v.largest()
-	return spread{largest: largest, meanSquare: v.meanSquare(), rare: v.rare, heavyTailed: evidence.FewCarry(squares, largest)}
+	return spread{largest: v.Largest(), meanSquare: v.MeanSquare(), rare: v.rare, heavyTailed: v.HeavyTailed()}
 }
 
-// resolution returns the relative biases that the tests of the rows' totals would catch.
 func (v *survey) resolution() (r Resolution) {
-	var whole evidence.Sum
-	wholeSize := 0.0
-	for _, row := range v.rows {
-		if row.size <= 10*rounding*row.sumOfMean { // Its walks deposit nothing that rounding would keep.
-			continue
-		}
-		size := row.total.Count * row.size
-		r.WorstRow = max(r.WorstRow, row.total.Smallest(FalseAlarm/float64(len(v.rows)), suspicious)/size)
-		whole.Pool(1, row.total)
-		wholeSize += size
-	}
-	if wholeSize > 0 {
-		r.Whole = whole.Smallest(FalseAlarm, suspicious) / wholeSize
-	}
+	r.Whole, r.WorstRow = v.Resolution(FalseAlarm, suspicious)
 	return r
+}
+
+// findBias runs every test on the survey, and returns the clearest failures.
+func (v *survey) findBias() (excess float64, err error) {
+	families := v.Test(FalseAlarm)
+	comparisons.Add(int64(len(families)))
+	findings, excess := evidence.Summary(families...)
+	if findings != "" {
+		err = fmt.Errorf("%s, over %d draws of each row", findings, v.Repeats)
+	}
+	return excess, err
 }

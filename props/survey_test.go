@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -51,9 +52,9 @@ func denseRowOf(t *testing.T, v *survey, i int) (r denseRow) {
 	}
 
 	r.entries, r.direction = make([]evidence.Sum, n), make([]float64, n)
-	for k := range v.repeats {
+	for k := range v.Repeats {
 		f := tu.Must(v.own.Rows(t.Context(), uint64(k), i, i+1))
-		r.nonzeros += float64(f.NNZ()) / float64(v.repeats)
+		r.nonzeros += float64(f.NNZ()) / float64(v.Repeats)
 		residual := mat.Row(nil, 0, f)
 		floats.Mul(residual, r.weight)
 		floats.Sub(residual, r.mean)
@@ -62,7 +63,7 @@ func denseRowOf(t *testing.T, v *survey, i int) (r denseRow) {
 		}
 		r.total.Observe(floats.Sum(residual))
 		r.largest = max(r.largest, floats.Norm(residual, math.Inf(1)), math.Abs(floats.Sum(residual)))
-		if k < v.repeats/4 {
+		if k < v.Repeats/4 {
 			floats.Add(r.direction, residual)
 		} else {
 			r.along.Observe(floats.Dot(r.direction, residual))
@@ -98,7 +99,7 @@ func TestSurveyOfUnknownTailsIsItsSums(t *testing.T) {
 
 	var squares, sizes, entrySquares float64
 	for i, r := range want {
-		got := v.rows[i]
+		got := v.Lines[i]
 		rare := max(largest, linalg.Threshold(r.mean, max(1, r.nonzeros)))
 		lost := 1e-12 * floats.Sum(r.mean)
 		r.total.Slack = draws * lost
@@ -106,24 +107,24 @@ func TestSurveyOfUnknownTailsIsItsSums(t *testing.T) {
 			missing := unseen[j] * math.Abs(r.weight[j])
 			entry.TrustSpread(rare)
 			entry.Slack = draws * (missing + lost)
-			sameSum(t, "an entry", got.entries[j], entry)
+			sameSum(t, "an entry", got.Entries[j], entry)
 			r.total.Slack += draws * missing
 			r.along.Slack += 0.75 * entry.Slack * math.Abs(r.direction[j])
 			entrySquares += entry.Squares
 		}
 		r.total.TrustSpread(rare)
 		r.along.TrustSpread(rare * floats.Norm(r.direction, math.Inf(1)))
-		sameSum(t, "the total", got.total, r.total)
-		sameSum(t, "the part along the first draws", got.along, r.along)
-		tu.Near(t, "the entries in a draw", float64(got.nonzeros)/draws, r.nonzeros, 1e-12)
+		sameSum(t, "the total", got.Total, r.total)
+		sameSum(t, "the part along the first draws", got.Along, r.along)
+		tu.Near(t, "the entries in a draw", float64(got.Nonzeros)/draws, r.nonzeros, 1e-12)
 		squares += r.total.Squares / draws
 		sizes += r.size * r.size
 	}
-	tu.Near(t, "the mean square", v.meanSquare(), 1+squares/sizes, 1e-9)
+	tu.Near(t, "the mean square", v.MeanSquare(), 1+squares/sizes, 1e-9)
 
 	for carriers, want := range map[float64]bool{29: true, 31: false} {
-		for _, r := range v.rows {
-			r.largest = math.Sqrt(entrySquares / carriers)
+		for _, r := range v.Lines {
+			r.Largest = math.Sqrt(entrySquares / carriers)
 		}
 		if v.spread().heavyTailed != want {
 			t.Errorf("with %v carriers, heavy is %v", carriers, !want)
@@ -141,17 +142,17 @@ func TestSurveyOfWalksHasProvedVariances(t *testing.T) {
 	var want Resolution
 	var whole evidence.Sum
 	var wholeSize float64
-	for i, got := range v.rows {
+	for i, got := range v.Lines {
 		r := denseRowOf(t, v, i)
 		variance := func(w []float64) float64 { return math.Pow(listedNorm(v.subject, 2, i, w), 2) / pairs }
-		tu.Near(t, "the total", got.total.Variance, draws*variance(r.weight), 1e-4)
+		tu.Near(t, "the total", got.Total.Variance, draws*variance(r.weight), 1e-4)
 		floats.Mul(r.direction, r.weight)
-		tu.Near(t, "the part along", got.along.Variance, 0.75*draws*variance(r.direction), 1e-4)
+		tu.Near(t, "the part along", got.Along.Variance, 0.75*draws*variance(r.direction), 1e-4)
 		unit := []float64{0, r.weight[1], 0, 0, 0}
-		tu.Near(t, "an entry", got.entries[1].Variance, draws*variance(unit), 1e-3)
+		tu.Near(t, "an entry", got.Entries[1].Variance, draws*variance(unit), 1e-3)
 
-		want.WorstRow = max(want.WorstRow, got.total.Smallest(FalseAlarm/5, 0.5)/(draws*r.size))
-		whole.Pool(1, got.total)
+		want.WorstRow = max(want.WorstRow, got.Total.Smallest(FalseAlarm/5, 0.5)/(draws*r.size))
+		whole.Pool(1, got.Total)
 		wholeSize += draws * r.size
 	}
 	tu.Near(t, "the worst row", v.resolution().WorstRow, want.WorstRow, 1e-9)
@@ -175,6 +176,17 @@ func (e noiseless) Prepare(_ context.Context, p qgrf.Problem) (qgrf.Drawer, erro
 	}), nil
 }
 
+// The places of the families of tests.
+const (
+	ofWhole = iota
+	ofDegrees
+	ofRows
+	ofArcs
+	ofEntries
+	ofColumns
+	ofPatterns
+)
+
 // TestFindingsHaveTheirPlaceAndSize plants exact faults on a tree with the degrees 1, 2 and 3.
 func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 	t.Parallel()
@@ -183,25 +195,25 @@ func TestFindingsHaveTheirPlaceAndSize(t *testing.T) {
 		step   int
 		wrong  func(i, j int) bool
 		factor float64
-		test   func(*survey) *evidence.Family
+		family int
 		tests  float64
 		want   string
 	}{
-		{2, func(int, int) bool { return true }, 0.6, (*survey).testWhole, 1, "the sum of all rows is 40% too small"},
-		{2, func(i, _ int) bool { return i != 2 }, 1.5, (*survey).testDegrees, 9, "the sum of the rows of degree 1 to 2 is 50% too large"},
-		{2, func(i, _ int) bool { return i == 1 || i == 2 }, 1.5, (*survey).testDegrees, 9, "the sum of the rows of degree 2 to 3 is 50% too large"},
-		{2, func(i, _ int) bool { return i == 3 }, 1.7, (*survey).testRows, 5, "row 3 is 70% too large"},
-		{2, func(i, j int) bool { return i == 1 && j == 3 }, 3, (*survey).testEntries, 25, "the entry of row 1 at node 3 is 200% too large"},
-		{2, func(_, j int) bool { return j == 4 }, 1.8, (*survey).testColumns, 5, "what lands at node 4 is 80% too large"},
-		{3, func(_, j int) bool { return j == 4 }, 1.8, (*survey).testArcs, 8, "what steps from node 2 to node 4 is 80% too large"},
-		{2, func(i, _ int) bool { return i == 3 }, 1.7, (*survey).testPatterns, 6, "the entries of row 3 are off by 70% of its norm"},
+		{2, func(int, int) bool { return true }, 0.6, ofWhole, 1, "the sum of all rows is 40% too small"},
+		{2, func(i, _ int) bool { return i != 2 }, 1.5, ofDegrees, 9, "the sum of the rows of degree 1 to 2 is 50% too large"},
+		{2, func(i, _ int) bool { return i == 1 || i == 2 }, 1.5, ofDegrees, 9, "the sum of the rows of degree 2 to 3 is 50% too large"},
+		{2, func(i, _ int) bool { return i == 3 }, 1.7, ofRows, 5, "row 3 is 70% too large"},
+		{2, func(i, j int) bool { return i == 1 && j == 3 }, 3, ofEntries, 25, "the entry of row 1 at node 3 is 200% too large"},
+		{2, func(_, j int) bool { return j == 4 }, 1.8, ofColumns, 5, "what lands at node 4 is 80% too large"},
+		{3, func(_, j int) bool { return j == 4 }, 1.8, ofArcs, 8, "what steps from node 2 to node 4 is 80% too large"},
+		{2, func(i, _ int) bool { return i == 3 }, 1.7, ofPatterns, 6, "the entries of row 3 are off by 70% of its norm"},
 	} {
 		e := noiseless(func(i, j int) float64 { return when(c.wrong(i, j), c.factor) })
 		terms := append(make([]float64, c.step), 1)
 		s := tu.Must(newSubject(t.Context(), CaseOf(qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(terms...)}, e)))
 		v := surveyOf(t, s, c.step, c.step, 1000)
 		v.complete(0, nil)
-		f := c.test(v)
+		f := v.Test(FalseAlarm)[c.family]
 		if f.Clearest != c.want {
 			t.Errorf("found %q, want %q", f.Clearest, c.want)
 		}
@@ -221,7 +233,7 @@ func TestArcsShareTheEntries(t *testing.T) {
 	s := tu.Must(newSubject(t.Context(), CaseOf(qgrf.Problem{Graph: g, Kernel: qgrf.PowerSeries(0, 0, 1)}, e)))
 	v := surveyOf(t, s, 2, 2, 2000)
 	v.complete(0, nil)
-	if got, want := v.testArcs().Clearest, "what steps from node 1 to node 2 is 100% too large"; got != want {
+	if got, want := v.Test(FalseAlarm)[ofArcs].Clearest, "what steps from node 1 to node 2 is 100% too large"; got != want {
 		t.Errorf("found %q, want %q", got, want)
 	}
 }
@@ -294,7 +306,7 @@ func TestRowsShareTheDraws(t *testing.T) {
 		}
 	}
 	for degree, want := range []int{0, 1, 2, 3, 3, 4, 4, 4, 4, 5} {
-		if got := degreeClass(degree); got != want {
+		if got := bias.DegreeClass(degree); got != want {
 			t.Errorf("the degree %d is in class %d, want %d", degree, got, want)
 		}
 	}

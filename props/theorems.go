@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -43,7 +42,7 @@ const agreement = 1e-7
 // is the difference of two sums of the kernel's own size, and keeps their rounding.
 func (f *exactFigures) allowCancellation(g *graphs.Graph) {
 	const rounding = 1e-15
-	if (*store.Graph)(g).GreatestDegree() > 1 {
+	if g.GreatestDegree() > 1 {
 		return
 	}
 	f.Bound += rounding

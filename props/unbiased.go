@@ -9,7 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 )
 
 // ErrCannotTell is the cause when the samples show no bias, but could have missed a
@@ -19,7 +19,7 @@ var ErrCannotTell = fmt.Errorf("could not tell (%w)", ErrNotApplicable)
 const (
 	// A pass must have been able to catch a bias of a quarter in all rows together,
 	// and any one row whose walks deposit nothing.
-	loosestWhole, loosestRow = 0.25, 1.0
+	loosestWhole, loosestRow = bias.Loosest, 1.0
 	// A run that falls short of those by up to this factor is repeated, with its square
 	// times the samples.
 	nearMissFactor = 3
@@ -180,9 +180,9 @@ func (b *biasSearch) look(ctx context.Context, s *subject, first, last, share in
 		}
 		bound(seen)
 		firstLook = cmp.Or(firstLook, seen)
-		excess, bias := seen.findBias()
-		if bias != nil {
-			return firstLook, fmt.Errorf("%w%s", bias, s.assumption(seen.spread().rare))
+		excess, found := seen.findBias()
+		if found != nil {
+			return firstLook, fmt.Errorf("%w%s", found, s.assumption(seen.spread().rare))
 		}
 		if excess <= suspicious {
 			break
@@ -204,7 +204,7 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		last := min(first+bandWidth(first, growth)-1, lastStep)
 		width := float64(last - first + 1)
 		foreseen := before.largest * math.Pow(growth*unevenness, width)
-		s, err := newSubject(ctx, b.own.withKernel(qgrf.Kernel(kernel.Steps(first, last))))
+		s, err := newSubject(ctx, b.own.withKernel(kernel.Steps(first, last)))
 		var seen sampling
 		if err == nil {
 			seen, err = b.look(ctx, s, first, last, stepShare, func(seen sampling) { seen.bound(foreseen, allSeen) })

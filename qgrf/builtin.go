@@ -3,8 +3,6 @@ package qgrf
 import (
 	"fmt"
 	"strings"
-
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 )
 
 // This file is the one list of what is built in. Parsing, help, completion, the
@@ -88,7 +86,7 @@ func Estimators(p Problem, w Walks) (all []Estimator) {
 	w.AutoHalt, w.Law = true, nil
 	walks(Stratified{}, false, 0)
 	all = append(all, Thinned{Work: min(32*w.Count, maxWork)}, Sparse{Nonzeros: 2 * w.Count})
-	if p.Graph != nil && p.Graph.Weighted() && kernel.Spec(p.Kernel).Normalised() && w.Transition != Natural {
+	if p.Graph != nil && p.Graph.Weighted() && p.Kernel.Normalised() && w.Transition != Natural {
 		all = append(all, Walks{Count: w.Count, Coupling: Stratified{}, AutoHalt: true, Transition: Natural})
 	}
 	if forests := (Forests{w.Count}); forests.Suits(p) == nil {

@@ -8,6 +8,10 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/engines/rows"
+	"github.com/graphrf/qgrf/internal/parallel"
 )
 
 // Operator is a kernel that can be applied to a vector. Both an [Estimate] and
@@ -119,6 +123,21 @@ func (e *Estimate) At(i, j int) float64 {
 	x[j] = 1
 	_ = e.Apply(context.Background(), x, x) // The lengths are right, and the context never ends.
 	return x[i]
+}
+
+// Dense returns every entry, on so many threads or for 0 on every core.
+func (e *Estimate) Dense(ctx context.Context, threads int) (*mat.Dense, error) {
+	if len(e.factors) == 2 {
+		return rows.Product(ctx, e.factors[0], e.factors[1], threads)
+	}
+	n, _ := e.Dims()
+	dense := mat.NewDense(n, n, nil)
+	return dense, parallel.Each(ctx, threads, n, func(j int) error {
+		column := linalg.Unit(n, j)
+		err := e.Apply(ctx, column, column)
+		dense.SetCol(j, column)
+		return err
+	})
 }
 
 func dotRows(a *Features, i int, b *Features, j int) float64 {

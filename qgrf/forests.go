@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/engines/forest"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Forests is the Estimator of random spanning forests, after Pilavci et al. (arXiv:1910.07963). All the nodes share
@@ -46,11 +46,10 @@ func (f Forests) Suits(p Problem) error {
 	if err := cmp.Or(p.Validate(), f.Validate()); err != nil {
 		return err
 	}
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	switch _, whole := spec.WholeOrder(); {
 	case !whole:
-		return fmt.Errorf("a forest estimates (I + σ²L)⁻¹, and kernel %v is no whole power of that: use a Laplacian kernel, or %v",
-			p.Kernel, remedy.Thinned)
+		return fmt.Errorf("a forest estimates (I + σ²L)⁻¹, and kernel %v is no whole power of that: use a Laplacian kernel, or qgrf.Thinned", p.Kernel)
 	case p.Graph.Signed():
 		return errors.New("a forest is drawn in proportion to the product of its weights, so none may be negative, and some are")
 	case spec.Param() > maxForestSigma:
@@ -64,17 +63,33 @@ func (f Forests) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := f.Suits(p); err != nil {
 		return nil, err
 	}
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	order, _ := spec.WholeOrder()
-	return forestDrawer{forest.New(p.adjacency(), spec.Param(), p.Threads), f.Count, order}, ctx.Err()
+	return forestDrawer{forest.New(p.Graph.Adjacency(), spec.Param(), p.Threads), p, f.Count, order}, ctx.Err()
 }
 
 type forestDrawer struct {
 	engine       *forest.Engine
+	problem      Problem
 	count, order int
 }
 
 func (forestDrawer) Draw(*Row) error { return ErrNoRows }
+
+func (forestDrawer) tails(ctx context.Context) (Tails, error) { return LightTails, ctx.Err() }
+
+// trialTails rests on bounded entries. At short range a node seldom joins another, and at long range it is seldom a
+// root. The error then comes from a count of rare events, whose skewness is one over the root of its mean.
+func (d forestDrawer) trialTails(ctx context.Context) (tails.Trial, error) {
+	g := d.problem.Graph
+	linked := min(g.NumNodes(), 2*g.NumEdges())
+	if linked == 0 {
+		return tails.Trial{Known: true}, ctx.Err()
+	}
+	joins := d.problem.Kernel.Gain()
+	events := float64(d.count) * float64(linked) * joins * (1 - joins)
+	return tails.Trial{Skewness: 1 / math.Sqrt(events), Remedy: "more forests"}, ctx.Err()
+}
 
 func (d forestDrawer) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, error) {
 	drawing, kept := d.engine.Bytes(d.count)
@@ -96,7 +111,7 @@ func (d forestDrawer) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, 
 func (d forestDrawer) DrawFactor(ctx context.Context, trial *Trial) (*Features, error) {
 	if d.order > 1 {
 		return nil, fmt.Errorf("at order %d an estimate is a product of %[1]d independent means, which is not one matrix times its own "+
-			"transpose, and multiplied out it would be dense: use %v", d.order, remedy.FirstOrder)
+			"transpose, and multiplied out it would be dense: use qgrf.Laplacian(σ, 1)", d.order)
 	}
 	estimate, err := d.DrawKernel(ctx, trial)
 	if err != nil {

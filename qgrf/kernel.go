@@ -5,40 +5,41 @@ import "github.com/graphrf/qgrf/internal/algebra/kernel"
 // Kernel is the matrix to estimate. Below, L = I − D^(−1/2)·W·D^(−1/2) is the
 // normalised Laplacian, where D holds the row sums of |W|; an isolated node has
 // Lᵢᵢ = 1. [Problem.Validate] reports parameters that are out of range.
-type Kernel kernel.Spec
+//
+// Four methods are for users. String returns the text that ParseKernel reads. Series returns the function k ↦ fₖ,
+// where K = f(U)² and f(U) = Σ fₖ·Uᵏ. AsLaplacian returns σ and d, and whether the kernel is Laplacian(σ, d).
+// WithRawWeights returns a PowerSeries or a Resolvent whose U is W as the graph has it. A Resolvent's ρ is then not
+// used, and W's own spectral radius must be below 1.
+type Kernel = kernel.Spec
 
 // Laplacian returns the regularised Laplacian kernel (I + σ²L)^(−d), for σ > 0
 // and d ≥ 1. The paper's has d = 2.
-func Laplacian(sigma float64, d int) Kernel { return Kernel(kernel.New(kernel.Laplacian, d, sigma)) }
+func Laplacian(sigma float64, d int) Kernel { return kernel.New(kernel.Laplacian, d, sigma) }
 
 // DefaultKernel returns the kernel of the paper's experiments, (I + 0.01·L)⁻².
 func DefaultKernel() Kernel { return Laplacian(0.1, 2) }
 
 // Resolvent returns (I − U)^(−d), where U is W scaled to the spectral radius ρ,
 // for 0 < ρ < 1 and d ≥ 1. The paper's has d = 2.
-func Resolvent(rho float64, d int) Kernel { return Kernel(kernel.New(kernel.Resolvent, d, rho)) }
+func Resolvent(rho float64, d int) Kernel { return kernel.New(kernel.Resolvent, d, rho) }
 
 // Diffusion returns the heat kernel exp(−tL), for t > 0.
-func Diffusion(t float64) Kernel { return Kernel(kernel.New(kernel.Diffusion, 0, t)) }
+func Diffusion(t float64) Kernel { return kernel.New(kernel.Diffusion, 0, t) }
 
 // RandomWalk returns the p-step random walk kernel (αI − L)^steps, for α ≥ 2.
 // With an odd number of steps, the variance is finite only for α well above 2.
 func RandomWalk(alpha float64, steps int) Kernel {
-	return Kernel(kernel.New(kernel.RandomWalk, steps, alpha))
+	return kernel.New(kernel.RandomWalk, steps, alpha)
 }
 
 // Cosine returns cos(θL), for 0 < θ ≤ π/4. At the usual θ = π/4 the square root
 // of the kernel has a branch point on the edge of the spectrum, so the estimate
 // is unbiased but its variance is infinite.
-func Cosine(theta float64) Kernel { return Kernel(kernel.New(kernel.Cosine, 0, theta)) }
+func Cosine(theta float64) Kernel { return kernel.New(kernel.Cosine, 0, theta) }
 
 // PowerSeries returns K = f(U)², with f(U) = Σ terms[k]·Uᵏ and U = D^(−1/2)·W·D^(−1/2).
 // There must be from 1 to 500 terms, all finite and not all zero.
-func PowerSeries(terms ...float64) Kernel { return Kernel(kernel.NewPolynomial(terms)) }
-
-// WithRawWeights returns a PowerSeries or a Resolvent whose U is W as the graph has it.
-// A Resolvent's ρ is then not used, and W's own spectral radius must be below 1.
-func (k Kernel) WithRawWeights() Kernel { return Kernel(kernel.Spec(k).WithRawWeights()) }
+func PowerSeries(terms ...float64) Kernel { return kernel.NewPolynomial(terms) }
 
 // ParseKernel reads one of these, shown with their defaults:
 //
@@ -50,26 +51,4 @@ func (k Kernel) WithRawWeights() Kernel { return Kernel(kernel.Spec(k).WithRawWe
 //	series:1,0.5      the terms, which have no default
 //
 // With raw weights the forms are resolvent:2:raw and series:1,0.5:raw.
-func ParseKernel(text string) (Kernel, error) {
-	k, err := kernel.Parse(text, kernel.Spec{})
-	return Kernel(k), err
-}
-
-// Series returns the function k ↦ fₖ, for the f with K = f(U)² and f(U) = Σ fₖ·Uᵏ.
-// It remembers the terms, and is safe for concurrent use.
-func (k Kernel) Series() func(k int) float64 {
-	return kernel.NewSequence(kernel.Spec(k).Series).At
-}
-
-// AsLaplacian returns σ and d, if the kernel is Laplacian(σ, d). An estimator that is right for no
-// other kernel can use it to decline them.
-func (k Kernel) AsLaplacian() (sigma float64, d int, ok bool) {
-	spec := kernel.Spec(k)
-	if k != Laplacian(spec.Param(), spec.Order()) {
-		return 0, 0, false
-	}
-	return spec.Param(), spec.Order(), true
-}
-
-// String returns the kernel as ParseKernel reads it.
-func (k Kernel) String() string { return kernel.Spec(k).String() }
+func ParseKernel(text string) (Kernel, error) { return kernel.Parse(text, Kernel{}) }

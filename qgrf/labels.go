@@ -39,15 +39,15 @@ func Labels(estimators ...Estimator) []string {
 }
 
 func countDetail(e Estimator) string {
-	if s, _ := SettingsOf(e); s.Walks.Count > 0 {
-		return fmt.Sprint("+m", s.Walks.Count)
+	if count := Describe(e).Walks; count > 0 {
+		return fmt.Sprint("+m", count)
 	}
 	return ""
 }
 
 func haltDetail(e Estimator) string {
-	if s, _ := SettingsOf(e); s.Walks.Count > 0 && s.Walks.Geometric() {
-		return fmt.Sprint("+p", s.Walks.Halt)
+	if halt := Describe(e).Halt; halt > 0 {
+		return fmt.Sprint("+p", halt)
 	}
 	return ""
 }
@@ -55,7 +55,7 @@ func haltDetail(e Estimator) string {
 // fieldsDetail shows the fields of a user's estimator, if they are short and the same in every run.
 func fieldsDetail(e Estimator) string {
 	const longest = 24
-	if _, builtIn := SettingsOf(e); builtIn {
+	if Describe(e).Custom == "" {
 		return ""
 	}
 	fields := strings.TrimPrefix(fmt.Sprint(e), "&")

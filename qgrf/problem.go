@@ -9,9 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 )
 
 // Problem is what an Estimator is asked to estimate: a kernel on a graph.
@@ -35,10 +33,8 @@ func (p Problem) ValidateSettings() error {
 	if p.Threads < 0 {
 		return fmt.Errorf("the number of threads is %d, and must be at least 1, or 0 for every core", p.Threads)
 	}
-	return kernel.Spec(p.Kernel).Validate()
+	return p.Kernel.Validate()
 }
-
-func (p Problem) adjacency() store.Adjacency { return (*store.Graph)(p.Graph).Adjacency() }
 
 // U returns the matrix whose powers the features estimate: E[Φ] = Σ fₖ·Uᵏ, with the
 // fₖ of Kernel.Series. It takes 16 bytes an edge.
@@ -46,11 +42,11 @@ func (p Problem) U(ctx context.Context) (*Matrix, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	spec, err := kernel.Spec(p.Kernel).On(ctx, p.adjacency(), p.Threads)
+	spec, err := p.Kernel.On(ctx, p.Graph.Adjacency(), p.Threads)
 	if err != nil {
 		return nil, err
 	}
-	u, err := spec.Matrix(ctx, p.adjacency(), p.Threads)
+	u, err := spec.Matrix(ctx, p.Graph.Adjacency(), p.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // jobWork makes a job about a third of a millisecond, so that threads finish together.
@@ -22,14 +22,15 @@ const jobWork = 16384
 // Sampler draws the features of any Estimator on one Problem. It is safe for
 // concurrent use.
 type Sampler struct {
-	problem   Problem
-	estimator Estimator
-	drawer    Drawer
-	nodes     int
-	cost      atomic.Pointer[Cost] // nil until it is first asked for
-	sideCosts sync.Map             // of Cost, by the number of the call to Trial.Rows
-	builder   rows.Builder
-	scratch   sync.Pool // of *Row
+	problem    Problem
+	estimator  Estimator
+	drawer     Drawer
+	nodes      int
+	cost       atomic.Pointer[Cost]        // nil until it is first asked for
+	sideCosts  sync.Map                    // of Cost, by the number of the call to Trial.Rows
+	trialTails atomic.Pointer[tails.Trial] // nil until they are first asked for
+	builder    rows.Builder
+	scratch    sync.Pool // of *Row
 }
 
 // Prepare returns the sampler of an estimator. It is an error if the problem is
@@ -163,7 +164,7 @@ func checkScratch(d Drawer, beside float64, threads int) error {
 func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fill rows.Filler) (*Features, error) {
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
-		return nil, fmt.Errorf("%w: keep fewer entries with %v, or sample a shard of the rows at a time", err, remedy.FewerEntries)
+		return nil, fmt.Errorf("%w: keep fewer entries with qgrf.Sparse, or sample a shard of the rows at a time", err)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
 	if err := checkScratch(d, bytes, threads); err != nil {
@@ -195,7 +196,7 @@ func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) r
 		for i := lo; i < hi; i++ {
 			if err := row.draw(d, root, node(i)); err != nil {
 				if errors.Is(err, ErrNoRows) {
-					return fmt.Errorf("estimator %s: %w; for rows, use %v", s.estimator.Name(), err, remedy.Thinned)
+					return fmt.Errorf("estimator %s: %w; for rows, use qgrf.Thinned", s.estimator.Name(), err)
 				}
 				return fmt.Errorf("estimator %s, at node %d: %w", s.estimator.Name(), node(i), err)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Sparse is an Estimator whose rows have at most S entries. It draws a row φ with
@@ -67,6 +68,11 @@ func (d sparseDrawer) settled() Estimator {
 }
 
 func (d sparseDrawer) tails(ctx context.Context) (Tails, error) { return tailsOf(ctx, d.of) }
+
+// trialTails is asked only if the estimator is built in.
+func (d sparseDrawer) trialTails(ctx context.Context) (tails.Trial, error) {
+	return d.of.(tailed).trialTails(ctx)
+}
 
 func (d sparseDrawer) Warnings(ctx context.Context) ([]string, error) { return warningsOf(ctx, d.of) }
 

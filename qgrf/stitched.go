@@ -3,6 +3,7 @@ package qgrf
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -10,7 +11,7 @@ import (
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/rows"
-	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Stitched is the Estimator of GRFs++ (arXiv:2510.07716). K is a product of 2L
@@ -49,11 +50,11 @@ func (s Stitched) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := cmp.Or(p.Validate(), s.Validate()); err != nil {
 		return nil, err
 	}
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	if spec.Family() != kernel.Polynomial {
-		p.Kernel = Kernel(spec.Power(1 / float64(s.Degree)))
+		p.Kernel = spec.Power(1 / float64(s.Degree))
 	} else if s.Degree > 1 {
-		return nil, fmt.Errorf("stitching takes a root of the kernel, and a given series need not have one: leave out %v", remedy.Stitching)
+		return nil, errors.New("stitching takes a root of the kernel, and a given series need not have one: leave out qgrf.Stitched")
 	}
 	factor, err := Prepare(ctx, p, s.Of)
 	if err != nil {
@@ -84,6 +85,13 @@ func (d *stitchedDrawer) Warnings(ctx context.Context) ([]string, error) {
 func (d *stitchedDrawer) settled() Estimator { return Stitched{d.degree, d.factor.Estimator()} }
 
 func (d *stitchedDrawer) tails(ctx context.Context) (Tails, error) { return d.factor.Tails(ctx) }
+
+// trialTails gives those of a factor, since a product's are at least as heavy.
+func (d *stitchedDrawer) trialTails(ctx context.Context) (tails.Trial, error) {
+	t, err := d.factor.TrialTails(ctx)
+	t.Known = t.Known && d.degree == 1
+	return t, err
+}
 
 func (d *stitchedDrawer) Cost() Cost {
 	piece := d.factor.Cost()

@@ -2,25 +2,28 @@ package qgrf
 
 import (
 	"context"
-	"fmt"
-	"strings"
+	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Tails says how much of an estimator's error lies in events that a run seldom sees.
-type Tails = kernel.Tails
+type Tails = tails.Kind
 
 // The kinds of tails, from the best to the worst.
 const (
-	LightTails       = kernel.Light    // a few thousand rows show the variance
-	HeavyTails       = kernel.Heavy    // the variance is finite, but rare walks carry it
-	InfiniteVariance = kernel.Infinite // no number of draws brings the mean squared error down
+	LightTails       = tails.Light    // a few thousand rows show the variance
+	HeavyTails       = tails.Heavy    // the variance is finite, but rare walks carry it
+	InfiniteVariance = tails.Infinite // no number of draws brings the mean squared error down
 )
 
 // tailed is a Drawer that knows its tails.
 type tailed interface {
 	tails(ctx context.Context) (Tails, error)
+	trialTails(ctx context.Context) (tails.Trial, error)
 }
 
 // Tails returns those of a built-in estimator, usually after one pass over the graph. Nothing is known
@@ -34,83 +37,59 @@ func tailsOf(ctx context.Context, d Drawer) (Tails, error) {
 	return LightTails, nil
 }
 
-// Fixed returns an estimator as it stands: walks keep their laws of lengths and steps, whatever their
-// tails. Whatever sets sampling beside theory takes an estimator so.
-func Fixed(e Estimator) Estimator {
-	if w, ok := e.(Walks); ok {
-		return w.fixed()
+// TrialTails says how many trials it takes to measure the estimator's error. A built-in one knows, after some sparse
+// products. Of any other, some rows are drawn to see how their deposits grow.
+func (s *Sampler) TrialTails(ctx context.Context) (t tails.Trial, err error) {
+	if known := s.trialTails.Load(); known != nil {
+		return *known, nil
 	}
-	return e
+	if d, ok := s.drawer.(tailed); ok && Describe(s.estimator).Custom == "" {
+		t, err = d.trialTails(ctx)
+	} else {
+		t.Doubt, err = s.probe(ctx)
+	}
+	if err == nil {
+		s.trialTails.Store(&t)
+	}
+	return t, err
 }
 
-func (w Walks) fixed() Walks {
-	w.OpenLengths = false
-	w.OpenSteps = false
-	return w
-}
-
-// prepareOpen returns the first walks with light tails, among those that the open laws allow. The paper's
-// laws come first. The last have the lightest tails, so they are taken if none are light.
-func (w Walks) prepareOpen(ctx context.Context, p Problem) (d walkDrawer, err error) {
-	openLengths := w.OpenLengths && w.Geometric() && w.Halt == paperHalt
-	evenSteps := EvenSteps(p)
-	candidates := []Walks{w.fixed()}
-	if w.OpenSteps && w.Transition == Uniform && evenSteps != Uniform {
-		even := w.fixed()
-		even.Transition = evenSteps
-		candidates = append(candidates, even)
-	}
-	if openLengths {
-		matched := candidates[len(candidates)-1]
-		matched.AutoHalt = true
-		candidates = append(candidates, matched)
-	}
-
-	var tails Tails
-	for _, candidate := range candidates {
-		if d, err = candidate.prepareFixed(ctx, p); err != nil {
-			return d, err
-		}
-		if tails, err = d.Tails(ctx); err != nil || tails == LightTails {
-			return d, err
-		}
-	}
-	// The caller answers for a law of their own choice, and gets a warning.
-	unevenByChoice := d.walks.Transition != evenSteps && d.walks.Transition != Natural
-	if tails == HeavyTails || !openLengths || unevenByChoice {
-		return d, nil
-	}
-	reasons, err := d.Warnings(ctx)
+func (s *Sampler) probe(ctx context.Context) (doubt string, err error) {
+	p := s.problem
+	spec, err := p.Kernel.On(ctx, p.Graph.Adjacency(), p.Threads)
 	if err != nil {
-		return d, err
+		return "", err
 	}
-	return d, fmt.Errorf("no walks can estimate kernel %v on this graph: %s", p.Kernel, strings.Join(reasons, "; "))
+	doubt = tails.Probe(spec, func(step int, steps float64) []float64 { return stepTotals(ctx, p, s.estimator, step, steps) })
+	return doubt, ctx.Err()
 }
 
-// EvenSteps returns the law of steps under which the loads grow least on a problem.
-func EvenSteps(p Problem) Transition {
-	switch {
-	case !kernel.Spec(p.Kernel).Normalised():
-		return Weighted
-	case p.Graph.Weighted():
-		return Natural
+// stepTotals is tails.Totals for an estimator.
+func stepTotals(ctx context.Context, problem Problem, e Estimator, step int, steps float64) (totals []float64) {
+	problem.Kernel = kernel.Steps(step, step)
+	s, err := Prepare(ctx, problem, e)
+	if err != nil || !s.HasRows() || problem.Graph.NumEdges() == 0 {
+		return nil
 	}
-	return Uniform
-}
-
-// settler is a Drawer whose estimator left something open.
-type settler interface {
-	// settled returns the estimator with nothing left open.
-	settled() Estimator
-}
-
-// settledOf returns what a drawer made of its estimator.
-func settledOf(d Drawer, e Estimator) Estimator {
-	if _, builtIn := SettingsOf(e); !builtIn { // Someone else's estimator may hand on a built-in drawer.
-		return e
+	adjacency := problem.Graph.Adjacency()
+	rows := tails.Rows(steps, s.Cost().Work)
+	nodes := rand.New(rand.NewPCG(problem.Seed, 0x70726f6265)).Perm(adjacency.Len())
+	nodes = slices.DeleteFunc(nodes, func(i int) bool { return adjacency.Degree(i) == 0 })
+	nodes = nodes[:min(len(nodes), rows)]
+	roots := adjacency.RootStrengths()
+	for ensemble := uint64(0); len(totals) < rows; ensemble++ {
+		f, err := s.RowsAt(ctx, ensemble, nodes)
+		if err != nil {
+			return nil
+		}
+		for k, node := range nodes {
+			visited, values := f.Row(k)
+			total := 0.0
+			for at, x := range visited {
+				total += math.Abs(values[at]) * roots[x]
+			}
+			totals = append(totals, total/roots[node])
+		}
 	}
-	if s, ok := d.(settler); ok {
-		return s.settled()
-	}
-	return e
+	return totals
 }

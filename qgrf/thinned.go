@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/engines/thin"
-	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Thinned is an Estimator that carries a vector of mass where Walks carries walkers,
@@ -47,7 +47,7 @@ func (t Thinned) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := cmp.Or(p.Validate(), t.Validate()); err != nil {
 		return nil, err
 	}
-	engine, err := thin.New(ctx, p.adjacency(), kernel.Spec(p.Kernel), p.Threads)
+	engine, err := thin.New(ctx, p.Graph.Adjacency(), p.Kernel, p.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -87,11 +87,20 @@ func (d thinnedDrawer) tails(ctx context.Context) (Tails, error) {
 	return InfiniteVariance, ctx.Err()
 }
 
+// trialTails rests on bounded loads.
+func (d thinnedDrawer) trialTails(ctx context.Context) (tails.Trial, error) {
+	t := tails.Trial{Infinite: !d.engine.Stable(), Known: float64(d.work) >= d.engine.MeanLength()}
+	if d.engine.FallsAsPower() {
+		t.Skewness, t.Remedy = math.Inf(1), "the exact kernel"
+	}
+	return t, ctx.Err()
+}
+
 func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {
 	if d.engine.Stable() {
 		return nil, nil
 	}
-	return []string{"the variance is infinite with any work, and with " + remedy.AutoHalt.String() + ", " +
+	return []string{"the variance is infinite with any work, and with Walks.AutoHalt, " +
 		"because the kernel's series barely converges on this graph once signs are dropped: " +
 		"move the kernel's parameter from the end of its range"}, nil
 }

@@ -40,19 +40,21 @@ func TestCuttingARow(t *testing.T) {
 	}
 }
 
-func TestSettingsRoundTrip(t *testing.T) {
-	walks := qgrf.PaperWalks()
-	for name, s := range map[string]qgrf.Settings{
-		"antithetic": {Walks: walks}, "work9": {Work: 9}, "nonzeros4": {Nonzeros: 4},
-		"work9+nonzeros4": {Work: 9, Nonzeros: 4}, "antithetic+nonzeros4": {Walks: walks, Nonzeros: 4},
+func TestParametersRoundTrip(t *testing.T) {
+	walks := qgrf.DefaultWalks()
+	for _, e := range []qgrf.Estimator{
+		walks, qgrf.Thinned{Work: 9}, qgrf.Sparse{Nonzeros: 4}, qgrf.Forests{Count: 2},
+		qgrf.Sparse{Nonzeros: 4, Of: qgrf.Thinned{Work: 9}}, qgrf.Sparse{Nonzeros: 4, Of: qgrf.Stitched{Degree: 2, Of: walks}},
 	} {
-		e := tu.Must(s.Estimator())
-		if back, builtIn := qgrf.SettingsOf(e); back != s || !builtIn || e.Name() != name {
-			t.Errorf("%s is %s, and comes back as %+v", name, e.Name(), back)
+		if back := tu.Must(qgrf.Describe(e).Estimator()); back != e {
+			t.Errorf("%+v comes back as %+v", e, back)
 		}
 	}
-	for want, s := range map[string]qgrf.Settings{"W is -1": {Work: -1}, "S is -1": {Nonzeros: -1}, "one or the other": {Walks: walks, Work: 1}, "p is 0": {}} {
-		tu.WantError(t, tu.Second(s.Estimator()), want)
+	for want, p := range map[string]qgrf.Parameters{
+		"W is -1": {Work: -1}, "S is -1": {Nonzeros: -1}, "one or the other": {Coupling: "iid", Work: 1}, "unknown coupling": {},
+		"not built in": qgrf.Describe(qgrf.Stitched{Degree: 2, Of: qgrf.Forests{Count: 1}}),
+	} {
+		tu.WantError(t, tu.Second(p.Estimator()), want)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/engines/walk"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Walks is the paper's Estimator, and its variants. From node i, m walkers set out
@@ -123,17 +124,6 @@ func (w Walks) Name() string {
 	return name
 }
 
-// Halting names the law of lengths: the halting probability, "auto", or the name of Law.
-func (w Walks) Halting() string {
-	switch {
-	case w.AutoHalt:
-		return "auto"
-	case w.Law != nil:
-		return w.Law.String()
-	}
-	return fmt.Sprint(w.Halt)
-}
-
 // Prepare implements Estimator, in time linear in the graph. It is an error if w
 // is invalid, if one node's walks cannot fit in memory, if the exact hops would
 // make the features dense, or if no choice of the open laws has a finite variance.
@@ -148,8 +138,8 @@ func (w Walks) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 }
 
 func (w Walks) prepareFixed(ctx context.Context, p Problem) (walkDrawer, error) {
-	engine, err := walk.New(ctx, p.adjacency(), walk.Params{
-		Kernel: kernel.Spec(p.Kernel), Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
+	engine, err := walk.New(ctx, p.Graph.Adjacency(), walk.Params{
+		Kernel: p.Kernel, Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
 		Law:      kernel.Choice{Halt: w.Halt, Matched: w.AutoHalt, Given: w.Law},
 		Coupling: func(p float64) walk.Coupling { return pattern(w.Coupling, p) },
 		Steps:    walkmat.StepLaw(w.Transition), Repel: w.Repel,
@@ -165,12 +155,14 @@ type walkDrawer struct {
 func (d walkDrawer) settled() Estimator { return d.walks }
 
 func (d walkDrawer) tails(ctx context.Context) (Tails, error) {
-	tails, err := d.Tails(ctx)
+	kind, err := d.Tails(ctx)
 	if d.walks.Transition == Reinforced { // Its loads have no bound.
-		tails = max(tails, HeavyTails)
+		kind = max(kind, HeavyTails)
 	}
-	return tails, err
+	return kind, err
 }
+
+func (d walkDrawer) trialTails(ctx context.Context) (tails.Trial, error) { return d.TrialTails(ctx) }
 
 func (d walkDrawer) Cost() Cost { return Cost{d.RowSize(), d.RowWork()} }
 

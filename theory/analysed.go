@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/theory/internal/eigen"
+	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
 // Moments are the exact second moments of an estimator on one problem. A *Model is
@@ -61,28 +64,47 @@ func DeclaredBound(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*floa
 // Analyse returns the moments of an estimator. If it claims none, each of their
 // methods returns ErrNoClosedForm.
 func Analyse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (Moments, error) {
+	return NewAnalyser(p).Analyse(ctx, e)
+}
+
+// Analyser analyses many estimators on one problem, and keeps what they have in common, such as the eigenvalues
+// or their moments. It is safe for concurrent use.
+type Analyser struct {
+	last atomic.Pointer[Model] // of any walks, or of none
+}
+
+// NewAnalyser does no work yet.
+func NewAnalyser(p qgrf.Problem) *Analyser {
+	a := new(Analyser)
+	spectrum := &eigen.Spectrum{Graph: p.Graph, Seed: p.Seed, Threads: p.Threads}
+	a.last.Store(&Model{problem: p, walkers: new(walkers.Walkers), eigen: spectrum})
+	return a
+}
+
+// Model is ModelOf.
+func (a *Analyser) Model(ctx context.Context, walks qgrf.Walks) (*Model, error) {
+	last := a.last.Load()
+	model, err := last.Vary(ctx, last.problem.Kernel, walks)
+	if err == nil {
+		a.last.Store(model)
+	}
+	return model, err
+}
+
+// Analyse is the function of that name.
+func (a *Analyser) Analyse(ctx context.Context, e qgrf.Estimator) (Moments, error) {
+	last := a.last.Load()
 	switch e := e.(type) {
 	case nil:
 		return nil, errors.New("no estimator is set")
 	case qgrf.Walks:
-		return ModelOf(ctx, p, e)
+		return a.Model(ctx, e)
 	case qgrf.Forests:
-		return forestsOf(p, e, newEigenSpectrum(p))
+		return forestsOf(last.problem, e, last.eigen)
 	case Analysed:
-		return e.Moments(ctx, p)
+		return e.Moments(ctx, last.problem)
 	}
-	return unknown{fmt.Errorf("%w of estimator %s", ErrNoClosedForm, e.Name())}, p.Validate()
-}
-
-// Analyse is the function Analyse on the model's problem. It shares what Vary does.
-func (m *Model) Analyse(ctx context.Context, e qgrf.Estimator) (Moments, error) {
-	switch e := e.(type) {
-	case qgrf.Walks:
-		return m.Vary(ctx, m.problem.Kernel, e)
-	case qgrf.Forests:
-		return forestsOf(m.problem, e, m.eigen)
-	}
-	return Analyse(ctx, m.problem, e)
+	return unknown{fmt.Errorf("%w of estimator %s", ErrNoClosedForm, e.Name())}, last.problem.Validate()
 }
 
 type unknown struct{ why error }

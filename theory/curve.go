@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 )
 
@@ -23,7 +22,7 @@ func EigenvaluesOf(ctx context.Context, g *graphs.Graph) (Eigenvalues, error) {
 	if err := checkGraph(g); err != nil {
 		return Eigenvalues{}, err
 	}
-	v, err := eigen.ValuesOf(ctx, (*store.Graph)(g).Adjacency())
+	v, err := eigen.ValuesOf(ctx, g.Adjacency())
 	return Eigenvalues(v), err
 }
 
@@ -33,7 +32,7 @@ func ReturnProbability(g *graphs.Graph) float64 {
 	if g == nil {
 		return math.NaN()
 	}
-	return eigen.ReturnProbability((*store.Graph)(g).Adjacency())
+	return eigen.ReturnProbability(g.Adjacency())
 }
 
 // BySpectrum reports whether the graph's eigenvalues alone decide the error. They do for natural steps with no
@@ -56,7 +55,7 @@ func (m *Model) BySeries() *Model {
 func (m *Model) ShortRangeSaving(r float64) (float64, bool) {
 	w := m.walkers
 	isProbability := r >= 0 && r <= 1+1e-9
-	if !m.BySpectrum() || w.Walks.ExactHops > 0 || w.Survival(1) == 1 || w.Spec.Series(2)[1] == 0 || !isProbability {
+	if !m.BySpectrum() || w.Walks.ExactHops > 0 || w.Survival(1) == 1 || w.Spec.Terms(2)[1] == 0 || !isProbability {
 		return 0, false
 	}
 	return -w.Count*w.Dependence.Excess(1, 1)*r/(w.InverseSurvival(1)-r) + 0, true // Adding 0 drops the sign of a zero.

@@ -83,7 +83,6 @@ func TestTermsAreTheirSums(t *testing.T) {
 		for term, want := range map[theory.Term]float64{theory.C: c, theory.D: d, theory.E: c*d - c*c, theory.F: d*d - c*c} {
 			tu.Near(t, string(term), terms.Matrix(term).At(0, 1), want, 1e-12)
 		}
-		tu.Near(t, "the cross term", tu.Must(terms.Cross(1.1)).At(0, 1), d*sum(1.1), 1e-12)
 	}
 }
 

@@ -20,7 +20,7 @@
 //
 // Its parts, each of which uses only those before it, are: the laws of lengths (internal/lengths), U and the walks on
 // it (internal/walkers), the paper's matrices, repelling (internal/repel), the variance by series (internal/series), by a
-// dense factorisation (internal/spectrum) and by eigenvalues (internal/eigen), the tails (internal/tails), and last the
+// dense factorisation (internal/spectrum) and by eigenvalues (internal/eigen), and last the
 // choice of route and the verdict.
 package theory
 

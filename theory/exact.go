@@ -14,7 +14,6 @@ import (
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -31,11 +30,11 @@ type Exact struct {
 // NewExact returns the kernel k on g. Its products use the given number of
 // threads, or every core for 0.
 func NewExact(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int) (*Exact, error) {
-	spec := kernel.Spec(k)
+	spec := k
 	if err := cmp.Or(checkGraph(g), spec.Validate()); err != nil {
 		return nil, err
 	}
-	graph, err := spectral.New(ctx, (*store.Graph)(g), spec, threads)
+	graph, err := spectral.New(ctx, g, spec, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +152,7 @@ func (e *Exact) Dense(ctx context.Context) (*mat.Dense, error) {
 func (e *Exact) Truncated(n int) qgrf.Operator { return e.truncated(max(n, 0)) }
 
 func (e *Exact) truncated(n int) baseline {
-	return baseline{e, spectral.Powers(e.graph.Spec.Series(n+1), e.graph.Spec.Gain()), 2}
+	return baseline{e, spectral.Powers(e.graph.Spec.Terms(n+1), e.graph.Spec.Gain()), 2}
 }
 
 // Chebyshev returns the baseline that a numerical analyst would pick: the kernel's

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 )
@@ -22,7 +21,7 @@ func forestsOf(p qgrf.Problem, f qgrf.Forests, spectrum *eigen.Spectrum) (Moment
 	if err := f.Suits(p); err != nil {
 		return nil, err
 	}
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	if spec.Order() > 2 {
 		return unknown{fmt.Errorf("%w of forests beyond order 2", ErrNoClosedForm)}, nil
 	}
@@ -53,7 +52,7 @@ func forestBound(p qgrf.Problem, f qgrf.Forests) (*float64, error) {
 	if err := f.Suits(p); err != nil {
 		return nil, err
 	}
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	count, order := float64(f.Count), float64(spec.Order())
 	linked := min(p.Graph.NumNodes(), 2*p.Graph.NumEdges())
 	if order*count*float64(linked)*spec.Gain() >= rarely {

@@ -136,14 +136,3 @@ func (t Terms) fill(entry func(lambda, mu float64) float64) *mat.SymDense {
 func (t Terms) Matrix(term Term) *mat.SymDense {
 	return t.fill(func(lambda, mu float64) float64 { return t.at(term, lambda, mu) })
 }
-
-// Cross returns the cross term D·D^Δ, where the pair from the other node has a c
-// of its own.
-func (t Terms) Cross(c float64) (*mat.SymDense, error) {
-	other, err := NewTerms(t.values, c)
-	if err != nil {
-		return nil, err
-	}
-	other.lengthZero = t.lengthZero
-	return t.fill(func(lambda, mu float64) float64 { return t.at(D, lambda, mu) * other.at(D, lambda, mu) }), nil
-}

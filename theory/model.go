@@ -7,12 +7,11 @@ import (
 	"math"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 	"github.com/graphrf/qgrf/theory/internal/repel"
-	"github.com/graphrf/qgrf/theory/internal/tails"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
 
@@ -32,11 +31,7 @@ type Model struct {
 // ModelOf prepares the theory of some walks on a problem, with a few sparse products.
 // For an estimator of any kind, use [Analyse].
 func ModelOf(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (*Model, error) {
-	return (&Model{problem: p, walkers: new(walkers.Walkers), eigen: newEigenSpectrum(p)}).Vary(ctx, p.Kernel, walks)
-}
-
-func newEigenSpectrum(p qgrf.Problem) *eigen.Spectrum {
-	return &eigen.Spectrum{Graph: (*store.Graph)(p.Graph), Seed: p.Seed, Threads: p.Threads}
+	return NewAnalyser(p).Model(ctx, walks)
 }
 
 // Vary returns the model of another kernel or other walks on the same graph. It is
@@ -149,4 +144,12 @@ func checkNodes(g *graphs.Graph, nodes ...int) error {
 //
 // It is E Z⁶/(E Z⁴)^(3/2), where Z sums the sizes of the deposits of a walk from a
 // random node. How a load grows is taken not to depend on what it has reached.
-func (m *Model) Skewness(ctx context.Context) (float64, error) { return tails.Skewness(ctx, m.walkers) }
+func (m *Model) Skewness(ctx context.Context) (float64, error) {
+	if !m.FiniteVariance() {
+		return math.Inf(1), nil
+	}
+	return m.walkers.Tails().Skewness(ctx)
+}
+
+// Norms returns proved bounds on the moments of one walker's deposits, for the tests of package props.
+func (m *Model) Norms(series []float64) *tails.Norms { return m.walkers.Tails().Norms(series) }

@@ -56,7 +56,7 @@ func TestSkewnessOfAnEndlessSeries(t *testing.T) {
 	const halt, longest = 0.3, 2000
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Laplacian(1, 5), qgrf.Diffusion(6)} {
 		m := smallModel(t, "cycle:5", k, qgrf.Walks{Halt: halt, Count: 1, Coupling: qgrf.IID{}})
-		f := m.walkers.Spec.Series(longest)
+		f := m.walkers.Spec.Terms(longest)
 		var deposits, fourth, sixth float64
 		for length := 1; length < longest && f[length] != 0; length++ {
 			deposits += f[length] * math.Pow(m.RhoU()/(1-halt), float64(length))

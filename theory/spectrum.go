@@ -75,7 +75,7 @@ func (s *Spectrum) Root() *mat.Dense {
 // of order 2, with no exact hops and no repelling. For other walks each of their methods
 // returns ErrNoClosedForm.
 func (s *Spectrum) Moments(ctx context.Context, walks qgrf.Walks) (Moments, error) {
-	model, err := ModelOf(ctx, qgrf.Problem{Graph: s.spectrum.Graph, Kernel: qgrf.Kernel(s.spectrum.Spec.Unbound())}, walks)
+	model, err := ModelOf(ctx, qgrf.Problem{Graph: s.spectrum.Graph, Kernel: s.spectrum.Spec.Unbound()}, walks)
 	if err != nil {
 		return nil, err
 	}

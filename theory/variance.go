@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/lengths"
 	"github.com/graphrf/qgrf/theory/internal/series"
 	"github.com/graphrf/qgrf/theory/internal/variance"
@@ -86,7 +88,8 @@ func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
 		return Entry{I: i, J: j}, nil
 	}
 	if m.isCertain(i) {
-		return m.certainEntry(ctx, i, j)
+		entry, err := KernelEntry(ctx, m.problem, i, j)
+		return Entry{I: i, J: j, Kernel: entry}, err
 	}
 	e, err := m.series().Entry(ctx, i, j)
 	if err == nil {
@@ -104,16 +107,18 @@ func (m *Model) isCertain(i int) bool {
 	return m.walkers.Deterministic() || m.problem.Graph.Degree(i) == 0
 }
 
-func (m *Model) certainEntry(ctx context.Context, i, j int) (Entry, error) {
-	p := m.problem
+// KernelEntry returns K(i,j), with all its digits however small it is.
+func KernelEntry(ctx context.Context, p qgrf.Problem, i, j int) (float64, error) {
 	exact, err := NewExact(ctx, p.Graph, p.Kernel, p.Threads)
 	if err != nil {
-		return Entry{}, err
+		return 0, err
 	}
-	column := make([]float64, p.Graph.NumNodes())
-	column[j] = 1
+	if err := checkNodes(p.Graph, i, j); err != nil {
+		return 0, err
+	}
+	column := linalg.Unit(p.Graph.NumNodes(), j)
 	err = exact.Entrywise().Apply(ctx, column, column)
-	return Entry{I: i, J: j, Kernel: column[i]}, err
+	return column[i], err
 }
 
 // RelMSE returns the relative mean squared error of the whole kernel, in O(N)

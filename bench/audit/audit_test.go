@@ -13,7 +13,6 @@ import (
 
 	"github.com/graphrf/qgrf/bench/audit"
 	"github.com/graphrf/qgrf/bench/report"
-	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/files/npz"
 	tu "github.com/graphrf/qgrf/internal/testutil"
@@ -125,7 +124,7 @@ func TestRareWalksAreNoBias(t *testing.T) {
 	verdicts := map[audit.Verdict]int{}
 	for seed := range uint64(*odd) {
 		p, e := awkward(seed)
-		if infinite, _, err := tu.Must(study.NewGauge(t.Context(), p)).Unmeasurable(t.Context(), e, 1); tu.Must(infinite, err) {
+		if tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).TrialTails(t.Context())).Infinite {
 			continue // TestInconclusive has those.
 		}
 		of := []audit.Target{audit.Features, audit.Kernel}[seed%2]

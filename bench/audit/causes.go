@@ -162,12 +162,12 @@ const singleEnsemble = "only the diagonal is too large, as in ΦΦᵀ from a sin
 func (a *Audit) describe(r *Report, f fit) {
 	if f.mistaken {
 		other := map[Target]Target{Features: Kernel, Kernel: Features}[a.of]
-		r.add(Mistaken, fmt.Sprintf("the samples look like those of --of %s", other))
+		r.add(Mistaken, fmt.Sprintf("the samples look like those of audit.Target %s", other))
 	}
 	if f.scaled {
 		detail := fmt.Sprintf("the mean is %.5g times what it should be%s", f.factor, a.missingFactor(f.factor))
 		if f.faults() == 1 && a.explainsPattern(f) {
-			detail += fmt.Sprintf(". If that is meant, give --scale %.8g", a.factor*f.factor)
+			detail += fmt.Sprintf(". If that is meant, give Audit.SetScale %.8g", a.factor*f.factor)
 		} else if f.faults() == 1 {
 			detail += ". But only the diagonal shows that, and other faults would too. More samples would tell."
 		}
@@ -188,12 +188,11 @@ const unexplained = 0.1
 // missingFactor names a factor whose absence would explain the one found, if there is one.
 func (a *Audit) missingFactor(found float64) string {
 	explains := func(factor float64) bool { return math.Abs(found*factor-1) < unexplained*min(math.Abs(factor-1), 1) }
-	settings, _ := qgrf.SettingsOf(a.claimed)
 	for _, power := range []float64{1, 2} {
 		if first := a.firstTerm(power); explains(first) {
-			return fmt.Sprintf(", as if the factor %s = %.5g were missing", firstTermName(kernel.Spec(a.problem.Kernel), power), first)
+			return fmt.Sprintf(", as if the factor %s = %.5g were missing", firstTermName(a.problem.Kernel, power), first)
 		}
-		if m := float64(settings.Walks.Count); m > 1 && explains(math.Pow(m, -power)) {
+		if m := float64(qgrf.Describe(a.claimed).Walks); m > 1 && explains(math.Pow(m, -power)) {
 			return fmt.Sprintf(", as if the deposits were not divided by the %v walks", m)
 		}
 	}

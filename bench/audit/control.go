@@ -6,9 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -53,11 +50,9 @@ func (a *Audit) chooseStandIn(ctx context.Context) (s standIn, err error) {
 	if a.given() { // Nothing is known of the tails for a given mean.
 		return s, nil
 	}
-	gauge, err := study.NewGauge(ctx, a.problem)
-	if err != nil {
-		return s, err
-	}
-	if s.infinite, s.unmeasurable, err = gauge.Unmeasurable(ctx, a.claimed, a.count); err != nil || s.unmeasurable == "" || !a.looksLight() {
+	t, err := a.sampler.TrialTails(ctx)
+	s.infinite, s.unmeasurable = t.Infinite, t.Unmeasurable(float64(a.count))
+	if err != nil || s.unmeasurable == "" || !a.looksLight() {
 		return s, err
 	}
 	runs, err := a.controls(ctx, a.sampler)
@@ -122,7 +117,7 @@ func (a *Audit) control(ctx context.Context, sampler *qgrf.Sampler) error {
 	}
 	// With no negative deposits, a sample can fall no lower than 0. A mean that is too high
 	// by b then needs a share b/(1+b) of such samples, and they cannot all have been missed.
-	oneSided := !a.problem.Graph.Signed() && !kernel.Spec(a.problem.Kernel).HasNegativeTerms()
+	oneSided := !a.problem.Graph.Signed() && !a.problem.Kernel.HasNegativeTerms()
 	for k, m := range a.all() {
 		if oneSided && m != &a.entrywise && m.Count*math.Log1p(m.Mean) > -math.Log(level) {
 			continue
@@ -148,42 +143,28 @@ func (a *Audit) control(ctx context.Context, sampler *qgrf.Sampler) error {
 
 // draw sets x to a sample.
 func (a *Audit) draw(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
-	if a.of == Kernel && !sampler.HasRows() {
-		return a.drawWhole(ctx, sampler, x, trial)
+	if a.of == Kernel {
+		return a.drawKernel(ctx, sampler, x, trial)
 	}
-	left, err := sampler.Features(ctx, 2*trial)
-	if err != nil {
-		return err
-	}
-	if a.of == Features {
-		clear(x)
-		for i := range a.n {
-			nodes, values := left.Row(i)
-			for k, j := range nodes {
-				x[i*a.n+int(j)] = values[k]
-			}
+	f, err := sampler.Features(ctx, 2*trial)
+	clear(x)
+	for i := 0; err == nil && i < a.n; i++ {
+		nodes, values := f.Row(i)
+		for k, j := range nodes {
+			x[i*a.n+int(j)] = values[k]
 		}
-		return nil
-	}
-	right, err := sampler.Features(ctx, 2*trial+1)
-	if err != nil {
-		return err
-	}
-	product, err := rows.Product(ctx, left, right, a.problem.Threads)
-	if err == nil {
-		copy(x, product.RawMatrix().Data)
 	}
 	return err
 }
 
-// drawWhole sets x to the transpose of an estimate, which is as good a one.
-func (a *Audit) drawWhole(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
+func (a *Audit) drawKernel(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
 	estimate, err := sampler.Estimate(ctx, trial)
-	clear(x)
-	for j := 0; err == nil && j < a.n; j++ {
-		column := x[j*a.n:][:a.n]
-		column[j] = 1
-		err = estimate.Apply(ctx, column, column)
+	if err != nil {
+		return err
+	}
+	dense, err := estimate.Dense(ctx, a.problem.Threads)
+	if err == nil {
+		copy(x, dense.RawMatrix().Data)
 	}
 	return err
 }

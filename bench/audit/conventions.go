@@ -1,9 +1,7 @@
 package audit
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -28,14 +26,13 @@ func inverse(radius float64, order int, normalised bool) qgrf.Kernel {
 
 // conventions returns the usual readings of the claimed kernel's parameter. Some may be out of range.
 func (s *search) conventions() (list []convention) {
-	spec := kernel.Spec(s.problem.Kernel)
+	spec := s.problem.Kernel
 	x := spec.Param()
 	d := spec.Order()
 	add := func(k qgrf.Kernel, why string) { list = append(list, convention{k, why}) }
 
 	const undivided = "which is also what a load gives that is not divided by 1-p at each step"
-	settings, _ := qgrf.SettingsOf(s.claimed)
-	survival := 1 - settings.Walks.Halt
+	survival := 1 - qgrf.Describe(s.claimed).Halt
 	switch spec.Family() {
 	case kernel.Laplacian:
 		add(inverse(x*x, d, true), "as if U were σ²·D^(-1/2)·W·D^(-1/2), where ours has σ²/(1+σ²)")
@@ -55,10 +52,10 @@ func (s *search) conventions() (list []convention) {
 		add(qgrf.Diffusion(x*x/2), "as if the number given for t were the σ of exp(-σ²·L/2)")
 		add(qgrf.Diffusion(x*survival), undivided)
 	case kernel.Polynomial:
-		terms := qgrf.PowerSeries(spec.Series(spec.Degree() + 1)...)
+		terms := qgrf.PowerSeries(spec.Terms(spec.Degree() + 1)...)
 		add(terms.WithRawWeights(), "as if the weights were not normalised")
 		add(terms, "as if the weights were normalised by the degrees")
-		add(qgrf.Kernel(spec.WithParam(survival)), undivided)
+		add(spec.WithParam(survival), undivided)
 	}
 	return list
 }
@@ -66,7 +63,7 @@ func (s *search) conventions() (list []convention) {
 // family returns the claimed kernel's family on normalised or on raw weights. Its argument
 // is positive, and the kernel's reach grows with it.
 func (s *search) family(normalised bool) func(reach float64) qgrf.Kernel {
-	spec := kernel.Spec(s.problem.Kernel)
+	spec := s.problem.Kernel
 	return func(reach float64) qgrf.Kernel {
 		share := reach / (1 + reach)
 		varied := spec.WithParam(reach)
@@ -78,10 +75,10 @@ func (s *search) family(normalised bool) func(reach float64) qgrf.Kernel {
 		case kernel.Cosine:
 			varied = spec.WithParam(share * math.Pi / 4)
 		case kernel.Polynomial:
-			varied = kernel.NewPolynomial(varied.Series(varied.Degree() + 1))
+			varied = kernel.NewPolynomial(varied.Terms(varied.Degree() + 1))
 		}
 		if normalised || varied.Validate() != nil {
-			return qgrf.Kernel(varied)
+			return varied
 		}
 		return s.onRawWeights(varied)
 	}
@@ -90,7 +87,7 @@ func (s *search) family(normalised bool) func(reach float64) qgrf.Kernel {
 // onRawWeights returns the series of a kernel in W, scaled to the radius that its own U has.
 func (s *search) onRawWeights(spec kernel.Spec) qgrf.Kernel {
 	const smallestTerm = 1e-9 // of the sum of their sizes, far below what samples can show
-	terms := spec.Series(kernel.MaxTerms)
+	terms := spec.Terms(kernel.MaxTerms)
 	last, sum := 0, 0.0
 	for k, f := range terms {
 		size := math.Abs(f) * math.Pow(spec.Gain(), float64(k))
@@ -106,11 +103,11 @@ func (s *search) onRawWeights(spec kernel.Spec) qgrf.Kernel {
 // typed returns the kernel with numbers short enough to type. Nine digits are more than any
 // test can tell, since no standard error is below evidence.Rounding.
 func typed(k qgrf.Kernel) qgrf.Kernel {
-	spec := kernel.Spec(k)
+	spec := k
 	if spec.Family() != kernel.Polynomial {
-		return qgrf.Kernel(spec.WithParam(nineDigits(spec.Param())))
+		return spec.WithParam(nineDigits(spec.Param()))
 	}
-	terms := spec.Series(spec.Degree() + 1)
+	terms := spec.Terms(spec.Degree() + 1)
 	for j, term := range terms {
 		terms[j] = nineDigits(term)
 	}
@@ -122,17 +119,4 @@ func typed(k qgrf.Kernel) qgrf.Kernel {
 
 func nineDigits(x float64) float64 {
 	return evidence.Rounded(x, 9)
-}
-
-// flagsOf returns the flags that choose a kernel and a scale.
-func flagsOf(k qgrf.Kernel, scale float64) string {
-	spec := kernel.Spec(k)
-	flags := "--kernel " + strings.Replace(k.String(), ":raw", " --raw-weights", 1)
-	if spec.Family() == kernel.Laplacian && spec.Order() == 2 {
-		flags = fmt.Sprint("--sigma ", spec.Param())
-	}
-	if rounded := nineDigits(scale); rounded != 1 {
-		flags += fmt.Sprint(" --scale ", rounded)
-	}
-	return flags
 }

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -158,7 +157,7 @@ func TestFreeFitFindsAnExactMean(t *testing.T) {
 		a := withNoise(t, p, Features, times(1.7, tu.Features(p.Graph, truth)), 0.1, 60)
 		s := tu.Must(a.newSearch(t.Context()))
 		got := s.fitFreely(true, false)
-		tu.Near(t, truth.String(), kernel.Spec(got.kernel).Param(), kernel.Spec(truth).Param(), 1e-7)
+		tu.Near(t, truth.String(), got.kernel.Param(), truth.Param(), 1e-7)
 		tu.Near(t, "its factor", got.factor, 1.7, 1e-6)
 		if truth == qgrf.Diffusion(2.7183) { // Its reach is its parameter.
 			beside := convention{kernel: qgrf.Diffusion(2.7183 * math.Exp(got.stdErr))}
@@ -327,6 +326,6 @@ func TestConventionsOfDiffusion(t *testing.T) {
 	s := &search{Audit: tu.Must(New(t.Context(), onGraph("path:3", qgrf.Diffusion(3)), walks, Features))}
 	for k, want := range []float64{1.5, 4.5, 2.4} {
 		got := s.conventions()[k]
-		tu.Near(t, got.why, kernel.Spec(got.kernel).Param(), want, 1e-15)
+		tu.Near(t, got.why, got.kernel.Param(), want, 1e-15)
 	}
 }

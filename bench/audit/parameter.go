@@ -12,10 +12,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // This file looks for another kernel that the samples are unbiased for. It runs only once
@@ -87,7 +87,7 @@ func byCost(a, b candidate) int { return cmp.Compare(a.cost, b.cost) }
 func (a *Audit) newSearch(ctx context.Context) (s *search, err error) {
 	s = &search{Audit: a, moments: map[bool][]byHop{}}
 	g := a.problem.Graph
-	if s.rawRadius, _, err = walkmat.RawRadius(ctx, (*store.Graph)(g).Adjacency(), a.problem.Threads); err != nil {
+	if s.rawRadius, _, err = walkmat.RawRadius(ctx, g.Adjacency(), a.problem.Threads); err != nil {
 		return nil, err
 	}
 	count := int(min(max(momentBudget/(float64(a.n)*float64(a.n+2*g.NumEdges())), leastMoments), mostMoments))
@@ -131,7 +131,7 @@ func (s *search) totalsOf(spec kernel.Spec) (totals byHop) {
 // try fits the factor for one kernel. It takes a usual factor if one is near the best.
 func (s *search) try(c convention, diagonal bool) candidate {
 	found := candidate{convention: c, fit: fit{cut: noCut, diagonal: diagonal, cost: math.Inf(1)}}
-	spec := kernel.Spec(c.kernel)
+	spec := c.kernel
 	if spec.Validate() != nil || c.kernel == s.problem.Kernel {
 		return found
 	}
@@ -145,7 +145,7 @@ func (s *search) try(c convention, diagonal bool) candidate {
 	if c.why == "" {
 		return found
 	}
-	own, claimed := seriesOf(spec, s.of, 1)[0], seriesOf(kernel.Spec(s.problem.Kernel), s.of, 1)[0]
+	own, claimed := seriesOf(spec, s.of, 1)[0], seriesOf(s.problem.Kernel, s.of, 1)[0]
 	nearest := least + usualMargin
 	for _, usual := range []float64{1 / s.factor, 1 / (own * s.factor), claimed / own} {
 		if cost := s.cost(totals, usual, diagonal); cost < nearest {
@@ -226,7 +226,8 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 		detail += fmt.Sprintf("whose reach was fitted to about %v%%, so fresh samples may need the true value", evidence.Rounded(100*c.stdErr, 1))
 	}
 	detail += c.why
-	command := strings.TrimSpace(a.Command + " " + flagsOf(c.kernel, scale))
+	flags := qgrfflag.KernelFlags(c.kernel, nineDigits(scale))
+	command := strings.TrimSpace(a.Command + " " + flags)
 	switch {
 	case c.diagonal:
 		detail += ". With two ensembles, audit them by: "
@@ -237,7 +238,7 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 		r.Command = command
 	}
 	if len(a.Command) > longestAdvice {
-		command = "the same command, with the kernel and the scale given by " + flagsOf(c.kernel, scale)
+		command = "the same command, with the kernel and the scale given by " + flags
 	}
 	r.add(Parameter, detail+command)
 	if c.diagonal {

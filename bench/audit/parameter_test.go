@@ -19,7 +19,6 @@ import (
 
 	"github.com/graphrf/qgrf/bench/audit"
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/files/mtx"
 	"github.com/graphrf/qgrf/internal/files/npz"
 	tu "github.com/graphrf/qgrf/internal/testutil"
@@ -92,7 +91,7 @@ func TestParametersAreFitted(t *testing.T) {
 		if len(words) < 4 {
 			continue
 		}
-		tu.Near(t, r.Command, tu.Must(strconv.ParseFloat(words[len(words)-3], 64)), kernel.Spec(truth).Param(), 0.03)
+		tu.Near(t, r.Command, tu.Must(strconv.ParseFloat(words[len(words)-3], 64)), truth.Param(), 0.03)
 		tu.Near(t, r.Command, tu.Must(strconv.ParseFloat(words[len(words)-1], 64)), 1.7, 0.05)
 	}
 	// The series of exp(W/5), on weights that are not normalised.
@@ -160,7 +159,7 @@ func TestScaleNamesTheKernelsOwnFactor(t *testing.T) {
 		{qgrf.Laplacian(0.5, 2), 1.25, "(1+σ²)^-1 = 0.8"}, {qgrf.Laplacian(0.5, 3), math.Pow(1.25, 3), "(1+σ²)^-3 = 0.512"},
 		{qgrf.Diffusion(1), math.Exp(0.5), "exp(-0.5·t) = 0.60653"}, {qgrf.RandomWalk(3, 4), 0.25, "(α-1)^2 = 4"},
 		{qgrf.Cosine(0.5), 1 / math.Cos(0.5), "cos(θ)^1 = 0.87758"}, {qgrf.Resolvent(0.3, 2), 8, "not divided by the 8 walks"},
-		{qgrf.Resolvent(0.3, 2), 1.25, "should be. If that is meant, give --scale 1.2"},
+		{qgrf.Resolvent(0.3, 2), 1.25, "should be. If that is meant, give Audit.SetScale 1.2"},
 	} {
 		p := on("path:8", c.kernel)
 		wantCauses(t, auditAs(t, p, c.kernel, audit.Features, featuresTimes(c.factor), nil), c.want, audit.Scale)

@@ -68,8 +68,8 @@ func givenReference(mean *mat.Dense, class []uint8, of Target) *reference {
 
 func newReference(ctx context.Context, p qgrf.Problem, of Target) (r *reference, err error) {
 	n := p.Graph.NumNodes()
-	spec := kernel.Spec(p.Kernel)
-	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Series)}
+	spec := p.Kernel
+	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Terms)}
 	for i := range n {
 		hops(p.Graph, i, r.class[i*n:][:n])
 	}
@@ -95,16 +95,16 @@ func seriesOf(spec kernel.Spec, of Target, terms int) []float64 {
 	if of == Kernel {
 		return spec.KernelSeries(terms)
 	}
-	return spec.Series(terms)
+	return spec.Terms(terms)
 }
 
 // exactMean returns f(U) or the kernel, by rows.
 func exactMean(ctx context.Context, p qgrf.Problem, of Target) ([]float64, error) {
 	n := p.Graph.NumNodes()
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	// Near its branch point the root's terms fall too slowly to be summed.
 	const late = 500
-	f := spec.Series(late + 1)
+	f := spec.Terms(late + 1)
 	if of == Features && spec.BranchesAtMinusOne() && math.Abs(f[late])*math.Pow(spec.Gain(), late) > 1e-16*f[0] {
 		spectrum, err := theory.Factorize(ctx, p.Graph, p.Kernel)
 		if err != nil {

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -32,9 +31,9 @@ func TestGeodesicsOnACycle(t *testing.T) {
 func TestRawSeriesIsTheSameKernel(t *testing.T) {
 	g := graphtest.Named("cycle:9")
 	for _, k := range []qgrf.Kernel{qgrf.Diffusion(6), qgrf.Laplacian(0.7, 2), qgrf.Laplacian(3, 1)} {
-		raw := (&search{rawRadius: 2}).onRawWeights(kernel.Spec(k))
+		raw := (&search{rawRadius: 2}).onRawWeights(k)
 		tu.Close(t, k.String(), tu.Features(g, raw), tu.Features(g, k), 1e-7)
-		if terms := kernel.Spec(raw).Degree(); terms > 200 {
+		if terms := raw.Degree(); terms > 200 {
 			t.Errorf("%v takes %d terms to type", k, terms)
 		}
 	}

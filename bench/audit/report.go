@@ -11,19 +11,17 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 	"github.com/graphrf/qgrf/theory"
 )
 
 // Verdict is what the samples say.
-type Verdict string
+type Verdict = bias.Verdict
 
 // The verdicts.
-const (
-	Consistent   Verdict = "consistent"
-	Biased       Verdict = "biased"
-	Inconclusive Verdict = "inconclusive"
-)
+const Consistent, Biased, Inconclusive = bias.Consistent, bias.Biased, bias.Inconclusive
 
 // Bias is the relative bias of one part of the mean. If the samples cannot test it, it has a reason,
 // and Smallest is nil. So are the other numbers, if too few samples reach it.
@@ -126,8 +124,7 @@ func (a *Audit) decide(ctx context.Context, r *Report) (unmeasurable string, err
 		return "", err
 	}
 	infinite, unmeasurable := own.infinite, own.unmeasurable
-	settings, _ := qgrf.SettingsOf(own.sampler.Estimator())
-	r.Control = cmp.Or(settings.Flags(), own.sampler.Estimator().Name())
+	r.Control = qgrfflag.EstimatorFlags(qgrf.Describe(own.sampler.Estimator()))
 	cut := a.unreached()
 	for _, m := range a.all() { // More samples may have come since the last report.
 		m.LeastSpread, m.void = 0, false
@@ -227,13 +224,13 @@ const sureArrivals = 50
 // unreached returns the first hop distance that no sample has, though the claimed walks
 // should have reached it often, or 0.
 func (a *Audit) unreached() int {
-	settings, _ := qgrf.SettingsOf(a.claimed)
-	w, h := settings.Walks, slices.Index(a.reached[:classes-1], 0)
-	plainWalks := w.Count > 0 && w.Geometric() && settings.Nonzeros == 0 && w.Transition == qgrf.Uniform
+	w := qgrf.Describe(a.claimed)
+	h := slices.Index(a.reached[:classes-1], 0)
+	plainWalks := w.Halt > 0 && w.Nonzeros == 0 && w.Transition == qgrf.Uniform.String()
 	if !plainWalks || a.given() || h < 1 || a.norms[h] == 0 || a.f.At(h) == 0 {
 		return 0
 	}
-	due := a.geodesics(a.problem.Graph, w.Count, func(steps int) float64 { return math.Pow(1-w.Halt, float64(steps)) })
+	due := a.geodesics(a.problem.Graph, w.Walks, func(steps int) float64 { return math.Pow(1-w.Halt, float64(steps)) })
 	share := func(h int) float64 { return a.reached[max(h, 0)] / (due[max(h, 0)] * float64(a.count)) }
 	// A sampler that halts more than it claims is not taken to be cut.
 	trend := min(share(h-1)/share(h-2), 1)
@@ -269,13 +266,15 @@ func (a *Audit) errors(ctx context.Context, r *Report, unmeasurable string) erro
 			"if part of it lies in walks too rare for these samples, correct ones can be called biased")
 		return nil
 	}
-	settings, _ := qgrf.SettingsOf(a.claimed)
-	if settings.Walks.Count == 0 {
-		r.Notes = append(r.Notes, "the exact errors need walks: give --walks and --halt")
-		return nil
+	claimed := qgrf.Describe(a.claimed)
+	claimed.Coupling, claimed.ExactHops = qgrf.IID{}.String(), 0
+	w, noWalks := claimed.AsWalks()
+	if noWalks != nil {
+		r.Notes = append(r.Notes, "the exact errors are those of built-in walks, and the samples are not said to come from any")
+		return ctx.Err()
 	}
-	w := settings.Walks.Independent()
-	w.Coupling, w.Repel, w.ExactHops = qgrf.Antithetic{}, false, 0
+	w = w.Independent()
+	w.Coupling = qgrf.Antithetic{}
 	model, err := theory.ModelOf(ctx, a.problem, w)
 	if err != nil {
 		return err

@@ -45,7 +45,7 @@ func Methods() []Method {
 // tuner keeps the theory of the last problem, which every search for a p shares.
 type tuner struct {
 	problem qgrf.Problem
-	model   *theory.Model
+	theory  *theory.Analyser
 	rivalry *study.Rivalry
 }
 
@@ -72,14 +72,11 @@ func (t *tuner) walks(coupling qgrf.Coupling, repel bool) func(context.Context, 
 }
 
 func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
-	if t.model != nil && t.problem == p {
-		return nil
+	if t.rivalry == nil || t.problem != p {
+		t.problem = p
+		t.theory = theory.NewAnalyser(p)
+		t.rivalry, err = study.NewRivalry(ctx, p)
 	}
-	t.problem, t.model = p, nil
-	if t.rivalry, err = study.NewRivalry(ctx, p); err != nil {
-		return err
-	}
-	t.model, err = theory.ModelOf(ctx, p, qgrf.PaperWalks())
 	return err
 }
 
@@ -103,7 +100,7 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 		if work > overshoot*budget {
 			continue
 		}
-		model, err := t.model.Vary(ctx, p.Kernel, w)
+		model, err := t.theory.Model(ctx, w)
 		if err != nil {
 			return best, err
 		}
@@ -132,7 +129,7 @@ func lightTailed(ctx context.Context, model *theory.Model) bool {
 
 // stitched has two factors on each side, each the fair rival for the kernel's square root.
 func stitched(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
-	switch spec := kernel.Spec(p.Kernel); {
+	switch spec := p.Kernel; {
 	case spec.Family() == kernel.Diffusion:
 		p.Kernel = qgrf.Diffusion(spec.Param() / 2)
 	case spec.Family() == kernel.Laplacian && spec.Order()%2 == 0:

@@ -26,7 +26,7 @@ func (r *Result) setRival(ctx context.Context, rivalry *study.Rivalry) error {
 	if errors.Is(err, study.ErrNoRival) {
 		return nil
 	}
-	r.Rival = rival.RelMSE.Best()
+	r.Rival = rival.RelMSE.Best().Value
 	return err
 }
 

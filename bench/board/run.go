@@ -185,7 +185,7 @@ func (r *runner) enter(ctx context.Context, p qgrf.Problem, e entrant, cost stud
 	switch {
 	case !cost.Unbiased:
 		return r.leaveOut(e.place(), fmt.Errorf("the test for bias says %s: %s", cost.BiasTest.Verdict, cost.BiasTest.Reason))
-	case math.IsNaN(cost.RelMSE.Best()):
+	case math.IsNaN(cost.RelMSE.Best().Value):
 		return r.leaveOut(e.place(), errors.New(cost.RelMSE.Reason))
 	case cost.Work.Steps == nil:
 		return r.leaveOut(e.place(), errors.New(cost.Work.Reason))
@@ -206,7 +206,7 @@ func (r *runner) enter(ctx context.Context, p qgrf.Problem, e entrant, cost stud
 // enterSeries charges a series the edges of one product K·x, half to each side. Unlike an estimate it pays that again for each vector.
 func (r *runner) enterSeries(ctx context.Context, p qgrf.Problem, result Result, cost study.Cost) error {
 	kind := strings.TrimRight(cost.Method, "0123456789")
-	if isSeries := kind != cost.Method; !isSeries || math.IsNaN(cost.RelMSE.Best()) {
+	if isSeries := kind != cost.Method; !isSeries || math.IsNaN(cost.RelMSE.Best().Value) {
 		return nil
 	}
 	degree, err := strconv.Atoi(cost.Method[len(kind):])
@@ -238,8 +238,8 @@ const (
 
 // time adds the error and the times from the graph to one product K·x, and writes the result.
 func (r *runner) time(ctx context.Context, p qgrf.Problem, result Result, cost study.Cost, kernel func(trial uint64) (qgrf.Operator, error)) error {
-	result.RelMSE = cost.RelMSE.Best()
-	result.StdErr = cost.RelMSE.BestStdErr()
+	result.RelMSE = cost.RelMSE.Best().Value
+	result.StdErr = cost.RelMSE.Best().StdErr
 	x, y := make([]float64, p.Graph.NumNodes()), make([]float64, p.Graph.NumNodes())
 	for i := range x {
 		x[i] = math.Sin(float64(i + 1))

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/qgrf"
@@ -26,8 +25,11 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 	norm := kernel.Norm(2)
 	for _, count := range r.walks {
 		err := r.estimators(ctx, s, r.kernel, count, func(ctx context.Context, _ uint64, k *qgrf.Estimate) (outcome, error) {
-			miss, err := distance(ctx, k, kernel)
-			return outcome{value: miss / norm}, err
+			dense, err := k.Dense(ctx, 1)
+			if err != nil {
+				return outcome{}, err
+			}
+			return outcome{value: floats.Distance(dense.RawMatrix().Data, kernel.RawMatrix().Data, 2) / norm}, nil
 		})
 		if err != nil {
 			return err
@@ -42,52 +44,6 @@ func frobenius(ctx context.Context, r *run, s subject) error {
 		r.Agreement = append(r.Agreement, point...)
 	}
 	return nil
-}
-
-// distance returns ‖K̂ − K‖_F.
-func distance(ctx context.Context, estimate *qgrf.Estimate, kernel *mat.Dense) (float64, error) {
-	if factors := estimate.Factors(); len(factors) == 2 {
-		return distanceOfPair(factors[0], factors[1], kernel), nil
-	}
-	n, _ := kernel.Dims()
-	column, sum := make([]float64, n), 0.0
-	for j := range n {
-		clear(column)
-		column[j] = 1
-		if err := estimate.Apply(ctx, column, column); err != nil {
-			return 0, err
-		}
-		sum += math.Pow(floats.Distance(column, kernel.RawRowView(j), 2), 2)
-	}
-	return math.Sqrt(sum), nil
-}
-
-// distanceOfPair returns ‖ABᵀ − K‖_F, a row at a time through the transpose of B.
-func distanceOfPair(left, right *qgrf.Features, kernel *mat.Dense) float64 {
-	type visit struct {
-		from  int
-		value float64
-	}
-	n, columns := right.Dims()
-	visits := make([][]visit, columns)
-	for i := range n {
-		nodes, values := right.Row(i)
-		for k, x := range nodes {
-			visits[x] = append(visits[x], visit{i, values[k]})
-		}
-	}
-	row, sum := make([]float64, n), 0.0
-	for i := range n {
-		copy(row, kernel.RawRowView(i))
-		nodes, values := left.Row(i)
-		for k, x := range nodes {
-			for _, v := range visits[x] {
-				row[v.from] -= values[k] * v.value
-			}
-		}
-		sum += floats.Dot(row, row)
-	}
-	return math.Sqrt(sum)
 }
 
 // agreement compares exact and measured error for two independent ensembles.

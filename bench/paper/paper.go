@@ -22,7 +22,6 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 )
 
 // Experiment is one of the paper's experiments.
@@ -58,11 +57,11 @@ type Row struct {
 	// estimator counts none.
 	Steps *float64 `json:"steps"`
 	// With those above, these are what it takes to get the figure again. Parameters has the kernel and the seed.
-	Parameters featureio.Parameters `json:"parameters"`
-	Seed       uint64               `json:"seed"`
-	GraphSeed  uint64               `json:"graph_seed"`
-	Start      string               `json:"start,omitempty"` // of k-means
-	Version    string               `json:"version"`
+	Parameters qgrf.Parameters `json:"parameters"`
+	Seed       uint64          `json:"seed"`
+	GraphSeed  uint64          `json:"graph_seed"`
+	Start      string          `json:"start,omitempty"` // of k-means
+	Version    string          `json:"version"`
 }
 
 // Result is one experiment.
@@ -180,8 +179,6 @@ type run struct {
 	design
 	Result
 	subjects []subject
-	gauge    *study.Gauge // of the last problem that needed one
-	gauged   qgrf.Problem
 }
 
 func newRun(opts Options, e Experiment) *run {

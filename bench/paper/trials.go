@@ -10,11 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/version"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 )
 
 // outcome is what one trial gives. A NaN value is left out of the mean.
@@ -74,7 +72,7 @@ func (r *run) newRow(s subject, sampler *qgrf.Sampler, name string, count int) R
 		Nodes:      s.Graph.NumNodes(),
 		Estimator:  name,
 		Walks:      count,
-		Parameters: featureio.ParametersFor(sampler.Problem(), sampler.Estimator()),
+		Parameters: qgrf.ParametersOf(sampler.Problem(), sampler.Estimator()),
 		Seed:       r.Seed,
 		GraphSeed:  r.Catalog.Seed,
 		Version:    version.String(),
@@ -134,18 +132,13 @@ func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, s
 }
 
 // unmeasurable withdraws a row's standard error if the estimator's tails are too heavy for it, as `qgrf check` would say.
-func (r *run) unmeasurable(ctx context.Context, sampler *qgrf.Sampler, row *Row) (err error) {
+func (r *run) unmeasurable(ctx context.Context, sampler *qgrf.Sampler, row *Row) error {
 	if r.bounded {
 		return nil
 	}
-	problem := sampler.Problem()
-	if r.gauged != problem {
-		if r.gauge, err = study.NewGauge(ctx, problem); err != nil {
-			return err
-		}
-		r.gauged = problem
-	}
-	if _, row.Unmeasurable, err = r.gauge.Unmeasurable(ctx, sampler.Estimator(), r.count()); row.Unmeasurable != "" {
+	t, err := sampler.TrialTails(ctx)
+	row.Unmeasurable = t.Unmeasurable(float64(r.count()))
+	if row.Unmeasurable != "" {
 		row.StdErr = nil
 	}
 	return err

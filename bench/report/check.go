@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -52,7 +52,7 @@ func verdictLead(r *study.Report) []string {
 	lead := []string{sentence(r.Reason)}
 	if r.WorseThanNone() {
 		lead = append(lead, fmt.Sprintf("But this estimate is worse than none: its relative squared error is %.3g, and a matrix of zeros has 1.",
-			r.RelMSE.Coupled.Best()))
+			r.RelMSE.Coupled.Best().Value))
 	}
 	return lead
 }
@@ -69,7 +69,7 @@ func radii(r *study.Report) string {
 	return text
 }
 
-func describe(p featureio.Parameters, estimator string) string {
+func describe(p qgrf.Parameters, estimator string) string {
 	if p.Walks == 0 {
 		return fmt.Sprintf("kernel %s, %s, seed %d", p.Kernel, estimator, p.Seed)
 	}

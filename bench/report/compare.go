@@ -118,14 +118,14 @@ func costChart(costs []study.Cost) *chart {
 	plot := &chart{x: "seconds to the first product", y: "relative mean squared error", logX: true, logY: true}
 	least, most := math.Inf(1), 0.0
 	for _, cost := range costs {
-		if e := cost.RelMSE.Best(); cost.Walks > 0 && e > 0 {
+		if e := cost.RelMSE.Best().Value; cost.Walks > 0 && e > 0 {
 			least = min(least, e)
 			most = max(most, e)
 		}
 	}
 	for _, cost := range costs {
 		// A series soon falls far below the estimators, and would flatten them.
-		switch e := cost.RelMSE.Best(); {
+		switch e := cost.RelMSE.Best().Value; {
 		case cost.BiasTest.Found():
 		case cost.Walks == 0 && cost.Unbiased:
 			plot.series = append(plot.series, series{
@@ -135,7 +135,7 @@ func costChart(costs []study.Cost) *chart {
 				line:   true,
 			})
 		case cost.Walks > 0 || e > least/1e4:
-			plot.add(family(cost), point{cost.Seconds(), e, 2 * cost.RelMSE.BestStdErr()})
+			plot.add(family(cost), point{cost.Seconds(), e, 2 * cost.RelMSE.Best().StdErr})
 		}
 	}
 	return plot

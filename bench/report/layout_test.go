@@ -212,18 +212,6 @@ func TestKeysAndTheVerticalName(t *testing.T) {
 	}
 }
 
-func TestRoundTicksKeepToTheirNumber(t *testing.T) {
-	for most, want := range map[int]string{11: "[0 1 2 3 4 5 6 7 8 9 10]", 10: "[0 2 4 6 8 10]", 5: "[0 5 10]"} {
-		var values []float64
-		for _, tick := range roundTicks(0, 10, most) {
-			values = append(values, tick.Value)
-		}
-		if fmt.Sprint(values) != want {
-			t.Errorf("at most %d ticks are %v", most, values)
-		}
-	}
-}
-
 func TestOutlinesAreScaledAndTurnedOver(t *testing.T) {
 	segments := sfnt.Segments{
 		{Op: sfnt.SegmentOpMoveTo, Args: [3]fixed.Point26_6{{X: 3, Y: -6}}},

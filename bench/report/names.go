@@ -20,7 +20,7 @@ func kernelInWords(text string) string {
 	if err != nil {
 		return text
 	}
-	spec := kernel.Spec(k)
+	spec := k
 	var name string
 	switch spec.Family() {
 	case kernel.Polynomial:

@@ -234,19 +234,6 @@ func labelled(values []float64) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-// roundTicks returns at most so many multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(lo, hi float64, most int) plot.ConstantTicks {
-	step := math.Pow(10, math.Floor(math.Log10(hi-lo))-1)
-	for k := 0; (hi-lo)/step > float64(most-1); k++ {
-		step *= []float64{2, 2.5, 2}[k%3]
-	}
-	var values []float64
-	for k := 0.0; k < float64(most) && (math.Ceil(lo/step)+k)*step <= hi+step/1e6; k++ {
-		values = append(values, (math.Ceil(lo/step)+k)*step)
-	}
-	return labelled(values)
-}
-
 func setAxis(a *plot.Axis, logarithmic bool, size style, mostTicks int) {
 	a.Tick.Label.Font = sans(size.letters)
 	a.Padding = size.letters / 3
@@ -255,9 +242,6 @@ func setAxis(a *plot.Axis, logarithmic bool, size style, mostTicks int) {
 		a.Min, a.Max = 1, 10
 	}
 	if !logarithmic {
-		if a.Min < a.Max {
-			a.Tick.Marker = roundTicks(a.Min, a.Max, mostTicks)
-		}
 		return
 	}
 	a.Min /= 1.1

@@ -104,15 +104,3 @@ func TestFiguresHaveFourChartsAcross(t *testing.T) {
 		}
 	}
 }
-
-func TestTicksAreRoundAndInRange(t *testing.T) {
-	for limits, want := range map[[2]float64]string{{0.3, 4.2}: "[0.5 1 1.5 2 2.5 3 3.5 4]", {-30, 100}: "[-20 0 20 40 60 80 100]"} {
-		var labels []string
-		for _, tick := range roundTicks(limits[0], limits[1], 9) {
-			labels = append(labels, tick.Label)
-		}
-		if fmt.Sprint(labels) != want {
-			t.Errorf("%v has the ticks %v", limits, labels)
-		}
-	}
-}

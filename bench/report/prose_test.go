@@ -10,9 +10,9 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -114,7 +114,7 @@ func TestCheckSaysWhatItFound(t *testing.T) {
 }
 
 func TestCompareRanksOnlyWhatIsUnbiased(t *testing.T) {
-	cost := func(method string, relMSE, floor float64, verdict study.BiasVerdict) study.Cost {
+	cost := func(method string, relMSE, floor float64, verdict bias.Verdict) study.Cost {
 		c := study.Cost{Method: method, Walks: 2, Setup: 1, Apply: 1, ErrorTime: new(2 * relMSE), Floor: &study.FloorRatio{Ratio: &floor}}
 		c.RelMSE.Exact, c.Unbiased = &relMSE, verdict == study.Consistent
 		c.BiasTest = &study.BiasTest{Verdict: verdict, Reason: "why"}
@@ -136,7 +136,7 @@ func TestCompareRanksOnlyWhatIsUnbiased(t *testing.T) {
 }
 
 func TestAdviceConfirmsWhatItRecommends(t *testing.T) {
-	walks := study.Choice{Estimator: "walks", Work: 9, Parameters: featureio.Parameters{Walks: 4, Halt: 0.5}, RelMSE: study.Accuracy{Exact: new(0.5)}}
+	walks := study.Choice{Estimator: "walks", Work: 9, Parameters: qgrf.Parameters{Walks: 4, Halt: 0.5}, RelMSE: study.Accuracy{Exact: new(0.5)}}
 	forests := study.Choice{Estimator: "forests", Flags: "--forests 2", Work: 3, RelMSE: study.Accuracy{Measured: new(0.25), StdErr: new(0.01)}}
 	advice := &study.Advice{Recommended: forests, Best: walks, Beyond: []study.Choice{forests}, Confirmed: new(true), SeriesOrder: new(2), ChebyshevDegree: new(4)}
 	wantWords(t, Advise("g", advice).Text(), "Use: --forests 2", "forests - - 3 0.25 ± 0.01 measured walks 0.5 4 9 0.5 exact",

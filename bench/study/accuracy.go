@@ -30,12 +30,8 @@ type Accuracy struct {
 }
 
 func exactAccuracy(r theory.RelMSE) (iid, coupled Accuracy) {
-	iid.Exact = evidence.Finite(r.IID)
-	coupled.Exact = evidence.Finite(r.Coupled)
-	if r.Sampled > 0 {
-		iid.ExactStdErr = evidence.Finite(r.IIDStdErr)
-		coupled.ExactStdErr = evidence.Finite(r.CoupledStdErr)
-	}
+	iid.Exact, iid.ExactStdErr = evidence.Figure{Value: r.IID, StdErr: r.IIDStdErr}.Nullable()
+	coupled.Exact, coupled.ExactStdErr = evidence.Figure{Value: r.Coupled, StdErr: r.CoupledStdErr}.Nullable()
 	return iid, coupled
 }
 
@@ -72,55 +68,34 @@ func theoryOf(ctx context.Context, moments theory.Moments, budget float64) (Accu
 	return bound, err
 }
 
-// claim returns the exact value or the bound with its standard error, or nil.
-func (f Accuracy) claim() (value *float64, stdErr float64) {
-	if e := cmp.Or(f.ExactStdErr, f.AtMostStdErr); e != nil {
-		stdErr = *e
-	}
-	return cmp.Or(f.Exact, f.AtMost), stdErr
-}
-
 func (f *Accuracy) setMeasured(m Measurement) {
 	f.Reason = m.Unmeasurable
 	if m.Unmeasurable == "" {
 		f.Measured = evidence.Finite(m.Mean)
 		f.StdErr = evidence.Finite(m.StdErr)
 	}
-	claimed, stdErr := f.claim()
-	if claimed == nil {
+	claimed := evidence.FigureOf(cmp.Or(f.Exact, f.AtMost), cmp.Or(f.ExactStdErr, f.AtMostStdErr))
+	if !claimed.Known() {
 		return
 	}
-	f.Agrees, f.Reason = m.Judge(*claimed, stdErr)
+	f.Agrees, f.Reason = m.Judge(claimed.Value, claimed.StdErr)
 	if f.Agrees == nil {
 		return
 	}
 	if m.Unmeasurable != "" {
 		f.Reason = fmt.Sprintf("the trials put the error above %.3g, however heavy its tails", m.AtLeast)
-	} else if f.Exact == nil && m.Mean <= *claimed {
+	} else if f.Exact == nil && m.Mean <= claimed.Value {
 		f.Agrees = new(true)
 	}
 }
 
-// Best returns the exact value, or else the measured one, or else NaN.
-func (f Accuracy) Best() float64 {
-	for _, v := range []*float64{f.Exact, f.Measured} {
-		if v != nil {
-			return *v
-		}
+// Best returns the exact figure, or else the measured one.
+func (f Accuracy) Best() evidence.Figure {
+	if f.Exact == nil && f.Measured != nil && f.StdErr == nil { // One trial has no standard error.
+		return evidence.Figure{Value: *f.Measured, StdErr: math.NaN()}
 	}
-	return math.NaN()
-}
-
-// BestStdErr returns the standard error of Best: 0 if that is exact, and NaN if it
-// is not known.
-func (f Accuracy) BestStdErr() float64 {
-	switch {
-	case f.ExactStdErr != nil:
-		return *f.ExactStdErr
-	case f.Exact != nil:
-		return 0
-	case f.StdErr != nil:
-		return *f.StdErr
+	if f.Exact == nil {
+		return evidence.FigureOf(f.Measured, f.StdErr)
 	}
-	return math.NaN()
+	return evidence.FigureOf(f.Exact, f.ExactStdErr)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -95,7 +94,7 @@ type adviser struct {
 
 func (a *adviser) searchSampled(ctx context.Context) error {
 	if a.goal.Trials == 0 {
-		a.Notes = append(a.Notes, remedy.Thinned.String()+" was not tried, as its error has to be measured")
+		a.Notes = append(a.Notes, "qgrf.Thinned was not tried, as its error has to be measured")
 		return nil
 	}
 	return a.searchWork(ctx)

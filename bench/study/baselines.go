@@ -50,7 +50,7 @@ func (g *Gauge) Baselines(ctx context.Context) (costs []Cost, err error) {
 	for _, b := range baselines() {
 		last := len(costs) - 1
 		higherDegree := strings.HasPrefix(b.name, "cheb") && strings.HasPrefix(costs[last].Method, "cheb")
-		if higherDegree && costs[last].RelMSE.Best() < asGoodAsExact {
+		if higherDegree && costs[last].RelMSE.Best().Value < asGoodAsExact {
 			continue // A longer one would add only rounding.
 		}
 		cost := Cost{Method: b.name, Unbiased: b.name == solver}
@@ -81,12 +81,12 @@ func (g *Gauge) Baselines(ctx context.Context) (costs []Cost, err error) {
 func (c *Cost) judge(baselines []Cost) {
 	least, latest := math.Inf(1), -1.0
 	for _, b := range baselines {
-		margin := 4 * math.Hypot(b.RelMSE.BestStdErr(), c.RelMSE.BestStdErr())
-		if asGood := c.InfiniteVariance || b.RelMSE.Best()+margin <= c.RelMSE.Best(); !asGood {
+		const clearly = 4 // standard errors
+		if asGood := c.InfiniteVariance || b.RelMSE.Best().Minus(c.RelMSE.Best()).Plus(clearly) <= 0; !asGood {
 			continue
 		}
-		if b.Seconds() <= c.Seconds() && b.RelMSE.Best() <= least {
-			c.BeatenBy, least = b.Method, b.RelMSE.Best()
+		if b.Seconds() <= c.Seconds() && b.RelMSE.Best().Value <= least {
+			c.BeatenBy, least = b.Method, b.RelMSE.Best().Value
 		}
 		products := math.Inf(1)
 		if c.Apply < b.Apply {

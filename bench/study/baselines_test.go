@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -67,7 +68,7 @@ func TestFloorRatioOfSampledRows(t *testing.T) {
 		rows = append(rows, rowErrors{entries: 7, miss: miss, floor: 2, norm: 10})
 	}
 	mean, spread := stat.MeanStdDev(misses, nil)
-	f := newFloorRatio(rows, len(rows), tails{})
+	f := newFloorRatio(rows, len(rows), tails.Trial{})
 	tu.Near(t, "the ratio", *f.Ratio, mean/2, 1e-12)
 	tu.Near(t, "its error", *f.StdErr, stat.StdErr(spread, 5)/2, 1e-12)
 	tu.Near(t, "the floor", f.Floor, 0.2, 1e-12)

@@ -5,29 +5,21 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
-	"github.com/graphrf/qgrf/internal/statistics/estimates"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
 
-// BiasVerdict is what a test for bias found.
-type BiasVerdict string
-
-// The verdicts, which are those of package audit.
-const (
-	Consistent   BiasVerdict = "consistent"
-	Biased       BiasVerdict = "biased"
-	Inconclusive BiasVerdict = "inconclusive"
-)
+// The verdicts of a test for bias.
+const Consistent, Biased, Inconclusive = bias.Consistent, bias.Biased, bias.Inconclusive
 
 // BiasTest says whether the estimates of an estimator that is not built in have the mean K. It is
 // quick, and looks at one kernel. Package props has the full test.
 type BiasTest struct {
-	Verdict BiasVerdict `json:"verdict"`
-	Reason  string      `json:"reason"`
-	Trials  int         `json:"trials"`
+	Verdict bias.Verdict `json:"verdict"`
+	Reason  string       `json:"reason"`
+	Trials  int          `json:"trials"`
 	// Smallest is the bias in all of K that the test would show 9 times in 10, as a share of K without
 	// the first term of its series. It is nil unless the verdict is Consistent.
 	Smallest *float64 `json:"smallest_bias"`
@@ -47,53 +39,30 @@ func (b *BiasTest) warning(name string) string {
 	return fmt.Sprintf("%s is not shown to be unbiased: %s", name, b.Reason)
 }
 
-// provedUnbiased reports whether all of an estimator is built in, apart from a law of lengths. Any law is
-// unbiased, since the walks divide by it themselves.
-func provedUnbiased(e qgrf.Estimator) bool {
-	settings, builtIn := qgrf.SettingsOf(e)
-	coupling := settings.Walks.Coupling
-	if coupling == nil {
-		return builtIn
-	}
-	parsed, err := qgrf.ParseCoupling(coupling.String())
-	return err == nil && parsed == coupling
-}
-
-// loosestBias is the most that a test may have missed, and still count. It is that of package props.
-const loosestBias = 0.25
-
 // TestBias tests a sampler of the gauge's problem for bias. It returns nil for an estimator that is proved to have none.
 func (g *Gauge) TestBias(ctx context.Context, s *qgrf.Sampler) (*BiasTest, error) {
-	if provedUnbiased(s.Estimator()) {
+	if qgrf.Describe(s.Estimator()).ProvedUnbiased() {
 		return nil, nil
 	}
-	t, err := g.tailsOfSampler(ctx, s)
+	t, err := s.TrialTails(ctx)
 	if err != nil {
 		return nil, err
-	}
-	return g.testBias(ctx, s, t)
-}
-
-// testBias returns nil for an estimator that is proved to be unbiased.
-func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTest, error) {
-	if provedUnbiased(s.Estimator()) {
-		return nil, nil
 	}
 	declared, err := theory.DeclaredBound(ctx, g.problem, s.Estimator())
 	if err != nil {
 		return nil, err
 	}
-	survey, err := estimates.New(ctx, (*store.Graph)(g.problem.Graph).Adjacency(), g.spec, g.exact)
+	survey, err := bias.NewEstimates(ctx, g.problem.Graph.Adjacency(), g.spec, g.exact)
 	if err != nil {
 		return nil, err
 	}
 	b := &BiasTest{Verdict: Inconclusive, Trials: g.autoTrials(s)}
-	if err := survey.Draw(ctx, b.Trials, func(trial uint64) (estimates.Operator, error) { return s.Estimate(ctx, trial) }); err != nil {
+	if err := survey.Draw(ctx, b.Trials, func(trial uint64) (bias.Operator, error) { return s.Estimate(ctx, trial) }); err != nil {
 		return nil, err
 	}
-	bound := estimates.Tails{Rare: survey.Largest(), Tolerance: evidence.Rounding}
+	bound := bias.Tails{Rare: survey.Largest(), Tolerance: evidence.Rounding}
 	assumes := "That assumes that no unseen event is larger than any that was seen, unless the estimator is a theory.Bounded"
-	unmeasurable := t.unmeasurable(float64(b.Trials))
+	unmeasurable := t.Unmeasurable(float64(b.Trials))
 	if declared != nil {
 		bound.Rare, bound.Variance = 0, *declared
 		assumes, unmeasurable = "That rests on the estimator's bound on its variance", ""
@@ -101,7 +70,7 @@ func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTe
 		unmeasurable = "a few trials carry most of the spread"
 	}
 	survey.Bound(bound)
-	const level = testAlarm / estimates.Families
+	const level = testAlarm / bias.Families
 	findings, _ := survey.Findings(level, g.problem.Graph.Label)
 	smallest, _ := survey.Resolution(level, 1)
 	switch {
@@ -109,7 +78,7 @@ func (g *Gauge) testBias(ctx context.Context, s *qgrf.Sampler, t tails) (*BiasTe
 		b.Reason = "its mean cannot be measured, since " + unmeasurable
 	case findings != "":
 		b.Verdict, b.Reason = Biased, fmt.Sprintf("%s, over %d trials. %s", findings, b.Trials, assumes)
-	case smallest > loosestBias || math.IsNaN(smallest):
+	case smallest > bias.Loosest || math.IsNaN(smallest):
 		b.Reason = fmt.Sprintf("%d trials could have missed a bias of a quarter", b.Trials)
 	default:
 		b.Verdict, b.Smallest = Consistent, &smallest

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -13,7 +12,6 @@ import (
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -81,7 +79,7 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 		return nil, err
 	}
 	c.Graph = Size{p.Graph.NumNodes(), p.Graph.NumEdges()}
-	c.Parameters = featureio.ParametersFor(p, e)
+	c.Parameters = qgrf.ParametersOf(p, e)
 	c.Estimator = e.Name()
 	c.Baseline = c.baseline.Name()
 	c.RhoU = c.model.RhoU()
@@ -90,12 +88,8 @@ func newChecker(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (_ *check
 	if ratio, ok := c.model.C(); ok && c.walks {
 		c.C = &ratio
 	}
-	if c.walks && c.model.BySpectrum() {
-		r := theory.ReturnProbability(p.Graph)
-		c.ReturnProbability = evidence.Finite(r)
-		if saving, ok := c.model.ShortRangeSaving(r); ok {
-			c.ShortRangeSaving = &saving
-		}
+	if c.walks {
+		c.SetShortRange(c.model, theory.ReturnProbability(p.Graph))
 	}
 	return c, nil
 }
@@ -197,12 +191,9 @@ func (c *checker) variances(ctx context.Context, trials int, pairs [][2]int) err
 }
 
 func (c *checker) setSaving(own, baseline *theory.RelMSE) {
-	coupled, iid := c.RelMSE.Coupled, c.RelMSE.IID
-	ratio := coupled.Best() / iid.Best()
-	stdErr := math.Hypot(coupled.BestStdErr(), ratio*iid.BestStdErr()) / iid.Best()
-	stdErr = math.Hypot(stdErr, ratio*c.workError())
+	ratio := c.RelMSE.Coupled.Best().Over(c.RelMSE.IID.Best()).Times(evidence.Figure{Value: 1, StdErr: c.workError()})
 	if own != nil && own == baseline { // Their columns were sampled together.
-		stdErr = own.SavingStdErr
+		ratio.StdErr = own.SavingStdErr
 	}
 	switch {
 	case c.BiasTest.Found():
@@ -211,11 +202,8 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 		c.Saving = new(0.0)
 	case !c.workIsMatched():
 		c.Notes = append(c.Notes, "the saving is left out, since the work is not known: "+cmp.Or(c.Work.Coupled.Reason, "walks take no step here"))
-	case c.FiniteVariance && evidence.Finite(ratio+stdErr) != nil:
-		c.Saving = new(1 - ratio)
-		if stdErr > 0 {
-			c.SavingStdErr = &stdErr
-		}
+	case c.FiniteVariance && ratio.Known():
+		c.Saving, c.SavingStdErr = evidence.Figure{Value: 1}.Minus(ratio).Nullable()
 	case c.FiniteVariance:
 		c.Notes = append(c.Notes, "the saving is left out: an error is neither exact nor measured with a standard error")
 	}
@@ -224,10 +212,7 @@ func (c *checker) setSaving(own, baseline *theory.RelMSE) {
 func (c *checker) setCeiling(ctx context.Context) error {
 	r, err := c.model.Ceiling(ctx, theory.Thorough)
 	if err == nil {
-		c.Ceiling = evidence.Finite(r.Saving())
-		if r.Sampled > 0 {
-			c.CeilingStdErr = evidence.Finite(r.SavingStdErr)
-		}
+		c.Ceiling, c.CeilingStdErr = SavingOf(r)
 	}
 	return c.noteUnavailable("the ceiling", err)
 }
@@ -246,7 +231,7 @@ func (c *checker) addPair(ctx context.Context, i, j int) error {
 		pair.VarianceCoupled = evidence.Finite(own.Coupled.Total)
 	}
 	if baseline == nil {
-		pair.Kernel, err = c.kernelEntry(ctx, i, j)
+		pair.Kernel, err = theory.KernelEntry(ctx, c.problem, i, j)
 	} else {
 		pair.Kernel = baseline.Kernel
 		pair.VarianceIID = evidence.Finite(baseline.IID.Total)
@@ -258,17 +243,6 @@ func (c *checker) addPair(ctx context.Context, i, j int) error {
 	}
 	c.Pairs = append(c.Pairs, pair)
 	return err
-}
-
-func (c *checker) kernelEntry(ctx context.Context, i, j int) (float64, error) {
-	exact, err := theory.NewExact(ctx, c.problem.Graph, c.problem.Kernel, c.problem.Threads)
-	if err != nil {
-		return 0, err
-	}
-	column := make([]float64, c.Graph.Nodes)
-	column[j] = 1
-	err = exact.Entrywise().Apply(ctx, column, column)
-	return column[i], err
 }
 
 func (c *checker) sample(ctx context.Context, trials int) error {
@@ -312,12 +286,12 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 			return err
 		}
 	}
-	return c.testForBias(ctx, gauge, sampler, measured[0])
+	return c.testForBias(ctx, gauge, sampler)
 }
 
 // testForBias tests an estimator that is not built in for bias, and says what its measured error rests on.
-func (c *checker) testForBias(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, m Measurement) (err error) {
-	if c.BiasTest, err = gauge.testBias(ctx, sampler, m.tails); err != nil {
+func (c *checker) testForBias(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler) (err error) {
+	if c.BiasTest, err = gauge.TestBias(ctx, sampler); err != nil {
 		return err
 	}
 	if warning := c.BiasTest.warning(c.Estimator); warning != "" {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -132,11 +131,12 @@ func (s *search) checkFit(ctx context.Context, sampler *qgrf.Sampler) error {
 	if err != nil {
 		return err
 	}
+	const someRows = "Need.Nodes or Need.Streamed for some of the rows"
 	fitting := evidence.Rounded(margin*s.excess(accuracy)*s.target, 2)
 	if useful := fitting < 1; !useful {
-		return fmt.Errorf("%w. Any that fit are no better than zeros: use %v", tooLarge, remedy.AnyOf(remedy.SomeRows, remedy.ForestFeatures))
+		return fmt.Errorf("%w. Any that fit are no better than zeros: use %s, or qgrf.Forests with qgrf.Laplacian(σ, 1)", tooLarge, someRows)
 	}
-	return fmt.Errorf("%w. Use %v of %g, or %v", tooLarge, remedy.LargerError, fitting, remedy.SomeRows)
+	return fmt.Errorf("%w. Use Need.RelMSE %g, or %s", tooLarge, fitting, someRows)
 }
 
 // FeatureError returns the error of the features that an estimator gives: that of two seeds' product, or of a

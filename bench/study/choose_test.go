@@ -80,10 +80,10 @@ func TestDefaultFeaturesHaveTheirStatedError(t *testing.T) {
 		t.Run(fmt.Sprint(seed, " ", p.Kernel), func(t *testing.T) {
 			t.Parallel()
 			choice := tu.Must(study.Choose(t.Context(), p, study.Need{}))
-			stated := choice.RelMSE.Best()
+			stated := choice.RelMSE.Best().Value
 			errors := denseErrors(t, p, choice.Use, nil, 40)
 			mean, deviation := stat.MeanStdDev(errors, nil)
-			margin := 4 * math.Hypot(stat.StdErr(deviation, float64(len(errors))), choice.RelMSE.BestStdErr())
+			margin := 4 * math.Hypot(stat.StdErr(deviation, float64(len(errors))), choice.RelMSE.Best().StdErr)
 			t.Logf("%s states %.3g, and has %.3g ± %.2g", choice.Flags, stated, mean, margin/4)
 			if stated > study.DefaultRelMSE || mean > stated+margin+1e-20 {
 				t.Error("the error is above the target, or above the stated one")
@@ -116,7 +116,7 @@ func TestAChoiceIgnoresTheSeedAndTheThreads(t *testing.T) {
 	first := tu.Must(study.Choose(t.Context(), p, study.Need{}))
 	p.Seed, p.Threads = 2, 3
 	second := tu.Must(study.Choose(t.Context(), p, study.Need{Streamed: true}))
-	if first.Use != second.Use || first.RelMSE.Best() != second.RelMSE.Best() || second.Seed != 2 {
+	if first.Use != second.Use || first.RelMSE.Best().Value != second.RelMSE.Best().Value || second.Seed != 2 {
 		t.Errorf("got %+v and %+v", first, second)
 	}
 }
@@ -129,7 +129,7 @@ func TestChosenNodesHaveTheErrorOfTheirBlock(t *testing.T) {
 	if mean > 0.003 {
 		t.Errorf("%s has the error %v", choice.Flags, mean)
 	}
-	tu.Near(t, "the stated error", choice.RelMSE.Best(), mean, 0.3)
+	tu.Near(t, "the stated error", choice.RelMSE.Best().Value, mean, 0.3)
 }
 
 // TestMeasuredErrorsAgreeWithTheory has graphs too large for FeatureError to take a closed form.
@@ -153,7 +153,7 @@ func TestMeasuredErrorsAgreeWithTheory(t *testing.T) {
 		got := tu.Must(study.FeatureError(t.Context(), p, c.estimator, nil))
 		want := tu.Must(tu.Must(theory.Analyse(t.Context(), p, c.estimator)).RelMSE(t.Context(), theory.Rough))
 		if got.Measured == nil || *got.StdErr > want.Coupled/4 || math.Abs(*got.Measured-want.Coupled) > 4*math.Hypot(*got.StdErr, want.CoupledStdErr) {
-			t.Errorf("case %d has %v ± %v, want %v", k, got.Best(), got.BestStdErr(), want.Coupled)
+			t.Errorf("case %d has %v ± %v, want %v", k, got.Best().Value, got.Best().StdErr, want.Coupled)
 		}
 	}
 }
@@ -166,7 +166,7 @@ func TestAnErrorThatIsNotKnownHasItsReason(t *testing.T) {
 		walks qgrf.Walks
 	}{"the variance is infinite": {5, qgrf.PaperWalks()}, "rare walks": {0.1, reinforced}} {
 		got := tu.Must(study.FeatureError(t.Context(), karate(c.sigma), c.walks, nil))
-		if !math.IsNaN(got.Best()) || !strings.Contains(got.Reason, reason) {
+		if !math.IsNaN(got.Best().Value) || !strings.Contains(got.Reason, reason) {
 			t.Errorf("got %+v, want %q", got, reason)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -91,7 +90,7 @@ func (c *Comparison) addEstimator(ctx context.Context, gauge *Gauge, e qgrf.Esti
 	if e == nil {
 		return nil, errors.New("no estimator is set")
 	}
-	parameters := featureio.ParametersFor(gauge.problem, e)
+	parameters := qgrf.ParametersOf(gauge.problem, e)
 	c.Halt = cmp.Or(c.Halt, parameters.Halt)
 	cost := Cost{Method: method, Parameters: &parameters}
 	err = cost.time(ctx, func() (_ qgrf.Operator, err error) {

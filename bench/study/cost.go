@@ -8,9 +8,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -19,8 +17,8 @@ type Cost struct {
 	Method string `json:"method"`
 	// Walks is 0 for a baseline. An estimator with no walks has its work in a row,
 	// which is the number of the paper's walks that would cost as much.
-	Walks      int                   `json:"walks"`
-	Parameters *featureio.Parameters `json:"parameters"` // nil for a baseline
+	Walks      int              `json:"walks"`
+	Parameters *qgrf.Parameters `json:"parameters"` // nil for a baseline
 	// Unbiased is true if that is proved, or if BiasTest finds the estimator consistent. BiasTest
 	// is nil for a baseline and for a built-in estimator.
 	Unbiased bool      `json:"unbiased"`
@@ -61,32 +59,30 @@ func (c Cost) Seconds() float64 { return c.Setup + c.Apply }
 func (c *Cost) setWork(ctx context.Context, sampler *qgrf.Sampler) error {
 	work, err := MeasureWork(ctx, sampler)
 	c.Work = &work
-	if work.Steps != nil && !c.BiasTest.Found() {
-		mse := c.RelMSE.Best()
-		c.ErrorSteps = evidence.Finite(mse * *work.Steps)
-		c.ErrorStepsStdErr = evidence.Finite(math.Hypot(c.RelMSE.BestStdErr()**work.Steps, mse**work.StdErr))
+	if !c.BiasTest.Found() {
+		c.ErrorSteps, c.ErrorStepsStdErr = c.RelMSE.Best().Times(work.figure()).Nullable()
 	}
 	return err
 }
 
 func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler, trials int) error {
 	defer c.setErrorTime()
-	moments, errMoments := gauge.analyse(ctx, sampler.Estimator())
-	t, errTails := gauge.tailsOfSampler(ctx, sampler)
+	moments, errMoments := gauge.theory.Analyse(ctx, sampler.Estimator())
+	t, errTails := sampler.TrialTails(ctx)
 	if err := cmp.Or(errMoments, errTails); err != nil {
 		return err
 	}
 	var err error
-	if c.BiasTest, err = gauge.testBias(ctx, sampler, t); err != nil {
+	if c.BiasTest, err = gauge.TestBias(ctx, sampler); err != nil {
 		return err
 	}
 	c.Unbiased = c.BiasTest == nil || c.BiasTest.Verdict == Consistent
 	if c.RelMSE, err = theoryOf(ctx, moments, 5*theory.Quick); err != nil && !theory.Unavailable(err) {
 		return err
 	}
-	c.InfiniteVariance = t.infinite
+	c.InfiniteVariance = t.Infinite
 	switch {
-	case t.infinite:
+	case t.Infinite:
 		c.RelMSE.Reason = "the variance is infinite"
 	case trials == 0 && err != nil:
 		c.RelMSE.Reason = fmt.Sprintf("there is no exact figure (%v), and sampling was not asked for", err)
@@ -104,12 +100,8 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 }
 
 func (c *Cost) setErrorTime() {
-	if c.BiasTest.Found() { // It gets no rank.
-		return
-	}
-	c.ErrorTime = evidence.Finite(c.RelMSE.Best() * c.Seconds())
-	if c.RelMSE.BestStdErr() > 0 {
-		c.ErrorTimeStdErr = evidence.Finite(c.RelMSE.BestStdErr() * c.Seconds())
+	if !c.BiasTest.Found() { // A biased estimator gets no rank.
+		c.ErrorTime, c.ErrorTimeStdErr = c.RelMSE.Best().Scale(c.Seconds()).Nullable()
 	}
 }
 

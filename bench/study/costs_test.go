@@ -49,7 +49,7 @@ func TestFloorRatioNeedsLightTails(t *testing.T) {
 		p := onKarate(sigma)
 		g := tu.Must(NewGauge(t.Context(), p))
 		s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
-		skewness := tu.Must(g.tailsOf(t.Context(), s.Estimator())).skewness
+		skewness := tu.Must(s.TrialTails(t.Context())).Skewness
 		got := tu.Must(g.FloorRatios(t.Context(), theory.Thorough, s))[0]
 		light := skewness < 0.3*math.Sqrt(117)
 		seen[light] = true

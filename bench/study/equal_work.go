@@ -63,7 +63,8 @@ func (c *checker) workError() float64 {
 	if c.walks || !c.workIsMatched() {
 		return 0
 	}
-	return 2 * *c.Work.Coupled.StdErr / *c.Work.Coupled.Steps
+	work := c.Work.Coupled.figure()
+	return 2 * work.StdErr / work.Value
 }
 
 // matchedReason says what the estimator is set beside.

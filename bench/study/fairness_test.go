@@ -14,6 +14,7 @@ import (
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/statistics/bias"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -102,7 +103,7 @@ func TestCopiesGetTheOriginalsFigures(t *testing.T) {
 		for k := range originals {
 			want, got := c.Costs[k], c.Costs[k+len(originals)]
 			what := fmt.Sprint("at σ = ", sigma, ", for a copy of ", want.Method, ", ")
-			within(t, what+"the error", got.RelMSE.Measured, new(want.RelMSE.Best()), got.RelMSE.StdErr, want.RelMSE.StdErr)
+			within(t, what+"the error", got.RelMSE.Measured, new(want.RelMSE.Best().Value), got.RelMSE.StdErr, want.RelMSE.StdErr)
 			within(t, what+"the work", got.Work.Steps, want.Work.Steps, got.Work.StdErr, want.Work.StdErr)
 			within(t, what+"mse*steps", got.ErrorSteps, want.ErrorSteps, got.ErrorStepsStdErr, want.ErrorStepsStdErr)
 			if !got.Unbiased || got.BiasTest == nil || !want.Unbiased || want.BiasTest != nil {
@@ -213,7 +214,7 @@ func TestBiasedEstimatorsAreNotPraised(t *testing.T) {
 		row.Step(len(nodes))
 	})
 	c := tu.Must(study.CompareWith(t.Context(), karateAt(0.5), []qgrf.Estimator{oneHop, walker(1.2, 1), walker(1, 1), qgrf.PaperWalks()}, 50, nil))
-	for k, want := range []study.BiasVerdict{study.Biased, study.Biased, study.Consistent} {
+	for k, want := range []bias.Verdict{study.Biased, study.Biased, study.Consistent} {
 		if cost := c.Costs[k]; cost.BiasTest.Verdict != want || cost.Unbiased != (want == study.Consistent) {
 			t.Errorf("%s: %+v", cost.Method, cost.BiasTest)
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -79,12 +80,12 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 		for k := range rows {
 			rows[k] = byRow[k][s]
 		}
-		t, err := g.tailsOfSampler(ctx, sampler)
+		t, err := sampler.TrialTails(ctx)
 		if err != nil {
 			return nil, err
 		}
 		// The rows that were drawn amount to this many trials.
-		t.skewness *= math.Sqrt(float64(g.nodes) / float64(len(rows)*draws))
+		t.Skewness *= math.Sqrt(float64(g.nodes) / float64(len(rows)*draws))
 		ratios[s] = newFloorRatio(rows, sampled, t)
 	}
 	return ratios, nil
@@ -108,23 +109,22 @@ func measureRow(ctx context.Context, s *qgrf.Sampler, node int, exact []float64,
 		r.entries += float64(len(nodes)) / float64(draws)
 	}
 	r.miss, r.variance = stat.MeanVariance(misses, nil)
-	settings, _ := qgrf.SettingsOf(s.Estimator())
 	r.variance /= float64(draws)
-	r.floor = theory.RowFloor(exact, max(r.entries, float64(settings.Nonzeros), 1e-3))
+	r.floor = theory.RowFloor(exact, max(r.entries, float64(qgrf.Describe(s.Estimator()).Nonzeros), 1e-3))
 	return r, nil
 }
 
 // roundedFloor is the relative floor that the rounding of the exact rows could make by itself.
 const roundedFloor = 1e-14
 
-func newFloorRatio(rows []rowErrors, sampled int, t tails) FloorRatio {
+func newFloorRatio(rows []rowErrors, sampled int, t tails.Trial) FloorRatio {
 	var sum rowErrors
 	for _, r := range rows {
 		sum = rowErrors{sum.entries + r.entries, sum.miss + r.miss, sum.variance + r.variance, sum.floor + r.floor, sum.norm + r.norm}
 	}
 	f := FloorRatio{Entries: sum.entries / float64(len(rows)), Floor: sum.floor / sum.norm, Rows: sampled}
 	switch ratio := sum.miss / sum.floor; {
-	case t.infinite || t.skewness > doubtedSkew || t.trend != "":
+	case t.Infinite || t.Skewness > tails.DoubtedSkew || t.Doubt != "":
 		f.Reason = "the tails of the error are too heavy to measure"
 	case f.Floor < roundedFloor:
 		f.Reason = "rows of this size could be exact, to within rounding"

@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -90,7 +91,7 @@ func TestLowerBoundAllowsForBothErrors(t *testing.T) {
 	mostNorm := 2 + 10*math.Sqrt(1.0/99)
 	want := evidence.LowerBound(squares, 1e-5) / mostNorm
 
-	m := newMeasurement(squares, norms, 34, tails{skewness: math.Inf(1)})
+	m := newMeasurement(squares, norms, 34, tails.Trial{Skewness: math.Inf(1)})
 	tu.Near(t, "the lower bound", m.AtLeast, want, 1e-12)
 	tu.Near(t, "the least value that agrees", lastToAgree(m, 0.05, 10, 0), want-0.5, 1e-6)
 }
@@ -109,7 +110,7 @@ func TestSkewnessIsTheGreatestKnown(t *testing.T) {
 		{30, 30 + 1e-13, 16, 2, 0},                      // The trials differ only by rounding.
 	} {
 		squares := slices.Repeat([]float64{c.low, c.high}, 50)
-		m := summarise(squares, slices.Repeat([]float64{1000}, 100), c.nodes, tails{skewness: c.theory})
+		m := summarise(squares, slices.Repeat([]float64{1000}, 100), c.nodes, tails.Trial{Skewness: c.theory})
 		tu.Near(t, "the skewness", m.skewness, c.want, 1e-9)
 	}
 }
@@ -121,7 +122,7 @@ func TestFewCarriersAreDoubted(t *testing.T) {
 		squares := make([]float64, 100)
 		copy(squares, slices.Repeat([]float64{1}, carriers))
 		skewness := stat.Skew(squares, nil)
-		m := summarise(squares, slices.Repeat([]float64{1}, 100), 34, tails{})
+		m := summarise(squares, slices.Repeat([]float64{1}, 100), 34, tails.Trial{})
 		if (m.Unmeasurable != "") != want {
 			t.Errorf("%d carriers have the skewness %.3g, and the doubt %q", carriers, skewness, m.Unmeasurable)
 		}
@@ -129,31 +130,31 @@ func TestFewCarriersAreDoubted(t *testing.T) {
 }
 
 func TestDoubtSaysHowManyTrialsItTakes(t *testing.T) {
-	if unmeasurable := (tails{skewness: 5.9}).unmeasurable(400); unmeasurable != "" {
+	if unmeasurable := (tails.Trial{Skewness: 5.9}).Unmeasurable(400); unmeasurable != "" {
 		t.Errorf("400 trials suffice, but %s", unmeasurable)
 	}
-	if unmeasurable := (tails{skewness: 6.1}).unmeasurable(400); !strings.Contains(unmeasurable, "some 700 trials to see them: use more trials") {
+	if unmeasurable := (tails.Trial{Skewness: 6.1}).Unmeasurable(400); !strings.Contains(unmeasurable, "some 700 trials to see them: use more trials") {
 		t.Errorf("400 trials are too few, but the doubt is %q", unmeasurable)
 	}
 }
 
 func TestTailsOfATrial(t *testing.T) {
-	tailsOn := func(p qgrf.Problem, e qgrf.Estimator) tails {
-		return tu.Must(tu.Must(NewGauge(t.Context(), p)).tailsOf(t.Context(), e))
+	tailsOn := func(p qgrf.Problem, e qgrf.Estimator) tails.Trial {
+		return tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).TrialTails(t.Context()))
 	}
 	walks := qgrf.PaperWalks()
 	for sigma, power := range map[float64]float64{0.3: 1, 1.1: 2} {
 		p := onKarate(sigma)
 		ofWalk := tu.Must(tu.Must(theory.ModelOf(t.Context(), p, walks)).Skewness(t.Context()))
 		ofSide := ofWalk / math.Sqrt(34*8)
-		tu.Near(t, "the skewness", tailsOn(p, walks).skewness, math.Pow(ofSide, power), 1e-12)
+		tu.Near(t, "the skewness", tailsOn(p, walks).Skewness, math.Pow(ofSide, power), 1e-12)
 	}
 
 	root := onKarate(0.8)
 	root.Kernel = qgrf.Laplacian(0.8, 1)
 	stitched := tailsOn(onKarate(0.8), qgrf.Stitched{Degree: 2, Of: walks})
-	tu.Near(t, "the skewness of a product", stitched.skewness, tailsOn(root, walks).skewness, 1e-12)
-	if stitched.known || !tailsOn(root, qgrf.Sparse{Nonzeros: 4}).known {
+	tu.Near(t, "the skewness of a product", stitched.Skewness, tailsOn(root, walks).Skewness, 1e-12)
+	if stitched.Known || !tailsOn(root, qgrf.Sparse{Nonzeros: 4}).Known {
 		t.Error("the tails of cut rows are known, and those of a product are not")
 	}
 }

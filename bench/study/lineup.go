@@ -2,8 +2,6 @@ package study
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -13,21 +11,20 @@ import (
 // Rivals returns the estimators to compare: qgrf.Estimators of base at each number of
 // walks, and then own, unless it is among them. If own is built on walks, it too comes at
 // each number of walks.
-func Rivals(p qgrf.Problem, base qgrf.Walks, own qgrf.Estimator, counts []int) (rivals []qgrf.Estimator, err error) {
+func Rivals(p qgrf.Problem, base qgrf.Walks, own qgrf.Parameters, counts []int) (rivals []qgrf.Estimator, err error) {
 	byCount := make([][]qgrf.Estimator, len(counts))
 	for k, count := range counts {
 		base.Count = count
-		resized, err := withCount(own, count)
+		resized, err := own.WithWalks(count).Estimator()
 		if err = cmp.Or(base.Validate(), err); err != nil {
 			return nil, err
 		}
 		byCount[k] = append(qgrf.Estimators(p, base), resized)
 	}
-	seen := map[string]bool{}
+	seen := map[qgrf.Parameters]bool{}
 	for k := 0; len(counts) > 0 && k < len(byCount[0]); k++ {
 		for _, row := range byCount {
-			key := fmt.Sprintf("%s %v", row[k].Name(), row[k])
-			if !seen[key] {
+			if key := qgrf.Describe(row[k]); !seen[key] {
 				seen[key] = true
 				rivals = append(rivals, row[k])
 			}
@@ -36,26 +33,16 @@ func Rivals(p qgrf.Problem, base qgrf.Walks, own qgrf.Estimator, counts []int) (
 	return rivals, nil
 }
 
-// withCount returns the estimator with another number of walks, if it has any.
-func withCount(e qgrf.Estimator, count int) (qgrf.Estimator, error) {
-	if e == nil {
-		return nil, errors.New("no estimator is set")
-	}
-	settings, _ := qgrf.SettingsOf(e)
-	if settings.Walks.Count == 0 {
-		return e, nil
-	}
-	settings.Walks.Count = count
-	return settings.Estimator()
-}
-
 // methodNames labels the estimators. Those that differ only in their number of walks share a label,
 // since that has a column of its own.
 func methodNames(lineup []qgrf.Estimator) []string {
 	var kinds []qgrf.Estimator
 	kindOf := make([]int, len(lineup))
 	for k, e := range lineup {
-		kind, _ := withCount(e, 1) // An estimator that is not valid is refused later.
+		kind, notBuiltIn := qgrf.Describe(e).WithWalks(1).Estimator()
+		if notBuiltIn != nil {
+			kind = e
+		}
 		kindOf[k] = slices.IndexFunc(kinds, func(other qgrf.Estimator) bool { return reflect.DeepEqual(kind, other) })
 		if kindOf[k] < 0 {
 			kindOf[k] = len(kinds)

@@ -12,15 +12,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -29,7 +28,7 @@ import (
 const Auto = -1
 
 // MaxTrials is the most trials that a measurement can have.
-const MaxTrials = 10_000_000
+const MaxTrials = tails.MaxTrials
 
 const (
 	maxAutoTrials = 1000
@@ -42,7 +41,7 @@ const (
 // draw is a source of estimates, by trial.
 type draw struct {
 	next  func(ctx context.Context, trial uint64) (qgrf.Operator, error)
-	tails tails
+	tails tails.Trial
 }
 
 // Gauge measures the error of operators against one exact kernel. Past 150 nodes
@@ -50,9 +49,8 @@ type draw struct {
 // trial has new signs, so the standard error covers them too.
 type Gauge struct {
 	problem qgrf.Problem
-	spec    kernel.Spec                  // the problem's kernel, with its gain on the graph
-	model   atomic.Pointer[theory.Model] // of any walks on the problem
-	tails   *sync.Map                    // of tails, by a weak pointer to the sampler
+	spec    kernel.Spec // the problem's kernel, with its gain on the graph
+	theory  *theory.Analyser
 	lead    atomic.Pointer[leading]
 	exact   *theory.Exact
 	dense   *mat.Dense
@@ -66,8 +64,8 @@ func NewGauge(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 	if err != nil {
 		return nil, err
 	}
-	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p, tails: new(sync.Map)}
-	if gauge.spec, err = kernel.Spec(p.Kernel).On(ctx, (*store.Graph)(p.Graph).Adjacency(), p.Threads); err != nil {
+	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p, theory: theory.NewAnalyser(p)}
+	if gauge.spec, err = p.Kernel.On(ctx, p.Graph.Adjacency(), p.Threads); err != nil {
 		return nil, err
 	}
 	if gauge.nodes <= denseNodes {
@@ -167,7 +165,7 @@ func (g *Gauge) MeasureSamplers(ctx context.Context, trials int, samplers ...*qg
 	var draws []draw
 	auto := maxAutoTrials
 	for _, s := range samplers {
-		t, err := g.tailsOfSampler(ctx, s)
+		t, err := s.TrialTails(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -193,25 +191,4 @@ func (g *Gauge) checkSamplers(samplers []*qgrf.Sampler) error {
 		}
 	}
 	return nil
-}
-
-// modelOf shares what the models of walks on the problem have in common.
-func (g *Gauge) modelOf(ctx context.Context, w qgrf.Walks) (*theory.Model, error) {
-	if last := g.model.Load(); last != nil {
-		return last.Vary(ctx, g.problem.Kernel, w)
-	}
-	model, err := theory.ModelOf(ctx, g.problem, w)
-	g.model.Store(model)
-	return model, err
-}
-
-// analyse is theory.Analyse, with that sharing.
-func (g *Gauge) analyse(ctx context.Context, e qgrf.Estimator) (theory.Moments, error) {
-	if walks, ok := e.(qgrf.Walks); ok {
-		return g.modelOf(ctx, walks)
-	}
-	if last := g.model.Load(); last != nil {
-		return last.Analyse(ctx, e)
-	}
-	return theory.Analyse(ctx, g.problem, e)
 }

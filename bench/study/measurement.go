@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // falseAlarm is the most often that a correct sampler may be said to disagree.
@@ -28,7 +28,6 @@ type Measurement struct {
 	AtLeast float64
 
 	skewness float64 // of a trial, from above
-	tails    tails   // as they were known before the trials
 }
 
 const (
@@ -41,9 +40,9 @@ const (
 	// leastSamples is the fewest behind an exact value that is itself an estimate.
 	leastSamples = 16
 	// The mean of n trials has the skewness of one over √n. Theory calls a run too short above
-	// doubtedSkew. The trials' own skewness is noisy, so they get the wider testableSkew. Where
+	// tails.DoubtedSkew. The trials' own skewness is noisy, so they get the wider testableSkew. Where
 	// theory knows nothing they understate it, so they get the narrower seenSkew.
-	doubtedSkew, testableSkew, seenSkew = 0.3, 0.35, 0.2
+	testableSkew, seenSkew = 0.35, 0.2
 )
 
 // Judge reports whether an exact value, itself known to a standard error, agrees
@@ -58,7 +57,7 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	if m.Unmeasurable != "" {
 		return nil, m.Unmeasurable
 	}
-	tooFew := fmt.Sprintf("%d trials are too few to test it; take %v", m.Trials, remedy.MoreTrials)
+	tooFew := fmt.Sprintf("%d trials are too few to test it; take more", m.Trials)
 	if m.Trials < 2 || m.skewness > testableSkew*root {
 		return nil, tooFew
 	}
@@ -88,7 +87,7 @@ func (m Measurement) Agrees(exact, stdErr float64) bool {
 
 // newMeasurement takes each trial's squared error and squared norm, on a graph of
 // the given size. It overwrites the errors.
-func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
+func newMeasurement(squares, norms []float64, nodes int, t tails.Trial) Measurement {
 	atLeast := 0.0
 	if n := float64(len(norms)); n >= 8 { // With fewer, the norm itself is too little known.
 		norm, deviation := stat.MeanStdDev(norms, nil)
@@ -96,12 +95,12 @@ func newMeasurement(squares, norms []float64, nodes int, t tails) Measurement {
 		atLeast = evidence.LowerBound(squares[:min(len(squares), mostBets)], testAlarm) / mostNorm
 	}
 	m := summarise(squares, norms, nodes, t)
-	m.AtLeast, m.tails = atLeast, t
+	m.AtLeast = atLeast
 	return m
 }
 
 // summarise is the part that rests on the trials' mean being near normal.
-func summarise(squares, norms []float64, nodes int, t tails) Measurement {
+func summarise(squares, norms []float64, nodes int, t tails.Trial) Measurement {
 	n := float64(len(squares))
 	norm := stat.Mean(norms, nil)
 	m := Measurement{Mean: stat.Mean(squares, nil) / norm, Trials: len(squares)}
@@ -112,11 +111,11 @@ func summarise(squares, norms []float64, nodes int, t tails) Measurement {
 		// A sum of squares is at least as skewed as a gamma law, and has about a
 		// degree of freedom for each two nodes.
 		seen = stat.Skew(squares, nil)
-		m.skewness = max(seen, t.skewness, 2*deviation/(m.Mean*norm), 4/math.Sqrt(float64(nodes)))
+		m.skewness = max(seen, t.Skewness, 2*deviation/(m.Mean*norm), 4/math.Sqrt(float64(nodes)))
 	}
-	m.Unmeasurable = t.unmeasurable(n)
+	m.Unmeasurable = t.Unmeasurable(n)
 	skewError := math.Sqrt(6 / n) // of the skewness of normal samples
-	looksHeavy := !t.known && seen-3*skewError > seenSkew*math.Sqrt(n)
+	looksHeavy := !t.Known && seen-3*skewError > seenSkew*math.Sqrt(n)
 	overflowed := math.IsNaN(m.Mean) || math.IsInf(m.Mean, 0)
 	if m.Unmeasurable == "" && (looksHeavy || overflowed) {
 		m.Unmeasurable = "a few trials carry most of the error, so its tails are too heavy for this run to measure"

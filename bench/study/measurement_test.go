@@ -15,6 +15,7 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -31,7 +32,7 @@ func TestFalseAlarms(t *testing.T) {
 				squares[k] += rng.ExpFloat64() / float64(freedom)
 			}
 		}
-		m := summarise(squares, slices.Repeat([]float64{1}, len(squares)), 34, tails{})
+		m := summarise(squares, slices.Repeat([]float64{1}, len(squares)), 34, tails.Trial{})
 		if agrees, _ := m.Judge(1, 0); agrees != nil {
 			if decided++; !*agrees {
 				alarms++
@@ -108,7 +109,7 @@ func TestLightTailsCatchAWrongSampler(t *testing.T) {
 		}
 	}
 	// Too much error shows whatever the tails.
-	m := newMeasurement(slices.Repeat([]float64{3, 4}, 50), slices.Repeat([]float64{1}, 100), 34, tails{skewness: math.Inf(1)})
+	m := newMeasurement(slices.Repeat([]float64{3, 4}, 50), slices.Repeat([]float64{1}, 100), 34, tails.Trial{Skewness: math.Inf(1)})
 	if agrees, _ := m.Judge(2, 0); agrees == nil || *agrees || !m.Agrees(100, 0) {
 		t.Errorf("%+v is misjudged", m)
 	}

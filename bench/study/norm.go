@@ -7,25 +7,24 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 // kernelNorm estimates ‖K‖²_F as E‖K·z‖², for random signs z. The leading eigenvectors, which at long
 // range are most of it, are taken exactly.
-func kernelNorm(ctx context.Context, p qgrf.Problem) (estimate, error) {
+func kernelNorm(ctx context.Context, p qgrf.Problem) (evidence.Figure, error) {
 	const (
 		// tolerance is the share of the kernel's typical eigenvalue by which its series may be off.
 		tolerance = 0.01
 		// One block is enough on a large graph. A small one may have few eigenvalues that matter.
 		signsWanted, mostBlocks = 1 << 16, 32
 	)
-	spec := kernel.Spec(p.Kernel)
-	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph), spec, p.Threads)
+	spec := p.Kernel
+	graph, err := spectral.New(ctx, p.Graph, spec, p.Threads)
 	if err != nil {
-		return estimate{}, err
+		return evidence.Figure{}, err
 	}
 	lead := graph.Leading()
 	exactPart := float64(lead.Count) * math.Pow(spec.AtGap(0), 2)
@@ -33,7 +32,7 @@ func kernelNorm(ctx context.Context, p qgrf.Problem) (estimate, error) {
 	typical := max(f.Typical(), math.Sqrt(exactPart/float64(graph.Len())))
 	series, err := f.Within(math.Inf(1), tolerance*typical, 0)
 	if err != nil {
-		return estimate{}, err
+		return evidence.Figure{}, err
 	}
 
 	blocks := min(1+signsWanted/graph.Len(), mostBlocks)
@@ -49,5 +48,5 @@ func kernelNorm(ctx context.Context, p qgrf.Problem) (estimate, error) {
 		return err
 	})
 	mean, deviation := stat.MeanStdDev(squares, nil)
-	return estimate{exactPart + mean, stat.StdErr(deviation, float64(len(squares)))}, err
+	return evidence.Figure{Value: exactPart + mean, StdErr: stat.StdErr(deviation, float64(len(squares)))}, err
 }

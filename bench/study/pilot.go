@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -37,14 +37,11 @@ const (
 	shortRow = 32
 )
 
-// estimate is a figure with its standard error.
-type estimate struct{ value, stdErr float64 }
-
 // pilot is the pilot of one problem, for any of its estimators.
 type pilot struct {
 	problem qgrf.Problem
-	nodes   []int     // whose block of the kernel is measured, or nil for all
-	norm    *estimate // ‖K‖²_F, once it has been needed
+	nodes   []int            // whose block of the kernel is measured, or nil for all
+	norm    *evidence.Figure // ‖K‖²_F, once it has been needed
 }
 
 // sums is what some entries add to the squared error, and to the squared norm.
@@ -56,39 +53,39 @@ func (s *sums) add(other sums) {
 }
 
 // relMSE measures that of a sampler. It ends early if that is clearly above a target.
-func (p *pilot) relMSE(ctx context.Context, s *qgrf.Sampler, target float64) (estimate, error) {
+func (p *pilot) relMSE(ctx context.Context, s *qgrf.Sampler, target float64) (evidence.Figure, error) {
 	// Much of the norm lies between neighbours, which a small batch seldom holds. And A·B is noise if A and B are.
 	if p.nodes != nil || s.RowSize() <= shortRow {
 		e, err := p.measure(ctx, s, target, nil)
-		if sound := e.value >= 0 && e.value < 1; err != nil || sound || p.nodes != nil {
+		if sound := e.Value >= 0 && e.Value < 1; err != nil || sound || p.nodes != nil {
 			return e, err
 		}
 	}
 	if p.norm == nil {
 		norm, err := kernelNorm(ctx, p.problem)
 		if err != nil {
-			return estimate{}, err
+			return evidence.Figure{}, err
 		}
 		p.norm = &norm
 	}
 	e, err := p.measure(ctx, s, target, p.norm)
-	e.stdErr = math.Hypot(e.stdErr, e.value*p.norm.stdErr/p.norm.value)
+	e.StdErr = math.Hypot(e.StdErr, e.Value*p.norm.StdErr/p.norm.Value)
 	return e, err
 }
 
 // measure takes the norm from its own batches, unless it is given.
-func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, norm *estimate) (estimate, error) {
+func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, norm *evidence.Figure) (evidence.Figure, error) {
 	var byBatch, byRow []sums
 	for batch := uint64(0); ; batch++ {
 		nodes, chances := p.keep(s.RowSize(), batch)
 		total, parts, err := batchSums(ctx, s, batch, nodes, chances)
 		if err != nil {
-			return estimate{}, err
+			return evidence.Figure{}, err
 		}
 		if norm != nil {
-			total.norm = norm.value
+			total.norm = norm.Value
 			for k := range parts {
-				parts[k].norm = norm.value / float64(len(parts))
+				parts[k].norm = norm.Value / float64(len(parts))
 			}
 		}
 		byBatch = append(byBatch, total)
@@ -97,12 +94,12 @@ func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, no
 		e := ratioOf(byBatch, byRow)
 		steps := drawsOfARow * float64(len(byRow)) * s.Cost().Work
 		longEnough := len(byRow) >= leastPilotRows || steps >= leastPilotSteps
-		allowed := pilotPrecision * e.value
+		allowed := pilotPrecision * e.Value
 		if len(byRow) >= 2*leastPilotRows { // On a million nodes that is one batch, and a tenth of the time of drawing them all.
 			allowed *= 2
 		}
-		precise := e.stdErr <= allowed || e.value < rounding
-		missed := e.value-clearMiss*e.stdErr > target
+		precise := e.StdErr <= allowed || e.Value < rounding
+		missed := e.Plus(-clearMiss) > target
 		spent := len(byRow) >= mostPilotRows || steps >= mostPilotSteps
 		settled := longEnough && precise
 		if settled || missed || spent {
@@ -113,14 +110,14 @@ func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, no
 
 // ratioOf takes the standard error from the batches. While those are few it takes it from the rows, which
 // overstates it, since rows also differ in ways that every batch has alike.
-func ratioOf(byBatch, byRow []sums) estimate {
+func ratioOf(byBatch, byRow []sums) evidence.Figure {
 	var total sums
 	for _, batch := range byBatch {
 		total.add(batch)
 	}
 	ratio := total.miss / total.norm
 	if total.miss == 0 {
-		return estimate{}
+		return evidence.Figure{}
 	}
 	parts := byRow
 	const fewBatches = 4
@@ -135,7 +132,7 @@ func ratioOf(byBatch, byRow []sums) estimate {
 	if len(parts) == 1 {
 		spread = total.miss
 	}
-	return estimate{ratio, spread / math.Abs(total.norm)}
+	return evidence.Figure{Value: ratio, StdErr: spread / math.Abs(total.norm)}
 }
 
 // batchSize returns the mean number of nodes to keep among n. Of s nodes, s²·b/n pairs have rows that
@@ -149,7 +146,7 @@ func batchSize(n int, entries float64) float64 {
 // keep returns the nodes of a batch, and the chance that each had. A hub or a heavy node can carry much of
 // the kernel, so a third of the batch goes by degree and a third by weight.
 func (p *pilot) keep(entries float64, batch uint64) (nodes []int, chances []float64) {
-	a := (*store.Graph)(p.problem.Graph).Adjacency()
+	a := p.problem.Graph.Adjacency()
 	n := a.Len()
 	share := func(int) float64 { return 1 / float64(n) }
 	if p.nodes != nil {

@@ -9,9 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
@@ -159,8 +157,8 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 // regressAt is apps.Regress with the exact kernel, accurate at the test nodes. A far node divides one tiny sum
 // by another, and then needs products that are right in every entry.
 func regressAt(ctx context.Context, p qgrf.Problem, columns [][]float64, l Labels) (*apps.Prediction, error) {
-	spec := kernel.Spec(p.Kernel)
-	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph), spec, p.Threads)
+	spec := p.Kernel
+	graph, err := spectral.New(ctx, p.Graph, spec, p.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,6 @@ package study
 
 import (
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -17,10 +16,10 @@ const NoMatrices = "E, F and J are left out: "
 
 // Report is the result of CheckWith.
 type Report struct {
-	Graph      Size                 `json:"graph"`
-	Parameters featureio.Parameters `json:"parameters"`
-	Estimator  string               `json:"estimator"`
-	Baseline   string               `json:"baseline"` // the estimator called iid below
+	Graph      Size            `json:"graph"`
+	Parameters qgrf.Parameters `json:"parameters"`
+	Estimator  string          `json:"estimator"`
+	Baseline   string          `json:"baseline"` // the estimator called iid below
 	// BaselineWalks is the baseline's m. It need not be whole, so that the work is the same.
 	BaselineWalks float64 `json:"baseline_walks"`
 	Work          struct {
@@ -39,26 +38,14 @@ type Report struct {
 	Matrices map[theory.Term]Matrix `json:"matrices"`
 	// Terms has all their entries, or is nil where Matrices is.
 	Terms *theory.Terms `json:"-"`
-	// ReturnProbability is that of theory.ReturnProbability, or nil unless the spectrum decides the error.
-	// ShortRangeSaving is the saving that it gives as the range goes to 0, or nil where that law says nothing.
-	ReturnProbability *float64 `json:"return_probability"`
-	ShortRangeSaving  *float64 `json:"short_range_saving"`
-	RelMSE            struct {
+	Savings
+	RelMSE struct {
 		IID     Accuracy `json:"iid"`
 		Coupled Accuracy `json:"coupled"`
 	} `json:"rel_mse"`
 	// TruncationBound is the most that ending the series changed an exact figure.
 	TruncationBound *float64 `json:"truncation_bound"`
-	// Saving is the share of the squared error that the coupling removes. It is
-	// measured if either error has no exact value, and nil if sampling cannot
-	// support that or the work is not known. SavingStdErr is nil if it is exact.
-	Saving       *float64 `json:"saving"`
-	SavingStdErr *float64 `json:"saving_stderr"`
-	// Ceiling is the most that any coupling of the baseline's lengths could save,
-	// while directions stay independent.
-	Ceiling       *float64 `json:"ceiling"`
-	CeilingStdErr *float64 `json:"ceiling_stderr"`
-	Trials        int      `json:"trials"`
+	Trials          int      `json:"trials"`
 	// Pairs has the entries that were asked for, and Worse the one that fails.
 	Pairs []Entry `json:"pairs"`
 	Worse *Entry  `json:"worse"`
@@ -109,4 +96,4 @@ type Entry struct {
 const WorseThanNone = "the estimate is worse than none: its relative squared error is above 1, which a matrix of zeros has"
 
 // WorseThanNone reports whether the estimator has more error than a matrix of zeros, whatever the verdict on its coupling.
-func (r *Report) WorseThanNone() bool { return r.RelMSE.Coupled.Best() > 1 }
+func (r *Report) WorseThanNone() bool { return r.RelMSE.Coupled.Best().Value > 1 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -27,24 +26,21 @@ type Rival struct {
 // Rivalry finds the fair rivals on one problem, which share its spectrum. It is not safe for concurrent use.
 type Rivalry struct {
 	problem qgrf.Problem
-	model   *theory.Model
+	theory  *theory.Analyser
 	linked  float64 // the share of the nodes that have an edge; the others take no step
 }
 
-// NewRivalry takes a few sparse products.
+// NewRivalry returns that of a problem. It is an error if the problem is invalid.
 func NewRivalry(ctx context.Context, p qgrf.Problem) (*Rivalry, error) {
 	p.Seed = pilotSeed // The rival is the same whatever the seed.
-	walks := qgrf.PaperWalks()
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	walks.Transition = qgrf.EvenSteps(p)
-	model, err := theory.ModelOf(ctx, p, walks)
 	linked := 0.0
 	for i := range p.Graph.NumNodes() {
 		linked += float64(min(p.Graph.Degree(i), 1))
 	}
-	return &Rivalry{problem: p, model: model, linked: linked / float64(p.Graph.NumNodes())}, err
+	return &Rivalry{problem: p, theory: theory.NewAnalyser(p), linked: linked / float64(p.Graph.NumNodes())}, ctx.Err()
 }
 
 // ErrNoRival is the cause when no independent walks have an error that is finite and can be found.
@@ -77,11 +73,11 @@ func (r *Rivalry) At(ctx context.Context, work float64) (Rival, error) {
 // beats reports whether one rival has clearly less error than another. An empty one beats none.
 func (a Rival) beats(b Rival) bool {
 	const clearly = 1e-3 // Laws that are the same on this graph differ by less.
-	margin := clearly*a.RelMSE.Best() + math.Hypot(a.RelMSE.BestStdErr(), b.RelMSE.BestStdErr())
+	margin := clearly*a.RelMSE.Best().Value + math.Hypot(a.RelMSE.Best().StdErr, b.RelMSE.Best().StdErr)
 	if a.Walks.Transition == b.Walks.Transition { // The same random vectors estimate both.
-		margin = clearly * a.RelMSE.Best()
+		margin = clearly * a.RelMSE.Best().Value
 	}
-	return a.model != nil && (b.model == nil || a.RelMSE.Best()+margin < b.RelMSE.Best())
+	return a.model != nil && (b.model == nil || a.RelMSE.Best().Value+margin < b.RelMSE.Best().Value)
 }
 
 // bestLengths starts from the p whose walks are as long as matched ones, and goes each way while that gains.
@@ -122,12 +118,12 @@ func (r *Rivalry) bestLengths(ctx context.Context, w qgrf.Walks, work float64) (
 
 // with returns some walks at the given work. The rival is empty if their error is infinite, or cannot be found.
 func (r *Rivalry) with(ctx context.Context, w qgrf.Walks, work float64) (Rival, error) {
-	model, tooFar := r.model.Vary(ctx, r.problem.Kernel, w)
+	model, tooFar := r.theory.Model(ctx, w)
 	if tooFar != nil || !model.FiniteVariance() {
 		return Rival{}, ctx.Err()
 	}
 	length := model.MeanLength()
-	if degree := kernel.Spec(r.problem.Kernel).Degree(); degree < math.MaxInt { // No walker goes past the last term.
+	if degree := r.problem.Kernel.Degree(); degree < math.MaxInt { // No walker goes past the last term.
 		length = 0
 		for step := 1; step <= degree; step++ {
 			length += model.Survival(step)

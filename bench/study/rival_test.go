@@ -34,8 +34,8 @@ func TestNoIndependentWalksBeatTheRival(t *testing.T) {
 					continue
 				}
 				r := tu.Must(tu.Must(model.WithWalkers(t.Context(), work/stepsOf(w))).RelMSE(t.Context(), theory.Quick))
-				if r.IID < 0.97*rival.RelMSE.Best() {
-					t.Errorf("on %v, %+v has the error %v, and the rival %+v has %v", p.Kernel, w, r.IID, rival.Walks, rival.RelMSE.Best())
+				if r.IID < 0.97*rival.RelMSE.Best().Value {
+					t.Errorf("on %v, %+v has the error %v, and the rival %+v has %v", p.Kernel, w, r.IID, rival.Walks, rival.RelMSE.Best().Value)
 				}
 			}
 		}

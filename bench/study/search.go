@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 	"github.com/graphrf/qgrf/theory"
 )
 
@@ -18,7 +18,7 @@ type Choice struct {
 	Use       qgrf.Estimator `json:"-"`
 	Estimator string         `json:"estimator"`
 	Flags     string         `json:"flags"`
-	featureio.Parameters
+	qgrf.Parameters
 	// Work counts a node's expected steps, exact terms and entries, and a quarter
 	// for each walker. Unlike a time, it is the same on every machine.
 	Work   float64  `json:"work"`
@@ -37,8 +37,8 @@ type search struct {
 	seed    uint64       // the caller's
 	target  float64
 	pilot   *pilot
-	model   *theory.Model // of any walks, which holds the spectrum
-	found   []Choice      // in order of work
+	theory  *theory.Analyser
+	found   []Choice // in order of work
 	// tooLarge, unless it is nil, returns why some rows cannot be kept. That ends a search, and changes no choice.
 	tooLarge func(ctx context.Context, s *qgrf.Sampler) error
 }
@@ -49,17 +49,17 @@ func newSearch(p qgrf.Problem, nodes []int, target float64) (*search, error) {
 	}
 	s := &search{problem: p, seed: p.Seed, target: target}
 	s.problem.Seed = pilotSeed
+	s.theory = theory.NewAnalyser(s.problem)
 	s.pilot = &pilot{problem: s.problem, nodes: nodes}
 	return s, p.Validate()
 }
 
 func (s *search) newChoice(e qgrf.Estimator, work float64, accuracy Accuracy) Choice {
-	settings, _ := qgrf.SettingsOf(e)
 	c := Choice{
 		Use:        e,
 		Estimator:  e.Name(),
-		Flags:      settings.Flags(),
-		Parameters: featureio.ParametersFor(s.problem, e),
+		Flags:      qgrfflag.EstimatorFlags(qgrf.Describe(e)),
+		Parameters: qgrf.ParametersOf(s.problem, e),
 		Work:       work,
 		RelMSE:     accuracy,
 	}
@@ -86,25 +86,12 @@ func (s *search) leastWork() float64 {
 
 // excess returns how far an error is above the target, as a factor. It is NaN if the error is not known.
 func (s *search) excess(a Accuracy) float64 {
-	return (a.Best() + safeErrors*a.BestStdErr()) / s.target
-}
-
-// analyse returns the moments of an estimator, which share the spectrum with all the others.
-func (s *search) analyse(ctx context.Context, e qgrf.Estimator) (_ theory.Moments, err error) {
-	if s.model == nil {
-		// Natural steps cost nothing to analyse, where the kernel takes them.
-		walks := qgrf.PaperWalks()
-		walks.Transition = qgrf.EvenSteps(s.problem)
-		if s.model, err = theory.ModelOf(ctx, s.problem, walks); err != nil {
-			return nil, err
-		}
-	}
-	return s.model.Analyse(ctx, e)
+	return a.Best().Plus(safeErrors) / s.target
 }
 
 // byFormula returns an estimator's error from theory.
 func (s *search) byFormula(ctx context.Context, e qgrf.Estimator) (Accuracy, error) {
-	moments, err := s.analyse(ctx, e)
+	moments, err := s.theory.Analyse(ctx, e)
 	if err != nil {
 		return Accuracy{}, err
 	}
@@ -119,8 +106,8 @@ func (s *search) byFormula(ctx context.Context, e qgrf.Estimator) (Accuracy, err
 // byPilot measures a sampler's error. It ends early if that is clearly above a limit.
 func (s *search) byPilot(ctx context.Context, sampler *qgrf.Sampler, limit float64) (Accuracy, error) {
 	e, err := s.pilot.relMSE(ctx, sampler, limit)
-	if known := e.value >= 0 && !math.IsInf(e.value+e.stdErr, 0); !known {
+	if !e.Known() || e.Value < 0 {
 		return Accuracy{Reason: "the rows are too noisy to show the size of the kernel, so the error is far above 1"}, err
 	}
-	return Accuracy{Measured: &e.value, StdErr: &e.stdErr}, err
+	return Accuracy{Measured: &e.Value, StdErr: &e.StdErr}, err
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -94,7 +93,7 @@ func (s *search) lengthsToTry() (fixed []qgrf.Walks, matched qgrf.Walks) {
 // walks are as long, on average, as those of Walks.AutoHalt, and the paper's.
 func Halts(k qgrf.Kernel) (halts []float64) {
 	const paper, most = 0.5, 0.85
-	spec := kernel.Spec(k)
+	spec := k
 	if law, err := spec.MatchedLengths(spec.Gain(), 0); err == nil {
 		for _, share := range []float64{1, 0.7, 1.3, 0.45} {
 			p := min(evidence.Rounded(share*law.Typical(), 2), most) // Two digits are easy to type.
@@ -147,11 +146,10 @@ func (s *search) searchWalks(ctx context.Context) error {
 
 // improve makes best the fewest such walks that reach the target, if that is cheaper.
 func (s *search) improve(ctx context.Context, w qgrf.Walks, fixed float64, best *Choice) error {
-	moments, tooFar := s.analyse(ctx, w)
+	model, tooFar := s.theory.Model(ctx, w)
 	if tooFar != nil {
 		return ctx.Err()
 	}
-	model := moments.(*theory.Model)
 	steps := model.MeanLength() + model.Survival(1)*float64(w.ExactHops)
 	limit := math.Inf(1)
 	if best.Use != nil {

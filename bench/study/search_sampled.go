@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -87,7 +86,7 @@ func (s *search) searchWork(ctx context.Context) error {
 	if tails, err := thinned.Tails(ctx); err != nil || tails != qgrf.LightTails {
 		return err
 	}
-	spec := kernel.Spec(s.problem.Kernel)
+	spec := s.problem.Kernel
 	law, tooFar := spec.MatchedLengths(spec.Gain(), 0)
 	if tooFar != nil {
 		return ctx.Err()

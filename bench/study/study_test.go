@@ -95,7 +95,7 @@ func TestSweep(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	errors := map[string]study.Accuracy{}
-	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.Problem{}, qgrf.PaperWalks(), qgrf.PaperWalks(), []int{8})), study.Auto, nil)).Costs {
+	for _, cost := range tu.Must(study.CompareWith(t.Context(), karate(0.1), tu.Must(study.Rivals(qgrf.Problem{}, qgrf.PaperWalks(), qgrf.Describe(qgrf.PaperWalks()), []int{8})), study.Auto, nil)).Costs {
 		errors[cost.Method] = cost.RelMSE
 	}
 	tu.Near(t, "antithetic", *errors["antithetic"].Exact, 4.06988e-5, 1e-5)
@@ -164,7 +164,7 @@ func TestAdviseOnEntries(t *testing.T) {
 func TestChebyshevAgainstTaylor(t *testing.T) {
 	errors := map[string]float64{}
 	for _, cost := range tu.Must(tu.Must(study.NewGauge(t.Context(), karate(3))).Baselines(t.Context())) {
-		errors[cost.Method] = cost.RelMSE.Best()
+		errors[cost.Method] = cost.RelMSE.Best().Value
 	}
 	// Both take 16 products. Interpolating at 17 Chebyshev points gives 1.4e-5, and cutting the expansion a little less.
 	tu.Near(t, "Taylor", errors["series8"], 0.37, 0.005/0.37)
@@ -221,8 +221,8 @@ func TestProbesMeasureASeries(t *testing.T) {
 			}
 			got := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).Baselines(t.Context()))[0].RelMSE
 			want := math.Pow(miss.Norm(2)/norm, 2)
-			if near := math.Abs(got.Best()-want) <= 6*got.BestStdErr()+1e-12; !near {
-				t.Errorf("on %s with %v, the identity has %v ± %v, want %v", name, k, got.Best(), got.BestStdErr(), want)
+			if near := math.Abs(got.Best().Value-want) <= 6*got.Best().StdErr+1e-12; !near {
+				t.Errorf("on %s with %v, the identity has %v ± %v, want %v", name, k, got.Best().Value, got.Best().StdErr, want)
 			}
 		}
 	}
@@ -231,8 +231,9 @@ func TestProbesMeasureASeries(t *testing.T) {
 // TestAdviceOnTrialsCanBeTaken has an edge so light that no run would see a walk cross it.
 func TestAdviceOnTrialsCanBeTaken(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1e-9}, {1, 2, 1e9}, {2, 0, 1}})
-	gauge := tu.Must(study.NewGauge(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}))
-	_, reason, err := gauge.Unmeasurable(t.Context(), qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}, 1000)
+	walks := qgrf.Walks{Count: 8, Coupling: qgrf.IID{}, AutoHalt: true, Transition: qgrf.Natural}
+	known, err := tu.Must(qgrf.Prepare(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Laplacian(20, 2)}, walks)).TrialTails(t.Context())
+	reason := known.Unmeasurable(1000)
 	if err != nil || !strings.Contains(reason, "no run has enough trials") {
 		t.Errorf("got %q, %v", reason, err)
 	}

@@ -61,7 +61,7 @@ type Grid struct {
 
 // filled returns the grid with the usual points where it has none.
 func (g Grid) filled(p qgrf.Problem, halt float64) Grid {
-	usual := Grid{sweepHalts, sweepValues[kernel.Spec(p.Kernel).Family()], sweepOffsets(halt, 10)}
+	usual := Grid{sweepHalts, sweepValues[p.Kernel.Family()], sweepOffsets(halt, 10)}
 	if p.Graph.NumEdges() > largeEdges {
 		usual = Grid{[]float64{0.1, 0.3, 0.5, 0.7}, []float64{usual.Values[0], usual.Values[2], usual.Values[4]}, sweepOffsets(halt, 2)}
 	}
@@ -80,7 +80,7 @@ func (g Grid) Validate(k qgrf.Kernel) (err error) {
 		err = cmp.Or(err, qgrf.Walks{Count: 1, Coupling: qgrf.IID{}, Halt: halt}.Validate())
 	}
 	for _, value := range g.Values {
-		err = cmp.Or(err, kernel.Spec(k).WithParam(value).Validate())
+		err = cmp.Or(err, k.WithParam(value).Validate())
 	}
 	for _, offset := range g.Offsets {
 		err = cmp.Or(err, qgrf.Walks{Count: 2, Coupling: qgrf.Offset{Delta: offset, Group: 2}, Halt: 0.5}.Validate())
@@ -140,7 +140,7 @@ func SweepOver(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid,
 		factorised = usuallyFactorised
 	}
 	grid = grid.filled(p, walks.Halt)
-	spec := kernel.Spec(p.Kernel)
+	spec := p.Kernel
 	s := &sweeper{model: model, factorised: factorised, progress: progress, total: len(grid.Halts)*len(grid.Values) + len(grid.Offsets)}
 	s.Map = &Map{Parameter: spec.ParamName(), Values: grid.Values, Group: 2}
 	if model.HasTerms() && p.Graph.NumNodes() <= theory.MaxSpectrum {
@@ -216,7 +216,7 @@ func (s *sweeper) overHalts(ctx context.Context, spec kernel.Spec, walks qgrf.Wa
 		varied := spec.WithParam(value)
 		for k, halt := range halts {
 			walks.Halt = halt
-			saving, err := s.saving(ctx, qgrf.Kernel(varied), walks)
+			saving, err := s.saving(ctx, varied, walks)
 			if err != nil {
 				return err
 			}

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -26,11 +25,7 @@ func (g *Gauge) leadingVector(ctx context.Context) (*leading, error) {
 	if known := g.lead.Load(); known != nil || g.dense != nil {
 		return known, nil
 	}
-	adjacency := (*store.Graph)(g.problem.Graph).Adjacency()
-	lead := &leading{make([]float64, g.nodes), make([]float64, g.nodes)}
-	for x := range lead.vector {
-		lead.vector[x] = math.Sqrt(adjacency.Strength(x))
-	}
+	lead := &leading{g.problem.Graph.Adjacency().RootStrengths(), make([]float64, g.nodes)}
 	normalise(lead.vector)
 	if err := g.exact.Apply(ctx, lead.vector, lead.vector); err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -17,6 +18,8 @@ type Work struct {
 	StdErr *float64 `json:"stderr"`
 	Reason string   `json:"reason,omitempty"`
 }
+
+func (w Work) figure() evidence.Figure { return evidence.FigureOf(w.Steps, w.StdErr) }
 
 const (
 	// countedSteps give the work of the paper's walks to about 2 parts in 1000, in some 20 ms.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
@@ -49,7 +50,7 @@ func newJudge(ctx context.Context, s Survey) (*judge, error) {
 
 func labelOf(s Setting) Label {
 	w := s.Walks
-	return Label{s.Kernel.String(), w.Halting(), w.Count, w.Coupling.String(), w.Transition.String(), w.Name()}
+	return Label{s.Kernel.String(), qgrf.Describe(w).Halting(), w.Count, w.Coupling.String(), w.Transition.String(), w.Name()}
 }
 
 // findCurve leaves the setting with none if anything stands in the way. Each graph's own model will then say what.
@@ -111,6 +112,9 @@ func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row 
 		if err != nil {
 			row.Verdict, row.Reason = Failed, err.Error()
 		}
+		if j.Reword != nil && row.Reason != "" {
+			row.Reason = j.Reword(row.Reason)
+		}
 		rows = append(rows, row)
 	}
 	return rows
@@ -134,9 +138,9 @@ func (g *graphState) byCurve(ctx context.Context, s *setting, row *Row) (err err
 	best, errBest := s.curve.Ceiling(g.eigenvalues)
 	row.Verdict = s.verdict
 	row.RhoLoad = evidence.Finite(s.model.RhoLoad())
-	row.setReturn(s.model, g.returnProbability)
+	row.SetShortRange(s.model, g.returnProbability)
 	row.setError(own)
-	row.setCeiling(best)
+	row.Ceiling, row.CeilingStdErr = study.SavingOf(best)
 	return cmp.Or(errOwn, errBest)
 }
 
@@ -167,9 +171,7 @@ func (j *judge) byModel(ctx context.Context, g *graphState, s *setting, row *Row
 	if !isProved(verdict.Outcome) {
 		row.explain(verdict.Reason)
 	}
-	if model.BySpectrum() {
-		row.setReturn(model, g.returnProbability)
-	}
+	row.SetShortRange(model, g.returnProbability)
 	if model.FiniteVariance() {
 		err = addErrors(ctx, model, row)
 	}
@@ -190,7 +192,7 @@ func addErrors(ctx context.Context, model *theory.Model, row *Row) error {
 	if err != nil {
 		return noteUnavailable(row, "the ceiling", err)
 	}
-	row.setCeiling(best)
+	row.Ceiling, row.CeilingStdErr = study.SavingOf(best)
 	return nil
 }
 

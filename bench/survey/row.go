@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -17,19 +18,12 @@ type Row struct {
 	Label
 	Verdict theory.Outcome `json:"verdict"`
 	RhoLoad *float64       `json:"rho_load"`
-	// ReturnProbability is nil unless the spectrum decides the error. ShortRangeSaving is the saving that it gives
-	// as the range goes to 0, or nil where that law says nothing.
-	ReturnProbability *float64 `json:"return_probability"`
-	RelMSEIID         *float64 `json:"rel_mse_iid"`
-	RelMSECoupled     *float64 `json:"rel_mse_coupled"`
-	Saving            *float64 `json:"saving"`
-	Ceiling           *float64 `json:"ceiling"`
-	ShortRangeSaving  *float64 `json:"short_range_saving"`
+	study.Savings
+	RelMSEIID     *float64 `json:"rel_mse_iid"`
+	RelMSECoupled *float64 `json:"rel_mse_coupled"`
 	// The standard errors are nil unless the graph is so large that its figures are estimates.
 	RelMSEIIDStdErr     *float64 `json:"rel_mse_iid_stderr"`
 	RelMSECoupledStdErr *float64 `json:"rel_mse_coupled_stderr"`
-	SavingStdErr        *float64 `json:"saving_stderr"`
-	CeilingStdErr       *float64 `json:"ceiling_stderr"`
 	// NegativeSemidefinite is about the paper's E, F and J, if the survey asks for that.
 	NegativeSemidefinite map[theory.Term]*bool `json:"negative_semidefinite,omitempty"`
 	GraphSeed            *uint64               `json:"graph_seed"`
@@ -56,28 +50,9 @@ type Label struct {
 }
 
 func (r *Row) setError(e theory.RelMSE) {
-	r.RelMSEIID = evidence.Finite(e.IID)
-	r.RelMSECoupled = evidence.Finite(e.Coupled)
-	r.Saving = evidence.Finite(e.Saving())
-	if e.Sampled > 0 {
-		r.RelMSEIIDStdErr = evidence.Finite(e.IIDStdErr)
-		r.RelMSECoupledStdErr = evidence.Finite(e.CoupledStdErr)
-		r.SavingStdErr = evidence.Finite(e.SavingStdErr)
-	}
-}
-
-func (r *Row) setCeiling(e theory.RelMSE) {
-	r.Ceiling = evidence.Finite(e.Saving())
-	if e.Sampled > 0 {
-		r.CeilingStdErr = evidence.Finite(e.SavingStdErr)
-	}
-}
-
-func (r *Row) setReturn(model *theory.Model, probability float64) {
-	r.ReturnProbability = evidence.Finite(probability)
-	if saving, ok := model.ShortRangeSaving(probability); ok {
-		r.ShortRangeSaving = &saving
-	}
+	r.RelMSEIID, r.RelMSEIIDStdErr = evidence.Figure{Value: e.IID, StdErr: e.IIDStdErr}.Nullable()
+	r.RelMSECoupled, r.RelMSECoupledStdErr = evidence.Figure{Value: e.Coupled, StdErr: e.CoupledStdErr}.Nullable()
+	r.Saving, r.SavingStdErr = study.SavingOf(e)
 }
 
 func (r *Row) explain(reason string) {

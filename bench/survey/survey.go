@@ -29,6 +29,8 @@ type Survey struct {
 	// Seed is for the figures of graphs that are so large that they are estimated.
 	Seed    uint64
 	Threads int // 0 means all
+	// Reword, unless it is nil, is applied to each row's reason.
+	Reword func(string) string
 }
 
 // Validate returns an error that names a value outside its range.

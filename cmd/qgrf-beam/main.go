@@ -23,7 +23,6 @@ import (
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/version"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
@@ -71,9 +70,8 @@ func main() {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	choice, err := estimator.Choice(func(name string) bool { return given[name] }, *seed, job.Threads)
-	job.Parameters = featureio.ParametersFor(choice.Problem, choice.Estimator)
-	job.Chosen = choice.Given() != nil
-	job.OpenLengths, job.OpenSteps = choice.Walks.OpenLengths, choice.Walks.OpenSteps
+	job.Parameters = qgrf.ParametersOf(choice.Problem, choice.Estimator)
+	job.Chosen = choice.Given != nil
 	if flag.NArg() > 0 {
 		err = errors.Join(err, fmt.Errorf("unexpected argument %q; the graph is named by --graph", flag.Arg(0)))
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // maxShards keeps the names the same length, so that they sort.
@@ -27,14 +28,13 @@ func init() { register.DoFn2x1[context.Context, int, error](&sampleFn{}) }
 type sampleFn struct {
 	Graph      string
 	Catalog    catalog.Catalog
-	Parameters featureio.Parameters
-	// Unless flags have Chosen the estimator, each worker makes the same choice for RelMSE. If they have,
-	// it fills in the same open laws.
-	Chosen, OpenLengths, OpenSteps bool
-	RelMSE                         float64
-	Threads                        int
-	Output                         string
-	Shards                         int
+	Parameters qgrf.Parameters
+	// Unless flags have Chosen the estimator, each worker makes the same choice for RelMSE.
+	Chosen  bool
+	RelMSE  float64
+	Threads int
+	Output  string
+	Shards  int
 }
 
 func (f *sampleFn) validate() error {
@@ -73,12 +73,12 @@ func (f *sampleFn) shardPath(k int) string {
 func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 	format, errFormat := featureio.FormatOf(f.Output)
 	g, errGraph := loadOnce(ctx, source{f.Graph, f.Catalog})
-	problem, estimator, errParameters := f.Parameters.Split(g)
-	if err := errors.Join(errParameters, errFormat, errGraph); err != nil {
+	kernel, errKernel := qgrf.ParseKernel(f.Parameters.Kernel)
+	if err := errors.Join(errKernel, errFormat, errGraph); err != nil {
 		return err
 	}
-	problem.Threads = f.Threads
-	estimator, err := f.complete(ctx, problem, estimator)
+	problem := qgrf.Problem{Graph: g, Kernel: kernel, Seed: f.Parameters.Seed, Threads: f.Threads}
+	estimator, err := f.estimator(ctx, problem)
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 		return err
 	}
 	for _, warning := range block.Warnings {
-		log.Warn(ctx, warning)
+		log.Warn(ctx, qgrfflag.Spell(warning))
 	}
 	if err := writeWhole(ctx, featureio.LabelsPath(f.shardPath(k)), block.EncodeLabels); err != nil {
 		return err
@@ -95,13 +95,10 @@ func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 	return writeWhole(ctx, f.shardPath(k), func(w io.Writer) error { return block.Encode(ctx, w, format) })
 }
 
-// complete adds to the estimator of the parameters what depends on the graph.
-func (f *sampleFn) complete(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (qgrf.Estimator, error) {
-	if !f.Chosen {
-		choice, err := study.Choose(ctx, p, study.Need{RelMSE: f.RelMSE, Streamed: true})
-		return choice.Use, err
+func (f *sampleFn) estimator(ctx context.Context, p qgrf.Problem) (qgrf.Estimator, error) {
+	if f.Chosen {
+		return f.Parameters.Estimator()
 	}
-	settings, _ := qgrf.SettingsOf(e)
-	settings.Walks.OpenLengths, settings.Walks.OpenSteps = f.OpenLengths, f.OpenSteps
-	return settings.Estimator()
+	choice, err := study.Choose(ctx, p, study.Need{RelMSE: f.RelMSE, Streamed: true})
+	return choice.Use, err
 }

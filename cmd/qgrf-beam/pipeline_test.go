@@ -59,7 +59,7 @@ func TestPrismEqualsLocal(t *testing.T) {
 		job := &sampleFn{
 			Graph:      name,
 			Catalog:    catalog.Catalog{Seed: 1},
-			Parameters: featureio.ParametersFor(cfg.Problem, cfg.Walks),
+			Parameters: qgrf.ParametersOf(cfg.Problem, cfg.Walks),
 			Chosen:     true,
 			Output:     filepath.Join(dir, "phi.npz"),
 			Shards:     7,
@@ -80,7 +80,7 @@ func TestPrismEqualsLocal(t *testing.T) {
 
 func TestPrismReportsBadInput(t *testing.T) {
 	needPrism(t)
-	job := &sampleFn{Graph: "ladder:3", Parameters: featureio.ParametersFor(setup.Paper().Problem, qgrf.PaperWalks()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
+	job := &sampleFn{Graph: "ladder:3", Parameters: qgrf.ParametersOf(setup.Paper().Problem, qgrf.PaperWalks()), Output: filepath.Join(t.TempDir(), "phi.mtx"), Shards: 2}
 	tu.WantError(t, beamx.Run(t.Context(), job.pipeline(job.allShards())), "must be even")
 }
 

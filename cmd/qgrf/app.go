@@ -98,7 +98,7 @@ func (a *app) noteIsolated(p qgrf.Problem) {
 			count, first = count+1, i
 		}
 	}
-	family := kernel.Spec(p.Kernel).Family()
+	family := p.Kernel.Family()
 	if count > 0 && family != kernel.Resolvent && family != kernel.Polynomial {
 		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, as in the paper; "+
 			"SciPy and NetworkX make it 0", p.Graph.Label(first), count))
@@ -149,9 +149,11 @@ func (a *app) print(value any, text string) error {
 		_, err := io.WriteString(a.stdout, visible(text))
 		return err
 	}
-	encoder := json.NewEncoder(a.stdout)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
+	encoded, err := json.MarshalIndent(value, "", "  ")
+	if err == nil {
+		_, err = fmt.Fprintln(a.stdout, qgrfflag.Spell(string(encoded)))
+	}
+	return err
 }
 
 // progress draws a bar, on a terminal only. A bar that cannot be drawn is no

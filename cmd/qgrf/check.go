@@ -105,7 +105,7 @@ func (a *app) publish(ctx context.Context, value any, page report.Page, file str
 	if err := a.print(value, page.Text()); err != nil || file == "" {
 		return err
 	}
-	return atomicfile.Write(ctx, atomicfile.File{Path: file, Write: page.WriteHTML})
+	return atomicfile.Write(ctx, atomicfile.File{Path: file, Write: spelled(page.WriteHTML)})
 }
 
 func parsePairs(g *graphs.Graph, texts []string) (pairs [][2]int, err error) {

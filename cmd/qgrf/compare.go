@@ -48,10 +48,11 @@ Run nothing else meanwhile, or the times will mislead.`,
 		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
 			*walks = []int{choice.Walks.Count}
 		}
-		if err := a.settleWalks(cmd.Context(), &choice); err != nil {
+		base, own, err := a.settleWalks(cmd.Context(), choice)
+		if err != nil {
 			return err
 		}
-		lineup, err := study.Rivals(choice.Problem, choice.Walks, choice.Estimator, *walks)
+		lineup, err := study.Rivals(choice.Problem, base, own, *walks)
 		if err != nil {
 			return usage(err)
 		}
@@ -70,21 +71,22 @@ Run nothing else meanwhile, or the times will mislead.`,
 }
 
 // settleWalks fixes the laws that no flag gave, so that all the walks that are compared have the same.
-func (a *app) settleWalks(ctx context.Context, c *qgrfflag.Choice) error {
-	walks := c.Walks
-	if sampler, err := qgrf.Prepare(ctx, c.Problem, walks); err == nil { // Otherwise the comparison says what is wrong with each.
-		walks = sampler.Estimator().(qgrf.Walks)
+func (a *app) settleWalks(ctx context.Context, c qgrfflag.Choice) (base qgrf.Walks, own qgrf.Parameters, err error) {
+	settled := qgrf.Fixed(c.Walks)
+	if sampler, err := qgrf.Prepare(ctx, c.Problem, c.Walks); err == nil { // Otherwise the comparison says what is wrong with each.
+		settled = sampler.Estimator()
 	}
-	if walks.Name() != c.Walks.Name() {
-		a.tell("note", "the paper's walks have heavy tails here, so they are compared with "+qgrf.Settings{Walks: walks}.Flags())
+	laws := qgrf.Describe(settled)
+	if settled.Name() != c.Walks.Name() {
+		a.tell("note", "the paper's walks have heavy tails here, so they are compared with "+qgrfflag.EstimatorFlags(laws))
 	}
-	c.Walks = qgrf.Fixed(walks).(qgrf.Walks)
-	if c.Settings.Walks.Count > 0 {
-		c.Settings.Walks = c.Walks
+	own = qgrf.Describe(c.Estimator)
+	if own.Walks > 0 {
+		laws.Stitch, laws.Nonzeros = own.Stitch, own.Nonzeros
+		own = laws
 	}
-	var err error
-	c.Estimator, err = c.Settings.Estimator()
-	return cmp.Or(err, ctx.Err())
+	base, err = laws.AsWalks()
+	return base, own, cmp.Or(err, ctx.Err())
 }
 
 func (a *app) advise() *cobra.Command {

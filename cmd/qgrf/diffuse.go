@@ -54,7 +54,7 @@ its heat. The answer is exact, unless a flag chooses an estimator or a method:
 		}
 		table := newNodeTable(loaded.Graph, u.Names, u.Columns)
 		given := cmd.Flags().Changed
-		exact := flags.exact || choice.Given() == nil && !given("method")
+		exact := flags.exact || choice.Given == nil && !given("method")
 		if exact && !given("method") && !given("steps") {
 			d.Method = apps.Direct // It has no error from its steps.
 		}

@@ -82,7 +82,7 @@ rows are, in that order, and the error is that of their block of the kernel.`,
 		if err != nil {
 			return err
 		}
-		if cmd.Flags().Changed("error") && accuracy.Best() > need.RelMSE {
+		if cmd.Flags().Changed("error") && accuracy.Best().Value > need.RelMSE {
 			a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")
 		}
 		runtime.GC()

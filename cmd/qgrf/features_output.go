@@ -13,12 +13,13 @@ import (
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // errorText states the error of some features.
 func errorText(a study.Accuracy) string {
-	relMSE := a.Best()
-	stdErr := a.BestStdErr()
+	relMSE := a.Best().Value
+	stdErr := a.Best().StdErr
 	if math.IsNaN(relMSE) {
 		return "relative squared error is unknown, since " + a.Reason
 	}
@@ -62,18 +63,18 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, a
 		lo, hi = 0, b.Header.Chosen
 	}
 	summary := struct {
-		File       string               `json:"file"`
-		Labels     string               `json:"labels"`
-		Nodes      int                  `json:"nodes"`
-		Columns    int                  `json:"columns"`
-		GoesWith   string               `json:"goes_with"`
-		FirstRow   int                  `json:"first_row"`
-		Rows       int                  `json:"rows"`
-		NonZeros   int                  `json:"nonzeros"`
-		Steps      int64                `json:"steps"`
-		Seconds    float64              `json:"sampling_seconds"`
-		Warnings   []string             `json:"warnings"`
-		Parameters featureio.Parameters `json:"parameters"`
+		File       string          `json:"file"`
+		Labels     string          `json:"labels"`
+		Nodes      int             `json:"nodes"`
+		Columns    int             `json:"columns"`
+		GoesWith   string          `json:"goes_with"`
+		FirstRow   int             `json:"first_row"`
+		Rows       int             `json:"rows"`
+		NonZeros   int             `json:"nonzeros"`
+		Steps      int64           `json:"steps"`
+		Seconds    float64         `json:"sampling_seconds"`
+		Warnings   []string        `json:"warnings"`
+		Parameters qgrf.Parameters `json:"parameters"`
 		*featureError
 	}{
 		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
@@ -87,9 +88,8 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, a
 		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is unbiased for the kernel\n"
 	}
 	if accuracy != nil {
-		summary.featureError = &featureError{evidence.Finite(accuracy.Best()), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}
-		settings, _ := qgrf.SettingsOf(b.Estimator)
-		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", settings.Flags(), errorText(*accuracy))
+		summary.featureError = &featureError{evidence.Finite(accuracy.Best().Value), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}
+		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", qgrfflag.EstimatorFlags(b.Header.Parameters), errorText(*accuracy))
 	}
 	if b.Sampling > 0 {
 		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)

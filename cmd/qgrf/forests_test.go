@@ -32,7 +32,7 @@ func TestForestFeaturesGoWithThemselves(t *testing.T) {
 	if header.Version != 2 || header.GoesWith != "itself" || header.Forests != 4000 || b.NNZ() != 4000*rows || at(t, summary, "columns") != strconv.Itoa(columns) {
 		t.Errorf("got %+v and %s", header, summary)
 	}
-	if _, e, err := header.Split(graphs.Karate()); err != nil || e != (qgrf.Forests{Count: 4000}) {
+	if e, err := header.Estimator(); err != nil || e != (qgrf.Forests{Count: 4000}) {
 		t.Errorf("the header gives %v, %v", e, err)
 	}
 	// An entry of one forest has a deviation below a half.

@@ -77,7 +77,7 @@ process of random features instead.`,
 		}
 		f.options.FixedKernel, f.options.Thorough, f.options.Progress = choice.ScaleGiven, f.exact, a.progress
 		if !f.exact {
-			f.options.Estimator = choice.Given()
+			f.options.Estimator = choice.Given
 		}
 		result, err := study.Predict(ctx, choice.Problem, study.Labels{
 			Values:  d.Columns,
@@ -151,7 +151,7 @@ func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *gr
 	}
 	page := report.Process(name, d.Names, r)
 	if f.report != "" {
-		if err := atomicfile.Write(ctx, atomicfile.File{Path: f.report, Write: page.WriteHTML}); err != nil {
+		if err := atomicfile.Write(ctx, atomicfile.File{Path: f.report, Write: spelled(page.WriteHTML)}); err != nil {
 			return err
 		}
 	}

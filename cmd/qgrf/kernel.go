@@ -28,7 +28,7 @@ func errorFlag(cmd *cobra.Command, value float64, help string) func(qgrfflag.Cho
 		if !(*target >= 1e-24) || math.IsInf(*target, 0) {
 			return apps.Precision{}, usage(fmt.Errorf("--error is %v, and must be finite and at least 1e-24", *target))
 		}
-		return apps.Precision{RelMSE: *target, Estimator: c.Given()}, nil
+		return apps.Precision{RelMSE: *target, Estimator: c.Given}, nil
 	}
 }
 
@@ -115,7 +115,7 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 			return err
 		}
 		ctx, g := cmd.Context(), choice.Problem.Graph
-		o := apps.BlockOptions{Semidefinite: *psd, ForMachine: !cmd.Flags().Changed("error") && choice.Given() == nil}
+		o := apps.BlockOptions{Semidefinite: *psd, ForMachine: !cmd.Flags().Changed("error") && choice.Given == nil}
 		if o.Precision, err = precision(choice); err != nil {
 			return err
 		}

@@ -3,7 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"strconv"
 	"strings"
 
@@ -12,7 +12,6 @@ import (
 	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/docs"
-	"github.com/graphrf/qgrf/internal/parallel"
 )
 
 func (a *app) leaderboard() *cobra.Command {
@@ -39,8 +38,7 @@ Those are files from "qgrf audit --leaderboard" or from board.Run, or - for stan
 			return err
 		}
 		for _, path := range args {
-			// Reading can wait on a pipe, which no context ends.
-			more, err := parallel.Abandon(ctx, func() (*board.Board, error) { return a.readResults(path) })
+			more, err := readInput(ctx, a, path, func(src io.Reader, _ string) (*board.Board, error) { return board.Read(src) })
 			if err != nil {
 				return fmt.Errorf("%s: %w", path, err)
 			}
@@ -56,18 +54,6 @@ Those are files from "qgrf audit --leaderboard" or from board.Run, or - for stan
 		return page.Sized(*width).WriteFile(ctx, *output)
 	}
 	return cmd
-}
-
-func (a *app) readResults(path string) (*board.Board, error) {
-	if path == "-" {
-		return board.Read(a.stdin)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return board.Read(file)
 }
 
 // widthFlag defines the width of a command's figures.

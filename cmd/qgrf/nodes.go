@@ -34,7 +34,7 @@ func (f *nodeFlags) bind(cmd *cobra.Command) {
 }
 
 // isExact reports whether to use the exact kernel, which is the default.
-func (f *nodeFlags) isExact(c qgrfflag.Choice) bool { return f.exact || c.Given() == nil }
+func (f *nodeFlags) isExact(c qgrfflag.Choice) bool { return f.exact || c.Given == nil }
 
 func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
 	cmd.Flags().StringVar(&f.values, "values", "", help)
@@ -63,53 +63,37 @@ func checkInputs(table graphio.Options, inputs []string, outputs ...string) erro
 	return cmp.Or(usage(table.Validate()), checkOutputs(inputs, outputs...))
 }
 
-// readInput reads a file, or standard input for -.
-func readInput[T *graphio.Values | *graphio.Nodes](
-	ctx context.Context,
-	a *app,
-	path string,
-	read func(src io.Reader, name string) (T, error),
-) (T, error) {
-	return parallel.Abandon(ctx, func() (T, error) {
+// readInput reads a file, or standard input for -. Reading can wait on a pipe, which no context ends.
+func readInput[T any](ctx context.Context, a *app, path string, read func(src io.Reader, name string) (T, error)) (T, error) {
+	return parallel.Abandon(ctx, func() (none T, _ error) {
 		if path == "-" {
 			return read(a.stdin, "standard input")
 		}
 		file, err := os.Open(path)
 		if err != nil {
-			return nil, err
+			return none, err
 		}
 		defer file.Close()
 		return read(file, path)
 	})
 }
 
+// readValues reads columns of numbers.
 func (a *app) readValues(ctx context.Context, f *nodeFlags, g *graphs.Graph) (*graphio.Values, error) {
-	return a.readTable(ctx, f.values, f.table, func(src io.Reader, name string, o graphio.Options) (*graphio.Values, error) {
-		return graphio.ReadValues(src, name, g, o)
+	return a.readTable(ctx, f.values, func(src io.Reader, name string) (*graphio.Values, error) {
+		return graphio.ReadValues(src, name, g, f.table)
 	})
 }
 
-func (a *app) readLabelled(
-	ctx context.Context,
-	path string,
-	table graphio.Options,
-	g *graphs.Graph,
-	classes bool,
-) (*graphio.Values, error) {
-	return a.readTable(ctx, path, table, func(src io.Reader, name string, o graphio.Options) (*graphio.Values, error) {
-		return graphio.ReadLabelled(src, name, g, o, classes)
+// readLabelled reads columns of numbers, or one of classes.
+func (a *app) readLabelled(ctx context.Context, path string, table graphio.Options, g *graphs.Graph, classes bool) (*graphio.Values, error) {
+	return a.readTable(ctx, path, func(src io.Reader, name string) (*graphio.Values, error) {
+		return graphio.ReadLabelled(src, name, g, table, classes)
 	})
 }
 
-func (a *app) readTable(
-	ctx context.Context,
-	path string,
-	table graphio.Options,
-	read func(io.Reader, string, graphio.Options) (*graphio.Values, error),
-) (*graphio.Values, error) {
-	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) {
-		return read(src, name, table)
-	})
+func (a *app) readTable(ctx context.Context, path string, read func(io.Reader, string) (*graphio.Values, error)) (*graphio.Values, error) {
+	values, err := readInput(ctx, a, path, read)
 	if err == nil {
 		a.tellReading(path, values.Reading, values.Notes)
 	}

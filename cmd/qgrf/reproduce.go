@@ -152,7 +152,7 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 			Path:  filepath.Join(r.dir, "results.csv"),
 			Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) },
 		},
-		atomicfile.File{Path: filepath.Join(r.dir, "report.html"), Write: page.WriteHTML})
+		atomicfile.File{Path: filepath.Join(r.dir, "report.html"), Write: spelled(page.WriteHTML)})
 	if err != nil || r.json {
 		return err
 	}

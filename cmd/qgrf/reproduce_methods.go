@@ -36,8 +36,8 @@ func (f *methodFlags) apply(cmd *cobra.Command, opts *paper.Options) error {
 	if slices.ContainsFunc(kernelFlags, given) {
 		opts.Kernel = choice.Problem.Kernel
 	}
-	if choice.Given() != nil {
-		opts.Methods = append(opts.Methods, methodOf(choice.Settings, given("walks")))
+	if choice.Given != nil {
+		opts.Methods = append(opts.Methods, methodOf(qgrf.Describe(choice.Estimator), given("walks")))
 	}
 	for _, name := range f.listed {
 		method, err := listedMethod(name)
@@ -50,14 +50,13 @@ func (f *methodFlags) apply(cmd *cobra.Command, opts *paper.Options) error {
 	return err
 }
 
-// methodOf returns the estimator of some valid settings, with each experiment's number of walks unless it keeps its own.
-func methodOf(settings qgrf.Settings, keepsWalks bool) paper.Method {
+// methodOf returns the estimator of some valid parameters, with each experiment's number of walks unless it keeps its own.
+func methodOf(p qgrf.Parameters, keepsWalks bool) paper.Method {
 	return paper.Method{With: func(m int) qgrf.Estimator {
-		resized := settings
-		if settings.Walks.Count > 0 && !keepsWalks {
-			resized.Walks.Count = m
+		if keepsWalks {
+			m = p.Walks
 		}
-		e, _ := resized.Estimator() // The paper's numbers of walks are all in range.
+		e, _ := p.WithWalks(m).Estimator() // The paper's numbers of walks are all in range.
 		return e
 	}}
 }

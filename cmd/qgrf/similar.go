@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,8 +25,7 @@ or on the exact route a bound. Entries within a few of those may be out of order
 		Example: "  qgrf similar karate --from 0 --sigma 3 --top 5",
 	}
 	var table graphio.Options
-	var from labels
-	cmd.Flags().Var(&from, "from", "the `LABEL` of a node; may be repeated")
+	from := cmd.Flags().StringArray("from", nil, "the `LABEL` of a node; may be repeated")
 	file := cmd.Flags().String("nodes", "", "or each node in this `FILE`")
 	top := cmd.Flags().Int("top", 10, "the number `K` of nodes to find for each")
 	output := cmd.Flags().StringP("output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
@@ -52,7 +50,7 @@ or on the exact route a bound. Entries within a few of those may be out of order
 			return err
 		}
 		ctx, g := cmd.Context(), choice.Problem.Graph
-		sources, err := from.nodes(g)
+		sources, err := nodeIndices(g, *from)
 		if *file != "" {
 			sources, err = a.readNodes(ctx, *file, g, table)
 		}
@@ -65,7 +63,7 @@ or on the exact route a bound. Entries within a few of those may be out of order
 			return err
 		}
 		result := &similarResult{effort: a.effortOf(matches.Effort, start)}
-		if short := result.fill(g, sources, matches.Lists, *top, len(from) != 1); short != nil {
+		if short := result.fill(g, sources, matches.Lists, *top, len(*from) != 1); short != nil {
 			a.tell("note", fmt.Sprintf("nodes with fewer than %d others within the kernel's reach: %d, such as %q",
 				*top, len(short), short[0]))
 		}
@@ -74,21 +72,9 @@ or on the exact route a bound. Entries within a few of those may be out of order
 	return a.graphCommand(cmd)
 }
 
-// labels is a flag that names a node each time that it is given.
-type labels []string
-
-func (l *labels) String() string { return strings.Join(*l, " ") }
-
-func (l *labels) Type() string { return "string" }
-
-func (l *labels) Set(label string) error {
-	*l = append(*l, label)
-	return nil
-}
-
-func (l *labels) nodes(g *graphs.Graph) (nodes []int, err error) {
-	nodes = make([]int, len(*l))
-	for k, label := range *l {
+func nodeIndices(g *graphs.Graph, labels []string) (nodes []int, err error) {
+	nodes = make([]int, len(labels))
+	for k, label := range labels {
 		if nodes[k], err = nodeIndex(g, label); err != nil {
 			return nil, err
 		}

@@ -18,6 +18,7 @@ import (
 	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/bench/survey"
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 func (a *app) survey() *cobra.Command {
@@ -39,7 +40,7 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`, with the saving against the return probability")
 	width := widthFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		s := survey.Survey{Definiteness: *definiteness, Seed: a.seed, Threads: a.threads}
+		s := survey.Survey{Definiteness: *definiteness, Seed: a.seed, Threads: a.threads, Reword: qgrfflag.Spell}
 		if s.Settings, err = settings.combinations(); err != nil {
 			return usage(err)
 		}
@@ -59,7 +60,7 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		graphs := survey.Sources{Catalog: a.catalog, Draws: *draws, Stdin: a.stdin}.Named(args...)
 		summary, err := a.writeSurvey(cmd.Context(), *output, s, graphs)
 		if err == nil && *file != "" {
-			err = atomicfile.Write(cmd.Context(), atomicfile.File{Path: *file, Write: report.Survey(summary, true).Sized(*width).WriteHTML})
+			err = atomicfile.Write(cmd.Context(), atomicfile.File{Path: *file, Write: spelled(report.Survey(summary, true).Sized(*width).WriteHTML)})
 		}
 		if err == nil && summary.Verdicts[survey.Failed] > 0 {
 			return fmt.Errorf("rows with the verdict %s: %d. The first says: %s", survey.Failed, summary.Verdicts[survey.Failed], summary.FirstFailure)

@@ -16,6 +16,7 @@ import (
 	"github.com/graphrf/qgrf/internal/files/sheet"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/qgrf/apps"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // nodeTable is a result by node. JSON has it only if no file does.
@@ -101,7 +102,7 @@ func (t *nodeTable) writeJSON(w io.Writer, result any) error {
 			return err
 		}
 	}
-	fmt.Fprintln(buffered, "\n  "+after)
+	fmt.Fprintln(buffered, "\n  "+qgrfflag.Spell(after))
 	return buffered.Flush()
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // harmless keeps a character of a label from driving a terminal.
@@ -21,7 +22,20 @@ func harmless(r rune) rune {
 	return r
 }
 
-func visible(text string) string { return strings.Map(harmless, text) }
+// visible returns a message for a terminal, with its advice in flags.
+func visible(text string) string { return strings.Map(harmless, qgrfflag.Spell(text)) }
+
+// spelled returns an encoder whose messages have their advice in flags.
+func spelled(encode func(io.Writer) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		var text strings.Builder
+		if err := encode(&text); err != nil {
+			return err
+		}
+		_, err := io.WriteString(w, qgrfflag.Spell(text.String()))
+		return err
+	}
+}
 
 // setOutput leaves data as it is, unless a terminal is to show it.
 func (a *app) setOutput(ctx context.Context, stdout io.Writer) {

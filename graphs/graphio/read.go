@@ -190,9 +190,9 @@ func read(src io.Reader, name string, opts Options) (*Result, error) {
 	if d.ZeroDistances > 0 {
 		return nil, fmt.Errorf("edges with a distance of 0, which has no inverse: %d", d.ZeroDistances)
 	}
-	g, notes, err := d.Edges.Build(d.Nodes, d.Labels)
+	a, notes, err := d.Edges.Build(d.Nodes)
 	return &Result{
-		Graph: (*graphs.Graph)(g), Format: d.Format, Reading: d.Reading,
+		Graph: graphs.FromArrays(a, d.Labels), Format: d.Format, Reading: d.Reading,
 		Guesses: d.Guesses, Notes: append(d.Notes, notes...),
 		Attributes: d.Attributes, Normals: d.Normals,
 	}, err

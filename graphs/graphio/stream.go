@@ -77,16 +77,16 @@ func graphLines(src io.Reader, name string, opts Options) (lines *bufio.Scanner,
 func lineItem(text, file string, number int, opts Options) Item {
 	return Item{text, func() (*Result, error) {
 		edges := store.Builder{Sum: opts.Sum}
-		var g *store.Graph
+		var a store.Adjacency
 		var notes []string
 		nodes, err := graph6.Decode(&edges, []byte(text))
 		if err == nil {
-			g, notes, err = edges.Build(nodes, store.Labels{})
+			a, notes, err = edges.Build(nodes)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", file, input.AtLine(number, err))
 		}
-		result := &Result{Graph: (*graphs.Graph)(g), Format: graph6.FormatOf([]byte(text)), Notes: notes}
+		result := &Result{Graph: graphs.FromArrays(a, store.Labels{}), Format: graph6.FormatOf([]byte(text)), Notes: notes}
 		result.Restrict(opts)
 		return result, nil
 	}}

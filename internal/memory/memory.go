@@ -9,13 +9,21 @@ import (
 	"runtime/metrics"
 	"sync"
 	"unsafe"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
 )
 
-// assumed is the size of the memory where the system does not tell.
-const assumed = 32 << 30
-
-// Total returns the bytes of memory that this process may use.
-var Total = sync.OnceValue(func() float64 { return min(systemTotal(), math.MaxInt) })
+// Total returns the bytes of memory that this process may use: the least of the RAM, and the limits of its
+// control group and on its addresses.
+var Total = sync.OnceValue(func() float64 {
+	least := min(addressLimit(), math.MaxInt)
+	for _, provider := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
+		if limit, err := provider(); err == nil { // An error means that there is no such limit.
+			least = min(least, float64(limit))
+		}
+	}
+	return least
+})
 
 // Negligible is the most bytes that always pass Check. Looking at the heap would cost more than allocating them.
 const Negligible = 1 << 20

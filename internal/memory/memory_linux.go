@@ -1,69 +1,19 @@
 package memory
 
 import (
-	"io/fs"
 	"math"
 	"os"
-	"path"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/sys/unix"
 )
 
-// systemTotal is the least of the RAM and the limits of the process's control
-// groups, which is how containers and batch schedulers ration memory. Clusters also
-// use ulimit.
-func systemTotal() float64 {
-	var info unix.Sysinfo_t
-	if unix.Sysinfo(&info) != nil {
-		return assumed
-	}
+// addressLimit returns the heap that ulimit leaves room for, which is how some clusters ration memory.
+func addressLimit() float64 {
 	const sizeField, dataField = 0, 5 // of /proc/self/statm
-	ram := float64(info.Totalram) * float64(info.Unit)
-	return min(ram, groupLimit(os.DirFS("/")), underLimit(unix.RLIMIT_AS, sizeField), underLimit(unix.RLIMIT_DATA, dataField))
-}
-
-// groupLimit returns the least limit on the process's control groups and on those above them.
-// Version 1 has a tree for each set of controllers, which is mounted under their joined names.
-func groupLimit(system fs.FS) float64 {
-	least := math.Inf(1)
-	groups, _ := fs.ReadFile(system, "proc/self/cgroup") // No file means no limit.
-	for line := range strings.Lines(string(groups)) {
-		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
-		controllers, group, _ := strings.Cut(line, ":")
-		// Above memory.high a process is not killed, but is slowed almost to a halt.
-		trees := []string{""}
-		files := []string{"memory.max", "memory.high"}
-		if controllers != "" {
-			trees = []string{controllers, "memory"}
-			files = []string{"memory.limit_in_bytes"}
-		}
-		if controllers != "" && !slices.Contains(strings.Split(controllers, ","), "memory") {
-			continue
-		}
-		for _, tree := range trees {
-			root := path.Join("sys/fs/cgroup", tree)
-			for dir := path.Join(root, group); strings.HasPrefix(dir, root); dir = path.Dir(dir) {
-				least = min(least, leastIn(system, dir, files))
-			}
-		}
-	}
-	return least
-}
-
-// leastIn returns the least number in some files. One that is missing, or says "max", sets no limit.
-func leastIn(system fs.FS, dir string, files []string) float64 {
-	least := math.Inf(1)
-	for _, file := range files {
-		text, _ := fs.ReadFile(system, path.Join(dir, file))
-		if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-			least = min(least, limit)
-		}
-	}
-	return least
+	return min(underLimit(unix.RLIMIT_AS, sizeField), underLimit(unix.RLIMIT_DATA, dataField))
 }
 
 // underLimit returns how much heap a limit on addresses leaves room for. The field of

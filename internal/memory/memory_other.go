@@ -1,7 +1,9 @@
-//go:build !linux && !darwin
+//go:build !linux
 
 package memory
 
-func systemTotal() float64 { return assumed }
+import "math"
+
+func addressLimit() float64 { return math.Inf(1) }
 
 func adviseHuge([]byte) {}

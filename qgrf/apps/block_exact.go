@@ -7,9 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -30,8 +28,8 @@ const (
 )
 
 func exactKernel(ctx context.Context, p qgrf.Problem) (*spectral.Function, error) {
-	spec := kernel.Spec(p.Kernel)
-	graph, err := spectral.New(ctx, (*store.Graph)(p.Graph), spec, p.Threads)
+	spec := p.Kernel
+	graph, err := spectral.New(ctx, p.Graph, spec, p.Threads)
 	if err != nil {
 		return nil, err
 	}

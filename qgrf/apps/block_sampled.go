@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -52,7 +51,7 @@ func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*
 		return b.round(ctx, s, ensembles, replicates)
 	}
 	if b.ForMachine {
-		j.target = func(asked float64) float64 { return min(asked, machineError(b.k, kernel.Spec(p.Kernel))) }
+		j.target = func(asked float64) float64 { return min(asked, machineError(b.k, p.Kernel)) }
 	}
 	effort, err := refine(ctx, p, b.Precision, j)
 	if err != nil {

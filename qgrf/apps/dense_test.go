@@ -148,7 +148,7 @@ func TestBoundCoversAnInexactRadius(t *testing.T) {
 func TestRemediesNameNoFlags(t *testing.T) {
 	o := apps.BlockOptions{Rows: every(3, 300), Precision: apps.Precision{RelMSE: 0.01}}
 	b := tu.Must(apps.KernelBlock(t.Context(), problem("ba:300:4", qgrf.Laplacian(10, 2)), o))
-	if !strings.HasSuffix(b.Warnings[0], "use the exact kernel, or BlockOptions.ForMachine with a nil Estimator") {
+	if !strings.HasSuffix(b.Warnings[0], "use apps.Exact, or BlockOptions.ForMachine") {
 		t.Errorf("the warnings are %q", b.Warnings)
 	}
 

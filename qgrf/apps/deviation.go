@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -30,7 +29,7 @@ func (e SamplingError) Warning() string {
 	if e.Relative == nil || *e.Relative < 1.0/3 {
 		return ""
 	}
-	return fmt.Sprintf("sampling error swamps the answer: %v; use %v", e, remedy.ExactRoute)
+	return fmt.Sprintf("sampling error swamps the answer: %v; use apps.Exact", e)
 }
 
 func (e SamplingError) String() string {

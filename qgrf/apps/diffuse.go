@@ -122,7 +122,7 @@ func Diffuse(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion,
 
 func sampleDiffusion(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) (warnings []string, err error) {
 	// The features of two Euler steps are an estimate of one.
-	p.Kernel = qgrf.Kernel(kernel.Spec(d.euler(2)).AsStepsOf(d.Time))
+	p.Kernel = d.euler(2).AsStepsOf(d.Time)
 	steps, factors := d.Steps, 1
 	if d.Method == Direct {
 		p.Kernel, steps = d.step()
@@ -155,7 +155,7 @@ func sampleDiffusion(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Di
 
 // byWholeEstimates takes each Euler step with an estimate of that step's kernel.
 func byWholeEstimates(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) error {
-	p.Kernel = qgrf.Kernel(kernel.Spec(d.euler(1)).AsStepsOf(d.Time))
+	p.Kernel = d.euler(1).AsStepsOf(d.Time)
 	sampler, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
 		return err

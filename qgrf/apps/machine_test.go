@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -16,7 +15,7 @@ import (
 // TestMachineErrorHasItsSpectralNorm draws noise of that relative size, and factorises it.
 func TestMachineErrorHasItsSpectralNorm(t *testing.T) {
 	const rows, columns = 300, 120
-	spec := kernel.Spec(qgrf.Laplacian(1, 2))
+	spec := qgrf.Laplacian(1, 2)
 	block := mat.NewDense(rows, columns, slices.Repeat([]float64{0.5}, rows*columns))
 	size := 0.5 * math.Sqrt(machineError(block, spec))
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -27,6 +26,6 @@ func TestMachineErrorHasItsSpectralNorm(t *testing.T) {
 
 	// At long range K(0) is below the least ridge, which then takes its place.
 	block = mat.NewDense(rows, columns, slices.Repeat([]float64{0.5}, rows*columns))
-	ratio := machineError(block, kernel.Spec(qgrf.Laplacian(100, 2))) / machineError(block, spec)
+	ratio := machineError(block, qgrf.Laplacian(100, 2)) / machineError(block, spec)
 	tu.Near(t, "the fall in the error", math.Sqrt(ratio), 0.5e-3/0.25, 1e-12)
 }

@@ -7,9 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -65,13 +63,7 @@ type Effort struct {
 	Warnings []string
 }
 
-// warn adds a warning, with the remedies of which one would do.
-func (e *Effort) warn(cause string, remedies ...remedy.Remedy) {
-	if remedies != nil {
-		cause += ": use " + remedy.AnyOf(remedies...)
-	}
-	e.Warnings = append(e.Warnings, cause)
-}
+func (e *Effort) warn(text string) { e.Warnings = append(e.Warnings, text) }
 
 const (
 	// roundWork is the most steps that one round of replicates may take.
@@ -180,7 +172,7 @@ func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 		e.warn(fmt.Sprintf("the entries are so small, or the range so long, that their relative squared error may be up to %.2g", relMSE))
 	case relMSE > target:
 		e.warn(fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for, "+
-			"even with the most work that these nodes may take", relMSE, target), remedy.ExactRoute)
+			"even with the most work that these nodes may take: use apps.Exact", relMSE, target))
 	}
 	e.RelMSE = &relMSE
 }
@@ -242,7 +234,7 @@ const firstArcs, firstWalks = 32, 4
 
 // firstWork is enough for a few particles, below which a pilot is too noisy to go by.
 func firstWork(k qgrf.Kernel) int {
-	law, err := kernel.Spec(k).MatchedLengths(kernel.Spec(k).Gain(), 0)
+	law, err := k.MatchedLengths(k.Gain(), 0)
 	if err != nil {
 		return 1 // Prepare will say why.
 	}

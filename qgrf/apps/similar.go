@@ -10,7 +10,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/memory"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -52,7 +51,7 @@ func Similar(ctx context.Context, p qgrf.Problem, from []int, top int, want Prec
 		Matches: &Matches{Lists: make([][]Match, len(from))},
 	}
 	if err := memory.Check(matchBytes*float64(len(from))*float64(s.top), fmt.Sprintf("%d lists of %d nodes", len(from), s.top)); err != nil {
-		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or %v", err, remedy.ShorterLists)
+		return nil, fmt.Errorf("%w: ask for fewer nodes at a time, or shorter lists", err)
 	}
 	var err error
 	if want.Route == Exact || want.mayBeExact() {

@@ -6,13 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/thin"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -37,7 +34,7 @@ var listPace = pace{margin: 4, power: 0.75, most: mostGrowth}
 
 // squared returns the problem whose features are the rows of K.
 func squared(p qgrf.Problem) qgrf.Problem {
-	p.Kernel = qgrf.Kernel(kernel.Spec(p.Kernel).Power(2))
+	p.Kernel = p.Kernel.Power(2)
 	return p
 }
 
@@ -115,7 +112,7 @@ func (s *search) newParticleSearch(ctx context.Context) (*particleSearch, error)
 	if p.Graph.Weighted() && s.kernel == nil {
 		first.particles = max(first.particles, weightedWork/float64(len(s.from)))
 	}
-	engine, err := thin.New(ctx, (*store.Graph)(p.Graph).Adjacency(), kernel.Spec(p.Kernel), p.Threads)
+	engine, err := thin.New(ctx, p.Graph.Adjacency(), p.Kernel, p.Threads)
 	return &particleSearch{s, engine, make([]*thin.Searcher, threads), slices.Repeat([]listEffort{first}, len(s.from))}, err
 }
 
@@ -196,8 +193,7 @@ func (s *particleSearch) report() {
 	}
 	s.Effort = Effort{Route: Sampled, Estimator: qgrf.Thinned{Work: 1 + int(work)}, Replicates: thin.Groups}
 	if !s.engine.Stable() {
-		s.warn("the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped",
-			remedy.ExactRoute)
+		s.warn("the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped: use apps.Exact")
 	}
 	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, !s.engine.Stable())
 }

@@ -59,7 +59,7 @@ func SpectralStart(ctx context.Context, g *graphs.Graph, k int, seed uint64) ([]
 		return RandomStart(g, k, seed)
 	}
 	rng := rand.New(rand.NewPCG(seed, 0x7374617274))
-	points, err := embed(ctx, regularised((*store.Graph)(g).Adjacency()), min(k, maxDimensions), rng)
+	points, err := embed(ctx, regularised(g.Adjacency()), min(k, maxDimensions), rng)
 	if err != nil {
 		return nil, err
 	}

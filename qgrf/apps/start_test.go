@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
@@ -38,7 +37,7 @@ func TestEmbeddingIsTheLeadingEigenvectors(t *testing.T) {
 	for i := range 34 {
 		floats.Scale(1/floats.Norm(leading.RawRowView(i), 2), leading.RawRowView(i))
 	}
-	s := regularised((*store.Graph)(graphs.Karate()).Adjacency())
+	s := regularised(graphs.Karate().Adjacency())
 	points := tu.Must(embed(t.Context(), s, 3, rand.New(rand.NewPCG(1, 1))))
 	var got, want mat.Dense
 	got.Mul(points, points.T())
@@ -49,7 +48,7 @@ func TestEmbeddingIsTheLeadingEigenvectors(t *testing.T) {
 func TestFilterIsAChebyshevPolynomial(t *testing.T) {
 	const cut = 0.3
 	values, vectors := karateSpectrum()
-	s := regularised((*store.Graph)(graphs.Karate()).Adjacency())
+	s := regularised(graphs.Karate().Adjacency())
 	for k, value := range values {
 		x := -1 + 2*(value+1)/(cut+1)
 		want := math.Cos(8 * math.Acos(x))

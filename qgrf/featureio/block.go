@@ -19,11 +19,9 @@ const pieceEntries = 1 << 19
 
 // Block is some rows of Φ that are ready to be written.
 type Block struct {
-	Header Header
-	// Estimator drew the rows. It is nil for merged shards.
-	Estimator qgrf.Estimator
-	NonZeros  int
-	Steps     int64
+	Header   Header
+	NonZeros int
+	Steps    int64
 	// Sampling is the time from the graph in memory to the rows in memory, once.
 	Sampling time.Duration
 	Warnings []string
@@ -135,7 +133,6 @@ func Stream(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) 
 func (b *Block) describe(ctx context.Context, shard Shard, sampler *qgrf.Sampler) (err error) {
 	g := sampler.Problem().Graph
 	b.label = g.Label
-	b.Estimator = sampler.Estimator()
 	waiting := time.Now()
 	err = b.pieces(ctx, func(piece *qgrf.Features) error {
 		b.Sampling += time.Since(waiting)
@@ -152,7 +149,7 @@ func (b *Block) describe(ctx context.Context, shard Shard, sampler *qgrf.Sampler
 		Graph:      g.Fingerprint(),
 		Nodes:      g.NumNodes(),
 		Shard:      shard,
-		Parameters: ParametersFor(sampler.Problem(), sampler.Estimator()),
+		Parameters: qgrf.ParametersOf(sampler.Problem(), sampler.Estimator()),
 	}
 	b.Warnings, err = sampler.Warnings(ctx)
 	return err

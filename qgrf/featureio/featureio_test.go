@@ -46,7 +46,8 @@ func Example() {
 }
 
 func setupOf(h featureio.Header) setup.Setup {
-	p, e, err := h.Split(nil)
+	p := qgrf.Problem{Kernel: tu.Must(qgrf.ParseKernel(h.Kernel)), Seed: h.Seed}
+	e, err := h.Estimator()
 	return tu.Must(setup.Setup{Problem: p, Walks: e.(qgrf.Walks)}, err)
 }
 
@@ -174,8 +175,8 @@ func TestEveryEstimatorShards(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("ba:300:2"), Kernel: qgrf.Laplacian(3, 2), Seed: 7}
 	for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: 0.1, Count: 4}), qgrf.Sparse{Nonzeros: 3, Of: qgrf.PaperWalks()}, qgrf.Sparse{Nonzeros: 3, Of: qgrf.Thinned{Work: 9}}) {
 		whole := tu.Must(featureio.Sample(t.Context(), p, e))
-		again, back, err := whole.Header.Split(p.Graph)
-		tu.Must(0, err)
+		again := qgrf.Problem{Graph: p.Graph, Kernel: tu.Must(qgrf.ParseKernel(whole.Header.Kernel)), Seed: whole.Header.Seed}
+		back := tu.Must(whole.Header.Estimator())
 		var paths []string
 		for k := 1; k <= 3; k++ {
 			paths = append(paths, filepath.Join(t.TempDir(), "part.npz"))
@@ -213,7 +214,7 @@ func TestCustomEstimator(t *testing.T) {
 	if !bytes.Equal(encode(merged, featureio.MatrixMarket), encode(tu.Must(featureio.Sample(t.Context(), p, odd{"odd"})), featureio.MatrixMarket)) {
 		t.Error("the merged file differs from the whole")
 	}
-	_, _, err := merged.Header.Split(nil)
+	_, err := merged.Header.Estimator()
 	tu.WantError(t, err, `"odd" is not built in`)
 	tu.WantError(t, tu.Second(featureio.Merge(t.Context(), []string{first, write("other.npz", odd{"other"}, 2)})), "different parameters")
 }

@@ -19,6 +19,7 @@ import (
 	"strings"
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/qgrf"
 )
 
 const (
@@ -97,7 +98,7 @@ type Header struct {
 	// GoesWith is [Itself] for a factor B, which has Columns of its own. For Φ both are zero.
 	GoesWith string `json:"goes_with,omitempty"`
 	Columns  int    `json:"columns,omitempty"`
-	Parameters
+	qgrf.Parameters
 }
 
 // Itself says that a matrix times its own transpose is unbiased for the kernel, and times that of another seed is not.

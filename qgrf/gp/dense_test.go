@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/memory"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/internal/testutil/setup"
@@ -126,7 +125,7 @@ func TestScaleGoesPastTheUsualLadder(t *testing.T) {
 		m.y[i] = math.Cos(math.Pi * float64(i) / 399)
 	}
 	post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, Options{}))
-	if sigma := kernel.Spec(post.Kernels[0]).Param(); sigma <= 2*usualSigma {
+	if sigma := post.Kernels[0].Param(); sigma <= 2*usualSigma {
 		t.Errorf("σ is %v", sigma)
 	}
 }

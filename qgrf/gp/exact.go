@@ -7,9 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -64,13 +62,13 @@ func newExactRoute(ctx context.Context, pr *process) (r *exactRoute, err error) 
 	if pr.Thorough {
 		r.budget *= thoroughFactor
 	}
-	r.graph, err = spectral.New(ctx, (*store.Graph)(pr.Graph), kernel.Spec(pr.Kernel), pr.Threads)
+	r.graph, err = spectral.New(ctx, pr.Graph, pr.Kernel, pr.Threads)
 	return r, err
 }
 
 func (r *exactRoute) functionOf(k qgrf.Kernel) *spectral.Function {
 	if r.functions[k] == nil {
-		r.functions[k] = r.graph.Kernel(kernel.Spec(k))
+		r.functions[k] = r.graph.Kernel(k)
 	}
 	return r.functions[k]
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
-	"github.com/graphrf/qgrf/internal/remedy"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -154,8 +153,8 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler, 
 	if white > max(f.ratio()/f.diagonal, leastShare) && !r.limitedByFeatures {
 		r.limitedByFeatures = true
 		warnings = append(warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
-			"which is more than the noise, so it limits the fit and the noise is understated: give %s",
-			100*white, remedy.AnyOf(remedy.MoreWork, remedy.MoreWalks, remedy.ExactProcess)))
+			"which is more than the noise, so it limits the fit and the noise is understated: give more Thinned.Work or Walks.Count, "+
+			"or no estimator for the exact process", 100*white))
 	}
 	for _, warning := range warnings {
 		r.warn(warning)

@@ -35,7 +35,7 @@ func sigmaAt(rung int) float64 {
 // scaled returns the kernel of the family whose reach is about that of Laplacian(σ, 2),
 // and whether the family has a scale. Its parameter is short enough to type again.
 func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
-	spec := kernel.Spec(k)
+	spec := k
 	param, digits := sigma, 3
 	switch family := spec.Family(); {
 	case spec.RawWeights():
@@ -48,7 +48,7 @@ func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
 		return k, false
 	}
 	rounded := evidence.Rounded(param, digits)
-	return qgrf.Kernel(spec.WithParam(rounded)), true
+	return spec.WithParam(rounded), true
 }
 
 // ladder returns the kernels to choose from, by rung.
@@ -58,7 +58,7 @@ func (pr *process) ladder() (kernels []qgrf.Kernel) {
 	}
 	for rung := range usualRungs + octavesAbove*rungsPerOctave {
 		k, _ := scaled(pr.Kernel, sigmaAt(rung))
-		if kernel.Spec(k).Validate() == nil {
+		if k.Validate() == nil {
 			kernels = append(kernels, k)
 		}
 	}

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -177,7 +176,7 @@ func TestCostlyFitsTakeStagesAndFewerTerms(t *testing.T) {
 		r := routeOnCycle(t, c.nodes, min(c.nodes, 500), qgrf.Laplacian(1, 2))
 		var ends []float64
 		for _, stage := range r.stages(r.ladder()) {
-			ends = append(ends, kernel.Spec(r.ladder()[stage-1]).Param())
+			ends = append(ends, r.ladder()[stage-1].Param())
 		}
 		if terms := tu.Must(r.fitSeries(qgrf.Laplacian(40, 2), 0)).Len(); fmt.Sprint(ends) != c.ends || terms != c.terms {
 			t.Errorf("on %d nodes the stages end at %v, and there are %d terms", c.nodes, ends, terms)

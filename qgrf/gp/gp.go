@@ -9,7 +9,10 @@
 // solved by sparse products. Given an Estimator, the covariance is ΦΦᵀ from random features,
 // after Zhang et al., "Graph Random Features for Scalable Gaussian Processes"
 // (arXiv:2509.03691). That is a valid kernel however rough the features are, and their error
-// then acts as more noise. docs/commands.md compares the two.
+// then acts as more noise. docs/results.md compares the two.
+//
+// The scale has a log-normal prior around σ = 5. With many known nodes, the likelihood is that of 5 to 12 patches of near
+// ones. Classes are regressions on 0 and 1, and their probabilities a softmax that is fitted by leaving out each known node.
 package gp
 
 import (
@@ -22,7 +25,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/algebra/voronoi"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -128,7 +130,7 @@ func newProcess(ctx context.Context, p qgrf.Problem, columns [][]float64, known 
 		Problem: p,
 		Options: o,
 		nodes:   nodes,
-		near:    voronoi.New((*store.Graph)(p.Graph).Adjacency(), nodes),
+		near:    voronoi.New(p.Graph.Adjacency(), nodes),
 		post:    new(Posterior),
 	}
 	for i, place := range pr.near.Owner {

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/gp"
@@ -62,7 +61,7 @@ func TestFitFindsTheModel(t *testing.T) {
 	known, test := split(len(y), 5)
 	p.Kernel = qgrf.Laplacian(0.1, 2)
 	post := tu.Must(gp.Regress(t.Context(), p, [][]float64{y}, known, gp.Options{}))
-	tu.Near(t, "sigma", kernel.Spec(post.Kernels[0]).Param(), 4, 0.3)
+	tu.Near(t, "sigma", post.Kernels[0].Param(), 4, 0.3)
 	tu.Near(t, "the amplitude", post.Amplitude[0], 2, 0.3)
 	tu.Near(t, "the noise", post.Noise[0], 0.5, 0.2)
 	if s := post.Score([][]float64{y}, test); *s.Coverage < 0.87 || *s.RMSE > 0.8 || s.Nodes != 100 {

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/memory"
@@ -299,7 +298,7 @@ func (p *posterior) smoother(h []float64) spectral.Series {
 	if !scalable || total > weak*float64(len(p.nodes)) {
 		return spectral.Series{}
 	}
-	series, _ := p.graph.Kernel(kernel.Spec(shorter)).Relative(roughness) // It cannot reach too far, if the kernel did not.
+	series, _ := p.graph.Kernel(shorter).Relative(roughness) // It cannot reach too far, if the kernel did not.
 	return series
 }
 

@@ -32,13 +32,12 @@ type Estimator struct {
 	// SideBySide allows the flags of walks beside --work or --forests, for a command that runs both.
 	SideBySide bool
 
-	bound                              bool // the flags of walks are ours
-	work, stitch, nonzeros, forests    int
-	defaultKernel                      qgrf.Kernel
-	walks                              qgrf.Walks
-	rawWeights                         bool
-	sigma, rho                         float64
-	kernel, halt, coupling, transition string
+	bound         bool            // the flags of walks are ours
+	values        qgrf.Parameters // but for the law of lengths
+	defaultKernel qgrf.Kernel
+	rawWeights    bool
+	sigma, rho    float64
+	kernel, halt  string
 }
 
 const auto = "auto"
@@ -46,14 +45,8 @@ const auto = "auto"
 // New returns flags whose defaults are the given kernel and walks. A law that the walks leave open
 // stays so unless its flag is set.
 func New(k qgrf.Kernel, walks qgrf.Walks) *Estimator {
-	halt := fmt.Sprint(walks.Halt)
-	if walks.AutoHalt {
-		halt = auto
-	}
-	return &Estimator{
-		defaultKernel: k, walks: walks, halt: halt, sigma: kernel.Spec(k).Param(),
-		coupling: walks.Coupling.String(), transition: walks.Transition.String(),
-	}
+	values := qgrf.Describe(walks)
+	return &Estimator{defaultKernel: k, values: values, halt: values.Halting(), sigma: k.Param()}
 }
 
 // BindKernel defines the flags that choose the kernel.
@@ -68,15 +61,15 @@ func (e *Estimator) BindKernel(s Set) {
 func (e *Estimator) BindWalks(s Set) {
 	e.bound = true
 	s.StringVar(&e.halt, "halt", e.halt, "the probability `P` of halting at each step, or auto for lengths matched to the kernel")
-	s.IntVar(&e.walks.Count, "walks", e.walks.Count, "the number `M` of walks from each node")
-	s.StringVar(&e.coupling, "coupling", e.coupling, "the `COUPLING` of lengths: "+strings.Join(qgrf.CouplingForms(), ", "))
-	s.StringVar(&e.transition, "transition", e.transition, "the `LAW` of a step: "+strings.Join(Values()["transition"], ", "))
-	s.BoolVar(&e.walks.Repel, "repel", false, "walkers that meet choose neighbours without replacement")
-	s.IntVar(&e.walks.ExactHops, "exact-hops", 0, "compute the terms up to length `H` exactly")
-	s.IntVar(&e.work, "work", 0, "in place of walks, thinned propagation with a quota of `W` arcs a row")
-	s.IntVar(&e.forests, "forests", 0, "in place of walks, the mean of `M` random spanning forests for each factor of a Laplacian kernel")
-	s.IntVar(&e.stitch, "stitch", 0, "estimate the kernel as a product of 2`L` factors, with shorter walks")
-	s.IntVar(&e.nonzeros, "nonzeros", 0, "keep at most `S` entries a row, still unbiased; alone, it chooses the work too")
+	s.IntVar(&e.values.Walks, "walks", e.values.Walks, "the number `M` of walks from each node")
+	s.StringVar(&e.values.Coupling, "coupling", e.values.Coupling, "the `COUPLING` of lengths: "+strings.Join(qgrf.CouplingForms(), ", "))
+	s.StringVar(&e.values.Transition, "transition", e.values.Transition, "the `LAW` of a step: "+strings.Join(Values()["transition"], ", "))
+	s.BoolVar(&e.values.Repel, "repel", false, "walkers that meet choose neighbours without replacement")
+	s.IntVar(&e.values.ExactHops, "exact-hops", 0, "compute the terms up to length `H` exactly")
+	s.IntVar(&e.values.Work, "work", 0, "in place of walks, thinned propagation with a quota of `W` arcs a row")
+	s.IntVar(&e.values.Forests, "forests", 0, "in place of walks, the mean of `M` random spanning forests for each factor of a Laplacian kernel")
+	s.IntVar(&e.values.Stitch, "stitch", 0, "estimate the kernel as a product of 2`L` factors, with shorter walks")
+	s.IntVar(&e.values.Nonzeros, "nonzeros", 0, "keep at most `S` entries a row, still unbiased; alone, it chooses the work too")
 }
 
 // Values returns what a shell may complete each flag to.
@@ -100,21 +93,12 @@ func Values() map[string][]string {
 // Choice is what the flags ask for.
 type Choice struct {
 	Problem   qgrf.Problem // with no graph
-	Walks     qgrf.Walks   // as their flags have them, even if the settings use none
-	Settings  qgrf.Settings
-	Estimator qgrf.Estimator // of the settings
+	Walks     qgrf.Walks   // as their flags have them, even if the estimator has none
+	Estimator qgrf.Estimator
+	// Given is the estimator if any flag chose it, and otherwise nil.
+	Given qgrf.Estimator
 	// ScaleGiven says whether a flag gave the kernel's σ, ρ, time, α or θ.
 	ScaleGiven bool
-
-	estimatorGiven bool
-}
-
-// Given returns the estimator if any flag chose it, and otherwise nil.
-func (c Choice) Given() qgrf.Estimator {
-	if !c.estimatorGiven {
-		return nil
-	}
-	return c.Estimator
 }
 
 // Choice reads the flags. Given reports whether one was set.
@@ -126,59 +110,57 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 	if err := errors.Join(errKernel, errWalks); err != nil {
 		return Choice{}, err
 	}
-	if c.Settings, err = e.settings(given, c.Walks); err != nil {
-		return c, err
+	c.Estimator, err = e.chosenEstimator(given, c.Walks)
+	if slices.ContainsFunc(walkFlags, given) || e.values.Work+e.values.Stitch+e.values.Nonzeros+e.values.Forests > 0 {
+		c.Given = c.Estimator
 	}
-	c.estimatorGiven = e.work != 0 || e.stitch != 0 || e.nonzeros != 0 || e.forests != 0 || slices.ContainsFunc(walkFlags, given)
-	c.ScaleGiven = given("sigma") || given("rho") || strings.Count(e.kernel, ":") == strings.Count(c.Problem.Kernel.String(), ":")
-	c.ScaleGiven = c.ScaleGiven || e.rawWeights
-	c.Estimator, err = c.Settings.Estimator()
+	everyPartGiven := strings.Count(e.kernel, ":") == strings.Count(c.Problem.Kernel.String(), ":")
+	c.ScaleGiven = given("sigma") || given("rho") || everyPartGiven || e.rawWeights
 	return c, cmp.Or(c.Problem.ValidateSettings(), err)
 }
 
-func (e *Estimator) chosenWalks(given func(string) bool) (qgrf.Walks, error) {
-	walks := e.walks
-	walks.OpenLengths = walks.OpenLengths && !given("halt")
-	walks.OpenSteps = walks.OpenSteps && !given("transition")
-	var errCoupling, errTransition, errHalt error
-	walks.Coupling, errCoupling = qgrf.ParseCoupling(e.coupling)
-	walks.Transition, errTransition = qgrf.ParseTransition(e.transition)
-	walks.AutoHalt = e.halt == auto
-	if !walks.AutoHalt {
-		walks.Halt, errHalt = strconv.ParseFloat(e.halt, 64)
+func (e *Estimator) chosenWalks(given func(string) bool) (_ qgrf.Walks, err error) {
+	p := e.values
+	p.OpenLengths = p.OpenLengths && !given("halt")
+	p.OpenSteps = p.OpenSteps && !given("transition")
+	p.AutoHalt = e.halt == auto
+	if p.AutoHalt {
+		return p.AsWalks()
 	}
-	if errHalt != nil {
-		errHalt = fmt.Errorf("--halt is %q, and must be a probability or auto", e.halt)
+	if p.Halt, err = strconv.ParseFloat(e.halt, 64); err != nil {
+		return qgrf.Walks{}, fmt.Errorf("--halt is %q, and must be a probability or auto", e.halt)
 	}
-	return walks, errors.Join(errCoupling, errTransition, errHalt)
+	return p.AsWalks()
 }
 
 // walkFlags are the flags that describe walks.
 var walkFlags = []string{"halt", "walks", "coupling", "transition", "repel", "exact-hops"}
 
-func (e *Estimator) settings(given func(string) bool, walks qgrf.Walks) (s qgrf.Settings, err error) {
-	s.Work, s.Stitch, s.Nonzeros, s.Forests = e.work, e.stitch, e.nonzeros, e.forests
+func (e *Estimator) chosenEstimator(given func(string) bool, walks qgrf.Walks) (qgrf.Estimator, error) {
+	v := e.values
+	var p qgrf.Parameters
 	switch named := slices.IndexFunc(walkFlags, given); {
-	case given("work") && e.work == 0:
-		err = qgrf.Thinned{}.Validate()
-	case given("stitch") && e.stitch == 0:
-		err = qgrf.Stitched{}.Validate()
-	case given("nonzeros") && e.nonzeros == 0 && e.bound:
-		err = qgrf.Sparse{}.Validate()
-	case given("forests") && e.forests == 0:
-		err = qgrf.Forests{}.Validate()
-	case e.forests != 0 && named >= 0 && !e.SideBySide:
-		err = fmt.Errorf("--forests takes the place of walks, so --%s does not apply; give one", walkFlags[named])
-	case e.work != 0 && named >= 0 && !e.SideBySide:
-		err = fmt.Errorf("--work takes the place of walks, so --%s does not apply; give one", walkFlags[named])
-	case e.work == 0 && e.forests == 0 && (named >= 0 || e.nonzeros == 0 || e.stitch != 0):
-		s.Walks = walks
+	case given("work") && v.Work == 0:
+		return nil, qgrf.Thinned{}.Validate()
+	case given("stitch") && v.Stitch == 0:
+		return nil, qgrf.Stitched{}.Validate()
+	case given("nonzeros") && v.Nonzeros == 0 && e.bound:
+		return nil, qgrf.Sparse{}.Validate()
+	case given("forests") && v.Forests == 0:
+		return nil, qgrf.Forests{}.Validate()
+	case v.Forests != 0 && named >= 0 && !e.SideBySide:
+		return nil, fmt.Errorf("--forests takes the place of walks, so --%s does not apply; give one", walkFlags[named])
+	case v.Work != 0 && named >= 0 && !e.SideBySide:
+		return nil, fmt.Errorf("--work takes the place of walks, so --%s does not apply; give one", walkFlags[named])
+	case v.Work == 0 && v.Forests == 0 && (named >= 0 || v.Nonzeros == 0 || v.Stitch != 0):
+		p = qgrf.Describe(walks)
 	}
-	return s, cmp.Or(err, walks.Validate())
+	p.Work, p.Stitch, p.Nonzeros, p.Forests = v.Work, v.Stitch, v.Nonzeros, v.Forests
+	return p.Estimator()
 }
 
 func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
-	k := kernel.Spec(e.defaultKernel)
+	k := e.defaultKernel
 	text := e.kernel
 	if e.rawWeights {
 		if text == "" || given("rho") {
@@ -205,5 +187,5 @@ func (e *Estimator) chosenKernel(given func(string) bool) (qgrf.Kernel, error) {
 		return qgrf.Kernel{}, fmt.Errorf("--kernel %s takes its parameters after colons, as in %v, "+
 			"and not from --sigma or --rho", e.kernel, k)
 	}
-	return qgrf.Kernel(k), nil
+	return k, nil
 }

@@ -1,4 +1,4 @@
-// Package kernel is the inside of qgrf.Kernel: the parameters of a kernel, and
+// Package kernel defines qgrf.Kernel: the parameters of a kernel, and
 // the power series that defines its features.
 //
 // Every kernel is K = f(U)², where f(x) = Σ fₖ·xᵏ. U is scaled so that the series
@@ -40,7 +40,7 @@ const (
 
 const cosineTerms = 40
 
-// Spec is a kernel. Its fields are hidden so that qgrf.Kernel shows none.
+// Spec is a kernel, which users know as qgrf.Kernel.
 type Spec struct {
 	family Family
 	order  int     // d, or the degree of a Polynomial
@@ -136,7 +136,7 @@ func (k Spec) Validate() error {
 	if k.hasOrder() && (k.order < 1 || k.order > maxOrder) {
 		return fmt.Errorf("the kernel's order is %d, and must be from 1 to %d", k.order, maxOrder)
 	}
-	if size := New(k.family, k.order, k.param).Series(1)[0]; size < leastSize || size > greatestSize {
+	if size := New(k.family, k.order, k.param).Terms(1)[0]; size < leastSize || size > greatestSize {
 		return fmt.Errorf("order %d with %s %v puts the kernel outside [1e-120, 1e120]; lower either",
 			k.order, k.ParamName(), k.param)
 	}
@@ -249,9 +249,21 @@ func (k Spec) Degree() int {
 // is finite whatever ρ(Q) is.
 func (k Spec) Entire() bool { return k.family == Diffusion || k.Degree() < math.MaxInt }
 
-// Series returns f₀ to fₙ₋₁, for n ≥ 1: the convolution square root of the
+// AsLaplacian returns σ and d, if the kernel is (I + σ²L)⁻ᵈ. An estimator that is right for no
+// other kernel can use it to decline them.
+func (k Spec) AsLaplacian() (sigma float64, d int, ok bool) {
+	if k != New(Laplacian, k.order, k.param) {
+		return 0, 0, false
+	}
+	return k.param, k.order, true
+}
+
+// Series returns the function k ↦ fₖ. It remembers the terms, and is safe for concurrent use.
+func (k Spec) Series() func(k int) float64 { return NewSequence(k.Terms).At }
+
+// Terms returns f₀ to fₙ₋₁, for n ≥ 1: the convolution square root of the
 // kernel's power series in U.
-func (k Spec) Series(n int) []float64 {
+func (k Spec) Terms(n int) []float64 {
 	x, half := k.param, k.exponent()
 	binomial := func(j float64) float64 { return (half + j - 1) / j }
 	switch k.family {

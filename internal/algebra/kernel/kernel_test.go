@@ -19,7 +19,7 @@ func TestSeriesIsTheRoot(t *testing.T) {
 		"cosine:0.6":      func(l float64) float64 { return math.Cos(0.6 * l) },
 	} {
 		k := tu.Must(Parse(text, Spec{}))
-		f := NewSequence(k.Series)
+		f := NewSequence(k.Terms)
 		for _, l := range []float64{0, 0.3, 1, 1.5} {
 			sum := 0.0
 			for n := range 400 {
@@ -31,7 +31,7 @@ func TestSeriesIsTheRoot(t *testing.T) {
 					continue
 				}
 				raised := 0.0
-				for n, term := range k.Power(power).Series(400) {
+				for n, term := range k.Power(power).Terms(400) {
 					raised += term * math.Pow(k.Gain()*(1-l), float64(n))
 				}
 				tu.Near(t, text+" raised", raised, math.Pow(sum, power), 1e-11)
@@ -46,7 +46,7 @@ func TestSeriesIsTheRoot(t *testing.T) {
 // TestPowersMultiply takes the cube root of a square. For order 3, f is then 1/(1 + σ²L), a geometric series.
 func TestPowersMultiply(t *testing.T) {
 	const sigma = 2
-	for _, term := range New(Laplacian, 3, sigma).Power(2).Power(1.0 / 3).Series(5) {
+	for _, term := range New(Laplacian, 3, sigma).Power(2).Power(1.0 / 3).Terms(5) {
 		tu.Near(t, "a term", term, 1.0/(1+sigma*sigma), 1e-14)
 	}
 }

@@ -82,7 +82,7 @@ func (k Spec) MatchedLengths(rate float64, hops int) (Lengths, error) {
 		l.halt = 1
 	}
 	terms := func(n int) []float64 { // log w of each step after the hops, from index 1
-		w := k.Series(hops + n)[hops:]
+		w := k.Terms(hops + n)[hops:]
 		for a, f := range w {
 			w[a] = math.Log(math.Abs(f)) + float64(a)*math.Log(max(rate, 1e-300))
 		}

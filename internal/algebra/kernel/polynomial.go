@@ -13,7 +13,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
-	"github.com/graphrf/qgrf/internal/remedy"
 )
 
 // This file has the Polynomial family, whose f is given term by term, and the
@@ -116,7 +115,7 @@ func (k Spec) withGain(gain float64) Spec {
 // KernelSeries returns the first n terms of K = f(U)² itself, for n ≥ 1.
 func (k Spec) KernelSeries(n int) []float64 {
 	if k.family != Polynomial {
-		return k.Power(2).Series(n)
+		return k.Power(2).Terms(n)
 	}
 	f := k.givenTerms()
 	square := make([]float64, n)
@@ -149,7 +148,7 @@ func (k Spec) Normalised() bool { return k.family != Resolvent && !k.raw }
 func (k Spec) Takes(law walkmat.StepLaw) error {
 	if law == walkmat.Natural && !k.Normalised() {
 		return fmt.Errorf("natural steps keep the loads even only where the weights are normalised, and those of kernel %v are not: "+
-			"use %s", k, remedy.AnyOf(remedy.WeightedSteps, remedy.Thinned))
+			"use qgrf.Weighted, or qgrf.Thinned", k)
 	}
 	return nil
 }
@@ -166,7 +165,7 @@ func (k Spec) On(ctx context.Context, a store.Adjacency, threads int) (Spec, err
 	}
 	if k.family == Resolvent && !walkmat.Converges(radius) {
 		return k, fmt.Errorf("the resolvent's series diverges with raw weights: their spectral radius is %.6g, and must be below 1. "+
-			"Scale the weights down, or give %v", radius, remedy.Rescaled)
+			"Scale the weights down, or take qgrf.Resolvent without raw weights", radius)
 	}
 	k.bound = true
 	if radius > 0 { // With no edges, any gain gives the same U.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
-	"github.com/graphrf/qgrf/internal/remedy"
 )
 
 // Stability says whether some walks have a finite variance.
@@ -77,7 +76,7 @@ func (s Stability) Remedy() string {
 		remedies[0] = "weights whose spectral radius is below " + threeDigits(k.Edge(rho), math.Floor)
 	}
 	if k.time > 0 {
-		remedies[0] = fmt.Sprintf("more than %.0f %v", math.Ceil(k.time/math.Pow(k.Edge(rho), 2)), remedy.EulerSteps)
+		remedies[0] = fmt.Sprintf("more than %.0f Diffusion.Steps", math.Ceil(k.time/math.Pow(k.Edge(rho), 2)))
 	}
 	if k.family == RandomWalk {
 		remedies[0] = "an even order, or alpha above " + threeDigits(k.Edge(rho), math.Ceil)
@@ -89,11 +88,11 @@ func (s Stability) Remedy() string {
 		end = "; no halting probability p is small enough"
 	}
 	if s.matchedIsFinite() {
-		remedies = slices.Insert(remedies, 0, remedy.AutoHalt.String())
+		remedies = slices.Insert(remedies, 0, "Walks.AutoHalt")
 	} else {
-		end += ", and nor is " + remedy.AutoHalt.String()
+		end += ", and nor is Walks.AutoHalt"
 		if !k.summable(math.Sqrt(s.Steps)) {
-			remedies = slices.Insert(remedies, 0, remedy.Thinned.String()+", whose loads do not grow with uneven weights")
+			remedies = slices.Insert(remedies, 0, "qgrf.Thinned, whose loads do not grow with uneven weights")
 		}
 	}
 	remedies = append(s.naturalRemedy(), remedies...)
@@ -109,9 +108,9 @@ func (s Stability) naturalRemedy() []string {
 	case !s.Kernel.Normalised() || !walkmat.Converges(natural.Steps/s.Steps):
 		return nil
 	case natural.Finite():
-		return []string{remedy.NaturalSteps.String()}
+		return []string{"qgrf.Natural"}
 	case natural.matchedIsFinite():
-		return []string{fmt.Sprintf("%v with %v", remedy.NaturalSteps, remedy.AutoHalt)}
+		return []string{"qgrf.Natural with Walks.AutoHalt"}
 	}
 	return nil
 }

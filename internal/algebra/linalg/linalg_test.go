@@ -17,8 +17,8 @@ func path(n int, weight float64) Sparse {
 	for i := range int32(n - 1) {
 		b.Add(i, i+1, 1)
 	}
-	g, _, err := b.Build(n, store.Labels{})
-	return OnArcs(tu.Must(g, err).Adjacency(), 0, func(int, int, uint32) float64 { return weight })
+	a, _, err := b.Build(n)
+	return OnArcs(tu.Must(a, err), 0, func(int, int, uint32) float64 { return weight })
 }
 
 func TestRadius(t *testing.T) {

@@ -4,6 +4,7 @@ package linalg
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/memory"
@@ -87,4 +88,22 @@ func Gather(cols []int32, vals, x []float64) float64 {
 		sum += vals[k] * x[j]
 	}
 	return sum
+}
+
+// Unit returns column i of the identity on n nodes.
+func Unit(n, i int) []float64 {
+	v := make([]float64, n)
+	v[i] = 1
+	return v
+}
+
+// Power returns sᵏ·z.
+func (s Sparse) Power(z []float64, k int) []float64 {
+	row := slices.Clone(z)
+	spare := make([]float64, s.Len())
+	for range k {
+		s.MulVec(spare, row)
+		row, spare = spare, row
+	}
+	return row
 }

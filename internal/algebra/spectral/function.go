@@ -54,14 +54,14 @@ func (g *Graph) Kernel(spec kernel.Spec) *Function {
 // Root returns the f(U) whose square is such a kernel.
 func (g *Graph) Root(spec kernel.Spec) *Function {
 	spec = g.withGain(spec)
-	return newFunction(&Function{Graph: g, spec: spec, root: true, atGap: spec.RootAtGap, terms: spec.Series})
+	return newFunction(&Function{Graph: g, spec: spec, root: true, atGap: spec.RootAtGap, terms: spec.Terms})
 }
 
 // InverseRoot returns the inverse of that, for a kernel that is itself an inverse.
 func (g *Graph) InverseRoot(spec kernel.Spec) *Function {
 	spec = g.withGain(spec)
 	atGap := func(gap float64) float64 { return 1 / spec.RootAtGap(gap) }
-	return newFunction(&Function{Graph: g, spec: spec, root: true, atGap: atGap, terms: spec.Power(-1).Series})
+	return newFunction(&Function{Graph: g, spec: spec, root: true, atGap: atGap, terms: spec.Power(-1).Terms})
 }
 
 func (g *Graph) withGain(spec kernel.Spec) kernel.Spec {

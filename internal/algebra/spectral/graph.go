@@ -15,6 +15,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/store"
@@ -44,7 +45,7 @@ type Graph struct {
 }
 
 // New takes some sparse products if the weights are not normalised, and no time otherwise.
-func New(ctx context.Context, graph *store.Graph, spec kernel.Spec, threads int) (g *Graph, err error) {
+func New(ctx context.Context, graph *graphs.Graph, spec kernel.Spec, threads int) (g *Graph, err error) {
 	a := graph.Adjacency()
 	g = &Graph{Adjacency: a, Threads: threads, signed: graph.Signed()}
 	if g.Spec, err = spec.On(ctx, a, threads); err != nil {

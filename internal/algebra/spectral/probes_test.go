@@ -8,16 +8,14 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
 func kernelOn(t *testing.T, g *graphs.Graph, k qgrf.Kernel) *spectral.Function {
 	t.Helper()
-	graph := tu.Must(spectral.New(t.Context(), (*store.Graph)(g), kernel.Spec(k), 0))
+	graph := tu.Must(spectral.New(t.Context(), g, k, 0))
 	return graph.Kernel(graph.Spec)
 }
 

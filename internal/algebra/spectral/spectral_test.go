@@ -12,9 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/internal/testutil/setup"
 	"github.com/graphrf/qgrf/qgrf"
@@ -22,8 +20,8 @@ import (
 
 func kernelOf(t *testing.T, p qgrf.Problem) *spectral.Function {
 	t.Helper()
-	spec := kernel.Spec(p.Kernel)
-	return tu.Must(spectral.New(t.Context(), (*store.Graph)(p.Graph), spec, 0)).Kernel(spec)
+	spec := p.Kernel
+	return tu.Must(spectral.New(t.Context(), p.Graph, spec, 0)).Kernel(spec)
 }
 
 func named(t *testing.T, graph string, k qgrf.Kernel) *spectral.Function {
@@ -157,7 +155,7 @@ func TestAmongMixesTheForms(t *testing.T) {
 	kernels := []qgrf.Kernel{qgrf.Diffusion(40), qgrf.Laplacian(1, 2), qgrf.Diffusion(2)}
 	var all []spectral.Series
 	for _, k := range kernels {
-		f := g.Kernel(kernel.Spec(k))
+		f := g.Kernel(k)
 		all = append(all, tu.Must(f.Within(1e-8*f.LeastDiagonal(), 1e-9*f.LeastDiagonal(), 0)))
 	}
 	for j, got := range tu.Must(g.Among(t.Context(), upTo(30), all, 30)) {

@@ -75,12 +75,12 @@ func (b *Builder) Renumber(to []int32) {
 
 // Build returns the graph on n nodes, and a note for each kind of change that
 // it made. It empties the builder.
-func (b *Builder) Build(n int, labels Labels) (*Graph, []string, error) {
+func (b *Builder) Build(n int) (Adjacency, []string, error) {
 	if n < 1 {
-		return nil, nil, errors.New("the graph has no nodes")
+		return Adjacency{}, nil, errors.New("the graph has no nodes")
 	}
 	if err := CheckSize(float64(n), float64(len(b.ends))); err != nil {
-		return nil, nil, err
+		return Adjacency{}, nil, err
 	}
 	upper := b.bucket(n)
 	counts := upper.merge(b.Sum, b.AddUp)
@@ -89,10 +89,10 @@ func (b *Builder) Build(n int, labels Labels) (*Graph, []string, error) {
 		total += math.Abs(w)
 	}
 	if math.IsInf(2*total, 0) {
-		return nil, nil, errors.New("the weights sum to more than a float64 holds; " +
+		return Adjacency{}, nil, errors.New("the weights sum to more than a float64 holds; " +
 			"divide them all by one factor, which changes no kernel")
 	}
-	return New(upper.mirror(), labels), b.notes(counts), nil
+	return upper.mirror(), b.notes(counts), nil
 }
 
 func (b *Builder) notes(c mergeCounts) []string {

@@ -1,13 +1,10 @@
-// Package store holds the arrays behind graphs.Graph. The module's own
-// packages reach them by converting a *graphs.Graph to a *store.Graph; other
-// modules cannot, which keeps a graph immutable without a copy.
+// Package store holds the arrays of a graphs.Graph, and builds them from edges.
 package store
 
 import (
 	"math"
 	"slices"
 	"strconv"
-	"sync"
 )
 
 // Limits that follow from 32-bit indices.
@@ -51,6 +48,15 @@ func (a Adjacency) Strength(i int) float64 {
 		sum += math.Abs(w)
 	}
 	return sum
+}
+
+// RootStrengths returns the square root of each node's Strength.
+func (a Adjacency) RootStrengths() []float64 {
+	roots := make([]float64, a.Len())
+	for i := range roots {
+		roots[i] = math.Sqrt(a.Strength(i))
+	}
+	return roots
 }
 
 // Components returns the connected component of each node, and the size of each. They are numbered in
@@ -113,40 +119,8 @@ func (l Labels) Append(dst []byte, i int) []byte {
 	return strconv.AppendInt(dst, l.id(i), 10)
 }
 
-// Graph is the underlying type of graphs.Graph.
-type Graph struct {
-	adjacency      Adjacency
-	labels         Labels
-	greatestDegree int
-	signed         bool
-
-	once  sync.Once
-	index map[string]int32
-}
-
-// New joins arrays that the caller must not change afterwards.
-func New(a Adjacency, l Labels) *Graph {
-	g := &Graph{adjacency: a, labels: l, signed: slices.ContainsFunc(a.Weight, math.Signbit)}
-	for i := range a.Len() {
-		g.greatestDegree = max(g.greatestDegree, a.Degree(i))
-	}
-	return g
-}
-
-// Adjacency returns the graph's arrays, to be read only.
-func (g *Graph) Adjacency() Adjacency { return g.adjacency }
-
-// GreatestDegree returns that of any node.
-func (g *Graph) GreatestDegree() int { return g.greatestDegree }
-
-// Signed reports whether a weight is negative.
-func (g *Graph) Signed() bool { return g.signed }
-
-// Labels returns the graph's labels, to be read only.
-func (g *Graph) Labels() Labels { return g.labels }
-
-// unwelded returns the label that stands for a welded vertex, and any other unchanged.
-func (l Labels) unwelded(label string) string {
+// Unwelded returns the label that stands for a welded vertex, and any other unchanged.
+func (l Labels) Unwelded(label string) string {
 	if len(l.Welded) == 0 {
 		return label
 	}
@@ -155,26 +129,4 @@ func (l Labels) unwelded(label string) string {
 		return strconv.FormatInt(first, 10)
 	}
 	return label
-}
-
-// Index returns the node with the given label.
-func (g *Graph) Index(label string) (int, bool) {
-	label = g.labels.unwelded(label)
-	n := g.adjacency.Len()
-	if g.labels.Names == nil && g.labels.IDs == nil {
-		id, err := strconv.Atoi(label)
-		i := id - g.labels.Base
-		if err != nil || i < 0 || i >= n || g.labels.Of(i) != label {
-			return 0, false
-		}
-		return i, true
-	}
-	g.once.Do(func() {
-		g.index = make(map[string]int32, n)
-		for i := range n {
-			g.index[g.labels.Of(i)] = int32(i)
-		}
-	})
-	i, ok := g.index[label]
-	return int(i), ok
 }

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/algebra/voronoi"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
@@ -15,7 +14,7 @@ import (
 // TestOwnersFollowTheWeights has node 1 a hop from site 0, by a weak edge, and two hops from site 3.
 func TestOwnersFollowTheWeights(t *testing.T) {
 	g := graphtest.FromTriples([][3]float64{{6, 0, 1}, {0, 1, 1e-3}, {1, 2, 1}, {2, 3, 1}, {4, 5, 1}})
-	d := voronoi.New((*store.Graph)(g).Adjacency(), []int{0, 3})
+	d := voronoi.New(g.Adjacency(), []int{0, 3})
 	if want := []int32{0, 1, 1, 1, -1, -1, 0}; !slices.Equal(d.Owner, want) {
 		t.Errorf("the owners are %v, want %v", d.Owner, want)
 	}
@@ -25,7 +24,7 @@ func TestOwnersFollowTheWeights(t *testing.T) {
 func TestTiesAddUpAndComeStrongestFirst(t *testing.T) {
 	// The square's other side, 2 and 3, goes with site 2. Site 0 meets it by two edges, and site 1 by one.
 	g := graphtest.FromTriples([][3]float64{{0, 1, 1}, {0, 2, 1}, {0, 3, 1}, {2, 3, 8}})
-	ties := voronoi.New((*store.Graph)(g).Adjacency(), []int{0, 1, 2}).Ties[0]
+	ties := voronoi.New(g.Adjacency(), []int{0, 1, 2}).Ties[0]
 	if len(ties) != 2 || ties[0].Place != 1 {
 		t.Fatalf("the ties are %v", ties)
 	}
@@ -33,7 +32,7 @@ func TestTiesAddUpAndComeStrongestFirst(t *testing.T) {
 }
 
 func TestNearestSitesOfAPath(t *testing.T) {
-	d := voronoi.New((*store.Graph)(graphtest.Named("path:20")).Adjacency(), []int{1, 4, 7, 10, 13, 16})
+	d := voronoi.New(graphtest.Named("path:20").Adjacency(), []int{1, 4, 7, 10, 13, 16})
 	var got []string
 	for _, nearest := range d.EachNearest(3) {
 		got = append(got, fmt.Sprint(nearest))

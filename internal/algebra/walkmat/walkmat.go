@@ -15,10 +15,7 @@ import (
 
 // Normalised returns gain·D^(−1/2)·W·D^(−1/2), where D holds the row sums of |W|.
 func Normalised(a store.Adjacency, gain float64, threads int) linalg.Sparse {
-	root := make([]float64, a.Len())
-	for i := range root {
-		root[i] = math.Sqrt(a.Strength(i))
-	}
+	root := a.RootStrengths()
 	return linalg.OnArcs(a, threads, func(i, j int, arc uint32) float64 {
 		return a.WeightOf(arc) / root[min(i, j)] / root[max(i, j)] * gain
 	})

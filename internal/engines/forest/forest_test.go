@@ -30,8 +30,8 @@ func sparseGraph(nodes int32, weighted bool) store.Adjacency {
 		b.Add(i, i+1, weight())
 		b.Add(rng.Int32N(nodes), rng.Int32N(nodes), weight())
 	}
-	g, _, err := b.Build(int(nodes), store.Labels{})
-	return tu.Must(g, err).Adjacency()
+	a, _, err := b.Build(int(nodes))
+	return tu.Must(a, err)
 }
 
 // TestScoutsAndThreadsChangeNoBit carries over to large graphs what is shown by listing the forests of tiny ones.

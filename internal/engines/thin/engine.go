@@ -40,7 +40,7 @@ func New(ctx context.Context, a store.Adjacency, k kernel.Spec, threads int) (_ 
 		return nil, err
 	}
 	e.terms = kernel.NewSequence(func(n int) []float64 {
-		w := k.Series(n)
+		w := k.Terms(n)
 		for j := range w {
 			if w[j] != 0 { // Past the end of a finite series the power may overflow.
 				w[j] *= math.Pow(e.rate, float64(j))
@@ -62,6 +62,9 @@ func (e *Engine) stepsAhead(step int) float64 { return e.ahead[min(step, len(e.a
 
 // MeanLength returns the mean number of steps of a particle.
 func (e *Engine) MeanLength() float64 { return e.ahead[0] }
+
+// FallsAsPower reports whether the lengths do, and not exponentially.
+func (e *Engine) FallsAsPower() bool { return e.law.Late() < 1e-9 }
 
 // Stable reports whether the variance is finite.
 func (e *Engine) Stable() bool {

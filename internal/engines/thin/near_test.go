@@ -11,8 +11,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/thin"
 	tu "github.com/graphrf/qgrf/internal/testutil"
@@ -22,7 +20,7 @@ import (
 // searcherOn returns a searcher, and the matrix whose rows it estimates.
 func searcherOn(t *testing.T, g *graphs.Graph, k qgrf.Kernel) (*thin.Searcher, *mat.Dense) {
 	t.Helper()
-	engine := tu.Must(thin.New(t.Context(), (*store.Graph)(g).Adjacency(), kernel.Spec(k), 1))
+	engine := tu.Must(thin.New(t.Context(), g.Adjacency(), k, 1))
 	return engine.NewSearcher(), tu.Features(g, k)
 }
 

@@ -26,6 +26,7 @@ import (
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/rows"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // maxNodeSteps bounds the expected steps from one node, which are held in memory
@@ -53,7 +54,7 @@ type Engine struct {
 	longest    int     // steps after the hops beyond which every deposit is zero
 	ball       float64 // mean number of nodes within the exact hops
 	workers    sync.Pool
-	tails      atomic.Pointer[kernel.Tails] // nil until they are first asked for
+	tails      atomic.Pointer[tails.Kind] // nil until they are first asked for
 
 	// The rule for directions: advance takes a batch of walks to their ends, and
 	// steer, unless it is nil, revises a uniform choice of arcs.

@@ -9,8 +9,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -19,8 +17,8 @@ import (
 // plainRow is the tuned sampler's twin for uniform steps: one walk after another,
 // as the definition reads, from the same lengths and the same random stream.
 func plainRow(g *graphs.Graph, cfg setup.Setup, u func(x, k int) (int, float64), lengths []int, directions random.Stream, i int) (row map[int]float64, steps int64) {
-	spec := kernel.Spec(cfg.Kernel)
-	f, hops := spec.Series(slices.Max(lengths)+cfg.ExactHops+1), cfg.ExactHops
+	spec := cfg.Kernel
+	f, hops := spec.Terms(slices.Max(lengths)+cfg.ExactHops+1), cfg.ExactHops
 	row = map[int]float64{}
 	var exact func(x, step int, load float64)
 	exact = func(x, step int, load float64) {
@@ -73,7 +71,7 @@ func TestTunedEqualsPlain(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := tu.Must(qgrf.Prepare(t.Context(), c.cfg.On(c.graph), c.cfg.Walks))
-			matrix := tu.Must(kernel.Spec(c.cfg.Kernel).Matrix(t.Context(), (*store.Graph)(c.graph).Adjacency(), 1))
+			matrix := tu.Must(c.cfg.Kernel.Matrix(t.Context(), c.graph.Adjacency(), 1))
 			u := func(x, k int) (int, float64) {
 				cols, vals := matrix.Row(x)
 				return int(cols[k]), vals[k]

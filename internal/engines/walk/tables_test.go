@@ -64,7 +64,7 @@ func TestLoadBoundIsABound(t *testing.T) {
 		for range 2 * n {
 			b.Add(rapid.Int32Range(0, n-1).Draw(t, "from"), rapid.Int32Range(0, n-1).Draw(t, "to"), rapid.SampledFrom(weights).Draw(t, "weight"))
 		}
-		g, _, err := b.Build(int(n), store.Labels{})
+		g, _, err := b.Build(int(n))
 		p := Params{
 			Kernel: kernel.New(rapid.SampledFrom([]kernel.Family{kernel.Laplacian, kernel.Resolvent}).Draw(t, "family"), 2, 0.8),
 			Law:    kernel.Choice{Halt: 0.5}, Walks: 1, Coupling: func(float64) Coupling { return Coupling{} },
@@ -74,17 +74,17 @@ func TestLoadBoundIsABound(t *testing.T) {
 			laws = append(laws, walkmat.Natural)
 		}
 		p.Steps = rapid.SampledFrom(laws).Draw(t, "steps")
-		e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
-		radius := tu.Must(walkmat.NewLoad(g.Adjacency(), tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1)), p.Steps).Radius(t.Context()))
+		e := tu.Must(New(t.Context(), tu.Must(g, err), p))
+		radius := tu.Must(walkmat.NewLoad(g, tu.Must(p.Kernel.Matrix(t.Context(), g, 1)), p.Steps).Radius(t.Context()))
 		if own := tu.Must(e.loadRadius(t.Context())); math.Abs(own-radius) > 1e-9 {
 			t.Fatalf("the radius is %v, and by the shortcut %v", radius, own)
 		}
-		u := tu.Must(p.Kernel.Matrix(t.Context(), g.Adjacency(), 1))
-		chances := walkmat.NewChances(g.Adjacency(), u, p.Steps)
+		u := tu.Must(p.Kernel.Matrix(t.Context(), g, 1))
+		chances := walkmat.NewChances(g, u, p.Steps)
 		dense := mat.NewDense(int(n), int(n), nil)
 		for x := range int(n) {
 			for arc := u.Start[x]; arc < u.Start[x+1]; arc++ {
-				dense.Set(x, int(g.Adjacency().Node[arc]), math.Pow(u.Val[arc], 4)/math.Pow(chances.From(x, arc), 3))
+				dense.Set(x, int(g.Node[arc]), math.Pow(u.Val[arc], 4)/math.Pow(chances.From(x, arc), 3))
 			}
 		}
 		var eigen mat.Eigen
@@ -93,7 +93,7 @@ func TestLoadBoundIsABound(t *testing.T) {
 		for _, v := range eigen.Values(nil) {
 			want = max(want, cmplx.Abs(v))
 		}
-		fourth := tu.Must(walkmat.FourthRadius(t.Context(), g.Adjacency(), u, p.Steps))
+		fourth := tu.Must(walkmat.FourthRadius(t.Context(), g, u, p.Steps))
 		if math.Abs(fourth-want) > 1e-6*want || e.fourthBound() < want*(1-1e-9) {
 			t.Fatalf("the fourth moment grows by %v, and not by %v or at most %v", want, fourth, e.fourthBound())
 		}
@@ -120,10 +120,10 @@ func TestFourthBoundIsItsDefinition(t *testing.T) {
 	var b store.Builder
 	b.Add(0, 1, 1)
 	b.Add(1, 2, 3)
-	g, _, err := b.Build(3, store.Labels{})
+	g, _, err := b.Build(3)
 	p := Params{Kernel: kernel.New(kernel.Laplacian, 1, 2), Law: kernel.Choice{Halt: 0.5}, Walks: 1}
 	p.Coupling = func(float64) Coupling { return Coupling{} }
-	e := tu.Must(New(t.Context(), tu.Must(g, err).Adjacency(), p))
+	e := tu.Must(New(t.Context(), tu.Must(g, err), p))
 
 	// The greatest row is the middle one. Its U² are gain² times 1/4 and 3/4, and the degrees multiply to 2.
 	want := math.Pow(p.Kernel.Gain(), 4) * (1.0/16 + 9.0/16) * math.Pow(2, 1.5)

@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
-	"github.com/graphrf/qgrf/internal/remedy"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 )
 
 // Warnings returns what a user should know before trusting the features: that
@@ -25,8 +24,8 @@ func (s *Engine) Warnings(ctx context.Context) ([]string, error) {
 	if s.Kernel.Entire() {
 		warnings = append(warnings, s.reachWarning()...)
 	}
-	tails, err := s.Tails(ctx)
-	if err != nil || tails != kernel.Infinite {
+	kind, err := s.Tails(ctx)
+	if err != nil || kind != tails.Infinite {
 		return warnings, err
 	}
 	stability, err := s.stability(ctx)
@@ -46,7 +45,7 @@ const (
 func (s *Engine) reachWarning() []string {
 	var total, missed float64
 	first := 0
-	for k, f := range s.Kernel.Series(reachTerms) {
+	for k, f := range s.Kernel.Terms(reachTerms) {
 		term := math.Abs(f) * math.Pow(s.Kernel.Gain(), float64(k))
 		total += term
 		if k > s.hops && float64(s.Walks)*s.lengthsLaw.Survival(k-s.hops) < rareStep {
@@ -58,5 +57,5 @@ func (s *Engine) reachWarning() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, "+
-		"which under 1 row in 100 has, so the features will mostly fall far short: use %v", 100*missed/total, first, remedy.AutoHalt)}
+		"which under 1 row in 100 has, so the features will mostly fall far short: use Walks.AutoHalt", 100*missed/total, first)}
 }

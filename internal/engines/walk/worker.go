@@ -56,7 +56,7 @@ func (s *Engine) borrowWorker() *worker {
 	}
 	w := &worker{Engine: s, lengths: make([]int, s.Walks), alive: make([]int32, s.Walks)}
 	w.rng = rand.New(&w.source)
-	w.exact.series = s.Kernel.Series(s.hops + 1)
+	w.exact.series = s.Kernel.Terms(s.hops + 1)
 	return w
 }
 
@@ -69,7 +69,7 @@ func (w *worker) weight(step int) float64 {
 		return w.exact.series[0] / float64(w.Walks)
 	}
 	if step >= len(w.weights) {
-		w.weights = w.Kernel.Series(2*step + 16)
+		w.weights = w.Kernel.Terms(2*step + 16)
 		for k := range w.weights {
 			w.weights[k] /= float64(w.Walks)
 		}

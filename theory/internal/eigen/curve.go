@@ -107,7 +107,7 @@ func (c *walkCurve) cutSeries() (left float64, err error) {
 // tabulate sets some steps. It returns for each about the most that its pairs with the earlier ones add to t.
 func (c *walkCurve) tabulate(count int) (sizes []float64) {
 	hops, gain := c.Walks.ExactHops, c.Spec.Gain()
-	terms := c.Spec.Series(hops + 1 + count)[hops+1:]
+	terms := c.Spec.Terms(hops + 1 + count)[hops+1:]
 	c.steps, sizes = make([]step, count), make([]float64, count)
 	meanSquare := math.Pow(gain, float64(2*hops)) // of the load
 	earlier := 0.0

@@ -7,15 +7,15 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
 // Spectrum keeps what has been found of the spectrum of one graph, for every curve that is summed over it. No result
 // depends on what was asked before. It is safe for concurrent use.
 type Spectrum struct {
-	Graph   *store.Graph
+	Graph   *graphs.Graph
 	Seed    uint64
 	Threads int
 

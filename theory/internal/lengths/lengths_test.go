@@ -33,7 +33,7 @@ func TestUsersLawIsContinuedPastUnderflow(t *testing.T) {
 
 // TestStratifiedRowsSettle has 3 walkers, so the fractions of 3·0.8ᵃ are 0.4, 0.92, 0.536 and 0.2288.
 func TestStratifiedRowsSettle(t *testing.T) {
-	law := tu.Must(kernel.Spec(qgrf.Laplacian(0.5, 2)).Lengths(kernel.Choice{Halt: 0.2}, 0, nil))
+	law := tu.Must(qgrf.Laplacian(0.5, 2).Lengths(kernel.Choice{Halt: 0.2}, 0, nil))
 	d := stratifiedDependence(law, 3)
 	differsLater := func(b int) bool {
 		return slices.ContainsFunc([]int{1, 2, 3, 4, 5}, func(a int) bool { return math.Abs(d.Excess(a, b)-d.Excess(a, 60)) > 1e-12 })

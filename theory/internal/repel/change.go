@@ -32,7 +32,7 @@ type cutSeries struct {
 // Let tₛ be the sum of |fₖ|·ρ(|U|)ᵏ over k > s. Step s adds at most 2·tₛ² to the norm of Δ.
 func (m *Repulsion) cut(tol float64, depth int) (cutSeries, error) {
 	for terms := max(32, 2*m.Walks.ExactHops, 2*depth); terms <= 4*variance.MaxDepth; terms *= 2 {
-		f := m.Spec.Series(terms)
+		f := m.Spec.Terms(terms)
 		clear(f[:m.Walks.ExactHops+1])
 		tails := make([]float64, terms)
 		for k := terms - 1; k > 0; k-- {

@@ -26,7 +26,7 @@ func (m *Moments) reachOf(ctx context.Context, j int, rows []int, tol float64, l
 	r := reach{size: make([]float64, n)}
 	power := unitVector(n, j)
 	spare := make([]float64, n)
-	f, least := m.Spec.Series(limit+1), 0.0
+	f, least := m.Spec.Terms(limit+1), 0.0
 	tol /= m.Count
 	stretch, err := m.stretch()
 	if err != nil {
@@ -84,7 +84,7 @@ type coefficients struct {
 }
 
 func (m *Moments) coefficients(depth int) coefficients {
-	f, hops := m.Spec.Series(depth+1), m.Walks.ExactHops
+	f, hops := m.Spec.Terms(depth+1), m.Walks.ExactHops
 	square := func() *mat.Dense { return mat.NewDense(depth+1, depth+1, nil) }
 	c := coefficients{square(), square(), square()}
 	for s := range f {

@@ -24,7 +24,7 @@ type errorSeries struct {
 func (m *Moments) newErrorSeries(ctx context.Context) (*errorSeries, error) {
 	// Beyond this depth the terms are below the rounding of E's first.
 	hops, walks := m.Walks.ExactHops, m.Count
-	lead := math.Pow(m.Spec.Series(hops + 2)[hops+1]*math.Pow(m.Rho, float64(hops+1)), 2)
+	lead := math.Pow(m.Spec.Terms(hops + 2)[hops+1]*math.Pow(m.Rho, float64(hops+1)), 2)
 	stretch, err := m.stretch()
 	if err != nil {
 		return nil, err
@@ -38,7 +38,7 @@ func (m *Moments) newErrorSeries(ctx context.Context) (*errorSeries, error) {
 	}
 	depth := stretch(e.n)
 	s := &errorSeries{Moments: m, kernel: make([]float64, depth+1), iid: make([]float64, depth+1), change: make([]float64, depth+1)}
-	s.sumPairs(m.Spec.Series(depth + 1))
+	s.sumPairs(m.Spec.Terms(depth + 1))
 	if err := s.sumSelfWeights(ctx, depth, lead); err != nil {
 		return nil, err
 	}

@@ -75,7 +75,7 @@ func newEnvelope(k kernel.Spec, r float64) *envelope {
 	first, ratio := kernelRatio(k)
 	if k.BranchesAtMinusOne() {
 		// Past the order, |fₖ| falls like k^(−3/2) or faster.
-		sum := 2 * floats.Norm(k.Series(k.Order()+8), 1)
+		sum := 2 * floats.Norm(k.Terms(k.Order()+8), 1)
 		first, ratio = sum*sum, func(float64) float64 { return 1 }
 	}
 	return &envelope{term: first, ratio: func(n float64) float64 { return r * ratio(n) }}
@@ -108,10 +108,10 @@ func (m *Moments) layers(target float64) (int, error) {
 	if m.Lengths.Given() {
 		return m.givenLayers(limit, func(float64) float64 { return target })
 	}
-	f, size := m.Spec.Series(64), 1.0
+	f, size := m.Spec.Terms(64), 1.0
 	for s := 1; s <= limit; s++ {
 		if s+2 > len(f) {
-			f = m.Spec.Series(2 * s)
+			f = m.Spec.Terms(2 * s)
 		}
 		size *= m.RhoSteps * m.InverseSurvival(s)
 		q := m.RhoSteps * m.InverseSurvival(max(s, m.Walks.ExactHops)+1) * math.Pow(f[s+1]/f[s], 2)
@@ -132,7 +132,7 @@ func (m *Moments) layers(target float64) (int, error) {
 func (m *Moments) givenLayers(limit int, target func(total float64) float64) (int, error) {
 	hops := m.Walks.ExactHops
 	last := min(hops+m.Lengths.Examined(), m.Spec.Degree())
-	f := m.Spec.Series(last + 1)
+	f := m.Spec.Terms(last + 1)
 	tails := make([]float64, last+2) // of Σ fₛ²·rₛ, from each s on
 	for s := last; s > hops; s-- {
 		logSize := float64(s)*math.Log(m.RhoSteps) - math.Log(m.Lengths.Survival(s-hops))
@@ -195,7 +195,7 @@ type selfWeights struct {
 }
 
 func (m *Moments) sharedWeights(sum []float64, depth int) selfWeights {
-	f := m.Spec.Series(1)[0]
+	f := m.Spec.Terms(1)[0]
 	w := selfWeights{slices.Repeat([]float64{2 * f * f}, depth+1), slices.Repeat([][]float64{sum}, depth+1)}
 	w.scale[0] /= 2
 	return w
@@ -213,7 +213,7 @@ func (m *Moments) weights(ctx context.Context, r []float64, depth, layers int) (
 			w.vector[d] = make([]float64, len(r))
 		}
 	}
-	f := m.Spec.Series(layers + depth + 1)
+	f := m.Spec.Terms(layers + depth + 1)
 	scratch := make([]float64, len(r))
 	for s := 1; s <= layers; s++ {
 		if err := ctx.Err(); err != nil {

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/spectrum"
@@ -108,20 +107,20 @@ func TestLongSeriesAreRefusedByTheGraphsSize(t *testing.T) {
 func TestEnvelopesBoundTheTail(t *testing.T) {
 	const last, radius = 12, 0.5
 	for _, k := range []qgrf.Kernel{qgrf.Resolvent(0.5, 2), qgrf.Laplacian(1, 4), qgrf.Diffusion(3), qgrf.Cosine(0.5)} {
-		f, terms := kernel.Spec(k).Series(100), make([]float64, 200)
+		f, terms := k.Terms(100), make([]float64, 200)
 		for a := range f {
 			for b := range f {
 				terms[a+b] += math.Abs(f[a]*f[b]) * math.Pow(radius, float64(a+b))
 			}
 		}
-		e := newEnvelope(kernel.Spec(k), radius)
+		e := newEnvelope(k, radius)
 		for range last {
 			e.next()
 		}
 		if tail := floats.Sum(terms[last+1:]); e.tail() < tail {
 			t.Errorf("%v: the tail is %v, and its bound %v", k, tail, e.tail())
 		}
-		if !kernel.Spec(k).BranchesAtMinusOne() { // Near a branch point the envelope is only geometric.
+		if !k.BranchesAtMinusOne() { // Near a branch point the envelope is only geometric.
 			tu.Near(t, k.String(), e.tail(), terms[last+1]/(1-terms[last+1]/terms[last]), 1e-12)
 		}
 	}
@@ -131,7 +130,7 @@ func TestEnvelopesBoundTheTail(t *testing.T) {
 func TestLayersAreTheFewestThatServe(t *testing.T) {
 	for _, k := range []qgrf.Kernel{qgrf.Laplacian(2, 2), qgrf.Diffusion(8)} {
 		m := smallModel(t, "cycle:5", k, inStep)
-		f := m.Spec.Series(300)
+		f := m.Spec.Terms(300)
 		left := func(layers int) (sum float64) {
 			for s := layers + 1; s < len(f); s++ {
 				sum += f[s] * f[s] * math.Pow(m.Rho*m.Rho/0.8, float64(s))

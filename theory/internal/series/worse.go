@@ -121,7 +121,7 @@ func (m *Moments) changeColumn(p, change, omega *mat.Dense, layers int) []float6
 		}
 	}
 	// Horner's rule in Q gives Σ_d w_d·diagonal[d] for every start i at once.
-	f := m.Spec.Series(layers + terms)
+	f := m.Spec.Terms(layers + terms)
 	x := make([]float64, n)
 	y := mat.NewVecDense(n, nil)
 	for s := layers; s >= 1; s-- {

@@ -25,7 +25,7 @@ type Matrix struct {
 
 // NewMatrix returns a kernel's U, on a graph that has some nodes.
 func NewMatrix(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int) (*Matrix, error) {
-	o := &Matrix{Graph: g, Spec: kernel.Spec(k)}
+	o := &Matrix{Graph: g, Spec: k}
 	err := o.Spec.Validate()
 	if err != nil {
 		return nil, err
@@ -56,7 +56,7 @@ func NewMatrix(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int)
 }
 
 // Adjacency returns the graph's arrays.
-func (o *Matrix) Adjacency() store.Adjacency { return (*store.Graph)(o.Graph).Adjacency() }
+func (o *Matrix) Adjacency() store.Adjacency { return o.Graph.Adjacency() }
 
 // MulDenseRow sets row i of dst to that of U·x.
 func (o *Matrix) MulDenseRow(dst, x *mat.Dense, i int) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
+	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory/internal/lengths"
 )
@@ -35,7 +36,7 @@ func (m *Walkers) Vary(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (_
 	next := *m
 	next.Walks, next.Count = walks, float64(walks.Count)
 	next.Seed, next.Threads = p.Seed, p.Threads
-	if m.Matrix == nil || m.Spec.Unbound() != kernel.Spec(p.Kernel).Unbound() {
+	if m.Matrix == nil || m.Spec.Unbound() != p.Kernel.Unbound() {
 		if next.Matrix, err = NewMatrix(ctx, p.Graph, p.Kernel, p.Threads); err != nil {
 			return nil, err
 		}
@@ -106,4 +107,12 @@ func (m *Walkers) InverseSurvival(s int) float64 {
 		return 1
 	}
 	return m.Lengths.InverseSurvival(s - m.Walks.ExactHops)
+}
+
+// Tails returns one walker, as package tails takes it.
+func (m *Walkers) Tails() tails.Walk {
+	return tails.Walk{
+		Kernel: m.Spec, Graph: m.Adjacency(), U: m.U, Steps: m.Steps,
+		Lengths: m.Lengths, Hops: m.Walks.ExactHops, EvenLoads: m.EvenLoads(),
+	}
 }

@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/files/input"
 )
 
@@ -180,7 +179,7 @@ func (f finder) inRowOrder() (labels []string, numbered bool) {
 		labels = append(labels, f.graph.Label(i))
 	}
 	known := slices.AppendSeq(slices.Clone(labels), maps.Keys(f.dropped))
-	for vertex := range (*store.Graph)(f.graph).Labels().Welded {
+	for vertex := range f.graph.Labels().Welded {
 		known = append(known, strconv.FormatInt(vertex, 10))
 	}
 	low, high := 1, 0

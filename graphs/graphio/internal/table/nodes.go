@@ -11,7 +11,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphio/internal/draft"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/files/sheet"
 )
 
@@ -23,7 +22,7 @@ type finder struct {
 }
 
 func newFinder(g *graphs.Graph) finder {
-	labels := (*store.Graph)(g).Labels()
+	labels := g.Labels()
 	f := finder{graph: g, dropped: map[string]bool{}, welded: len(labels.Welded) > 0}
 	for _, label := range labels.Dropped {
 		f.dropped[label] = true

@@ -1,21 +1,22 @@
-package kernel
+package tails
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 )
 
-// Tails says how much of an estimator's error lies in events that a run seldom sees.
-type Tails int
+// Kind says how much of an estimator's error lies in events that a run seldom sees.
+type Kind int
 
 // The kinds of tails, from the best to the worst.
 const (
-	Light    Tails = iota // a few thousand rows show the variance
-	Heavy                 // the variance is finite, but rare walks carry it
-	Infinite              // the variance is infinite
+	Light    Kind = iota // a few thousand rows show the variance
+	Heavy                // the variance is finite, but rare walks carry it
+	Infinite             // the variance is infinite
 )
 
 const (
@@ -28,13 +29,13 @@ const (
 	examinedSteps = 1024
 )
 
-// LightTails reports whether a walker's deposits after its exact hops have a small fourth moment,
+// AreLight reports whether a walker's deposits after its exact hops have a small fourth moment,
 // beside the square of their second. Growth is the factor by which a step multiplies the fourth
 // moment of the load, before any division by the chance of taking it.
 //
 // Step s deposits about wₛ/Sₛ with the chance Sₛ, where wₛ = |fₛ|·growth^(s/4). So the two moments
 // are about Σ wₛ⁴/Sₛ³ and Σ wₛ²/Sₛ.
-func (k Spec) LightTails(lengths Lengths, hops int, growth float64) bool {
+func AreLight(k kernel.Spec, lengths kernel.Lengths, hops int, growth float64) bool {
 	if growth == 0 {
 		return true
 	}
@@ -46,7 +47,7 @@ func (k Spec) LightTails(lengths Lengths, hops int, growth float64) bool {
 	if k.Degree() < math.MaxInt {
 		last = k.Degree()
 	}
-	series := k.Series(last + 1)
+	series := k.Terms(last + 1)
 	var second, fourth []float64 // the logarithms of the terms
 	logChance := 0.0
 	for s := hops + 1; s <= last && lengths.InverseSurvival(s-hops) > 0; s++ {

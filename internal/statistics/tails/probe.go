@@ -1,17 +1,13 @@
-package study
+package tails
 
 import (
-	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
-	"github.com/graphrf/qgrf/qgrf"
 )
 
 // Theory knows nothing of a user's estimator, and its trials cannot show events that they never
@@ -44,53 +40,59 @@ type stepMoment struct{ square, stdErr float64 }
 
 // prober measures the steps of one estimator, each once.
 type prober struct {
-	problem   qgrf.Problem
-	estimator qgrf.Estimator
-	steps     float64 // that each measurement may take
-	known     map[int]stepMoment
+	totals Totals
+	steps  float64 // that each measurement may take
+	known  map[int]stepMoment
 }
 
-// probeTails returns why the errors of a user's estimator cannot be measured, or nothing if its
+// Totals returns the scaled sums of as many rows as Rows allows for some steps, on the kernel of one step. It returns nil if
+// the estimator declines that kernel.
+type Totals func(step int, steps float64) []float64
+
+// Rows returns how many rows of some work a probe draws within so many steps.
+func Rows(steps, work float64) int { return int(min(max(steps/work, leastProbeRows), probeRows)) }
+
+// Probe returns why the errors of a user's estimator cannot be measured on a kernel, or nothing if its
 // steps give no reason. That is also so if it declines their kernels.
-func (g *Gauge) probeTails(ctx context.Context, e qgrf.Estimator) (unmeasurable string, err error) {
-	p := &prober{problem: g.problem, estimator: e, steps: searchingSteps, known: map[int]stepMoment{}}
-	last := p.lastReached(ctx, 0)
-	if last > 0 && p.at(ctx, last).square >= rareSquare {
+func Probe(spec kernel.Spec, totals Totals) (unmeasurable string) {
+	p := &prober{totals: totals, steps: searchingSteps, known: map[int]stepMoment{}}
+	last := p.lastReached(0)
+	if last > 0 && p.at(last).square >= rareSquare {
 		p.steps = trendSteps
 		clear(p.known)
-		last = p.lastReached(ctx, last)
+		last = p.lastReached(last)
 	}
 	apart := max(1, last/4)
 	if last <= 2*apart {
-		return "", ctx.Err()
+		return ""
 	}
 	// The trend is clearest among steps whose deposits are all rare.
-	for apart > 1 && p.at(ctx, last).square >= rareSquare && p.at(ctx, last-2*apart).square < rareSquare {
+	for apart > 1 && p.at(last).square >= rareSquare && p.at(last-2*apart).square < rareSquare {
 		apart = 2 * apart / 3
 	}
 	var moments [3]stepMoment
 	for k := range moments {
-		moments[k] = p.at(ctx, last-(2-k)*apart)
+		moments[k] = p.at(last - (2-k)*apart)
 	}
 	if slices.Contains(moments[:], stepMoment{}) {
-		return "", ctx.Err()
+		return ""
 	}
 	rate, rise := trendOf(moments, apart)
-	diverges := rise > 0 && !g.spec.Entire() // In the end it outgrows any geometric series.
-	if !diverges && unseenShare(g.spec, last, moments[2].square, rate, rise) <= mostUnseen {
-		return "", ctx.Err()
+	diverges := rise > 0 && !spec.Entire() // In the end it outgrows any geometric series.
+	if !diverges && unseenShare(spec, last, moments[2].square, rate, rise) <= mostUnseen {
+		return ""
 	}
 	growth := fmt.Sprintf("grows %.3g times a step", rate)
 	if rise > 0 {
 		growth = "grows faster at each step than at the last"
 	}
 	return fmt.Sprintf("up to step %d, the mean square of a deposit %s. If that goes on, rare long walks carry the error, "+
-		"which no run can measure, and its variance may be infinite: use longer walks or a milder kernel", last, growth), ctx.Err()
+		"which no run can measure, and its variance may be infinite: use longer walks or a milder kernel", last, growth)
 }
 
 // lastReached returns the last step that enough rows reach, by doubling from one that they do and then halving.
-func (p *prober) lastReached(ctx context.Context, from int) int {
-	reached := func(step int) bool { return p.at(ctx, step).square > 0 }
+func (p *prober) lastReached(from int) int {
+	reached := func(step int) bool { return p.at(step).square > 0 }
 	lo, hi := from, max(1, 2*from)
 	for hi <= lastProbed && reached(hi) {
 		lo, hi = hi, 2*hi
@@ -105,45 +107,11 @@ func (p *prober) lastReached(ctx context.Context, from int) int {
 	return lo
 }
 
-func (p *prober) at(ctx context.Context, step int) stepMoment {
+func (p *prober) at(step int) stepMoment {
 	if _, ok := p.known[step]; !ok {
-		p.known[step] = momentOf(p.totals(ctx, step))
+		p.known[step] = momentOf(p.totals(step, p.steps))
 	}
 	return p.known[step]
-}
-
-// totals returns the scaled sums of some rows on the kernel of one step, or nil if the estimator declines it.
-func (p *prober) totals(ctx context.Context, step int) (totals []float64) {
-	problem := p.problem
-	problem.Kernel = qgrf.Kernel(kernel.Steps(step, step))
-	s, err := qgrf.Prepare(ctx, problem, p.estimator)
-	if err != nil || !s.HasRows() || problem.Graph.NumEdges() == 0 {
-		return nil
-	}
-	adjacency := (*store.Graph)(problem.Graph).Adjacency()
-	rows := int(min(max(p.steps/s.Cost().Work, leastProbeRows), probeRows))
-	nodes := rand.New(rand.NewPCG(problem.Seed, 0x70726f6265)).Perm(adjacency.Len())
-	nodes = slices.DeleteFunc(nodes, func(i int) bool { return adjacency.Degree(i) == 0 })
-	nodes = nodes[:min(len(nodes), rows)]
-	roots := make([]float64, adjacency.Len())
-	for x := range roots {
-		roots[x] = math.Sqrt(adjacency.Strength(x))
-	}
-	for ensemble := uint64(0); len(totals) < rows; ensemble++ {
-		f, err := s.RowsAt(ctx, ensemble, nodes)
-		if err != nil {
-			return nil
-		}
-		for k, node := range nodes {
-			visited, values := f.Row(k)
-			total := 0.0
-			for at, x := range visited {
-				total += math.Abs(values[at]) * roots[x]
-			}
-			totals = append(totals, total/roots[node])
-		}
-	}
-	return totals
 }
 
 // momentOf takes Σx²/Σx for the mean square, since the mean is 1. That is the size of a deposit,
@@ -189,7 +157,7 @@ func unseenShare(spec kernel.Spec, last int, square, rate, rise float64) float64
 	all := []float64{math.Inf(-1)}
 	unseen := []float64{math.Inf(-1)}
 	logSquare := 0.0
-	for step, f := range spec.Series(lastForeseen + 1)[1:] {
+	for step, f := range spec.Terms(lastForeseen + 1)[1:] {
 		if step < last {
 			logSquare += math.Log(square) / float64(last)
 		} else {

@@ -1,4 +1,4 @@
-package estimates
+package bias
 
 import (
 	"fmt"
@@ -24,7 +24,7 @@ type Tails struct {
 }
 
 // Bound completes the sums, so that they can be tested.
-func (s *Survey) Bound(t Tails) {
+func (s *Estimates) Bound(t Tails) {
 	nodes, trials := float64(len(s.rows)), s.whole.Count
 	// Lines is how many rows or columns a sum draws on. They may all move together.
 	complete := func(sum *evidence.Sum, lines, weight float64) {
@@ -36,31 +36,30 @@ func (s *Survey) Bound(t Tails) {
 	for i := range s.rows {
 		complete(&s.rows[i].Sum, 1, 1)
 	}
-	for j := range s.columns {
-		c := &s.columns[j]
-		complete(&c.Sum, floats.Sum(c.probe), 1)
-		longest = max(longest, floats.Norm(c.direction, math.Inf(1)))
-		for i := range c.entries {
-			complete(&c.entries[i], 1, 1)
+	for j, c := range s.columns {
+		complete(&c.Total, floats.Sum(s.probes[j]), 1)
+		longest = max(longest, floats.Norm(c.Direction, math.Inf(1)))
+		for i := range c.Entries {
+			complete(&c.Entries[i], 1, 1)
 		}
 	}
 	complete(&s.whole.Sum, nodes, 1)
 	complete(&s.diagonal.Sum, nodes, 1)
 	complete(&s.along, nodes, longest)
 
-	for j := range s.columns {
-		c := &s.columns[j]
+	for j, c := range s.columns {
 		unseen := make([]float64, len(s.rows))
 		if t.Unseen != nil {
-			unseen = t.Unseen(c.probe)
+			unseen = t.Unseen(s.probes[j])
 		}
 		for i, missing := range unseen {
-			slack := math.Abs(missing*c.weight[i]) + rounding*c.mean + t.Tolerance*c.means[i]
-			c.entries[i].Slack = trials * slack
-			for _, p := range s.partsOf(i, c) {
+			slack := math.Abs(missing*c.Weight[i]) + rounding*c.SumOfMean + t.Tolerance*c.Mean[i]
+			c.Entries[i].Slack = trials * slack
+			c.Total.Slack += trials * slack
+			for _, p := range s.totalsOf(i, j) {
 				p.Slack += trials * slack
 			}
-			s.along.Slack += s.along.Count * slack * math.Abs(c.direction[i])
+			s.along.Slack += s.along.Count * slack * math.Abs(c.Direction[i])
 		}
 	}
 }
@@ -69,9 +68,9 @@ func (s *Survey) Bound(t Tails) {
 const Families = 5
 
 // Findings runs every test, as evidence.Summary reports them. Label names a node.
-func (s *Survey) Findings(level float64, label func(node int) string) (findings string, excess float64) {
+func (s *Estimates) Findings(level float64, label func(node int) string) (findings string, excess float64) {
 	trials := s.whole.Count
-	test := func(f *evidence.Family, p part, name func() string) {
+	test := func(f *evidence.Family, p total, name func() string) {
 		f.Test(p.Sum, func() string { return name() + " " + evidence.Bias(p.Total, trials*p.mean) })
 	}
 	columnName := func(j int) string {
@@ -96,11 +95,11 @@ func (s *Survey) Findings(level float64, label func(node int) string) (findings 
 	entries := evidence.NewFamily(len(s.columns)*len(s.rows), level)
 	norm := 0.0
 	for j, c := range s.columns {
-		test(columns, c.part, func() string { return columnName(j) + " of K" })
-		for i, entry := range c.entries {
-			test(entries, part{Sum: entry, mean: c.means[i]}, func() string { return "the entry of row " + label(i) + " in " + columnName(j) })
+		test(columns, total{Sum: c.Total, mean: c.SumOfMean}, func() string { return columnName(j) + " of K" })
+		for i, entry := range c.Entries {
+			test(entries, total{Sum: entry, mean: c.Mean[i]}, func() string { return "the entry of row " + label(i) + " in " + columnName(j) })
 		}
-		norm += floats.Dot(c.means, c.means)
+		norm += floats.Dot(c.Mean, c.Mean)
 	}
 	pattern := evidence.NewFamily(1, level)
 	pattern.Test(s.along, func() string {
@@ -114,8 +113,8 @@ func (s *Survey) Findings(level float64, label func(node int) string) (findings 
 // Resolution returns the relative biases that would take the tests to the given share of their
 // thresholds 9 times in 10: in all of K, and in the row where a bias is hardest to see. They are
 // relative to the kernel without the first term of its series.
-func (s *Survey) Resolution(level, share float64) (whole, worstRow float64) {
-	smallest := func(p part, tests int) float64 {
+func (s *Estimates) Resolution(level, share float64) (whole, worstRow float64) {
+	smallest := func(p total, tests int) float64 {
 		if p.size <= 10*rounding*p.mean { // Rounding would keep nothing of it.
 			return 0
 		}

@@ -1,4 +1,4 @@
-package estimates
+package bias
 
 import (
 	"context"
@@ -16,7 +16,6 @@ import (
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
-	"github.com/graphrf/qgrf/internal/algebra/store"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 )
 
@@ -30,11 +29,11 @@ func (d dense) Apply(_ context.Context, dst, x []float64) error {
 var spec = kernel.New(kernel.Laplacian, 2, 1) // Its series starts at 1/2.
 
 // surveyOf returns the survey of estimates that are the kernel with each entry changed, and those estimates.
-func surveyOf(t *testing.T, graph string, trials int, change func(i, j int, v float64) float64) (*Survey, []*mat.Dense) {
+func surveyOf(t *testing.T, graph string, trials int, change func(i, j int, v float64) float64) (*Estimates, []*mat.Dense) {
 	t.Helper()
 	g := graphtest.Named(graph)
 	exact := tu.Kernel(g, spec)
-	s := tu.Must(New(t.Context(), (*store.Graph)(g).Adjacency(), spec, dense{exact}))
+	s := tu.Must(NewEstimates(t.Context(), g.Adjacency(), spec, dense{exact}))
 	var drawn []*mat.Dense
 	tu.Must(0, s.Draw(t.Context(), trials, func(uint64) (Operator, error) {
 		estimate := new(mat.Dense)
@@ -164,5 +163,5 @@ func TestSlackIsWeightedAsTheEntriesAre(t *testing.T) {
 	const trials, missing, tolerance, weight = 8, 1e-4, 1e-3, 0.5
 	s, exact := surveyOf(t, "star:5", trials, func(_, _ int, v float64) float64 { return v })
 	s.Bound(Tails{Tolerance: tolerance, Unseen: func(z []float64) []float64 { return slices.Repeat([]float64{missing}, len(z)) }})
-	tu.Near(t, "the slack from the hub to a leaf", s.columns[1].entries[0].Slack, trials*weight*(missing+tolerance*exact[0].At(0, 1)), 1e-6)
+	tu.Near(t, "the slack from the hub to a leaf", s.columns[1].Entries[0].Slack, trials*weight*(missing+tolerance*exact[0].At(0, 1)), 1e-6)
 }

@@ -1,5 +1,3 @@
-// Package tails has the higher moments of a walk, which say whether its error can be measured. See "Heavy tails" in
-// docs/theory.md.
 package tails
 
 import (
@@ -12,9 +10,8 @@ import (
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/qgrf"
-
-	"github.com/graphrf/qgrf/theory/internal/walkers"
+	"github.com/graphrf/qgrf/internal/algebra/store"
+	"github.com/graphrf/qgrf/internal/algebra/walkmat"
 )
 
 // orders is the highest moment that Skewness needs.
@@ -23,12 +20,44 @@ const orders = 6
 // logMoments holds log E|X|ʲ at index j − 1.
 type logMoments [orders]float64
 
-// Skewness is theory.Model.Skewness.
-func Skewness(ctx context.Context, m *walkers.Walkers) (float64, error) {
-	if m.Deterministic() {
+// Walk is one walker.
+type Walk struct {
+	Kernel    kernel.Spec
+	Graph     store.Adjacency
+	U         linalg.Sparse
+	Steps     walkmat.StepLaw
+	Lengths   kernel.Lengths // after the exact hops
+	Hops      int
+	EvenLoads bool // the steps are natural ones, on normalised weights
+}
+
+// inverseSurvival is 1/Pr(the walker takes step s, given the one before), or 0 if it never does.
+func (m Walk) inverseSurvival(s int) float64 {
+	if s <= m.Hops {
+		return 1
+	}
+	return m.Lengths.InverseSurvival(s - m.Hops)
+}
+
+// stepMoments returns the matrix P·|U/(P·scale)|^q, by which a step that is never halted multiplies the q-th
+// moment of a load. With transpose, its rows are the heads of the arcs.
+func (m Walk) stepMoments(q, scale float64, transpose bool) linalg.Sparse {
+	chances := walkmat.NewChances(m.Graph, m.U, m.Steps)
+	return linalg.OnArcs(m.Graph, m.U.Threads, func(x, y int, arc uint32) float64 {
+		if transpose {
+			x = y
+		}
+		probability := chances.From(x, arc)
+		return probability * math.Pow(math.Abs(m.U.Val[arc])/scale/probability, q)
+	})
+}
+
+// Skewness is theory.Model.Skewness, for a walker whose variance is finite.
+func (m Walk) Skewness(ctx context.Context) (float64, error) {
+	if len(m.Graph.Node) == 0 || m.Hops >= m.Kernel.Degree() { // Nothing is left to chance.
 		return 0, nil
 	}
-	if m.Walks.Transition == qgrf.Reinforced || !m.Stability().Finite() {
+	if m.Steps == walkmat.Reinforced {
 		return math.Inf(1), nil
 	}
 	growth, err := loadGrowth(ctx, m)
@@ -59,21 +88,12 @@ func Skewness(ctx context.Context, m *walkers.Walkers) (float64, error) {
 }
 
 // loadGrowth returns the factors by which the first steps multiply the moments of a
-// load that never halts, without the gain, which can underflow. The j-th moment
-// follows the matrix P·|U/P|ʲ.
-func loadGrowth(ctx context.Context, m *walkers.Walkers) ([]logMoments, error) {
+// load that never halts, without the gain, which can underflow.
+func loadGrowth(ctx context.Context, m Walk) ([]logMoments, error) {
 	n := m.U.Len()
 	growth := make([]logMoments, int(min(max(4, 4e7/m.U.Cost()), 100))&^1)
-	chances := m.Chances()
 	for j := range orders {
-		step := linalg.OnArcs(m.Adjacency(), m.Threads, func(x, _ int, arc uint32) float64 {
-			probability := chances.From(x, arc)
-			factor := math.Abs(m.U.Val[arc]) / m.Spec.Gain() / probability
-			for range j + 1 {
-				probability *= factor
-			}
-			return probability
-		})
+		step := m.stepMoments(float64(j+1), m.Kernel.Gain(), false)
 		moment := slices.Repeat([]float64{1}, n)
 		spare := make([]float64, n)
 		for s := range growth {
@@ -93,13 +113,13 @@ func loadGrowth(ctx context.Context, m *walkers.Walkers) ([]logMoments, error) {
 //
 // A natural load is √(dᵢ/dₓ) wherever it has been, so its moments level off. Their trend is then carried on as a power
 // of s, and not as an exponential.
-func growthAt(m *walkers.Walkers, growth []logMoments, s int) logMoments {
+func growthAt(m Walk, growth []logMoments, s int) logMoments {
 	known := len(growth)
 	if s <= known {
 		return growth[s-1]
 	}
 	factors := growth[known-2+(s-1)%2]
-	if m.EvenLoads() {
+	if m.EvenLoads {
 		for k := range factors {
 			trend := (growth[known-2][k] + growth[known-1][k]) / 2
 			factors[k] -= trend * (1 - float64(known)/float64(s))
@@ -115,28 +135,28 @@ const logSpent = 30
 // loadMoments returns the moments of the load at each step that deposits, with the
 // logarithm of that step's |fₛ|, until they no longer matter. If they always do, it
 // returns nil.
-func loadMoments(m *walkers.Walkers, growth []logMoments) (loads []logMoments, weights []float64) {
+func loadMoments(m Walk, growth []logMoments) (loads []logMoments, weights []float64) {
 	var load, peak logMoments
 	floats.AddConst(math.Inf(-1), peak[:])
-	f := kernel.NewSequence(m.Spec.Series)
-	for s, quiet := 1, 0; quiet < 2 && s <= m.Spec.Degree() && m.InverseSurvival(s) > 0; s++ {
+	f := kernel.NewSequence(m.Kernel.Terms)
+	for s, quiet := 1, 0; quiet < 2 && s <= m.Kernel.Degree() && m.inverseSurvival(s) > 0; s++ {
 		factors := growthAt(m, growth, s)
 		weight := math.Log(math.Abs(f.At(s)))
 		quiet++
 		for k := range load {
-			load[k] += factors[k] + float64(k+1)*math.Log(m.Spec.Gain()) + float64(k)*math.Log(m.InverseSurvival(s))
-			if term := load[k] + float64(k+1)*weight; s > m.Walks.ExactHops {
+			load[k] += factors[k] + float64(k+1)*math.Log(m.Kernel.Gain()) + float64(k)*math.Log(m.inverseSurvival(s))
+			if term := load[k] + float64(k+1)*weight; s > m.Hops {
 				peak[k] = max(peak[k], term)
 				if term > peak[k]-logSpent {
 					quiet = 0
 				}
 			}
 		}
-		if s <= m.Walks.ExactHops {
+		if s <= m.Hops {
 			quiet = 0
 			continue
 		}
-		if m.Spec.Family() == kernel.Polynomial { // Large terms can follow small ones.
+		if m.Kernel.Family() == kernel.Polynomial { // Large terms can follow small ones.
 			quiet = 0
 		}
 		loads, weights = append(loads, load), append(weights, weight)

@@ -1,25 +1,33 @@
-package study
+package tails
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
-	"github.com/graphrf/qgrf/graphs/graphtest"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	tu "github.com/graphrf/qgrf/internal/testutil"
-	"github.com/graphrf/qgrf/qgrf"
 )
 
 // TestProbeFindsTheMomentsOfWalkers has 4 walkers, each of which takes step k with probability 2⁻ᵏ.
 func TestProbeFindsTheMomentsOfWalkers(t *testing.T) {
-	problem := qgrf.Problem{Graph: graphtest.Named("er:60:0.04"), Seed: 1} // It has isolated nodes and uneven degrees.
-	p := &prober{problem: problem, estimator: qgrf.Walks{Halt: 0.5, Count: 4, Coupling: qgrf.IID{}}, steps: trendSteps, known: map[int]stepMoment{}}
+	rng := rand.New(rand.NewPCG(1, 0))
+	totals := func(step int, steps float64) []float64 {
+		sums := make([]float64, Rows(steps, 4))
+		for k := range 4 * len(sums) {
+			if rng.Uint64()>>(64-step) == 0 {
+				sums[k/4] += math.Exp2(float64(step)) / 4
+			}
+		}
+		return sums
+	}
+	p := &prober{totals: totals, steps: trendSteps, known: map[int]stepMoment{}}
 	for _, step := range []int{1, 4, 8} {
-		got := p.at(t.Context(), step)
+		got := p.at(step)
 		tu.Near(t, "the mean square", got.square, 1+(math.Exp2(float64(step))-1)/4, 0.01+4*got.stdErr)
 	}
 	// 30,000 rows have 20 walkers left at step 12.5.
-	if last := p.lastReached(t.Context(), 0); last < 11 || last > 13 {
+	if last := p.lastReached(0); last < 11 || last > 13 {
 		t.Errorf("the last step is %d", last)
 	}
 }
