@@ -22,6 +22,9 @@ type Parameters struct {
 	Stitch     int     `json:"stitch,omitempty"`
 	Nonzeros   int     `json:"nonzeros,omitempty"`
 	Forests    int     `json:"forests,omitempty"`
+	Size       int     `json:"size,omitempty"`
+	Leading    int     `json:"leading,omitempty"`
+	Tau        float64 `json:"tau,omitempty"`
 	// OpenLengths and OpenSteps are those of Walks. A file has the laws that were taken, and so has neither.
 	OpenLengths bool `json:"open_lengths,omitempty"`
 	OpenSteps   bool `json:"open_steps,omitempty"`
@@ -43,6 +46,16 @@ func ParametersOf(problem Problem, e Estimator) Parameters {
 
 // Describe returns the parameters of an estimator alone. It is the one place that takes the built-in ones apart.
 func Describe(e Estimator) (p Parameters) {
+	switch e := e.(type) {
+	case Forests:
+		return Parameters{Forests: e.Count}
+	case Sized:
+		return Parameters{Size: e.Size}
+	case Pooled:
+		if e.Size > 0 {
+			return Parameters{Size: e.Size, Leading: e.Leading, Tau: e.Tau}
+		}
+	}
 	inner := e
 	if sparse, ok := inner.(Sparse); ok {
 		p.Nonzeros, inner = sparse.Nonzeros, sparse.Of
@@ -59,10 +72,6 @@ func Describe(e Estimator) (p Parameters) {
 	case Thinned:
 		p.Work = inner.Work
 		return p
-	case Forests:
-		if p == (Parameters{}) {
-			return Parameters{Forests: inner.Count}
-		}
 	}
 	return Parameters{Custom: e.Name()}
 }
@@ -85,9 +94,9 @@ func (p *Parameters) setWalks(w Walks) {
 	p.ownCoupling = err != nil || parsed != w.Coupling
 }
 
-// ProvedUnbiased reports whether all of the estimator is built in, apart from a law of lengths. Any law is
+// ProvedUnbiased reports whether all of the estimator is built in, apart from a law of lengths, and no row is cut. Any law is
 // unbiased, since the walks divide by it themselves.
-func (p Parameters) ProvedUnbiased() bool { return p.Custom == "" && !p.ownCoupling }
+func (p Parameters) ProvedUnbiased() bool { return p.Custom == "" && !p.ownCoupling && p.Size == 0 }
 
 // Halting names the law of lengths: the halting probability, "auto", or Law.
 func (p Parameters) Halting() string {
@@ -118,6 +127,10 @@ func (p Parameters) Estimator() (e Estimator, err error) {
 	switch walks := p.Coupling != ""; {
 	case p.Custom != "":
 		return nil, fmt.Errorf("estimator %q is not built in", p.Custom)
+	case p.Size != 0 && (walks || p.Work != 0 || p.Stitch != 0 || p.Nonzeros != 0 || p.Forests != 0):
+		return nil, errors.New("features of a given size are a whole estimator, and take no other")
+	case p.Size != 0: // It chooses the same shape again.
+		return Sized{p.Size}, Sized{p.Size}.Validate()
 	case p.Forests != 0 && (walks || p.Work != 0 || p.Stitch != 0 || p.Nonzeros != 0):
 		return nil, errors.New("forests are a whole estimator, and take no walks, work, stitching or limit on entries")
 	case p.Forests != 0:

@@ -13,12 +13,10 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/store"
-	"github.com/graphrf/qgrf/internal/memory"
 )
 
 const (
 	maxDimensions = 32  // of the embedding, whatever k is
-	filterDegree  = 8   // sparse products between orthogonalisations
 	startBudget   = 3e9 // multiplications, for the embedding and again for k-means
 )
 
@@ -83,76 +81,20 @@ func regularised(a store.Adjacency) linalg.Sparse {
 	return linalg.OnArcs(a, 0, func(i, j int, arc uint32) float64 { return a.WeightOf(arc) / root[i] / root[j] })
 }
 
-// embed returns a unit row for each node, from the leading eigenvectors of s. It
-// uses subspace iteration, with a Chebyshev filter that damps the rest.
+// embed returns a unit row for each node, from the leading eigenvectors of s.
 func embed(ctx context.Context, s linalg.Sparse, dimensions int, rng *rand.Rand) (*mat.Dense, error) {
-	n := s.Len()
-	count := min(n, dimensions+2)
-	if err := memory.Check(24*float64(n)*float64(count), "the spectral start"); err != nil {
+	const leastRounds, mostRounds = 3, 100 // It is only a start, so it need not converge.
+	search := linalg.Subspace{Wanted: dimensions, Spare: min(s.Len()-dimensions, 2), Tolerance: 1e-10, Rand: rng}
+	search.Rounds = int(min(mostRounds, max(leastRounds, startBudget/search.RoundCost(s))))
+	_, points, _, err := search.Leading(ctx, s)
+	if err != nil {
 		return nil, err
 	}
-	basis := mat.NewDense(count, n, nil)
-	basis.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, basis)
-	scratch := make([]float64, n)
-	var rotation, points mat.Dense
-	const leastRounds, mostRounds = 3, 100 // It is only a start, so it need not converge.
-	roundCost := filterDegree * float64(count) * float64(len(s.Val)+count*n)
-	rounds := int(min(mostRounds, max(leastRounds, startBudget/roundCost)))
-	cut := 0.0
-	last := math.Inf(-1)
-	for range rounds {
-		projected := mat.NewSymDense(count, nil)
-		for r := range count {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			v := basis.RawRowView(r)
-			filter(s, v, scratch, cut)
-			orthonormalise(v, basis, r)
-			s.MulVec(scratch, v)
-			for q := range r + 1 {
-				projected.SetSym(q, r, floats.Dot(basis.RawRowView(q), scratch))
-			}
-		}
-		values, err := linalg.Eigen(projected, &rotation)
-		if err != nil {
-			return nil, err
-		}
-		sum := floats.Sum(values[count-dimensions:])
-		if math.Abs(sum-last) < 1e-10 {
-			break
-		}
-		cut, last = max(values[0], -0.5), sum
-	}
-	points.Mul(basis.T(), rotation.Slice(0, count, count-dimensions, count))
-	for i := range n {
+	for i := range s.Len() {
 		row := points.RawRowView(i)
 		if length := floats.Norm(row, 2); length > 1e-150 {
 			floats.Scale(1/length, row)
 		}
 	}
-	return &points, nil
-}
-
-// filter multiplies v by the Chebyshev polynomial that is small on [−1, cut].
-func filter(s linalg.Sparse, v, scratch []float64, cut float64) {
-	clear(scratch)
-	now, before := v, scratch
-	centre := (cut - 1) / 2
-	for degree := range filterDegree { // That is even, so the last product lands in v.
-		gain := 2 / (cut + 1) * float64(min(degree+1, 2))
-		s.Recur(before, now, now, gain, -1, -gain*centre)
-		now, before = before, now
-	}
-}
-
-// orthonormalise makes v a unit vector orthogonal to the first rows of basis.
-// The second pass removes what rounding left.
-func orthonormalise(v []float64, basis *mat.Dense, rows int) {
-	for range 2 {
-		for q := range rows {
-			floats.AddScaled(v, -floats.Dot(v, basis.RawRowView(q)), basis.RawRowView(q))
-		}
-		floats.Scale(1/max(floats.Norm(v, 2), 1e-300), v)
-	}
+	return points, nil
 }

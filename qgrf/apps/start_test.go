@@ -45,22 +45,6 @@ func TestEmbeddingIsTheLeadingEigenvectors(t *testing.T) {
 	tu.Close(t, "the cosines", &got, &want, 1e-5) // The eigenvalues settle to the square of this.
 }
 
-func TestFilterIsAChebyshevPolynomial(t *testing.T) {
-	const cut = 0.3
-	values, vectors := karateSpectrum()
-	s := regularised(graphs.Karate().Adjacency())
-	for k, value := range values {
-		x := -1 + 2*(value+1)/(cut+1)
-		want := math.Cos(8 * math.Acos(x))
-		if x > 1 {
-			want = math.Cosh(8 * math.Acosh(x))
-		}
-		v := mat.Col(nil, k, vectors)
-		filter(s, v, make([]float64, len(v)), cut)
-		tu.Near(t, "the gain", floats.Dot(v, mat.Col(nil, k, vectors)), want, 1e-9)
-	}
-}
-
 func TestLloydEndsAtTheMeans(t *testing.T) {
 	points := [][]float64{{0, 0}, {0, 2}, {3, 1}, {10, 5}, {12, 5}}
 	centres, loss, err := lloyd(t.Context(), points, [][]float64{{0, 0}, {0, 2}}, 50)

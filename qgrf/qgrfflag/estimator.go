@@ -72,6 +72,11 @@ func (e *Estimator) BindWalks(s Set) {
 	s.IntVar(&e.values.Nonzeros, "nonzeros", 0, "keep at most `S` entries a row, still unbiased; alone, it chooses the work too")
 }
 
+// BindSize defines the flag for features of a given size.
+func (e *Estimator) BindSize(s Set) {
+	s.IntVar(&e.values.Size, "size", 0, "one matrix for a model, with at most `S` entries a row; it goes with itself, and is biased")
+}
+
 // Values returns what a shell may complete each flag to.
 func Values() map[string][]string {
 	values := map[string][]string{
@@ -111,7 +116,7 @@ func (e *Estimator) Choice(given func(flag string) bool, seed uint64, threads in
 		return Choice{}, err
 	}
 	c.Estimator, err = e.chosenEstimator(given, c.Walks)
-	if slices.ContainsFunc(walkFlags, given) || e.values.Work+e.values.Stitch+e.values.Nonzeros+e.values.Forests > 0 {
+	if slices.ContainsFunc(walkFlags, given) || e.values.Work+e.values.Stitch+e.values.Nonzeros+e.values.Forests+e.values.Size > 0 {
 		c.Given = c.Estimator
 	}
 	everyPartGiven := strings.Count(e.kernel, ":") == strings.Count(c.Problem.Kernel.String(), ":")
@@ -148,14 +153,19 @@ func (e *Estimator) chosenEstimator(given func(string) bool, walks qgrf.Walks) (
 		return nil, qgrf.Sparse{}.Validate()
 	case given("forests") && v.Forests == 0:
 		return nil, qgrf.Forests{}.Validate()
+	case given("size") && v.Size == 0:
+		return nil, qgrf.Sized{}.Validate()
+	case v.Size != 0 && named >= 0:
+		return nil, fmt.Errorf("--size takes the place of walks, so --%s does not apply; give one", walkFlags[named])
 	case v.Forests != 0 && named >= 0 && !e.SideBySide:
 		return nil, fmt.Errorf("--forests takes the place of walks, so --%s does not apply; give one", walkFlags[named])
 	case v.Work != 0 && named >= 0 && !e.SideBySide:
 		return nil, fmt.Errorf("--work takes the place of walks, so --%s does not apply; give one", walkFlags[named])
-	case v.Work == 0 && v.Forests == 0 && (named >= 0 || v.Nonzeros == 0 || v.Stitch != 0):
+	case v.Work == 0 && v.Forests == 0 && v.Size == 0 && (named >= 0 || v.Nonzeros == 0 || v.Stitch != 0):
 		p = qgrf.Describe(walks)
 	}
 	p.Work, p.Stitch, p.Nonzeros, p.Forests = v.Work, v.Stitch, v.Nonzeros, v.Forests
+	p.Size = v.Size
 	return p.Estimator()
 }
 

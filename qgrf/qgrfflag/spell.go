@@ -13,6 +13,7 @@ var flagNames = strings.NewReplacer(
 	"qgrf.Thinned", "--work",
 	"Thinned.Work", "--work",
 	"qgrf.Sparse", "--nonzeros",
+	"qgrf.Sized", "--size",
 	"qgrf.Stitched", "--stitch",
 	"qgrf.Forests", "--forests",
 	"qgrf.Weighted", "--transition weighted",
@@ -48,7 +49,7 @@ func EstimatorFlags(p qgrf.Parameters) string {
 	for _, flag := range []struct {
 		name  string
 		value int
-	}{{"--work", p.Work}, {"--forests", p.Forests}, {"--stitch", p.Stitch}, {"--nonzeros", p.Nonzeros}} {
+	}{{"--work", p.Work}, {"--forests", p.Forests}, {"--stitch", p.Stitch}, {"--nonzeros", p.Nonzeros}, {"--size", p.Size}} {
 		if flag.value > 0 {
 			flags = append(flags, fmt.Sprint(flag.name, " ", flag.value))
 		}

@@ -2,6 +2,7 @@ package spectral
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 )
@@ -14,6 +15,8 @@ type ball struct {
 	place  []int32       // by node: 1 + its place, or 0 outside the ball
 	scales []float64     // by place
 	a      linalg.Sparse // the rows so far, whose columns are places
+	rowOf  []int32       // by row of a, its place
+	front  []int32       // the places that have no row
 	spent  float64
 }
 
@@ -32,6 +35,7 @@ func (b *ball) start(nodes ...int) {
 		b.place[x] = 0
 	}
 	b.nodes, b.scales = b.nodes[:0], b.scales[:0]
+	b.rowOf, b.front = b.rowOf[:0], b.front[:0]
 	b.a.Col, b.a.Val = b.a.Col[:0], b.a.Val[:0]
 	b.a.Start = append(b.a.Start[:0], 0)
 	b.spent = 0
@@ -41,21 +45,24 @@ func (b *ball) start(nodes ...int) {
 }
 
 func (b *ball) claim(x int32) {
+	b.front = append(b.front, int32(len(b.nodes)))
 	b.nodes = append(b.nodes, x)
 	b.scales = append(b.scales, b.graph.scale(x))
 	b.place[x] = int32(len(b.nodes))
 }
 
 // closed reports whether the ball is all of its components.
-func (b *ball) closed() bool { return b.a.Len() == len(b.nodes) }
+func (b *ball) closed() bool { return len(b.front) == 0 }
 
 // grow adds the rows of the nodes that have none, and so reaches one hop further. Once the
 // ball has the most nodes, arcs that leave it are dropped.
-func (b *ball) grow(most int) {
+func (b *ball) grow(most int) { b.growFirst(len(b.front), most) }
+
+// growFirst is grow for the first nodes of the front.
+func (b *ball) growFirst(count, most int) {
 	g := b.graph
-	reached := len(b.nodes) // The loop adds nodes, whose rows wait for the next call.
-	for row := b.a.Len(); row < reached; row++ {
-		x, scale := b.nodes[row], b.scales[row]
+	for _, place := range b.front[:count] { // The loop adds nodes, whose rows wait for the next call.
+		x, scale := b.nodes[place], b.scales[place]
 		for arc := g.Start[x]; arc < g.Start[x+1]; arc++ {
 			y := g.Node[arc]
 			if b.place[y] == 0 {
@@ -69,7 +76,28 @@ func (b *ball) grow(most int) {
 			b.a.Val = append(b.a.Val, g.WeightOf(arc)*scale*b.scales[column])
 		}
 		b.a.Start = append(b.a.Start, uint32(len(b.a.Col)))
+		b.rowOf = append(b.rowOf, place)
 	}
+	b.front = slices.Delete(b.front, 0, count)
+}
+
+// pick moves to the start of the front the nodes at which the square of a vector is above a threshold for each
+// arc. This is the rule of local push: a hub is crossed only if much stands on it. It returns their number and their
+// arcs, and the norm of the vector on the other nodes of the front.
+func (b *ball) pick(x []float64, threshold float64) (count, arcs int, left float64) {
+	for k, place := range b.front {
+		square := x[place] * x[place]
+		if square > threshold {
+			if degree := b.graph.Degree(int(b.nodes[place])); square > threshold*float64(degree) {
+				b.front[k], b.front[count] = b.front[count], place
+				count++
+				arcs += degree
+				continue
+			}
+		}
+		left += square
+	}
+	return count, arcs, math.Sqrt(left)
 }
 
 // around returns A on the nodes nearest to some, which come first: those within a number of
@@ -90,8 +118,8 @@ const growCost = 12
 
 // frontArcs returns those of the nodes that have no row yet.
 func (b *ball) frontArcs() (arcs int) {
-	for _, x := range b.nodes[b.a.Len():] {
-		arcs += b.graph.Degree(int(x))
+	for _, place := range b.front {
+		arcs += b.graph.Degree(int(b.nodes[place]))
 	}
 	return arcs
 }

@@ -120,7 +120,7 @@ func (f *Function) expand() Series {
 			last--
 		}
 		if last < degree*7/8 {
-			return f.withBounds(s.first(last+1), noise*float64(last+1))
+			return f.withBounds(s.First(last+1), noise*float64(last+1))
 		}
 		if f.root && f.spec.BranchesAtMinusOne() && degree+1 >= branchDegree {
 			return f.withBounds(s, 2*float64(degree)*math.Abs(s.terms[degree]))
@@ -223,7 +223,7 @@ func (f *Function) Within(allowed, aim, budget float64) (Series, error) {
 	}
 	const alwaysAffordable = 6 // times the terms of the other form, which is enough for any diffusion
 	affordable := max(int(min(budget/f.Graph.BlockCost(), mostPowers)), alwaysAffordable*all.Len())
-	powers = powers.Cut(min(aim, allowed)).first(affordable)
+	powers = powers.Cut(min(aim, allowed)).First(affordable)
 	powers.relative *= float64(powers.Len()) / float64(len(powers.tails))
 	if powers.Shortfall() > max(chebyshev.Shortfall(), min(aim, allowed)) {
 		return chebyshev, nil

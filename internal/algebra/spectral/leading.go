@@ -11,7 +11,7 @@ type Leading struct {
 	Entries []float64 // by node, or nil if they are not known
 	Count   int       // of the vectors
 
-	component  []int
+	Component  []int // by node
 	components int
 }
 
@@ -21,7 +21,7 @@ func (g *Graph) Leading() (l Leading) {
 		return l
 	}
 	component, sizes := g.Components()
-	l = Leading{Entries: make([]float64, g.Len()), component: component, components: len(sizes)}
+	l = Leading{Entries: make([]float64, g.Len()), Component: component, components: len(sizes)}
 	totals := make([]float64, len(sizes))
 	for i, c := range component {
 		l.Entries[i] = g.Strength(i)
@@ -38,17 +38,18 @@ func (g *Graph) Leading() (l Leading) {
 	return l
 }
 
-// Remove makes each lane of a block orthogonal to the leading vectors.
+// Remove makes a vector, or each lane of a block, orthogonal to the leading vectors.
 func (l Leading) Remove(x []float64) {
-	along := make([]float64, l.components*Width)
+	lanes := len(x) / max(len(l.Entries), 1)
+	along := make([]float64, l.components*lanes)
 	for i, entry := range l.Entries {
-		for lane := range Width {
-			along[l.component[i]*Width+lane] += entry * x[i*Width+lane]
+		for lane := range lanes {
+			along[l.Component[i]*lanes+lane] += entry * x[i*lanes+lane]
 		}
 	}
 	for i, entry := range l.Entries {
-		for lane := range Width {
-			x[i*Width+lane] -= entry * along[l.component[i]*Width+lane]
+		for lane := range lanes {
+			x[i*lanes+lane] -= entry * along[l.Component[i]*lanes+lane]
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphrf/qgrf/internal/memory"
 )
 
 // localSum is a column of the first terms of a series, by place in a ball.
@@ -12,6 +14,12 @@ type localSum struct {
 	now, before, sum []float64
 	count            int  // of the terms
 	unsigned         bool // it adds the sizes of the terms
+}
+
+// start sets the vector that the series multiplies, on the ball's first places.
+func (l *localSum) start(x ...float64) {
+	l.now = append(l.now[:0], x...)
+	l.count = 0
 }
 
 // add adds the next term. What the last term has at nodes with no row goes no further.
@@ -22,9 +30,8 @@ func (l *localSum) add(b *ball, s Series) {
 	}
 	l.count++
 	if l.count == 1 {
-		l.now = append(l.now[:0], 1)
-		l.before = append(l.before[:0], 0)
-		l.sum = append(l.sum[:0], term)
+		l.before = append(l.before[:0], make([]float64, len(l.now))...)
+		l.sum = floats.ScaleTo(memory.Grow(l.sum, len(l.now)), term, l.now)
 		return
 	}
 	reached := len(l.now)
@@ -35,7 +42,8 @@ func (l *localSum) add(b *ball, s Series) {
 	next := l.before
 	floats.Scale(keep, next)
 	start, allColumns, allEntries := b.a.Start, b.a.Col, b.a.Val // Sparse.Row would copy the matrix's header for each row.
-	for row, value := range l.now[:min(reached, b.a.Len())] {    // A is symmetric, so a row is a column too.
+	for row, place := range b.rowOf {                            // A is symmetric, so a row is a column too.
+		value := l.now[place]
 		if value == 0 { // On a grid or a tree, half of them are.
 			continue
 		}
@@ -66,8 +74,9 @@ type localColumn struct {
 
 func (c *localColumn) restart(source int) {
 	c.start(source)
-	c.values.count, c.lost = 0, 0
-	c.sizes.count, c.sizes.unsigned = 0, true
+	c.values.start(1)
+	c.sizes.start(1)
+	c.lost, c.sizes.unsigned = 0, true
 }
 
 // allowance is what a column may take.
@@ -103,27 +112,26 @@ func (c *localColumn) extend(ctx context.Context, s Series, cancels bool, may al
 
 // makeRoom readies the ball for the next product. It returns false if the products that are left are sure to cost too much.
 //
-// No power of A lengthens a vector. So what a term has on the ball's edge adds at most its norm times the terms
-// still to come. While that is slight the ball stays as it is, which keeps it small for a long series.
+// No power of A lengthens a vector. So what a term has on nodes with no row adds at most its norm times the terms
+// still to come. Nodes where that is slight get no row, which keeps the ball small for a long series.
 func (c *localColumn) makeRoom(s Series, may allowance) bool {
-	left := s.Len() - c.values.count
-	loss := math.Inf(1)
-	if s.ofPowers {
-		loss = floats.Norm(c.values.now[c.a.Len():], 2) * s.tails[c.values.count-1]
+	count, arcs := len(c.front), c.frontArcs()
+	if s.ofPowers && arcs > 0 {
+		tail := s.tails[c.values.count-1]
+		allowed := may.loss / float64(s.Len()) / tail
+		if allowed >= leastThreshold {
+			var left float64
+			count, arcs, left = c.pick(c.values.now, allowed*allowed/float64(arcs))
+			c.lost += left * tail
+		}
 	}
-	grows := loss > may.loss/float64(s.Len())
-	added := 0
-	if grows {
-		added = c.frontArcs()
-	} else {
-		c.lost += loss
-	}
-	product := c.pay(added)
-	if c.spent+float64(left-1)*product > may.cost {
+	product := c.pay(arcs)
+	if left := s.Len() - c.values.count; c.spent+float64(left-1)*product > may.cost {
 		return false
 	}
-	if grows {
-		c.grow(math.MaxInt)
-	}
+	c.growFirst(count, math.MaxInt)
 	return true
 }
+
+// leastThreshold keeps the squares of what is dropped from underflowing.
+const leastThreshold = 1e-140

@@ -63,11 +63,11 @@ func (s Series) Shortfall() float64 { return s.tail() + s.floor }
 // Cut returns the fewest terms that leave out at most tol, or all of them.
 func (s Series) Cut(tol float64) Series {
 	last, _ := slices.BinarySearchFunc(s.tails, tol, func(tail, tol float64) int { return cmp.Compare(tol, tail) })
-	return s.first(last + 1)
+	return s.First(last + 1)
 }
 
-// first returns at most some number of terms.
-func (s Series) first(count int) Series {
+// First returns at most some number of terms.
+func (s Series) First(count int) Series {
 	s.terms = s.terms[:min(max(count, 1), len(s.terms))]
 	return s
 }
@@ -109,6 +109,22 @@ func Chebyshev(f func(gap float64) float64, radius float64, degree int) Series {
 	return s
 }
 
+// Expansion is Chebyshev on [−1, 1], for a series that is to be cut.
+func Expansion(f func(gap float64) float64, degree int) Series {
+	s := Chebyshev(f, 1, degree)
+	s.tails = Tails(s.terms)
+	return s
+}
+
+// At returns the value of a Chebyshev series at the eigenvalue 1 − gap.
+func (s Series) At(gap float64) (value float64) {
+	angle := 2 * math.Asin(math.Sqrt(min(max(gap/2, 0), 1)))
+	for k, term := range s.terms {
+		value += term * math.Cos(float64(k)*angle)
+	}
+	return value
+}
+
 // sensitivity returns how much the sum can change, over the change in A. On [−1, 1], Tₖ has a
 // slope of at most k², and the power one of k.
 func (s Series) sensitivity() float64 {
@@ -146,7 +162,7 @@ func Settled(f func(gap float64) float64, mostDegree int) (Series, bool) {
 		for last > 0 && math.Abs(s.terms[last]) <= termNoise*size {
 			last--
 		}
-		s = s.first(last + 1)
+		s = s.First(last + 1)
 		s.tails = Tails(s.terms)
 		s.absolute = termNoise * size * float64(s.Len())
 		return s, !math.IsNaN(size) && !math.IsInf(size, 0)
