@@ -20,7 +20,8 @@ func (a *app) features() *cobra.Command {
 		Short: "Write the sparse features",
 		Long: `Write the features as Matrix Market (.mtx) or a SciPy archive (.npz), with the
 node labels in FILE.labels.csv. Features from two seeds have an unbiased product.
-Those of --forests, for --kernel laplacian:1, have one with themselves instead.
+With --size, one matrix goes with itself: it is the best for a model, and is biased.
+That of --forests, for --kernel laplacian:1, goes with itself and is unbiased.
 
 Unless a flag chooses the estimator, it is the paper's if that reaches --error, and
 otherwise the one of least work that does. The summary gives the error of what was written.
@@ -28,11 +29,12 @@ otherwise the one of least work that does. The summary gives the error of what w
 With --shard, only that block of rows is written, through a fixed buffer. The
 blocks, stacked, are the whole matrix bit for bit. With --nodes, only those nodes'
 rows are, in that order, and the error is that of their block of the kernel.`,
-		Example: "  qgrf features karate -o phi.npz --sigma 3\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
+		Example: "  qgrf features karate -o phi.npz --sigma 3 --size 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
 			"  qgrf features grid:100:100 -o part2.npz --shard 2/2",
 	}
 	output := outputFlag(cmd)
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
+	estimator.BindSize(cmd.Flags())
 	shardText := cmd.Flags().String("shard", "", "write only the K-th of N blocks of rows: `K/N`, with K from 1")
 	nodes := cmd.Flags().String("nodes", "", "write only the rows of the nodes in this `FILE`")
 	precision := errorFlag(cmd, study.DefaultRelMSE, "the relative mean squared error `E` of two seeds' product")
@@ -82,9 +84,6 @@ rows are, in that order, and the error is that of their block of the kernel.`,
 		if err != nil {
 			return err
 		}
-		if cmd.Flags().Changed("error") && accuracy.Best().Value > need.RelMSE {
-			a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")
-		}
 		runtime.GC()
 		var block *featureio.Block
 		switch {
@@ -93,24 +92,41 @@ rows are, in that order, and the error is that of their block of the kernel.`,
 		case need.Streamed:
 			block, err = featureio.Stream(ctx, problem, e, shard)
 		default:
-			debug.SetGCPercent(1000) // Sampling makes next to no garbage.
+			if accuracy != nil {
+				debug.SetGCPercent(1000) // Walks make next to no garbage.
+			}
 			block, err = featureio.Sample(ctx, problem, e)
 			debug.SetGCPercent(tight)
 		}
 		if err != nil {
 			return err
 		}
-		return a.writeBlock(ctx, block, path, &accuracy)
+		if accuracy == nil {
+			debug.SetGCPercent(usual)
+			measured, err := study.FactorError(ctx, problem, block.Factor)
+			if err != nil {
+				return err
+			}
+			accuracy = &measured
+		}
+		if cmd.Flags().Changed("error") && accuracy.Best().Value > need.RelMSE {
+			a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")
+		}
+		return a.writeBlock(ctx, block, path, accuracy)
 	}
 	return a.graphCommand(cmd)
 }
 
-// estimatorFor returns the estimator that was given, or else one that meets a need, with its error.
-func estimatorFor(ctx context.Context, p qgrf.Problem, given qgrf.Estimator, need study.Need) (qgrf.Estimator, study.Accuracy, error) {
+// estimatorFor returns the estimator that was given, or else one that meets a need, with its error. That is nil for
+// a biased estimator, whose matrix is itself measured.
+func estimatorFor(ctx context.Context, p qgrf.Problem, given qgrf.Estimator, need study.Need) (qgrf.Estimator, *study.Accuracy, error) {
 	if given == nil {
 		choice, err := study.Choose(ctx, p, need)
-		return choice.Use, choice.RelMSE, err
+		return choice.Use, &choice.RelMSE, err
+	}
+	if !qgrf.Describe(given).ProvedUnbiased() {
+		return given, nil, nil
 	}
 	accuracy, err := study.FeatureError(ctx, p, given, need.Nodes)
-	return given, accuracy, err
+	return given, &accuracy, err
 }

@@ -68,6 +68,7 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, a
 		Nodes      int             `json:"nodes"`
 		Columns    int             `json:"columns"`
 		GoesWith   string          `json:"goes_with"`
+		Biased     bool            `json:"biased"`
 		FirstRow   int             `json:"first_row"`
 		Rows       int             `json:"rows"`
 		NonZeros   int             `json:"nonzeros"`
@@ -80,12 +81,16 @@ func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, a
 		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
 		Columns: b.Header.Width(), GoesWith: cmp.Or(b.Header.GoesWith, "another seed"), FirstRow: lo, Rows: hi - lo,
 		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...),
-		Parameters: b.Header.Parameters,
+		Parameters: b.Header.Parameters, Biased: b.Header.Size > 0,
 	}
 	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
 		path, summary.Rows, summary.Columns, b.NonZeros, summary.Labels)
 	if b.Header.GoesWith == featureio.Itself {
-		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is unbiased for the kernel\n"
+		bias := "unbiased for"
+		if summary.Biased {
+			bias = "a biased estimate of"
+		}
+		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is " + bias + " the kernel\n"
 	}
 	if accuracy != nil {
 		summary.featureError = &featureError{evidence.Finite(accuracy.Best().Value), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}

@@ -38,8 +38,8 @@ Each column's prediction is averaged over the kernel's scale, the amplitude and 
 unless they are given. Values come from a table, from a node attribute, or from a mesh's
 normals, of which 5% are then held out.
 
-The process is the exact one. A flag for the estimator, such as --work, gives the
-process of random features instead.`,
+The process is the exact one. A flag for the estimator, gives the process of random
+features instead, of which those of --size are the most accurate.`,
 		Example: "  qgrf gp karate --attribute gt --holdout 0.5 -o sides.csv\n" +
 			"  printf 'node,height\\n0,1\\n33,5\\n' | qgrf gp karate --values - --sigma 3 --noise 0.1",
 	}
@@ -55,6 +55,7 @@ process of random features instead.`,
 	set.BoolVar(&f.options.RawDiagonal, "raw-diagonal", false, "do not scale the kernel to a diagonal of 1")
 	f.bind(cmd)
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
+	estimator.BindSize(set)
 	f.bindValues(cmd, "the known values: a `FILE` with a column of nodes, and columns of numbers or one of text")
 	set.Lookup("exact").Usage = "the exact process, with ten times the effort before anything is sampled"
 	set.Lookup("sigma").Usage += "; without it, it is fitted"
@@ -138,6 +139,11 @@ func (a *app) deliverProcess(ctx context.Context, f *gpFlags, name string, g *gr
 		result.nodeTable = newNodeTable(g, names, columns)
 	}
 	switch {
+	case post.KernelError > 0:
+		result.SamplingError = &apps.SamplingError{
+			Relative: new(math.Sqrt(post.KernelError)),
+			Measure:  "the distance of the features' kernel from the exact one, over the norm of that",
+		}
 	case r.Route == apps.Sampled:
 		result.SamplingError = &apps.SamplingError{
 			Relative: new(math.Sqrt(post.FeatureError)),

@@ -25,6 +25,8 @@ type Block struct {
 	// Sampling is the time from the graph in memory to the rows in memory, once.
 	Sampling time.Duration
 	Warnings []string
+	// Factor is the matrix if it goes with itself, and otherwise nil.
+	Factor *qgrf.Features
 
 	sizes  []int32 // of the rows
 	label  func(node int) string
@@ -45,6 +47,7 @@ func Sample(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*Block, erro
 	if err == nil && factor != nil {
 		b.Header.Version, b.Header.GoesWith = factorVersion, Itself
 		_, b.Header.Columns = factor.Dims()
+		b.Factor = factor
 	}
 	return b, err
 }

@@ -101,7 +101,7 @@ type Header struct {
 	qgrf.Parameters
 }
 
-// Itself says that a matrix times its own transpose is unbiased for the kernel, and times that of another seed is not.
+// Itself says that a matrix times its own transpose stands for the kernel, and times that of another seed does not.
 const Itself = "itself"
 
 // Width returns the number of columns.

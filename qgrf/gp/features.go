@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
@@ -20,20 +21,46 @@ type featureRoute struct{ *process }
 // source gives the rows for a kernel, scaled as the options ask.
 type source struct {
 	*qgrf.Sampler
-	raw bool
+	factor  *qgrf.Features // all the rows, if they cannot be drawn apart
+	rowSize float64
+	raw     bool
 }
 
-func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (source, error) {
+func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (s source, err error) {
 	p := r.Problem
 	p.Kernel = k
-	sampler, err := qgrf.Prepare(ctx, p, r.Estimator)
-	return source{sampler, r.RawDiagonal}, err
+	s.raw = r.RawDiagonal
+	if s.Sampler, err = qgrf.Prepare(ctx, p, r.Estimator); err != nil {
+		return s, err
+	}
+	if s.HasRows() {
+		s.rowSize = s.RowSize()
+	} else if s.factor, err = s.Factor(ctx, 0); err == nil {
+		s.rowSize = 1 + float64(s.factor.NNZ())/float64(p.Graph.NumNodes())
+	}
+	return s, err
+}
+
+// rowsAt returns some rows, in memory of their own.
+func (s source) rowsAt(ctx context.Context, nodes []int) (*qgrf.Features, error) {
+	if s.factor == nil {
+		return s.RowsAt(ctx, 0, nodes)
+	}
+	start := []int{0}
+	var picked rows.Entries
+	for _, i := range nodes {
+		columns, values := s.factor.Row(i)
+		picked.Node, picked.Value = append(picked.Node, columns...), append(picked.Value, values...)
+		start = append(start, len(picked.Node))
+	}
+	_, width := s.factor.Dims()
+	return qgrf.NewFeatures(width, start, picked.Node, picked.Value)
 }
 
 func (s source) at(ctx context.Context, nodes []int) (*qgrf.Features, error) {
-	f, err := s.RowsAt(ctx, 0, nodes)
+	f, err := s.rowsAt(ctx, nodes)
 	for i := 0; err == nil && !s.raw && i < len(nodes); i++ {
-		_, values := f.Row(i) // These features are ours alone, so they can be changed in place.
+		_, values := f.Row(i)
 		floats.Scale(unitScale(floats.Dot(values, values)), values)
 	}
 	return f, err
@@ -109,13 +136,27 @@ func (r featureRoute) solve(ctx context.Context, f *fit) (*field, error) {
 	// The rows are drawn a few at a time, and none is kept.
 	const batchEntries = 2e6
 	n := len(result.variance)
-	for nodes := range slices.Chunk(upTo(n), 16+int(batchEntries/s.RowSize())) {
+	for nodes := range slices.Chunk(upTo(n), 16+int(batchEntries/s.rowSize)) {
 		r.tell("predict", nodes[0], n)
 		if err := r.fill(ctx, result, s, solved, nodes); err != nil {
 			return nil, err
 		}
 	}
+	if s.factor != nil {
+		return result, r.measureFactor(ctx, s.factor, f.kernel)
+	}
 	return result, r.judgeFeatures(ctx, s.Sampler, f)
+}
+
+func (r featureRoute) measureFactor(ctx context.Context, factor *qgrf.Features, k qgrf.Kernel) error {
+	estimate, errProduct := qgrf.NewProduct(factor, factor)
+	graph, err := spectral.New(ctx, r.Graph, k, r.Threads)
+	if err := cmp.Or(errProduct, err); err != nil {
+		return err
+	}
+	miss, err := graph.RelativeMiss(ctx, estimate.Apply)
+	r.post.KernelError = max(r.post.KernelError, miss.Value)
+	return err
 }
 
 // fill predicts some nodes.
@@ -153,7 +194,7 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler, 
 	if white > max(f.ratio()/f.diagonal, leastShare) && !r.limitedByFeatures {
 		r.limitedByFeatures = true
 		warnings = append(warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
-			"which is more than the noise, so it limits the fit and the noise is understated: give more Thinned.Work or Walks.Count, "+
+			"which is more than the noise, so it limits the fit and the noise is understated: give qgrf.Sized, more Thinned.Work or Walks.Count, "+
 			"or no estimator for the exact process", 100*white))
 	}
 	for _, warning := range warnings {

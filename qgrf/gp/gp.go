@@ -67,6 +67,8 @@ type Posterior struct {
 	// FeatureError estimates E‖φ − g‖²/‖g‖², where φ is a row of the features and g its
 	// mean. It is 0 for the exact process.
 	FeatureError float64
+	// KernelError takes its place for features that go with themselves, such as those of qgrf.Sized. It is ‖ΦΦᵀ − K‖²/‖K‖².
+	KernelError float64
 	// Unlinked lists the nodes whose component has no known node. They have the prior.
 	Unlinked        []int
 	Notes, Warnings []string

@@ -37,13 +37,15 @@ const (
 	centres, partners = 64, 6
 	// evenShare of the partners are drawn from all nodes alike, where the errors of the leading vectors lie.
 	evenShare = 0.25
+	// leastArcs take in the whole of a small graph.
+	leastArcs = 2e4
 )
 
 // miss has the squared errors of a shape: of the kernel, and of it scaled to a unit diagonal.
 type miss struct{ plain, scaled float64 }
 
 // compare returns the best of some shapes. A model learns from every node, however little of the kernel's norm it has. So the
-// error after scaling to a unit diagonal counts as much as the plain one, by their product.
+// error after scaling to a unit diagonal counts too: a shape's score is that times the square of the plain one.
 func (e *Engine) compare(ctx context.Context, shapes []Shape, whole Shape, spread float64) (Shape, error) {
 	p, err := e.newPilot(ctx, shapes, whole, spread)
 	if err != nil {
@@ -67,7 +69,7 @@ func (e *Engine) compare(ctx context.Context, shapes []Shape, whole Shape, sprea
 		for _, m := range misses {
 			sum = miss{sum.plain + m[s].plain, sum.scaled + m[s].scaled}
 		}
-		scores[s] = math.Log(sum.plain) + math.Log(sum.scaled)
+		scores[s] = 2*math.Log(sum.plain) + math.Log(sum.scaled)
 	}
 	// Scores within this of each other cannot be told apart. The earlier shape has fewer vectors or smaller trees, and
 	// so varies less with the seed.
@@ -87,7 +89,7 @@ func (e *Engine) newPilot(ctx context.Context, shapes []Shape, whole Shape, spre
 			return nil, err
 		}
 	}
-	arcs := max(arcsPerEntry*(float64(e.size)+spread), freeArcs/centres/partners)
+	arcs := max(arcsPerEntry*(float64(e.size)+spread), leastArcs)
 	if p.threshold, err = e.thresholdFor(ctx, whole, forests[0], arcs); err != nil {
 		return nil, err
 	}

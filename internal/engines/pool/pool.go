@@ -47,10 +47,12 @@ type Engine struct {
 const (
 	// exactShare is the share of the root's norm that an exact series may leave out.
 	exactShare = 1e-10
-	// arcsPerEntry is the arcs that a product may cross for each entry of a row. With more, the error on a grid hardly falls.
-	arcsPerEntry = 32
+	// arcsPerEntry is the arcs that a push may reach for each entry of a row. With more, the error on a grid hardly falls.
+	arcsPerEntry = 52
 	// freeArcs are allowed in all on a small graph, where they take a fraction of a second.
-	freeArcs = 4e6
+	freeArcs = 2.4e7
+	// arcsPerNode is what a node counts for, since reaching one misses the cache.
+	arcsPerNode = 4
 )
 
 // New returns an engine for rows of a size. It needs Choose or Take before it can build.
@@ -146,10 +148,11 @@ func (s Shape) unpooling(gap float64) float64 { return math.Sqrt(1 + s.Tau*s.Tau
 
 // seriesOf returns the series of pooledRoot that is about as accurate as a push with some threshold.
 func (e *Engine) seriesOf(shape Shape, threshold float64) spectral.Series {
-	const rough = 0.02 // of the function's norm, which even the roughest push keeps
+	const rough = 0.04 // of the function's norm, which even the roughest push keeps
+	const dropped = 20 // thresholds are about the norm of what a push drops, at the hundreds of nodes on its front
 	expand := func(shape Shape) spectral.Series {
 		s := spectral.Expansion(e.pooledRoot(shape), e.degree)
-		return s.Cut(min(threshold, rough*s.Size()))
+		return s.Cut(min(dropped*threshold, rough*s.Size()))
 	}
 	// The bend changes only a few eigenvalues, and is not worth more terms than the plain root takes.
 	return expand(shape).First(expand(Shape{Tau: shape.Tau}).Len())
@@ -174,7 +177,7 @@ func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs f
 			if err != nil {
 				return 0, err
 			}
-			crossed += float64(pushed.Arcs) / float64(len(tree.nodes)) / samples
+			crossed += float64(pushed.Arcs+arcsPerNode*len(pushed.Nodes)) / float64(len(tree.nodes)) / samples
 			open = open || pushed.Arcs < len(e.graph.Node)
 			if crossed > arcs {
 				return threshold, nil
