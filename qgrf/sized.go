@@ -70,7 +70,7 @@ func (s Sized) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 		return nil, err
 	}
 	shape, err := engine.Choose(ctx)
-	return pooledDrawer{engine, Pooled{s.Size, shape.Leading, shape.Tau}}, err
+	return newPooledDrawer(engine, Pooled{s.Size, shape.Leading, shape.Tau}), err
 }
 
 // Prepare implements Estimator.
@@ -79,7 +79,7 @@ func (s Pooled) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return pooledDrawer{engine, s}, engine.Take(ctx, pool.Shape{Leading: s.Leading, Tau: s.Tau})
+	return newPooledDrawer(engine, s), engine.Take(ctx, pool.Shape{Leading: s.Leading, Tau: s.Tau})
 }
 
 func newPool(ctx context.Context, p Problem, size int, invalid error) (*pool.Engine, error) {
@@ -93,26 +93,16 @@ func newPool(ctx context.Context, p Problem, size int, invalid error) (*pool.Eng
 }
 
 type pooledDrawer struct {
-	engine    *pool.Engine
+	FactorFunc
 	estimator Pooled
 }
 
-func (pooledDrawer) Draw(*Row) error { return ErrNoRows }
+func newPooledDrawer(engine *pool.Engine, estimator Pooled) pooledDrawer {
+	build := func(ctx context.Context, trial *Trial) (*Features, error) {
+		m, err := engine.Build(ctx, trial.root.Child(1))
+		return &Features{m}, err
+	}
+	return pooledDrawer{build, estimator}
+}
 
 func (d pooledDrawer) settled() Estimator { return d.estimator }
-
-func (d pooledDrawer) DrawFactor(ctx context.Context, trial *Trial) (*Features, error) {
-	m, err := d.engine.Build(ctx, trial.root.Child(1))
-	if err != nil {
-		return nil, err
-	}
-	return &Features{m}, nil
-}
-
-func (d pooledDrawer) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, error) {
-	phi, err := d.DrawFactor(ctx, trial)
-	if err != nil {
-		return nil, err
-	}
-	return NewProduct(phi, phi)
-}

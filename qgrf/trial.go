@@ -44,6 +44,26 @@ func (f KernelFunc) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, er
 // Draw returns ErrNoRows.
 func (KernelFunc) Draw(*Row) error { return ErrNoRows }
 
+// FactorFunc is a function as a FactorDrawer.
+type FactorFunc func(ctx context.Context, trial *Trial) (*Features, error)
+
+// DrawFactor calls f.
+func (f FactorFunc) DrawFactor(ctx context.Context, trial *Trial) (*Features, error) {
+	return f(ctx, trial)
+}
+
+// DrawKernel returns the factor times its own transpose.
+func (f FactorFunc) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, error) {
+	b, err := f(ctx, trial)
+	if err != nil {
+		return nil, err
+	}
+	return NewProduct(b, b)
+}
+
+// Draw returns ErrNoRows.
+func (FactorFunc) Draw(*Row) error { return ErrNoRows }
+
 // Trial is an estimate of K that a KernelDrawer is building. It lasts until DrawKernel returns,
 // and is not safe for concurrent use.
 type Trial struct {

@@ -38,7 +38,7 @@ func EntryFor(ctx context.Context, source catalog.Catalog, p qgrf.Problem, metho
 		kernels = append(kernels, problem.Kernel.String())
 	}
 	if kernels == nil {
-		return Result{}, fmt.Errorf("the graph is not one of the leaderboard's, which are %s", strings.Join(graphNames(), ", "))
+		return Result{}, fmt.Errorf("the graph is not one of the leaderboard's, which are %s", strings.Join(graphNames(Problems()), ", "))
 	}
 	return Result{}, fmt.Errorf("the leaderboard has this graph with the kernels %s, and not %v", strings.Join(kernels, ", "), p.Kernel)
 }

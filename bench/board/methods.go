@@ -16,10 +16,16 @@ import (
 type Method struct {
 	// Name is one word.
 	Name string
-	// At returns an estimator that crosses about some number of edges for each node, on one side of an estimate. Its work
-	// is then counted, so it need not be exact. An error leaves the method out at that point, and is given as the reason.
-	At func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error)
+	// At enters the first track, of unbiased estimates. Its budget is about the number of edges to cross for each node, on
+	// one side of an estimate. The work is then counted, so it need not be exact.
+	At Choice
+	// OfSize enters the second track, of one matrix that goes with itself. Its budget is the most entries that a row may have
+	// on average. The matrix is an estimator's rows or, if it has none, its factor. See also Matrix.
+	OfSize Choice
 }
+
+// Choice returns a method's estimator for a budget. An error leaves the method out at that point, and is given as the reason.
+type Choice = func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error)
 
 // Baseline is the method that the others are measured against: the fair study.Rival, with a whole number of walkers.
 const Baseline = "GRF"
@@ -30,15 +36,23 @@ func Methods() []Method {
 	thinned := func(_ context.Context, _ qgrf.Problem, budget int) (qgrf.Estimator, error) {
 		return qgrf.Thinned{Work: budget}, nil
 	}
+	sized := func(_ context.Context, _ qgrf.Problem, size int) (qgrf.Estimator, error) {
+		return qgrf.Sized{Size: size}, nil
+	}
 	return []Method{
-		{Baseline, t.rival},
-		{"q-GRF", t.walks(qgrf.Antithetic{}, false)},
-		{"mirrored", t.walks(qgrf.Mirrored{}, false)}, // No other pairing of quantiles does better.
-		{"stratified", t.walks(qgrf.Stratified{}, false)},
-		{"repelling", t.walks(qgrf.IID{}, true)},
-		{"stitched", stitched},
-		{"thinned", thinned},
-		{"forests", forests},
+		{Name: Baseline, At: t.rival, OfSize: t.fittingWalks(qgrf.IID{})},
+		{Name: "q-GRF", At: t.walks(qgrf.Antithetic{}, false), OfSize: t.fittingWalks(qgrf.Antithetic{})},
+		{Name: "mirrored", At: t.walks(qgrf.Mirrored{}, false)}, // No other pairing of quantiles does better.
+		{Name: "stratified", At: t.walks(qgrf.Stratified{}, false)},
+		{Name: "repelling", At: t.walks(qgrf.IID{}, true)},
+		{Name: "stitched", At: stitched},
+		{Name: "thinned", At: thinned},
+		{Name: "forests", At: forests, OfSize: nearestForests},
+		{Name: "nonzeros", OfSize: nonzeros},
+		{Name: "largest", OfSize: fixed(largestEntries)},
+		{Name: "eigenvectors", OfSize: fixed(eigenvectors)},
+		{Name: "Nyström", OfSize: Matrix(nystrom)},
+		{Name: "size", OfSize: sized},
 	}
 }
 
@@ -63,7 +77,7 @@ func (t *tuner) rival(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Est
 // overshoot is the most that whole walkers may exceed a budget by.
 const overshoot = 1.3
 
-func (t *tuner) walks(coupling qgrf.Coupling, repel bool) func(context.Context, qgrf.Problem, int) (qgrf.Estimator, error) {
+func (t *tuner) walks(coupling qgrf.Coupling, repel bool) Choice {
 	return func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
 		best, err := t.best(ctx, p, coupling, float64(budget), repel)
 		best.Repel = repel // They mostly have no exact error, and so take the p of independent walks.

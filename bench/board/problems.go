@@ -1,4 +1,5 @@
 // Package board is the leaderboard: a fixed set of problems, and each method's error, work and time on them over several budgets.
+// Its first track is for unbiased estimates of the kernel, and its second for one matrix of a given size, as a model takes.
 //
 // [Run] enters any estimator, and writes its results in benchstat's format. [Read] reads those back, for report.Board to draw.
 // The table in docs/results.md is drawn from the built-in [Methods].
@@ -42,11 +43,21 @@ func Problems() []Problem {
 	return all
 }
 
+// sizedProblems are those of the second track. Cora is there for its labels.
+func sizedProblems() []Problem {
+	return append(Problems(), Problem{"cora", qgrf.Laplacian(3, 2)}, Problem{"cora", qgrf.Laplacian(10, 2)})
+}
+
 //go:embed points.edges
 var points string
 
-// pemsPath is where the road graph is looked for, within the data folder.
-const pemsPath = "labelled/pems.edges"
+// labelledGraphs are looked for in the data folder, and are known by their numbers of nodes and edges.
+var labelledGraphs = map[string][2]int{"pems": {1016, 1172}, "cora": {2708, 5278}}
+
+func labelledPath(dataDir, file string) string {
+	home, _ := catalog.Catalog{Dir: dataDir}.Home() // With no folder, the file is not found.
+	return filepath.Join(home, "labelled", file)
+}
 
 // Load returns the problem's graph. The error wraps catalog.ErrNotFetched if that is public data which is not in the folder.
 // An empty folder stands for that of catalog.Catalog.
@@ -57,8 +68,8 @@ func (p Problem) Load(dataDir string) (*graphs.Graph, error) {
 	switch p.Graph {
 	case "points":
 		read, err = graphio.Read(strings.NewReader(points), "points.edges", graphio.Options{})
-	case "pems":
-		read, err = loadPems(source)
+	case "pems", "cora":
+		read, err = loadLabelled(dataDir, p.Graph)
 	default:
 		read, err = source.Named(p.Graph)
 	}
@@ -68,16 +79,14 @@ func (p Problem) Load(dataDir string) (*graphs.Graph, error) {
 	return read.Graph, nil
 }
 
-func loadPems(source catalog.Catalog) (*graphio.Result, error) {
-	const nodes, edges = 1016, 1172
-	home, err := source.Home()
-	path := filepath.Join(home, pemsPath)
-	if _, absent := os.Stat(path); err != nil || absent != nil {
-		return nil, fmt.Errorf("pems %w: it is looked for as %s in the data folder", catalog.ErrNotFetched, pemsPath)
+func loadLabelled(dataDir, name string) (*graphio.Result, error) {
+	path, size := labelledPath(dataDir, name+".edges"), labelledGraphs[name]
+	if _, absent := os.Stat(path); absent != nil {
+		return nil, fmt.Errorf("%s %w: it is looked for as labelled/%[1]s.edges in the data folder", name, catalog.ErrNotFetched)
 	}
 	read, err := graphio.ReadFile(path, graphio.Options{})
-	if err == nil && (read.Graph.NumNodes() != nodes || read.Graph.NumEdges() != edges) {
-		return nil, fmt.Errorf("%s is not the graph of %d nodes and %d edges that the leaderboard has", path, nodes, edges)
+	if err == nil && [2]int{read.Graph.NumNodes(), read.Graph.NumEdges()} != size {
+		return nil, fmt.Errorf("%s is not the graph of %d nodes and %d edges that the leaderboard has", path, size[0], size[1])
 	}
 	return read, err
 }

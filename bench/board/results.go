@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"regexp"
 	"runtime"
@@ -38,6 +39,14 @@ type Result struct {
 	Seconds []float64 `json:"seconds,omitempty"`
 	Machine string    `json:"machine"`
 	Version string    `json:"version"` // of qgrf; Read sets it
+
+	// Entries is the size on the second track, and 0 on the first. Kept is the mean number of entries in a row. Seconds is then
+	// the time to the matrix, and there are no Steps.
+	Entries int     `json:"entries,omitempty"`
+	Kept    float64 `json:"kept,omitempty"`
+	// Score is that of a ridge model on a graph with labels, and ExactScore that with the exact kernel.
+	Score      float64 `json:"score,omitempty"`
+	ExactScore float64 `json:"exact_score,omitempty"`
 }
 
 // Time returns the median of Seconds, or 0 if there are none.
@@ -82,6 +91,9 @@ const (
 
 	errorUnit, stdErrUnit, stepsUnit, timeUnit = "rel-mse", "rel-mse-stderr", "steps", "sec/op"
 	rivalUnit, ratioUnit                       = "rival-rel-mse", "mse/rival"
+	keptUnit, scoreUnit, exactScoreUnit        = "entries", "score", "exact-score"
+
+	entriesMark = "entries="
 )
 
 type writer struct {
@@ -108,7 +120,7 @@ func (w *writer) begin() error {
 	}
 	w.begun = true
 	var lines strings.Builder
-	for _, unit := range []string{errorUnit, stdErrUnit, stepsUnit, "mse*steps", rivalUnit, ratioUnit} {
+	for _, unit := range []string{errorUnit, stdErrUnit, stepsUnit, "mse*steps", rivalUnit, ratioUnit, keptUnit, scoreUnit, exactScoreUnit} {
 		fmt.Fprintf(&lines, "Unit %s assume=exact\n", unit)
 	}
 	_, err := io.WriteString(w.w, lines.String())
@@ -127,12 +139,15 @@ func (w *writer) result(r Result) error {
 	for _, config := range [][2]string{{setKey, Set}, {versionKey, cmp.Or(r.Version, version.String())}, {machineKey, cmp.Or(r.Machine, "none")}} {
 		line.Config = append(line.Config, benchfmt.Config{Key: config[0], Value: []byte(config[1]), File: true})
 	}
-	line.Values = []benchfmt.Value{
-		{Value: r.RelMSE, Unit: errorUnit}, {Value: r.StdErr, Unit: stdErrUnit},
+	line.Values = []benchfmt.Value{{Value: r.RelMSE, Unit: errorUnit}, {Value: r.StdErr, Unit: stdErrUnit}}
+	for _, v := range []benchfmt.Value{
 		{Value: r.Steps, Unit: stepsUnit}, {Value: r.RelMSE * r.Steps, Unit: "mse*steps"},
-	}
-	if r.Rival > 0 {
-		line.Values = append(line.Values, benchfmt.Value{Value: r.Rival, Unit: rivalUnit}, benchfmt.Value{Value: r.RelMSE / r.Rival, Unit: ratioUnit})
+		{Value: r.Rival, Unit: rivalUnit}, {Value: r.RelMSE / r.Rival, Unit: ratioUnit},
+		{Value: r.Kept, Unit: keptUnit}, {Value: r.Score, Unit: scoreUnit}, {Value: r.ExactScore, Unit: exactScoreUnit},
+	} {
+		if applies := v.Value > 0 && !math.IsInf(v.Value, 1); applies {
+			line.Values = append(line.Values, v)
+		}
 	}
 	err := w.results.Write(line)
 	for _, seconds := range r.Seconds {
@@ -154,28 +169,34 @@ func (w *writer) leftOut(text string) error {
 type Board struct {
 	// Results are in the order in which they first came. A later run of the same point takes its place.
 	Results []Result `json:"results"`
+	Sized   []Result `json:"sized"` // the second track
 	LeftOut []string `json:"left_out"`
 }
 
 // Join adds the results of a later run.
 func (b *Board) Join(later *Board) {
-	for _, r := range later.Results {
+	for _, r := range slices.Concat(later.Results, later.Sized) {
 		b.put(r)
 	}
 	b.LeftOut = append(b.LeftOut, later.LeftOut...)
 }
 
-func (b *Board) find(r Result) int {
-	return slices.IndexFunc(b.Results, func(other Result) bool {
+// find returns the track of a result, and its place there or −1.
+func (b *Board) find(r Result) (track *[]Result, at int) {
+	track = &b.Results
+	if r.Entries > 0 {
+		track = &b.Sized
+	}
+	return track, slices.IndexFunc(*track, func(other Result) bool {
 		return other.Size == r.Size && other.Method == r.Method && other.Kernel == r.Kernel && other.Graph == r.Graph
 	})
 }
 
 func (b *Board) put(r Result) {
-	if at := b.find(r); at >= 0 {
-		b.Results[at] = r
+	if track, at := b.find(r); at >= 0 {
+		(*track)[at] = r
 	} else {
-		b.Results = append(b.Results, r)
+		*track = append(*track, r)
 	}
 }
 
@@ -203,7 +224,7 @@ func Read(src io.Reader) (*Board, error) {
 			}
 		}
 	}
-	if b.Results == nil && b.LeftOut == nil {
+	if b.Results == nil && b.Sized == nil && b.LeftOut == nil {
 		return nil, cmp.Or(reader.Err(), errors.New("the input has no results of the leaderboard"))
 	}
 	return b, reader.Err()
@@ -220,22 +241,26 @@ func (b *Board) add(line *benchfmt.Result) error {
 		return fmt.Errorf("the results are of the problems %q, and this release has %s", set, Set)
 	}
 	r := Result{Graph: parts[1], Kernel: parts[2], Method: parts[3], Size: parts[4]}
-	at := b.find(r)
+	_, _ = fmt.Sscanf(r.Size, entriesMark+"%d", &r.Entries) // The first track has none.
+	track, at := b.find(r)
 	if seconds, timed := line.Value(timeUnit); timed && at < 0 {
 		return errors.New("a time comes before its error")
 	} else if timed {
-		b.Results[at].Seconds = append(b.Results[at].Seconds, seconds)
+		(*track)[at].Seconds = append((*track)[at].Seconds, seconds)
 		return nil
 	}
-	var hasError, hasSteps bool
+	var hasError bool
 	r.RelMSE, hasError = line.Value(errorUnit)
-	r.Steps, hasSteps = line.Value(stepsUnit)
+	r.Steps, _ = line.Value(stepsUnit)
 	r.StdErr, _ = line.Value(stdErrUnit)
 	r.Rival, _ = line.Value(rivalUnit)
+	r.Kept, _ = line.Value(keptUnit)
+	r.Score, _ = line.Value(scoreUnit)
+	r.ExactScore, _ = line.Value(exactScoreUnit)
 	r.Machine = line.GetConfig(machineKey)
 	r.Version = line.GetConfig(versionKey)
-	inRange := r.RelMSE >= 0 && r.Steps > 0
-	if !hasError || !hasSteps || !inRange {
+	inRange := r.RelMSE >= 0 && (r.Steps > 0 || r.Entries > 0)
+	if !hasError || !inRange {
 		return fmt.Errorf("a result needs a %s of at least 0, and positive %s", errorUnit, stepsUnit)
 	}
 	b.put(r)

@@ -31,7 +31,7 @@ type Options struct {
 	Graphs []string
 	// Series adds the deterministic Taylor and Chebyshev series.
 	Series bool
-	// Quick takes only the least budget and TableBudget, and times each point once.
+	// Quick takes only the least budget and TableBudget, and times each point once. On the second track it takes the least size.
 	Quick    bool
 	Progress study.Progress
 }
@@ -43,6 +43,9 @@ func Run(ctx context.Context, w io.Writer, o Options, methods ...Method) (leftOu
 	problems, err := o.problems()
 	if err = errors.Join(err, checkMethods(methods)); err != nil {
 		return nil, err
+	}
+	if !slices.ContainsFunc(methods, Method.hasSize) {
+		problems = slices.DeleteFunc(problems, func(p Problem) bool { return !slices.Contains(Problems(), p) })
 	}
 	r := &runner{Options: o, methods: methods, out: newWriter(w)}
 	for k, problem := range problems {
@@ -57,17 +60,17 @@ func Run(ctx context.Context, w io.Writer, o Options, methods ...Method) (leftOu
 }
 
 func (o Options) problems() ([]Problem, error) {
-	all := Problems()
+	all := sizedProblems()
 	for _, name := range o.Graphs {
 		if !slices.ContainsFunc(all, func(p Problem) bool { return p.Graph == name }) {
-			return nil, fmt.Errorf("the leaderboard has no graph %q; it has %s", name, strings.Join(graphNames(), ", "))
+			return nil, fmt.Errorf("the leaderboard has no graph %q; it has %s", name, strings.Join(graphNames(all), ", "))
 		}
 	}
 	return slices.DeleteFunc(all, func(p Problem) bool { return len(o.Graphs) > 0 && !slices.Contains(o.Graphs, p.Graph) }), nil
 }
 
-func graphNames() (names []string) {
-	for _, p := range Problems() {
+func graphNames(problems []Problem) (names []string) {
+	for _, p := range problems {
 		names = append(names, p.Graph)
 	}
 	return slices.Compact(names)
@@ -78,8 +81,8 @@ func checkMethods(methods []Method) error {
 		if err := checkName(m.Name); err != nil {
 			return err
 		}
-		if m.At == nil || slices.ContainsFunc(methods[:k], func(other Method) bool { return other.Name == m.Name }) {
-			return fmt.Errorf("method %s is given twice, or has no At", m.Name)
+		if m.At == nil && m.OfSize == nil || slices.ContainsFunc(methods[:k], func(other Method) bool { return other.Name == m.Name }) {
+			return fmt.Errorf("method %s is given twice, or has neither At nor OfSize", m.Name)
 		}
 	}
 	return nil
@@ -117,8 +120,19 @@ func (r *runner) run(ctx context.Context, problem Problem) error {
 	}
 	p := qgrf.Problem{Graph: g, Kernel: problem.Kernel, Seed: 1}
 	blank := Result{Graph: problem.Graph, Kernel: problem.Kernel.String(), Machine: machine()}
+	if slices.Contains(Problems(), problem) {
+		err = r.runUnbiased(ctx, p, blank)
+	}
+	if err != nil || !slices.ContainsFunc(r.methods, Method.hasSize) {
+		return err
+	}
+	return r.runSized(ctx, problem, p, blank)
+}
+
+// runUnbiased enters the methods of the first track.
+func (r *runner) runUnbiased(ctx context.Context, p qgrf.Problem, blank Result) error {
 	entrants, err := r.entrants(ctx, p, blank)
-	if err != nil {
+	if err != nil || entrants == nil && !r.Series {
 		return err
 	}
 	var lineup []qgrf.Estimator
@@ -165,6 +179,9 @@ func (r *runner) entrants(ctx context.Context, p qgrf.Problem, blank Result) (al
 		budgets = []int{budgets[0], TableBudget}
 	}
 	for _, method := range r.methods {
+		if method.At == nil {
+			continue
+		}
 		for _, budget := range budgets {
 			e := entrant{Result: blank}
 			e.Method, e.Size = method.Name, fmt.Sprint("budget=", budget)

@@ -26,7 +26,23 @@ func Board(b *board.Board) Page {
 	if v.machine != "" {
 		page.Facts = append(page.Facts, "Time is from the graph to one product K·x, on one thread of: "+v.machine+".")
 	}
-	page.Sections = []Section{
+	if b.Results != nil {
+		page.Sections = v.unbiasedSections()
+	}
+	page.Sections = append(page.Sections, sizedSections(b.Sized, v.time)...)
+	if notes := slices.Concat(v.untimed(), byReason(b.LeftOut)); len(notes) > 0 {
+		last := Section{Title: "Left out"}
+		for _, note := range notes {
+			last.Notes = append(last.Notes, note+".")
+		}
+		page.Sections = append(page.Sections, last)
+	}
+	return page
+}
+
+// unbiasedSections are the first track.
+func (v *boardView) unbiasedSections() []Section {
+	sections := []Section{
 		{Title: "Error × work, over the fair rival's", Figures: []Figure{v.nearRival(), v.overRival()}},
 		{Title: "Error × time, over the fair rival's", Figures: []Figure{v.overRivalInTime()}},
 		v.table(fmt.Sprintf("Error at a work of %d", board.TableBudget), errorCell,
@@ -36,16 +52,9 @@ func Board(b *board.Board) Page {
 		v.table("Times less error × time than the fair rival", v.gain, "Times vary by about 30%, so smaller differences mean nothing."),
 	}
 	if series := v.seriesTable(); len(series.Table) > 1 {
-		page.Sections = append(page.Sections, series)
+		sections = append(sections, series)
 	}
-	if notes := slices.Concat(v.untimed(), byReason(b.LeftOut)); len(notes) > 0 {
-		last := Section{Title: "Left out"}
-		for _, note := range notes {
-			last.Notes = append(last.Notes, note+".")
-		}
-		page.Sections = append(page.Sections, last)
-	}
-	return page
+	return sections
 }
 
 // byReason gives each reason once, after the first thing that it left out.
@@ -89,6 +98,9 @@ func newBoardView(b *board.Board) *boardView {
 		if r.Time() > 0 {
 			v.machine = cmp.Or(v.machine, r.Machine)
 		}
+	}
+	if b.Sized != nil {
+		v.machine = cmp.Or(v.machine, b.Sized[0].Machine)
 	}
 	return v
 }
