@@ -70,6 +70,9 @@ func TestMethodsSpendTheirBudget(t *testing.T) {
 	const budget = 200
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(2, 2)}
 	for _, m := range board.Methods() {
+		if m.At == nil {
+			continue
+		}
 		e := tu.Must(m.At(t.Context(), p, budget))
 		estimate := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, e)).Estimate(t.Context(), 0))
 		tu.Near(t, m.Name, float64(estimate.Work())/(2*34), budget, 0.15)

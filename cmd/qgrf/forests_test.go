@@ -69,7 +69,7 @@ func TestForestsSayWhyNot(t *testing.T) {
 		"check karate --forests 8 --walks 4":                 "--walks does not apply",
 		"check karate --forests 8 --work 4":                  "whole estimator",
 		"similar karate --from 0 --forests 8":                "no rows of features; for rows, use --work",
-		"gp karate --attribute gt --holdout 0.5 --forests 8": "no rows of features",
+		"gp karate --attribute gt --holdout 0.5 --forests 8": "--kernel laplacian:1:SIGMA",
 		"audit karate nodes --forests 8":                     "samples of the kernel",
 	} {
 		if r := invoke(t.Context(), "a b -1\n", line); r.status == 0 || !strings.Contains(r.stderr, want) {

@@ -141,6 +141,21 @@ func TestFeaturesAreTheirOwnTextbook(t *testing.T) {
 	}
 }
 
+func TestSizedFeaturesAreTheirOwnTextbook(t *testing.T) {
+	m := newModel("grid:14:14", qgrf.Laplacian(2, 2), aThird)
+	var k mat.SymDense
+	k.SymOuterK(1, mat.DenseCopyOf(tu.Must(qgrf.SizedFeatures(t.Context(), m.Problem, 8))))
+	var miss mat.Dense
+	exact := tu.Kernel(m.Graph, m.Kernel)
+	miss.Sub(&k, exact)
+	m.k = withUnitDiagonal(&k)
+	o := m.given()
+	o.Estimator = qgrf.Sized{Size: 8}
+	post := tu.Must(Regress(t.Context(), m.Problem, [][]float64{m.y}, m.known, o))
+	m.check(t, post)
+	tu.Near(t, "the kernel's error", post.KernelError, math.Pow(miss.Norm(2)/exact.Norm(2), 2), 0.1)
+}
+
 func TestFeatureErrorAndItsWarning(t *testing.T) {
 	m := newModel("cycle:200", qgrf.Laplacian(2, 2), aThird)
 	sampler := tu.Must(qgrf.Prepare(t.Context(), m.Problem, qgrf.Thinned{Work: 20}))

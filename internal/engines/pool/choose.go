@@ -47,7 +47,7 @@ func (e *Engine) Choose(ctx context.Context) (Shape, error) {
 
 // traces returns an estimate of the sum of a function of the gap, over the eigenvalues whose vectors are not known.
 func (e *Engine) traces(ctx context.Context) (func(f func(gap float64) float64) float64, error) {
-	degree := 2 * e.reach
+	degree := 4 * e.reach // for the fourth power of the root, whose errors add up over every node
 	sampled, err := e.graph.SampledMoments(ctx, degree+1, e.lead, 0, []int{0})
 	return func(f func(float64) float64) (sum float64) {
 		series := spectral.Expansion(f, degree)
@@ -87,7 +87,16 @@ func (e *Engine) leadingCounts(ctx context.Context, trace func(func(float64) flo
 		counts = append(counts, 1)
 	}
 	slices.Sort(counts)
-	return slices.Compact(counts), nil
+	return e.withoutOutdone(slices.Compact(counts)), nil
+}
+
+// withoutOutdone drops the first counts, as long as the next leaves a far smaller rest. They would lose, and their series are long.
+func (e *Engine) withoutOutdone(counts []int) []int {
+	const farSmaller = 0.25 // in the root, and so 1/256 in the squared error
+	for len(counts) > 1 && e.restOf(counts[1])(0) < farSmaller*e.restOf(counts[0])(0) {
+		counts = counts[1:]
+	}
+	return counts
 }
 
 const (

@@ -39,6 +39,8 @@ const (
 	evenShare = 0.25
 	// leastArcs take in the whole of a small graph.
 	leastArcs = 2e4
+	// Past freeTerms, seriesShare of its norm is left out of a series. That is enough to rank the shapes.
+	freeTerms, seriesShare = 64, 1e-3
 )
 
 // miss has the squared errors of a shape: of the kernel, and of it scaled to a unit diagonal.
@@ -96,6 +98,7 @@ func (e *Engine) newPilot(ctx context.Context, shapes []Shape, whole Shape, spre
 	terms := 0
 	for _, shape := range shapes {
 		series := e.seriesOf(shape, p.threshold)
+		series = series.First(max(series.Cut(seriesShare*series.Size()).Len(), freeTerms))
 		terms = max(terms, series.Len())
 		p.series = append(p.series, series)
 		p.shapes = append(p.shapes, candidate{shape, forests[shape.Tau], e.leadingScales(shape, series)})
@@ -133,7 +136,8 @@ func (w *pilotWorker) around(ctx context.Context, k int) ([]miss, error) {
 	}
 	misses := make([]miss, len(w.shapes))
 	for s := range misses {
-		misses[s].plain = math.Pow(ownSquares[s+1]-ownSquares[0], 2)
+		const unresolved = 1e-5 // The whole rows are themselves only so good, beside the diagonal.
+		misses[s] = miss{math.Pow(ownSquares[s+1]-ownSquares[0], 2) + unresolved*ownSquares[0]*ownSquares[0], unresolved}
 	}
 	for j, node := range nodes {
 		others, _, err := w.rowsOf(ctx, node)
