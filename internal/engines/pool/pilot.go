@@ -75,7 +75,7 @@ func (e *Engine) compare(ctx context.Context, shapes []Shape, whole Shape, sprea
 	}
 	// Scores within this of each other cannot be told apart. The earlier shape has fewer vectors or smaller trees, and
 	// so varies less with the seed.
-	const tie = math.Ln2
+	const tie = 0.25
 	least := floats.Min(scores)
 	return shapes[max(slices.IndexFunc(scores, func(score float64) bool { return score <= least+tie }), 0)], nil
 }
