@@ -56,10 +56,15 @@ type effort struct {
 	Warnings   []string   `json:"warnings"`
 }
 
+// pushed stands for the estimator of a block whose far part was dropped.
+const pushed = "push"
+
 func (a *app) effortOf(e apps.Effort, start time.Time) effort {
 	summary := effort{e.Route, string(apps.Exact), e.Replicates, e.RelMSE, time.Since(start).Seconds(), append([]string{}, e.Warnings...)}
 	if e.Estimator != nil {
 		summary.Estimator = e.Estimator.Name()
+	} else if e.Pushed {
+		summary.Estimator = pushed
 	}
 	a.tell("warning", e.Warnings...)
 	return summary
@@ -67,7 +72,9 @@ func (a *app) effortOf(e apps.Effort, start time.Time) effort {
 
 func (e effort) text() string {
 	bound, how := "about", fmt.Sprintf("sampled, from %d replicates of %s", e.Replicates, e.Estimator)
-	if e.Route == apps.Exact {
+	if e.Estimator == pushed {
+		how = "by local push"
+	} else if e.Route == apps.Exact {
 		bound, how = "at most", "exact"
 	}
 	estimate := "unknown"
@@ -82,8 +89,8 @@ func (a *app) kernel() *cobra.Command {
 		Use:   "kernel GRAPH --nodes FILE -o FILE",
 		Short: "A block of the kernel, for chosen nodes",
 		Long: `Find the kernel between some nodes, and write it as .npy, .csv or .mtx in the order of
-the files. It is computed exactly or sampled without bias, whichever reaches the error
-with less work. A flag for the estimator, such as --work, always samples.
+the files. It is computed exactly, by local push, or sampled without bias, whichever reaches
+the error with less work. A flag for the estimator, such as --work, always samples.
 
 For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 --nodes TEST --against TRAIN.`,

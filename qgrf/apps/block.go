@@ -43,6 +43,7 @@ const sampledEntryCost = 600
 
 // KernelBlock returns a block of the kernel. A sampled one is unbiased, and comes from the
 // features of its nodes alone, so beyond one pass over the graph its cost does not grow with N.
+// On a graph with hubs, Cheapest may take local push, which is biased: see Effort.Pushed.
 // An estimator that has no features, such as qgrf.Forests, draws the whole kernel each time.
 func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, error) {
 	b := &blockJob{BlockOptions: o, threads: p.Threads}
@@ -66,6 +67,11 @@ func KernelBlock(ctx context.Context, p qgrf.Problem, o BlockOptions) (*Block, e
 	}
 	if o.Route == Exact {
 		return exact.run(ctx)
+	}
+	if exact.cost > fineBlock && len(exact.request.Sources) > 4*checkedColumns {
+		if block, err := exact.push(ctx, p); block != nil || err != nil {
+			return block, err
+		}
 	}
 	return cheapestBlock(ctx, p, exact)
 }

@@ -19,7 +19,7 @@ const (
 	fineBlock = 1e9
 	// exactMargin is how far within the error asked for the exact route stays, in size. Each
 	// factor of 10 costs it only a few more products.
-	exactMargin = 100
+	exactMargin, leastMargin = 100, 1.5
 	// Where the exact route was asked for, or costs next to nothing, it cuts its series for the first
 	// relative error. Rounding, whose bound is a worst case, may take up to the second.
 	fineAccuracy, fineRounding = 1e-9, 1e-6
@@ -76,13 +76,17 @@ func newExactBlock(ctx context.Context, p qgrf.Problem, b *blockJob) (e *exactBl
 // plan finds the cost of the block, to every digit or to the error asked for.
 func (e *exactBlock) plan(ctx context.Context, fine bool) (err error) {
 	e.accuracy, e.request.Margin = e.exactAccuracy(fine)
+	if !fine && !e.ForMachine { // Only a kernel machine needs the whole margin.
+		const roughest = 0.1 // A bound near the block's own norm would say nothing.
+		e.accuracy = min(e.accuracy*exactMargin/leastMargin, roughest)
+	}
 	// The error is small beside a typical eigenvalue, and not only beside the greatest.
 	guess := e.accuracy * max(e.kernel.Typical(), leastRidge*leastRidge*e.kernel.Size())
 	if fine {
 		guess = fineGuess * e.kernel.Size() / e.request.Margin
 	}
 	e.request.Guess, e.request.LowGuess = guess, guess
-	e.cost, err = e.kernel.Cost(ctx, e.request, trivialJob/100)
+	e.cost, err = e.kernel.Cost(ctx, e.request, trivialJob/500)
 	return err
 }
 

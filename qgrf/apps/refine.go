@@ -54,6 +54,8 @@ func (p Precision) mayBeExact() bool { return p.Route == Cheapest && p.Estimator
 type Effort struct {
 	// Route is Sampled or Exact.
 	Route Route
+	// Pushed says that the exact route dropped what is far, and sampled that. RelMSE is then a high estimate, and no bound.
+	Pushed bool
 	// Estimator and Replicates are what was sampled. They are nil and 0 on the exact route.
 	Estimator  qgrf.Estimator
 	Replicates int

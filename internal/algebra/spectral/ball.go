@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
+	"github.com/graphrf/qgrf/internal/engines/prefetch"
 )
 
 // ball is the part of A around some nodes, numbered in the order in which a search reaches
@@ -17,6 +18,8 @@ type ball struct {
 	a      linalg.Sparse // the rows so far, whose columns are places
 	rowOf  []int32       // by row of a, its place
 	front  []int32       // the places that have no row
+	firsts []uint32      // scratch
+	heads  []int32
 	spent  float64
 }
 
@@ -61,6 +64,9 @@ func (b *ball) grow(most int) { b.growFirst(len(b.front), most) }
 // growFirst is grow for the first nodes of the front.
 func (b *ball) growFirst(count, most int) {
 	g := b.graph
+	if len(g.Node) >= prefetch.CachedArcs {
+		b.fetch(b.front[:count])
+	}
 	for _, place := range b.front[:count] { // The loop adds nodes, whose rows wait for the next call.
 		x, scale := b.nodes[place], b.scales[place]
 		for arc := g.Start[x]; arc < g.Start[x+1]; arc++ {
@@ -79,6 +85,25 @@ func (b *ball) growFirst(count, most int) {
 		b.rowOf = append(b.rowOf, place)
 	}
 	b.front = slices.Delete(b.front, 0, count)
+}
+
+// fetch asks for the memory that the rows of some places will read, so that the misses overlap.
+func (b *ball) fetch(places []int32) {
+	if len(places) == 0 {
+		return
+	}
+	b.firsts, b.heads = b.firsts[:0], b.heads[:0]
+	for _, place := range places {
+		b.firsts = append(b.firsts, b.graph.Start[b.nodes[place]])
+	}
+	prefetch.At(b.graph.Node, b.firsts)
+	for _, place := range places {
+		b.heads = append(b.heads, b.graph.Neighbours(int(b.nodes[place]))...)
+	}
+	if len(b.heads) > 0 {
+		prefetch.At(b.place, b.heads)
+		prefetch.At(b.graph.Start, b.heads)
+	}
 }
 
 // pick moves to the start of the front the nodes at which the square of a vector is above a threshold for each

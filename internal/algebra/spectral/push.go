@@ -3,10 +3,13 @@ package spectral
 import (
 	"context"
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
+	"github.com/graphrf/qgrf/internal/parallel"
 )
 
 // Pusher applies Chebyshev series to sparse vectors by local push. Its cost follows what it reaches, and not the
@@ -17,8 +20,13 @@ type Pusher struct {
 	others [][]float64
 }
 
-// NewPusher takes 4 bytes for each node.
-func (g *Graph) NewPusher() *Pusher { return &Pusher{ball: g.newBall()} }
+// NewPushers returns one for each thread that some jobs can use. Each takes 4 bytes for each node.
+func (g *Graph) NewPushers(jobs int) (pushers []*Pusher) {
+	for range parallel.Workers(g.Threads, jobs) {
+		pushers = append(pushers, &Pusher{ball: g.newBall()})
+	}
+	return pushers
+}
 
 // Pushed is some series times one vector.
 type Pushed struct {
@@ -54,5 +62,67 @@ func (p *Pusher) Push(ctx context.Context, nodes []int, x []float64, threshold f
 			return Pushed{}, err
 		}
 	}
+	if b.graph.Degree(nodes[0]) == 0 { // Its entry can be far below the rounding of a series.
+		sum.sum[0] = s.atZero * x[0]
+	}
 	return Pushed{b.nodes, sum.sum, p.others, len(b.a.Col)}, nil
+}
+
+// PushedRows are some rows of a function, by local push.
+type PushedRows struct {
+	columns int
+	rows    []rows.Entries
+	// Dropped has, by row, the squared norm on the nodes that passed nothing on. What the row lacks follows it.
+	Dropped []float64
+	Cost    float64
+}
+
+// Dims implements rows.Source.
+func (p *PushedRows) Dims() (r, c int) { return len(p.rows), p.columns }
+
+// Row implements rows.Source.
+func (p *PushedRows) Row(i int) ([]int32, []float64) { return p.rows[i].Node, p.rows[i].Value }
+
+// Some returns the rows at some places.
+func (p *PushedRows) Some(places []int) rows.Source {
+	some := &PushedRows{columns: p.columns}
+	for _, place := range places {
+		some.rows = append(some.rows, p.rows[place])
+	}
+	return some
+}
+
+// PushRows returns those of some nodes, or nil if they would cost more than is allowed.
+func (f *Function) PushRows(ctx context.Context, nodes []int, threshold, allowed float64) (*PushedRows, error) {
+	const keptShare = 0.15 // of the threshold; smaller entries are most of a row, and a twentieth of its error
+	series := f.chebyshev().Cut(threshold)
+	if series.Len() == 0 {
+		return nil, nil
+	}
+	all := &PushedRows{columns: f.Graph.Len(), rows: make([]rows.Entries, len(nodes)), Dropped: make([]float64, len(nodes))}
+	pushers := f.Graph.NewPushers(len(nodes))
+	var cost atomic.Int64 // A sum of whole numbers does not depend on the threads.
+	err := parallel.For(ctx, len(pushers), len(nodes), func(worker, k int) error {
+		if float64(cost.Load()) > allowed {
+			return nil
+		}
+		row, err := pushers[worker].Push(ctx, nodes[k:k+1], []float64{1}, threshold, series)
+		if err != nil {
+			return err
+		}
+		for place, value := range row.Values {
+			if math.Abs(value) > keptShare*threshold {
+				all.rows[k].Push(row.Nodes[place], value)
+			}
+		}
+		for _, place := range pushers[worker].ball.front {
+			all.Dropped[k] += row.Values[place] * row.Values[place]
+		}
+		cost.Add(int64(row.Arcs) * int64(growCost+series.Len()))
+		return nil
+	})
+	if all.Cost = float64(cost.Load()); err != nil || all.Cost > allowed {
+		return nil, err
+	}
+	return all, nil
 }

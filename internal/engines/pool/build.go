@@ -4,7 +4,6 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/memory"
@@ -42,10 +41,7 @@ func (e *Engine) pushTrees(ctx context.Context, t *trees, kept *largest) (int64,
 	const nodesPerJob = 64 // Near trees then find each other's rows in the cache.
 	n := e.graph.Len()
 	jobs := (n + nodesPerJob - 1) / nodesPerJob
-	pushers := make([]*spectral.Pusher, parallel.Workers(e.graph.Threads, jobs))
-	for k := range pushers {
-		pushers[k] = e.graph.NewPusher()
-	}
+	pushers := e.graph.NewPushers(jobs)
 	var steps atomic.Int64
 	err := parallel.For(ctx, len(pushers), jobs, func(worker, job int) error {
 		var tree sparse
@@ -60,9 +56,6 @@ func (e *Engine) pushTrees(ctx context.Context, t *trees, kept *largest) (int64,
 			column, err := pushers[worker].Push(ctx, tree.nodes, tree.values, threshold, series)
 			if err != nil {
 				return err
-			}
-			if e.graph.Degree(i) == 0 { // Its entry can be far below the rounding of a series.
-				column.Values[0] = e.graph.Spec.RootAtGap(1)
 			}
 			kept.offerColumn(int32(i), column)
 			steps.Add(int64(column.Arcs) * int64(series.Len()-1))

@@ -54,9 +54,9 @@ func (e *Engine) compare(ctx context.Context, shapes []Shape, whole Shape, sprea
 		return Shape{}, err
 	}
 	misses := make([][]miss, centres)
-	workers := make([]pilotWorker, parallel.Workers(e.graph.Threads, centres))
-	for k := range workers {
-		workers[k] = pilotWorker{pilot: p, pusher: e.graph.NewPusher()}
+	var workers []pilotWorker
+	for _, pusher := range e.graph.NewPushers(centres) {
+		workers = append(workers, pilotWorker{pilot: p, pusher: pusher})
 	}
 	err = parallel.For(ctx, len(workers), centres, func(worker, k int) (err error) {
 		misses[k], err = workers[worker].around(ctx, k)

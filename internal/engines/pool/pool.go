@@ -2,6 +2,10 @@
 //
 // A few leading eigenvectors are columns of their own. The rest of f(U) is pooled over the trees of one spanning forest: a column
 // is a series applied to one tree, by local push. Each row keeps its largest entries.
+//
+// [Engine.Choose] tries a few numbers of vectors and a ladder of scales on some sampled pairs of nodes. It weighs the kernel's
+// error, and that after scaling to a unit diagonal, which is nearer to what a model feels. It searches for eigenvectors only
+// if they can hold half of the kernel's norm, which on a large graph they seldom can. A component that fits in a row is exact.
 package pool
 
 import (
@@ -161,7 +165,7 @@ func (e *Engine) seriesOf(shape Shape, threshold float64) spectral.Series {
 // thresholdFor returns about the least threshold at which pushing some trees crosses so many arcs for each of their nodes.
 func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs float64) (float64, error) {
 	const samples, step = 48, 1.5
-	pusher := e.graph.NewPusher()
+	pusher := e.graph.NewPushers(1)[0]
 	size := e.exact.Size()
 	var tree sparse
 	for threshold := size; ; threshold /= step {

@@ -37,7 +37,7 @@ func NewColumns(m Source) *Columns {
 		nodes, _ := m.Row(i)
 		total += len(nodes)
 	}
-	if cols <= 16*total {
+	if cols <= 256*total {
 		c.byNode = memory.Make[int32](cols)
 	} else {
 		c.places = make(map[int32]int32, total)

@@ -255,6 +255,15 @@ func (s *Searcher) Leaders(i, count int) (entries []Entry) {
 	return entries
 }
 
+// At estimates one entry of the last draw, which was of row i.
+func (s *Searcher) At(i, x int) Entry {
+	entry := s.pull(int32(i), int32(x))
+	if x == i {
+		entry.Value += s.terms.At(0)
+	}
+	return entry
+}
+
 // pull estimates entry (i, x) from the visits to the neighbours of x. U is symmetric, so the
 // flow from y to x is that from x to y, times H(x)²/H(y)².
 func (s *Searcher) pull(i, x int32) Entry {
