@@ -185,18 +185,22 @@ func (g *Graph) Unweighted() *Graph {
 func (g *Graph) Fingerprint() string {
 	digest := sha256.New()
 	var buf, label []byte
-	weighted := g.Weighted()
+	const enough = 1 << 14 // bytes for one write
+	a := g.adjacency
 	for i := range g.NumNodes() {
 		label = g.labels.Append(label[:0], i)
-		buf = append(binary.AppendUvarint(buf[:0], uint64(len(label))), label...)
+		buf = append(binary.AppendUvarint(buf, uint64(len(label))), label...)
 		buf = binary.AppendUvarint(buf, uint64(g.Degree(i)))
-		for j, w := range g.Neighbours(i) {
-			buf = binary.LittleEndian.AppendUint32(buf, uint32(j))
-			if weighted {
-				buf = binary.LittleEndian.AppendUint64(buf, math.Float64bits(w))
+		for arc := a.Start[i]; arc < a.Start[i+1]; arc++ {
+			buf = binary.LittleEndian.AppendUint32(buf, uint32(a.Node[arc]))
+			if a.Weight != nil {
+				buf = binary.LittleEndian.AppendUint64(buf, math.Float64bits(a.Weight[arc]))
 			}
 		}
-		digest.Write(buf)
+		if len(buf) >= enough || i == g.NumNodes()-1 {
+			digest.Write(buf)
+			buf = buf[:0]
+		}
 	}
 	return hex.EncodeToString(digest.Sum(nil))
 }

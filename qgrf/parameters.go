@@ -22,6 +22,7 @@ type Parameters struct {
 	Stitch     int     `json:"stitch,omitempty"`
 	Nonzeros   int     `json:"nonzeros,omitempty"`
 	Forests    int     `json:"forests,omitempty"`
+	ByLength   int     `json:"by_length,omitempty"` // Walks.Reach
 	Size       int     `json:"size,omitempty"`
 	Leading    int     `json:"leading,omitempty"`
 	Tau        float64 `json:"tau,omitempty"`
@@ -82,6 +83,7 @@ func (p *Parameters) setWalks(w Walks) {
 	p.Transition = w.Transition.String()
 	p.Repel = w.Repel
 	p.ExactHops = w.ExactHops
+	p.ByLength = w.Reach
 	p.AutoHalt = w.AutoHalt
 	p.OpenLengths, p.OpenSteps = w.OpenLengths, w.OpenSteps
 	if w.Geometric() {
@@ -112,7 +114,7 @@ func (p Parameters) AsWalks() (Walks, error) {
 		return Walks{}, fmt.Errorf("the law of lengths %q is not built in", p.Law)
 	}
 	w := Walks{
-		Halt: p.Halt, Count: p.Walks, Repel: p.Repel, ExactHops: p.ExactHops,
+		Halt: p.Halt, Count: p.Walks, Repel: p.Repel, ExactHops: p.ExactHops, Reach: p.ByLength,
 		AutoHalt: p.AutoHalt, OpenLengths: p.OpenLengths, OpenSteps: p.OpenSteps,
 	}
 	var errCoupling, errTransition error

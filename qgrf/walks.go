@@ -41,6 +41,9 @@ type Walks struct {
 	AutoHalt bool
 	// Law, unless it is nil, replaces Halt by a law of lengths of your own.
 	Law LengthLaw
+	// Reach, unless it is 0, makes a seed give the same walks for every series up to that degree, and leaves out
+	// deposits of 0. See ByLength.
+	Reach int
 
 	// OpenLengths and OpenSteps let the sampler replace the paper's p = 0.5, and its uniform steps, where
 	// their tails would be heavy. It then takes AutoHalt, and Natural or Weighted steps. Any other Halt or
@@ -84,6 +87,8 @@ func (w Walks) Validate() error {
 	case w.Repel && w.Transition == Reinforced:
 		return errors.New("repelling walkers move together and reinforced ones in turn: " +
 			"use uniform, weighted or natural transitions with repel")
+	case w.Reach < 0 || w.Reach > MaxReach:
+		return fmt.Errorf("the longest length is %d, and must be from 0 to %d", w.Reach, MaxReach)
 	case w.ExactHops < 0 || w.ExactHops > maxExactHops:
 		return fmt.Errorf("the number of exact hops is %d, and must be from 0 to %d", w.ExactHops, maxExactHops)
 	}
@@ -139,7 +144,7 @@ func (w Walks) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 
 func (w Walks) prepareFixed(ctx context.Context, p Problem) (walkDrawer, error) {
 	engine, err := walk.New(ctx, p.Graph.Adjacency(), walk.Params{
-		Kernel: p.Kernel, Walks: w.Count, Hops: w.ExactHops, Threads: p.Threads,
+		Kernel: p.Kernel, Walks: w.Count, Hops: w.ExactHops, Reach: w.Reach, Threads: p.Threads,
 		Law:      kernel.Choice{Halt: w.Halt, Matched: w.AutoHalt, Given: w.Law},
 		Coupling: func(p float64) walk.Coupling { return pattern(w.Coupling, p) },
 		Steps:    walkmat.StepLaw(w.Transition), Repel: w.Repel,

@@ -62,31 +62,41 @@ func labelledPath(dataDir, file string) string {
 // Load returns the problem's graph. The error wraps catalog.ErrNotFetched if that is public data which is not in the folder.
 // An empty folder stands for that of catalog.Catalog.
 func (p Problem) Load(dataDir string) (*graphs.Graph, error) {
-	source := catalog.Catalog{Dir: dataDir, Seed: 1}
-	var read *graphio.Result
-	var err error
-	switch p.Graph {
-	case "points":
-		read, err = graphio.Read(strings.NewReader(points), "points.edges", graphio.Options{})
-	case "pems", "cora":
-		read, err = loadLabelled(dataDir, p.Graph)
-	default:
-		read, err = source.Named(p.Graph)
-	}
+	read, err := named(catalog.Catalog{Dir: dataDir, Seed: 1}, p.Graph)
 	if err != nil {
 		return nil, err
 	}
 	return read.Graph, nil
 }
 
-func loadLabelled(dataDir, name string) (*graphio.Result, error) {
-	path, size := labelledPath(dataDir, name+".edges"), labelledGraphs[name]
+// Load is Catalog.Load, and also knows the leaderboard's own graphs.
+func Load(source catalog.Catalog, name string) (*graphio.Result, error) {
+	if _, absent := os.Stat(name); absent != nil {
+		return named(source, name)
+	}
+	return source.Load(name)
+}
+
+func named(source catalog.Catalog, name string) (*graphio.Result, error) {
+	switch name {
+	case "points":
+		return graphio.Read(strings.NewReader(points), "points.edges", source.Options)
+	case "pems", "cora":
+		return loadLabelled(source, name)
+	}
+	return source.Named(name)
+}
+
+func loadLabelled(source catalog.Catalog, name string) (*graphio.Result, error) {
+	path, size := labelledPath(source.Dir, name+".edges"), labelledGraphs[name]
 	if _, absent := os.Stat(path); absent != nil {
 		return nil, fmt.Errorf("%s %w: it is looked for as labelled/%[1]s.edges in the data folder", name, catalog.ErrNotFetched)
 	}
 	read, err := graphio.ReadFile(path, graphio.Options{})
 	if err == nil && [2]int{read.Graph.NumNodes(), read.Graph.NumEdges()} != size {
 		return nil, fmt.Errorf("%s is not the graph of %d nodes and %d edges that the leaderboard has", path, size[0], size[1])
+	} else if err == nil {
+		read.Restrict(source.Options)
 	}
 	return read, err
 }

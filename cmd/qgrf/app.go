@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
@@ -85,7 +86,7 @@ func (a *app) prepare(
 	if err == nil {
 		choice.Problem.Graph = loaded.Graph
 	}
-	if hasKernel := cmd.Flags().Lookup("kernel") != nil; err == nil && hasKernel {
+	if hasKernel := cmd.Flags().Lookup("kernel") != nil && cmd.Name() != "info" && !cmd.Flags().Changed("by-length"); err == nil && hasKernel {
 		a.noteIsolated(choice.Problem)
 	}
 	return loaded, choice, err
@@ -110,7 +111,7 @@ func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {
 		if name == "-" {
 			return graphio.Read(a.stdin, "standard input", a.catalog.Options)
 		}
-		return a.catalog.Load(name)
+		return board.Load(a.catalog, name)
 	})
 	if err == nil {
 		a.tellReading(name, loaded.Reading, loaded.Notes)

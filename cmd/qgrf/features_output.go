@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -52,52 +53,87 @@ type featureError struct {
 	Reason string   `json:"rel_mse_reason,omitempty"`
 }
 
-// writeBlock writes features, and prints their summary. The accuracy is nil for merged shards, whose graph is not at hand.
-func (a *app) writeBlock(ctx context.Context, b *featureio.Block, path string, accuracy *study.Accuracy) error {
-	a.tell("warning", b.Warnings...)
-	if err := b.WriteFile(ctx, path); err != nil {
+// matrixFile is some features and their place. The accuracy is nil for merged shards, whose graph is not at hand.
+type matrixFile struct {
+	featureio.Output
+	accuracy *study.Accuracy
+}
+
+type featureSummary struct {
+	File       string          `json:"file"`
+	Labels     string          `json:"labels,omitempty"`
+	Nodes      int             `json:"nodes"`
+	Columns    int             `json:"columns"`
+	GoesWith   string          `json:"goes_with"`
+	Biased     bool            `json:"biased"`
+	FirstRow   int             `json:"first_row"`
+	Rows       int             `json:"rows"`
+	NonZeros   int             `json:"nonzeros"`
+	Steps      int64           `json:"steps"`
+	Seconds    float64         `json:"sampling_seconds"`
+	Warnings   []string        `json:"warnings"`
+	Parameters qgrf.Parameters `json:"parameters"`
+	*featureError
+}
+
+// writeMatrices writes all or none, and prints the summary of the one, or a list of them.
+func (a *app) writeMatrices(ctx context.Context, matrices []matrixFile, asList bool) error {
+	var outputs []featureio.Output
+	var summaries []featureSummary
+	var text strings.Builder
+	for _, m := range matrices {
+		a.tell("warning", m.Warnings...)
+		outputs, summaries = append(outputs, m.Output), append(summaries, m.summary())
+		text.WriteString(m.text())
+	}
+	if err := featureio.Write(ctx, outputs...); err != nil {
 		return err
 	}
-	lo, hi := b.Header.Shard.Rows(b.Header.Nodes)
-	if b.Header.Chosen > 0 {
-		lo, hi = 0, b.Header.Chosen
+	if asList {
+		return a.print(map[string][]featureSummary{"by_length": summaries}, text.String())
 	}
-	summary := struct {
-		File       string          `json:"file"`
-		Labels     string          `json:"labels"`
-		Nodes      int             `json:"nodes"`
-		Columns    int             `json:"columns"`
-		GoesWith   string          `json:"goes_with"`
-		Biased     bool            `json:"biased"`
-		FirstRow   int             `json:"first_row"`
-		Rows       int             `json:"rows"`
-		NonZeros   int             `json:"nonzeros"`
-		Steps      int64           `json:"steps"`
-		Seconds    float64         `json:"sampling_seconds"`
-		Warnings   []string        `json:"warnings"`
-		Parameters qgrf.Parameters `json:"parameters"`
-		*featureError
-	}{
-		File: path, Labels: featureio.LabelsPath(path), Nodes: b.Header.Nodes,
-		Columns: b.Header.Width(), GoesWith: cmp.Or(b.Header.GoesWith, "another seed"), FirstRow: lo, Rows: hi - lo,
-		NonZeros: b.NonZeros, Steps: b.Steps, Seconds: b.Sampling.Seconds(), Warnings: append([]string{}, b.Warnings...),
-		Parameters: b.Header.Parameters, Biased: b.Header.Size > 0,
+	return a.print(summaries[0], text.String())
+}
+
+func (m matrixFile) summary() featureSummary {
+	h := m.Header
+	lo, hi := h.Shard.Rows(h.Nodes)
+	if h.Chosen > 0 {
+		lo, hi = 0, h.Chosen
 	}
-	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros; labels in %s\n",
-		path, summary.Rows, summary.Columns, b.NonZeros, summary.Labels)
-	if b.Header.GoesWith == featureio.Itself {
+	s := featureSummary{
+		File: m.Path, Nodes: h.Nodes, Columns: h.Width(), GoesWith: cmp.Or(h.GoesWith, "another seed"), Biased: h.Size > 0,
+		FirstRow: lo, Rows: hi - lo, NonZeros: m.NonZeros, Steps: m.Steps, Seconds: m.Sampling.Seconds(),
+		Warnings: append([]string{}, m.Warnings...), Parameters: h.Parameters,
+	}
+	if !m.NoLabels {
+		s.Labels = featureio.LabelsPath(m.Path)
+	}
+	if a := m.accuracy; a != nil {
+		s.featureError = &featureError{evidence.Finite(a.Best().Value), cmp.Or(a.ExactStdErr, a.StdErr), a.Reason}
+	}
+	return s
+}
+
+func (m matrixFile) text() string {
+	s := m.summary()
+	text := fmt.Sprintf("wrote %s: %d × %d with %d non-zeros", s.File, s.Rows, s.Columns, s.NonZeros)
+	if s.Labels != "" {
+		text += "; labels in " + s.Labels
+	}
+	text += "\n"
+	if s.GoesWith == featureio.Itself {
 		bias := "unbiased for"
-		if summary.Biased {
+		if s.Biased {
 			bias = "a biased estimate of"
 		}
 		text += "this matrix goes with itself, and not with a second seed: times its own transpose, it is " + bias + " the kernel\n"
 	}
-	if accuracy != nil {
-		summary.featureError = &featureError{evidence.Finite(accuracy.Best().Value), cmp.Or(accuracy.ExactStdErr, accuracy.StdErr), accuracy.Reason}
-		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", qgrfflag.EstimatorFlags(b.Header.Parameters), errorText(*accuracy))
+	if m.accuracy != nil {
+		text += fmt.Sprintf("drawn with %s\nthe kernel's %s\n", qgrfflag.EstimatorFlags(s.Parameters), errorText(*m.accuracy))
 	}
-	if b.Sampling > 0 {
-		text += fmt.Sprintf("sampled %d steps in %.3g s\n", b.Steps, summary.Seconds)
+	if s.Seconds > 0 {
+		text += fmt.Sprintf("sampled %d steps in %.3g s\n", s.Steps, s.Seconds)
 	}
-	return a.print(summary, text)
+	return text
 }

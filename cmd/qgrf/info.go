@@ -2,53 +2,86 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/graphrf/qgrf/graphs/graphio"
+	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/featureio"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 	"github.com/spf13/cobra"
 )
 
 type graphInfo struct {
-	Nodes       int      `json:"nodes"`
-	Edges       int      `json:"edges"`
-	TotalWeight float64  `json:"total_weight"`
-	Isolated    int      `json:"isolated"`
-	Components  int      `json:"components"`
-	MaxDegree   int      `json:"max_degree"`
-	Weighted    bool     `json:"weighted"`
-	Signed      bool     `json:"signed"`
-	Format      string   `json:"format"`
-	Reading     string   `json:"reading,omitempty"`
-	Guesses     []string `json:"guesses"`
-	Notes       []string `json:"notes"`
+	Nodes       int       `json:"nodes"`
+	Edges       int       `json:"edges"`
+	TotalWeight float64   `json:"total_weight"`
+	Isolated    int       `json:"isolated"`
+	Components  int       `json:"components"`
+	MaxDegree   int       `json:"max_degree"`
+	Weighted    bool      `json:"weighted"`
+	Signed      bool      `json:"signed"`
+	Format      string    `json:"format"`
+	Reading     string    `json:"reading,omitempty"`
+	Guesses     []string  `json:"guesses"`
+	Notes       []string  `json:"notes"`
+	Series      []float64 `json:"series,omitempty"`
 }
 
 func (a *app) info() *cobra.Command {
-	return a.graphCommand(&cobra.Command{
-		Use:     "info GRAPH",
-		Short:   "Show what was read, and how",
-		Long:    "Show a graph's size, and every guess about its file. A flag overrides each guess.",
-		Example: "  qgrf info karate\n  qgrf info ba:1000:3 --json",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			loaded, err := a.load(cmd.Context(), args[0])
-			if err != nil {
+	cmd := &cobra.Command{
+		Use:   "info GRAPH",
+		Short: "Show what was read, and how",
+		Long: `Show a graph's size, and every guess about its file. A flag overrides each guess.
+
+-o writes its weights for scipy.sparse.load_npz, and FILE.labels.csv unless the labels are the
+rows' numbers. With a kernel it writes that kernel's U instead, and JSON has its series.`,
+		Example: "  qgrf info karate\n  qgrf info ba:1000:3 -o weights.npz --json",
+	}
+	output := cmd.Flags().StringP("output", "o", "", "write the weights to `FILE`, ending in .npz")
+	flags := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
+	flags.BindKernel(cmd.Flags())
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		outputs := []string{*output, featureio.LabelsPath(*output)}
+		if *output == "" {
+			outputs = nil
+		} else if extensionOf(*output) != ".npz" {
+			return usage(fmt.Errorf("the file %q must end in .npz", *output))
+		}
+		loaded, choice, err := a.prepare(cmd, flags, args[0], outputs...)
+		if err != nil {
+			return err
+		}
+		info, weights := infoOf(loaded), loaded.Graph.Adjacency()
+		if slices.ContainsFunc(kernelFlags, cmd.Flags().Changed) {
+			if weights.Weight, info.Series, err = seriesIn(cmd.Context(), choice.Problem); err != nil {
 				return err
 			}
-			g := loaded.Graph
-			_, sizes := g.Components()
-			info := graphInfo{
-				Nodes: g.NumNodes(), Edges: g.NumEdges(), TotalWeight: g.TotalWeight(), Components: len(sizes), Weighted: g.Weighted(), Signed: g.Signed(),
-				Format: loaded.Format, Reading: loaded.Reading,
-				Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
+		}
+		if outputs != nil {
+			if err := exportGraph(cmd.Context(), *output, loaded.Graph, weights); err != nil {
+				return err
 			}
-			for i := range info.Nodes {
-				info.MaxDegree = max(info.MaxDegree, g.Degree(i))
-				if g.Degree(i) == 0 {
-					info.Isolated++
-				}
-			}
-			return a.print(info, info.text())
-		},
-	})
+		}
+		return a.print(info, info.text())
+	}
+	return a.graphCommand(cmd)
+}
+
+func infoOf(loaded *graphio.Result) graphInfo {
+	g := loaded.Graph
+	_, sizes := g.Components()
+	info := graphInfo{
+		Nodes: g.NumNodes(), Edges: g.NumEdges(), TotalWeight: g.TotalWeight(), Components: len(sizes), MaxDegree: g.GreatestDegree(),
+		Weighted: g.Weighted(), Signed: g.Signed(), Format: loaded.Format, Reading: loaded.Reading,
+		Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
+	}
+	for i := range info.Nodes {
+		if g.Degree(i) == 0 {
+			info.Isolated++
+		}
+	}
+	return info
 }
 
 func (i graphInfo) text() string {

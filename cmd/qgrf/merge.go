@@ -37,7 +37,7 @@ repeated shard is refused, and so is one from another graph or other parameters.
 		if err != nil {
 			return err
 		}
-		return a.writeBlock(cmd.Context(), block, path, nil)
+		return a.writeMatrices(cmd.Context(), []matrixFile{{Output: featureio.Output{Block: block, Path: path}}}, false)
 	}
 	return cmd
 }

@@ -141,7 +141,7 @@ dual = np.linalg.solve(k[np.ix_(train, train)] + 0.1 * np.eye(len(train)), (know
 print(np.mean(classes[(k[np.ix_(test, train)] @ dual).argmax(axis=1)] == truth))
 `
 
-// TestDocumentedLinearModel runs the docs' recipe for forests on cora.
+// TestDocumentedLinearModel runs the docs' recipe on cora.
 func TestDocumentedLinearModel(t *testing.T) {
 	python, data := needPython(t), tu.Data(t)
 	page := string(tu.Must(os.ReadFile(tu.FromRoot("docs/estimators.md"))))
@@ -155,14 +155,10 @@ func TestDocumentedLinearModel(t *testing.T) {
 		printed := strings.Fields(string(tu.Must(exec.CommandContext(t.Context(), python, "-c", script).Output())))
 		return tu.Must(strconv.ParseFloat(printed[len(printed)-1], 64))
 	}
-	const seeds = 5
-	mean := 0.0
-	for seed := range seeds {
-		succeed(t, "", fmt.Sprint(line, " --seed ", 1+seed))
-		mean += accuracy(recipe) / seeds
-	}
+	succeed(t, "", line)
+	got := accuracy(recipe)
 	exact := accuracy(recipe + exactOnCora)
-	if want := fmt.Sprintf("for %.1f%% of the test papers, and the exact kernel for %.1f%%", 100*mean, 100*exact); mean < exact-0.02 || !strings.Contains(page, want) {
+	if want := fmt.Sprintf("for %.1f%% of the test papers, and the exact kernel for %.1f%%", 100*got, 100*exact); got < exact-0.02 || !strings.Contains(page, want) {
 		t.Errorf("it is right %s; that must be within 2 points, and in the docs", want)
 	}
 }

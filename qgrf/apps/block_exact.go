@@ -133,7 +133,7 @@ func (e *exactBlock) allowed() float64 {
 	if norm == 0 && e.apart() {
 		return math.Inf(1)
 	}
-	return e.accuracy * norm / math.Sqrt(float64(len(e.bounds)))
+	return e.accuracy * norm / math.Sqrt(float64(len(e.bounds))) / e.repeats
 }
 
 // relMSE bounds the relative squared error.

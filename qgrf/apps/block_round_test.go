@@ -94,10 +94,13 @@ func TestExactBlocksOfFarNodes(t *testing.T) {
 	}
 }
 
-// TestCostlyBlocksStopAtAHundredthOfTheError has the greatest eigenvalue 3⁸ and the typical one 2⁸.
-func TestCostlyBlocksStopAtAHundredthOfTheError(t *testing.T) {
+// TestCostlyBlocksStopWithinTheError has the greatest eigenvalue 3⁸ and the typical one 2⁸.
+func TestCostlyBlocksStopWithinTheError(t *testing.T) {
 	nodes := make([]int, 50_000)
 	b := &blockJob{BlockOptions: BlockOptions{Rows: nodes, Columns: nodes, Precision: Precision{RelMSE: 1e-4, Route: Cheapest}}}
 	e := tu.Must(newExactBlock(t.Context(), onGraph("complete:200", qgrf.RandomWalk(3, 8)), b))
-	tu.Near(t, "the tolerance", e.request.Guess, 256*0.01/100, 1e-9)
+	tu.Near(t, "the tolerance", e.request.Guess, 256*0.01/1.5, 1e-9)
+	b.ForMachine = true
+	e = tu.Must(newExactBlock(t.Context(), onGraph("complete:200", qgrf.RandomWalk(3, 8)), b))
+	tu.Near(t, "a kernel machine's tolerance", e.request.Guess, 256*0.01/100, 1e-9)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
@@ -30,7 +29,7 @@ type Block struct {
 
 	sizes  []int32 // of the rows
 	label  func(node int) string
-	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error
+	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error // whose rows are sorted
 }
 
 // Sample returns all of Φ, held in memory. For an estimator with no rows it returns the B of
@@ -97,6 +96,7 @@ func hold(
 		return nil, err
 	}
 	b := &Block{Sampling: time.Since(start)}
+	sortRows(features, p.Threads)
 	b.pieces = func(_ context.Context, visit func(*qgrf.Features) error) error { return visit(features) }
 	return b, b.describe(ctx, shard, sampler)
 }
@@ -122,6 +122,7 @@ func Stream(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) 
 		for rows := 1 + int(pieceEntries/sampler.RowSize()); lo < hi; lo += rows {
 			piece, err := sampler.Rows(ctx, 0, lo, min(hi, lo+rows))
 			if err == nil {
+				sortRows(piece, p.Threads)
 				err = visit(piece)
 			}
 			if err != nil {
@@ -169,12 +170,8 @@ func (b *Block) count(piece *qgrf.Features) {
 	b.Steps += piece.Steps()
 }
 
-// eachRow numbers the block's rows from 0. It sorts each by column, as PyTorch, Julia and
-// cuSPARSE require.
+// eachRow numbers the block's rows from 0.
 func (b *Block) eachRow(ctx context.Context, visit func(row int, nodes []int32, values []float64) error) error {
-	var keys []uint64
-	var columns []int32
-	var sorted []float64
 	row := 0
 	return b.pieces(ctx, func(piece *qgrf.Features) error {
 		rows, _ := piece.Dims()
@@ -183,16 +180,7 @@ func (b *Block) eachRow(ctx context.Context, visit func(row int, nodes []int32, 
 			if row >= len(b.sizes) || len(nodes) != int(b.sizes[row]) {
 				return fmt.Errorf("row %d changed while it was being written", row)
 			}
-			keys = keys[:0]
-			for k, node := range nodes {
-				keys = append(keys, uint64(node)<<32|uint64(k))
-			}
-			slices.Sort(keys)
-			columns, sorted = columns[:0], sorted[:0]
-			for _, key := range keys {
-				columns, sorted = append(columns, int32(key>>32)), append(sorted, values[uint32(key)])
-			}
-			if err := visit(row, columns, sorted); err != nil {
+			if err := visit(row, nodes, values); err != nil {
 				return err
 			}
 			row++
@@ -204,24 +192,35 @@ func (b *Block) eachRow(ctx context.Context, visit func(row int, nodes []int32, 
 // WriteFile writes the block and its labels, both or neither, in the format that
 // the path's extension names.
 func (b *Block) WriteFile(ctx context.Context, path string) error {
-	format, err := FormatOf(path)
-	if err != nil {
-		return err
+	return Write(ctx, Output{Block: b, Path: path})
+}
+
+// Output is a block and the file that it goes to.
+type Output struct {
+	*Block
+	Path     string
+	NoLabels bool
+}
+
+// Write is WriteFile for several blocks, all or none.
+func Write(ctx context.Context, outputs ...Output) error {
+	var files []atomicfile.File
+	for _, o := range outputs {
+		format, err := FormatOf(o.Path)
+		if err != nil {
+			return err
+		}
+		if !o.NoLabels {
+			files = append(files, atomicfile.File{Path: LabelsPath(o.Path), Write: o.EncodeLabels})
+		}
+		files = append(files, atomicfile.File{Path: o.Path, Write: func(w io.Writer) error { return o.Encode(ctx, w, format) }})
 	}
-	return atomicfile.Write(ctx,
-		atomicfile.File{Path: LabelsPath(path), Write: b.EncodeLabels},
-		atomicfile.File{Path: path, Write: func(w io.Writer) error { return b.Encode(ctx, w, format) }})
+	return atomicfile.Write(ctx, files...)
 }
 
 // EncodeLabels writes the CSV that gives each row of the block, numbered from 0
 // in the whole matrix, its node's label.
 func (b *Block) EncodeLabels(w io.Writer) error {
-	return sheet.Write(w, []string{"row", "node"}, func(yield func([]string) bool) {
-		lo, hi := b.Header.rows()
-		for i := lo; i < hi; i++ {
-			if !yield([]string{strconv.Itoa(i), b.label(i)}) {
-				return
-			}
-		}
-	})
+	lo, hi := b.Header.rows()
+	return sheet.WriteLabels(w, lo, hi, b.label)
 }

@@ -76,6 +76,7 @@ func Merge(ctx context.Context, paths []string) (*Block, error) {
 			if header != parts[k].header {
 				return fmt.Errorf("%s changed during the merge", parts[k].path)
 			}
+			sortRows(features, 0) // An early release did not.
 			if err := visit(features); err != nil {
 				return err
 			}

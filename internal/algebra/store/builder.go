@@ -15,6 +15,7 @@ type Builder struct {
 	AddUp    bool // add the weights that are listed in one direction, as SciPy does
 	Directed bool // the source calls its edges directed, which earns a note
 
+	whole        *Adjacency // in place of the edges
 	ends         [][2]int32
 	weight       []float64 // nil while every weight is 1
 	loops, zeros int
@@ -81,6 +82,9 @@ func (b *Builder) Build(n int) (Adjacency, []string, error) {
 	}
 	if err := CheckSize(float64(n), float64(len(b.ends))); err != nil {
 		return Adjacency{}, nil, err
+	}
+	if b.whole != nil {
+		return *b.whole, b.notes(mergeCounts{bothWays: len(b.whole.Node) / 2}), nil
 	}
 	upper := b.bucket(n)
 	counts := upper.merge(b.Sum, b.AddUp)

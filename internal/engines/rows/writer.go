@@ -70,6 +70,18 @@ func (w *Writer) Row() Entries {
 	return Entries{w.room.Node[lo:hi], w.room.Value[lo:hi]}
 }
 
+// DropZeros removes them from the row. Nothing may be added after it.
+func (w *Writer) DropZeros() {
+	row := w.Row()
+	w.merger.used = 0
+	for k, value := range row.Value {
+		if value != 0 {
+			row.Node[w.merger.used], row.Value[w.merger.used] = row.Node[k], value
+			w.merger.used++
+		}
+	}
+}
+
 // End makes the row the i-th of the matrix.
 func (w *Writer) End(i int) {
 	if w.out != nil {

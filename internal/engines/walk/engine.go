@@ -38,6 +38,7 @@ type Params struct {
 	Kernel               kernel.Spec
 	Law                  kernel.Choice
 	Walks, Hops, Threads int
+	Reach                int // if the series ends sooner, the walks still go so far
 	Coupling             func(typicalHalt float64) Coupling
 	Steps                walkmat.StepLaw
 	Repel                bool
@@ -77,7 +78,11 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		return nil, err
 	}
 	p.Steps = p.Steps.On(a)
-	degree := p.Kernel.Degree()
+	walked := p.Kernel // the series that the lengths follow
+	if p.Reach > 0 && p.Kernel.Degree() <= p.Reach {
+		walked = kernel.Steps(0, p.Reach)
+	}
+	degree := walked.Degree()
 	s := &Engine{Params: p, hops: min(p.Hops, degree), advance: (*worker).walk}
 	s.geometric = p.Kernel.Geometric()
 	s.longest = degree - s.hops
@@ -85,7 +90,7 @@ func New(ctx context.Context, a store.Adjacency, p Params) (_ *Engine, err error
 		return nil, err
 	}
 	loadRadius := func() (float64, error) { return s.loadRadius(ctx) }
-	if s.lengthsLaw, err = p.Kernel.Lengths(p.Law, s.hops, loadRadius); err != nil {
+	if s.lengthsLaw, err = walked.Lengths(p.Law, s.hops, loadRadius); err != nil {
 		return nil, err
 	}
 	if steps := s.nodeSteps(); steps > maxNodeSteps {

@@ -190,6 +190,9 @@ func (w *worker) mergeRows(count int) {
 			out.Add(&w.exact.terms, 0, uint32(len(w.exact.terms.Node)), 1)
 		}
 		out.Add(&b.deposits, lo, hi, scale)
+		if w.Reach > 0 {
+			out.DropZeros()
+		}
 		out.End(int(i))
 	}
 }

@@ -29,9 +29,10 @@ func Is(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
 // Archive is an open archive. The first failure sticks: later reads return
 // nothing, and Err reports it.
 type Archive struct {
-	zip  *zip.Reader
-	left int64 // bytes that may still be unpacked
-	Err  error
+	zip    *zip.Reader
+	packed int64 // its own size
+	left   int64 // bytes that may still be unpacked
+	Err    error
 }
 
 // Open reads the archive's directory.
@@ -40,7 +41,7 @@ func Open(data []byte) (*Archive, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the archive is truncated or damaged: %w", err)
 	}
-	return &Archive{zip: r, left: input.InflateLimit(len(data))}, nil
+	return &Archive{zip: r, packed: int64(len(data)), left: input.InflateLimit(len(data))}, nil
 }
 
 // Has reports whether the archive has the named array.
@@ -89,7 +90,11 @@ func (a *Archive) read(name string) (Array, error) {
 	if err != nil {
 		return Array{}, err
 	}
-	data, err := input.ReadUpTo(file, 0, a.left)
+	size := int64(0)
+	if info, err := file.Stat(); err == nil {
+		size = min(info.Size(), a.packed) // The header's word alone allocates nothing.
+	}
+	data, err := input.ReadUpTo(file, size, a.left)
 	if err = errors.Join(err, file.Close()); err != nil {
 		return Array{}, err
 	}

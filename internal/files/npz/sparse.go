@@ -1,10 +1,14 @@
 package npz
 
 import (
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/graphrf/qgrf/internal/memory"
 )
 
 // Sparse is a square matrix from scipy.sparse.save_npz, in any of its layouts.
@@ -40,6 +44,39 @@ func (a *Archive) Sparse(prefix string) (*Sparse, error) {
 
 // IsBoolean reports whether the values are true or false. SciPy's sum of two that are true is true.
 func (m *Sparse) IsBoolean() bool { return m.values.kind == 'b' }
+
+// Compressed returns the arrays of a matrix in rows or columns, unchecked. They are nil unless it has SciPy's usual indices.
+// The values are nil if they are all 1.
+func (m *Sparse) Compressed() (start, index []int32, values []float64) {
+	if m.Layout != "csr" && m.Layout != "csc" || len(m.values.Shape) != 1 {
+		return nil, nil, nil
+	}
+	start, index = m.archive.Array(m.prefix+"indptr").int32s(), m.archive.Array(m.prefix+"indices").int32s()
+	if len(start) != m.Rows+1 || len(index) != m.Entries {
+		return nil, nil, nil
+	}
+	data, size := m.values.data, m.values.size
+	if allOnes := m.Entries > 0 && m.values.At(0) == 1 && bytes.Equal(data[size:], data[:len(data)-size]); allOnes {
+		return start, index, nil
+	}
+	values = memory.Make[float64](m.Entries)
+	for k := range values {
+		values[k] = m.values.At(k)
+	}
+	return start, index, values
+}
+
+// int32s returns nil unless that is the type of a vector.
+func (a Array) int32s() []int32 {
+	if a.kind != 'i' || a.size != 4 || a.order != binary.LittleEndian || len(a.Shape) != 1 {
+		return nil
+	}
+	ints := memory.Make[int32](a.Len())
+	for k := range ints {
+		ints[k] = int32(binary.LittleEndian.Uint32(a.data[4*k:]))
+	}
+	return ints
+}
 
 func (m *Sparse) ints(name string) []int { return m.archive.Ints(m.prefix + name) }
 

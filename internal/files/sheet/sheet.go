@@ -78,3 +78,14 @@ func needsQuotes(cell string) bool {
 
 // Flush writes what is left, and returns the first failure.
 func (w *Writer) Flush() error { return w.out.Flush() }
+
+// WriteLabels writes the table that gives rows lo to hi−1 of a matrix their nodes.
+func WriteLabels(w io.Writer, lo, hi int, label func(row int) string) error {
+	return Write(w, []string{"row", "node"}, func(yield func([]string) bool) {
+		for i := lo; i < hi; i++ {
+			if !yield([]string{strconv.Itoa(i), label(i)}) {
+				return
+			}
+		}
+	})
+}

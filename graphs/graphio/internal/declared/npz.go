@@ -79,6 +79,10 @@ func sparse(r *draft.Draft, a *npz.Archive, prefix string) error {
 	r.Guess("layout: %s", m.Layout)
 	r.Edges.Directed = true
 	r.Edges.AddUp = r.Weighs() && !m.IsBoolean()
+	if r.KeepsWeights() && r.Edges.Whole(m.Compressed()) {
+		return nil
+	}
+	r.Edges.Reserve(m.Entries)
 	return m.Each(func(i, j int, v float64) { r.Add(int32(i), int32(j), v) })
 }
 

@@ -71,6 +71,9 @@ func (d *Draft) NoteCount(what string, count int) {
 // Weighs reports whether the file's weights are wanted.
 func (d *Draft) Weighs() bool { return !d.Options.Unweighted && d.Options.Weight != "none" }
 
+// KeepsWeights reports whether they are wanted as they stand.
+func (d *Draft) KeepsWeights() bool { return d.Weighs() && !d.inverse }
+
 // Add lists an edge whose weight is finite.
 func (d *Draft) Add(i, j int32, w float64) {
 	switch inverts := d.inverse && i != j; {
