@@ -33,6 +33,9 @@ type Graph struct {
 
 	once  sync.Once
 	index map[string]int32
+
+	digestOnce sync.Once
+	digest     string
 }
 
 // FromArrays returns the graph of some arrays, which it keeps. It is for this module's readers.
@@ -183,6 +186,11 @@ func (g *Graph) Unweighted() *Graph {
 // Fingerprint returns a SHA-256 digest, in hexadecimal, of the labels in order,
 // the edges and the weights. It is the same in every release.
 func (g *Graph) Fingerprint() string {
+	g.digestOnce.Do(func() { g.digest = g.findDigest() })
+	return g.digest
+}
+
+func (g *Graph) findDigest() string {
 	digest := sha256.New()
 	var buf, label []byte
 	const enough = 1 << 14 // bytes for one write

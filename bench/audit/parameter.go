@@ -228,6 +228,9 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 	detail += c.why
 	flags := qgrfflag.KernelFlags(c.kernel, nineDigits(scale))
 	command := strings.TrimSpace(a.Command + " " + flags)
+	if a.of == Features {
+		detail += ". A load that is not divided by 1−p looks like a shorter reach"
+	}
 	switch {
 	case c.diagonal:
 		detail += ". With two ensembles, audit them by: "

@@ -112,6 +112,7 @@ func (a *app) runFeatures(cmd *cobra.Command, f *featureFlags, graph string) err
 	if err != nil {
 		return err
 	}
+	go choice.Problem.Graph.Fingerprint() // The header needs it, and finding the error leaves a core idle.
 	want, err := f.precision(choice)
 	if err != nil {
 		return err

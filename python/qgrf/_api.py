@@ -1,6 +1,7 @@
 """A function for each command. Keywords that are not listed are the command's flags, with _ for -."""
 
 import os
+import zipfile
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -10,6 +11,8 @@ from scipy import sparse
 
 from ._command import RandomState, Workspace
 from ._graphs import Graph, read_labels, source_of
+
+ZIP_HEADER_BYTES = 30  # The command follows this with the member's name, and then its bytes as they are.
 
 
 def features(
@@ -29,6 +32,7 @@ def features(
         source = source_of(graph, work, keywords)
         if nodes is not None:
             keywords["nodes"] = source.write_nodes(work.path("nodes.csv", "nodes"), nodes)
+            keywords["values_header"] = "yes"
         keywords.update(output=work.path("phi.npz", "the features"), no_labels=True)
         summary = work.run("features", source.argument, random_state=random_state, n_jobs=n_jobs, **keywords)
         if "by_length" in summary:
@@ -37,7 +41,13 @@ def features(
 
 
 def load_features(summary: dict[str, Any]) -> Any:
-    matrix: Any = sparse.load_npz(summary.pop("file"))
+    """Reads the arrays straight from their places. load_npz would take twice as long, in checking the archive."""
+    arrays = []
+    with open(summary.pop("file"), "rb") as file, zipfile.ZipFile(file) as archive:
+        for name in ("data.npy", "indices.npy", "indptr.npy"):
+            file.seek(archive.getinfo(name).header_offset + ZIP_HEADER_BYTES + len(name))
+            arrays.append(np.lib.format.read_array(file))
+    matrix: Any = sparse.csr_matrix((arrays[0], arrays[1], arrays[2]), shape=(summary["rows"], summary["columns"]))
     matrix.summary = summary
     return matrix
 
@@ -55,6 +65,7 @@ def kernel(
     with Workspace() as work:
         source = source_of(graph, work, keywords)
         keywords["nodes"] = source.write_nodes(work.path("rows.csv", "rows"), rows)
+        keywords["values_header"] = "yes"
         if columns is not None:
             keywords["against"] = source.write_nodes(work.path("columns.csv", "columns"), columns)
         output = work.path("kernel.npy", "the kernel")

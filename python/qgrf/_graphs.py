@@ -5,7 +5,7 @@ import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -37,6 +37,7 @@ class Source:
             raise Error(f"the graph has no node {missing}") from None
 
     def write_nodes(self, path: str, nodes: Iterable[Hashable]) -> str:
+        """Writes a table of them, which needs the keyword values_header="yes"."""
         with open(path, "w", encoding="utf-8", newline="") as file:
             csv.writer(file, quoting=csv.QUOTE_ALL).writerows([label] for label in ["node", *self.labels(nodes)])
         return path
@@ -79,7 +80,7 @@ def from_networkx(graph: Graph, weight: str | None) -> sparse.csr_matrix:
 
 def from_array(graph: Graph, num_nodes: int | None) -> sparse.csr_matrix:
     if sparse.issparse(graph):
-        return sparse.csr_matrix(graph)
+        return sparse.csr_matrix(cast(Any, graph))
     array = np.asarray(graph)
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         raise Error(f"a graph is a NetworkX graph, a matrix, an edge_index, a path or a name, and not {graph!r:.60}")

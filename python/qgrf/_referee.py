@@ -1,6 +1,7 @@
 """Gives a sampler a problem, and has the command audit its draws."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -68,7 +69,9 @@ class Trial:
 
 def explain(report: dict[str, Any]) -> str:
     """Says why an audit is no pass."""
-    causes = "".join(
-        f" Cause `{cause}`: {detail}" for cause, detail in zip(report["causes"], report["details"], strict=False)
-    )
+    causes = ""
+    for cause, detail in zip(report["causes"], report["details"], strict=True):
+        causes += (
+            f" Cause `{cause}`: {re.split('[.] This (would pass|finds no bias)', detail)[0]}."  # A command follows.
+        )
     return f"{report['verdict']} after {report['samples']} draws: {report['reason']}.{causes}"

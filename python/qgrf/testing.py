@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ._command import RandomState, Workspace, seed_of
 from ._graphs import source_of
@@ -18,7 +17,7 @@ PATH = [(node, node + 1) for node in range(NODES - 1)]
 # Uneven weights come only at short range, where even uniform steps have a finite variance on them.
 GRAPHS = {
     "a hub with a tail, a lone edge and an isolated node": (HUB, [1.0] * len(HUB)),
-    "the same with uneven weights": (HUB, [1, 2, 0.05, 1, 20, 3, 1, 0.5, 4, 1e-3]),
+    "a hub with uneven weights": (HUB, [1, 2, 0.05, 1, 20, 3, 1, 0.5, 4, 1e-3]),
     "a path": (PATH, [1.0] * len(PATH)),
 }
 PLAIN, UNEVEN, LONG = GRAPHS
@@ -53,10 +52,11 @@ def assert_unbiased(
     for name, kernel in CASES:
         with Workspace() as work:
             edges, weights = GRAPHS[name]
-            matrix = sparse.csr_matrix((weights, tuple(zip(*edges, strict=True))), shape=(NODES, NODES))
+            matrix = np.zeros((NODES, NODES))
+            matrix[tuple(np.transpose(edges))] = weights
             trial = Trial(work, source_of(matrix, work, {}).argument, kernel, BUDGET, n_jobs=n_jobs)
             report = decide(trial, sampler, rng, tolerance, max_draws)
-        where = f"on {name.replace('the same', PLAIN + ',')}, with the kernel {kernel}"
+        where = f"on {name}, with the kernel {kernel}"
         if report["verdict"] != "consistent":
             raise AssertionError(f"{where}, the sampler is {work.reword(explain(report))}")
         if report["smallest_bias"] > tolerance:

@@ -41,18 +41,18 @@ def test_what_is_undecided_is_no_pass(sampler):
 
 
 def test_the_problem_is_the_kernels_root():
-    """A sampler with no randomness sums the series, and is checked against the inverse too."""
+    """This sampler sums the series, and adds a little noise."""
 
     def summed(problem, rng):
-        U = problem.U.toarray()
-        phi = np.zeros_like(U)
-        for term in problem.series(np.arange(5000))[::-1] if problem not in known else []:
-            phi = phi @ U + term * np.eye(len(U))
-        known.setdefault(problem, phi)
-        return known[problem], 0
+        if problem not in known:
+            U = problem.U.toarray()
+            known[problem] = np.zeros_like(U)
+            for term in problem.series(np.arange(5000))[::-1]:
+                known[problem] = known[problem] @ U + term * np.eye(len(U))
+        return known[problem] * rng.uniform(0.999, 1.001, size=(12, 12)), 0
 
     known = {}
-    qgrf.testing.assert_unbiased(summed)
+    qgrf.testing.assert_unbiased(summed, random_state=0)
     for problem, phi in known.items():
         if problem.sigma:
             scale = 1 + problem.sigma**2

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"math"
 	"regexp"
@@ -29,10 +30,10 @@ func Is(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
 // Archive is an open archive. The first failure sticks: later reads return
 // nothing, and Err reports it.
 type Archive struct {
-	zip    *zip.Reader
-	packed int64 // its own size
-	left   int64 // bytes that may still be unpacked
-	Err    error
+	zip  *zip.Reader
+	data []byte
+	left int64 // bytes that may still be unpacked
+	Err  error
 }
 
 // Open reads the archive's directory.
@@ -41,7 +42,7 @@ func Open(data []byte) (*Archive, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the archive is truncated or damaged: %w", err)
 	}
-	return &Archive{zip: r, packed: int64(len(data)), left: input.InflateLimit(len(data))}, nil
+	return &Archive{zip: r, data: data, left: input.InflateLimit(len(data))}, nil
 }
 
 // Has reports whether the archive has the named array.
@@ -86,20 +87,36 @@ func (a *Archive) Array(name string) Array {
 }
 
 func (a *Archive) read(name string) (Array, error) {
+	if data := a.stored(name); data != nil {
+		return Parse(data)
+	}
 	file, err := a.zip.Open(name)
 	if err != nil {
 		return Array{}, err
 	}
-	size := int64(0)
-	if info, err := file.Stat(); err == nil {
-		size = min(info.Size(), a.packed) // The header's word alone allocates nothing.
-	}
-	data, err := input.ReadUpTo(file, size, a.left)
+	data, err := input.ReadUpTo(file, 0, a.left)
 	if err = errors.Join(err, file.Close()); err != nil {
 		return Array{}, err
 	}
 	a.left -= int64(len(data))
 	return Parse(data)
+}
+
+// stored returns a member with no copy, if it is not compressed and is whole.
+func (a *Archive) stored(name string) []byte {
+	k := slices.IndexFunc(a.zip.File, func(f *zip.File) bool { return f.Name == name && f.Method == zip.Store })
+	if k < 0 {
+		return nil
+	}
+	member := a.zip.File[k]
+	first, err := member.DataOffset()
+	if err != nil || first > int64(len(a.data)) || member.UncompressedSize64 > uint64(int64(len(a.data))-first) {
+		return nil
+	}
+	if data := a.data[first:][:member.UncompressedSize64]; crc32.ChecksumIEEE(data) == member.CRC32 {
+		return data
+	}
+	return nil
 }
 
 var (
