@@ -194,7 +194,7 @@ func TestListedEstimators(outer *testing.T) {
 	rapid.Check(outer, func(t *rapid.T) {
 		c := drawTrial(t, Graphs(7), Kernels(), AllWalks()).asCase()
 		c.Estimator = Estimators().Draw(t, "estimator")
-		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && c.Problem.Kernel.Family() == kernel.Polynomial {
+		if _, stitched := c.Estimator.(qgrf.Stitched); stitched && c.Kernel.Family() == kernel.Polynomial {
 			tu.WantError(outer, Unbiased(t.Context(), c), "need not have one")
 			return
 		}

@@ -85,7 +85,7 @@ func BestPairs(ctx context.Context, c Case) error {
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {
 		pairs = o.Group <= 2 && (walks.Geometric() || walks.Coupling != qgrf.Ensemble{})
 	}
-	signed := c.Graph.Signed() || c.Problem.Kernel.HasNegativeTerms()
+	signed := c.Graph.Signed() || c.Kernel.HasNegativeTerms()
 	if signed || !pairs && walks.Count > 2 {
 		return fmt.Errorf("%w: it needs pairs, and no negative weight or term", ErrNotApplicable)
 	}

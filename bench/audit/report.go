@@ -21,7 +21,11 @@ import (
 type Verdict = bias.Verdict
 
 // The verdicts.
-const Consistent, Biased, Inconclusive = bias.Consistent, bias.Biased, bias.Inconclusive
+const (
+	Consistent   = bias.Consistent
+	Biased       = bias.Biased
+	Inconclusive = bias.Inconclusive
+)
 
 // Bias is the relative bias of one part of the mean. If the samples cannot test it, it has a reason,
 // and Smallest is nil. So are the other numbers, if too few samples reach it.

@@ -6,15 +6,8 @@
 package board
 
 import (
-	_ "embed"
-	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
-
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
-	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -48,55 +41,12 @@ func sizedProblems() []Problem {
 	return append(Problems(), Problem{"cora", qgrf.Laplacian(3, 2)}, Problem{"cora", qgrf.Laplacian(10, 2)})
 }
 
-//go:embed points.edges
-var points string
-
-// labelledGraphs are looked for in the data folder, and are known by their numbers of nodes and edges.
-var labelledGraphs = map[string][2]int{"pems": {1016, 1172}, "cora": {2708, 5278}}
-
-func labelledPath(dataDir, file string) string {
-	home, _ := catalog.Catalog{Dir: dataDir}.Home() // With no folder, the file is not found.
-	return filepath.Join(home, "labelled", file)
-}
-
 // Load returns the problem's graph. The error wraps catalog.ErrNotFetched if that is public data which is not in the folder.
 // An empty folder stands for that of catalog.Catalog.
 func (p Problem) Load(dataDir string) (*graphs.Graph, error) {
-	read, err := named(catalog.Catalog{Dir: dataDir, Seed: 1}, p.Graph)
+	read, err := catalog.Catalog{Dir: dataDir, Seed: 1}.Named(p.Graph)
 	if err != nil {
 		return nil, err
 	}
 	return read.Graph, nil
-}
-
-// Load is Catalog.Load, and also knows the leaderboard's own graphs.
-func Load(source catalog.Catalog, name string) (*graphio.Result, error) {
-	if _, absent := os.Stat(name); absent != nil {
-		return named(source, name)
-	}
-	return source.Load(name)
-}
-
-func named(source catalog.Catalog, name string) (*graphio.Result, error) {
-	switch name {
-	case "points":
-		return graphio.Read(strings.NewReader(points), "points.edges", source.Options)
-	case "pems", "cora":
-		return loadLabelled(source, name)
-	}
-	return source.Named(name)
-}
-
-func loadLabelled(source catalog.Catalog, name string) (*graphio.Result, error) {
-	path, size := labelledPath(source.Dir, name+".edges"), labelledGraphs[name]
-	if _, absent := os.Stat(path); absent != nil {
-		return nil, fmt.Errorf("%s %w: it is looked for as labelled/%[1]s.edges in the data folder", name, catalog.ErrNotFetched)
-	}
-	read, err := graphio.ReadFile(path, graphio.Options{})
-	if err == nil && [2]int{read.Graph.NumNodes(), read.Graph.NumEdges()} != size {
-		return nil, fmt.Errorf("%s is not the graph of %d nodes and %d edges that the leaderboard has", path, size[0], size[1])
-	} else if err == nil {
-		read.Restrict(source.Options)
-	}
-	return read, err
 }

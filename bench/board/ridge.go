@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
@@ -37,8 +38,8 @@ type labelled struct {
 func loadRidge(ctx context.Context, problem Problem, p qgrf.Problem, dataDir string) (*ridge, error) {
 	var values [2]*graphio.Values
 	for k, part := range []string{"-train.csv", "-test.csv"} {
-		file, err := os.Open(labelledPath(dataDir, problem.Graph+part))
-		if _, has := labelledGraphs[problem.Graph]; !has || errors.Is(err, fs.ErrNotExist) {
+		file, err := os.Open(catalog.Catalog{Dir: dataDir}.LabelledPath(problem.Graph, part))
+		if errors.Is(err, fs.ErrNotExist) {
 			return nil, nil
 		} else if err != nil {
 			return nil, err

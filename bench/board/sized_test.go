@@ -97,7 +97,7 @@ func TestSizedBesidePlainMethods(t *testing.T) {
 		for k, kernel := range kernels[:tu.Repeats(1, 3)] {
 			t.Run(fmt.Sprint(c.graph, " ", kernel), func(t *testing.T) {
 				dir := ""
-				if _, needsData := labelledGraphs[c.graph]; needsData {
+				if generated := strings.Contains(c.graph, ":"); !generated {
 					dir = tu.Data(t)
 				}
 				p := qgrf.Problem{Graph: tu.Must(Problem{Graph: c.graph}.Load(dir)), Kernel: kernel, Seed: 1}

@@ -12,7 +12,11 @@ import (
 )
 
 // The verdicts of a test for bias.
-const Consistent, Biased, Inconclusive = bias.Consistent, bias.Biased, bias.Inconclusive
+const (
+	Consistent   = bias.Consistent
+	Biased       = bias.Biased
+	Inconclusive = bias.Inconclusive
+)
 
 // BiasTest says whether the estimates of an estimator that is not built in have the mean K. It is
 // quick, and looks at one kernel. Package props has the full test.

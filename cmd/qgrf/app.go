@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
@@ -111,7 +110,7 @@ func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {
 		if name == "-" {
 			return graphio.Read(a.stdin, "standard input", a.catalog.Options)
 		}
-		return board.Load(a.catalog, name)
+		return a.catalog.Load(name)
 	})
 	if err == nil {
 		a.tellReading(name, loaded.Reading, loaded.Notes)

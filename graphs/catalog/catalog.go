@@ -71,13 +71,19 @@ func (c Catalog) Load(name string) (*graphio.Result, error) {
 	return c.Named(name)
 }
 
-// Named returns karate, a data set, or a graph of graphs.Generate, whatever
+// Named returns karate, points, a data set, or a graph of graphs.Generate, whatever
 // files there are.
 func (c Catalog) Named(name string) (*graphio.Result, error) {
 	if name == "karate" {
 		r := c.made(graphs.Karate(), "built-in")
 		r.Attributes = map[string][]string{"gt": graphs.KarateFactions()}
 		return r, nil
+	}
+	if name == "points" {
+		return graphio.Read(strings.NewReader(points), "points.edges", c.Options)
+	}
+	if _, known := labelledSizes[name]; known {
+		return c.readLabelled(name)
 	}
 	var names []string
 	for _, d := range Datasets() {
