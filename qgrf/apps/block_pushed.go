@@ -19,10 +19,13 @@ import (
 )
 
 const (
-	// checkedColumns give the mean of a push's errors to about a fifth, and leastCarriers of them must share those.
-	checkedColumns, leastCarriers = 24, 10
+	// checkedColumns give the mean of a push's errors to about a fifth.
+	checkedColumns = 24
+	// If under manyCarriers of them share the error, it is taken to be skewedFactor times as much: trials found up to 2.3.
+	// Under leastCarriers say nothing of it.
+	leastCarriers, manyCarriers, skewedFactor = 4, 10, 3
 	// pushedRowCost is the most that a pushed row may cost. Sampling is cheaper from about there.
-	pushedRowCost = 2e5
+	pushedRowCost = 6e5
 	// checkParticles, over the error to reach, keep the noise of a checked column well below that.
 	checkParticles, mostCheckParticles = 2, 1e5
 )
@@ -48,7 +51,7 @@ type check struct {
 func (e *exactBlock) push(ctx context.Context, p qgrf.Problem) (*Block, error) {
 	// The first threshold is a share of a typical entry of the diagonal. The error falls a little faster than the threshold, and
 	// the aim leaves room for a miss.
-	const firstShare, power, aim, leastFall, mostFall = 0.05, 0.85, 0.7, 1.3, 4
+	const firstShare, power, aim, leastFall, mostFall = 0.05, 0.85, 0.7, 1.3, 8
 	b := &pushedBlock{exactBlock: e, problem: p, root: e.kernel.Graph.Root(p.Kernel), target: e.RelMSE}
 	allowed := min(e.cost/2, pushedRowCost*float64(len(e.request.Sources)+len(e.sinks)))
 	for threshold := firstShare * math.Abs(b.root.Typical()); threshold > 0; {
@@ -111,12 +114,16 @@ func (b *pushedBlock) measure(ctx context.Context, sources, sinks *spectral.Push
 		misses = append(misses, c.weight*math.Pow(floats.Distance(column, c.values, 2), 2))
 		norms = append(norms, c.weight*floats.Dot(column, column))
 	}
-	if floats.Sum(misses) == 0 || min(carriersOf(misses), carriersOf(norms)) < leastCarriers {
+	carriers := min(carriersOf(misses), carriersOf(norms))
+	if floats.Sum(misses) == 0 || carriers < leastCarriers {
 		return math.NaN(), nil
 	}
 	relMSE = floats.Sum(misses) / floats.Sum(norms)
 	floats.AddScaled(misses, -relMSE, norms) // The spread of a ratio is that of these residuals.
 	stdErr := stat.StdErr(stat.StdDev(misses, nil), checkedColumns) / stat.Mean(norms, nil)
+	if carriers < manyCarriers {
+		return skewedFactor * (relMSE + 3*stdErr), nil
+	}
 	return relMSE + 3*stdErr, nil
 }
 

@@ -119,7 +119,7 @@ type pilotWorker struct {
 
 // around returns each shape's estimate of the errors in the row of one centre.
 func (w *pilotWorker) around(ctx context.Context, k int) ([]miss, error) {
-	centre := w.pilotNode(k)
+	centre := spreadOver(w.large, k)
 	own, pushed, err := w.rowsOf(ctx, centre)
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
@@ -52,7 +53,7 @@ const (
 	// exactShare is the share of the root's norm that an exact series may leave out.
 	exactShare = 1e-10
 	// arcsPerEntry is the arcs that a push may reach for each entry of a row. With more, the error on a grid hardly falls.
-	arcsPerEntry = 52
+	arcsPerEntry = 32
 	// freeArcs are allowed in all on a small graph, where they take a fraction of a second.
 	freeArcs = 2.4e7
 	// arcsPerNode is what a node counts for, since reaching one misses the cache.
@@ -164,9 +165,11 @@ func (e *Engine) seriesOf(shape Shape, threshold float64) spectral.Series {
 
 // thresholdFor returns about the least threshold at which pushing some trees crosses so many arcs for each of their nodes.
 func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs float64) (float64, error) {
-	const samples, step = 48, 1.5
+	const samples, step = 32, 1.3
 	pusher := e.graph.NewPushers(1)[0]
 	size := e.exact.Size()
+	names := slices.DeleteFunc(slices.Clone(e.large), func(i int) bool { return int(t.first[i]) != i })
+	treesPerNode := float64(len(names)) / float64(len(e.large))
 	var tree sparse
 	for threshold := size; ; threshold /= step {
 		finer := threshold / step
@@ -176,12 +179,12 @@ func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs f
 		series := e.seriesOf(shape, finer)
 		crossed, open := 0.0, false
 		for k := range samples {
-			tree = t.columnAt(e.pilotNode(k), tree)
+			tree = t.columnAt(spreadOver(names, k), tree)
 			pushed, err := pusher.Push(ctx, tree.nodes, tree.values, finer, series)
 			if err != nil {
 				return 0, err
 			}
-			crossed += float64(pushed.Arcs+arcsPerNode*len(pushed.Nodes)) / float64(len(tree.nodes)) / samples
+			crossed += float64(pushed.Arcs+arcsPerNode*len(pushed.Nodes)) * treesPerNode / samples
 			open = open || pushed.Arcs < len(e.graph.Node)
 			if crossed > arcs {
 				return threshold, nil
@@ -194,9 +197,9 @@ func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs f
 	}
 }
 
-// pilotNode returns the k-th of some nodes of the large components, which are spread evenly.
-func (e *Engine) pilotNode(k int) int {
-	return e.large[random.Below(uint64(k+1)*random.Golden, uint32(len(e.large)))]
+// spreadOver returns the k-th of some nodes that are spread evenly over a list.
+func spreadOver(nodes []int, k int) int {
+	return nodes[random.Below(uint64(k+1)*random.Golden, uint32(len(nodes)))]
 }
 
 // pilotStream is that of no seed, so a choice is independent of the forest that it is for.
