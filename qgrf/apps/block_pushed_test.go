@@ -29,7 +29,7 @@ func hubsWith(nodes int, weight func() float64) *graphs.Graph {
 }
 
 // TestPushedBlocksKeepTheirError sets each beside the exact route. A push declines where a few columns carry its error.
-// What it states is no bound: about 1 block in 50 has more, by up to half.
+// What it states is no bound: a rare block has a little more.
 func TestPushedBlocksKeepTheirError(t *testing.T) {
 	t.Parallel()
 	const nodes, side, target = 20_000, 150, 1e-3
