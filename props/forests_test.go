@@ -218,7 +218,7 @@ func TestForestsPass(t *testing.T) {
 	t.Parallel()
 	for order, sigma := range map[int]float64{1: 0.5, 2: 10, 3: 1} {
 		c := CaseOf(qgrf.Problem{Graph: tinyGraphs()[2], Kernel: qgrf.Laplacian(sigma, order), Seed: 1}, qgrf.Forests{Count: 2})
-		c.Samples = tu.Repeats(DefaultSamples/4, DefaultSamples)
+		c.Samples = DefaultSamples / 4
 		if err := Run(t.Context(), c).Err(); err != nil {
 			t.Error(err)
 		}

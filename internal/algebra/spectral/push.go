@@ -94,7 +94,7 @@ func (p *PushedRows) Some(places []int) rows.Source {
 
 // PushRows returns those of some nodes, or nil if they would cost more than is allowed.
 func (f *Function) PushRows(ctx context.Context, nodes []int, threshold, allowed float64) (*PushedRows, error) {
-	const keptShare = 0.15 // of the threshold; smaller entries are most of a row, and a twentieth of its error
+	const keptShare = 0.15  // of the threshold; smaller entries are most of a row, and a twentieth of its error
 	const seriesShare = 0.1 // of it; with more, the series' own error makes the whole one fall unevenly
 	series := f.chebyshev().Cut(seriesShare * threshold)
 	if series.Len() == 0 {
