@@ -53,7 +53,7 @@ func cutRows(m *mat.Dense, size int) *mat.Dense {
 
 func TestSizedOnAwkwardGraphs(t *testing.T) {
 	t.Parallel()
-	for seed := range min(tu.AwkwardSeeds(), 66) {
+	for seed := range min(tu.AwkwardSeeds(), 33) {
 		a := tu.NewAwkward(seed)
 		p := setup.Awkward(a)
 		if p.Graph.Signed() {

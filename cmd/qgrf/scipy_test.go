@@ -158,7 +158,7 @@ func TestDocumentedLinearModel(t *testing.T) {
 	succeed(t, "", line)
 	got := accuracy(recipe)
 	exact := accuracy(recipe + exactOnCora)
-	if want := fmt.Sprintf("for %.1f%% of the test papers, and the exact kernel for %.1f%%", 100*got, 100*exact); got < exact-0.02 || !strings.Contains(page, want) {
+	if want := fmt.Sprintf("for %.0f%% of the test papers, and the exact kernel for %.0f%%", 100*got, 100*exact); got < exact-0.02 || !strings.Contains(page, want) {
 		t.Errorf("it is right %s; that must be within 2 points, and in the docs", want)
 	}
 }

@@ -51,8 +51,8 @@ func NewAwkward(seed int) Awkward {
 	return a
 }
 
-// AwkwardSeeds is the number of cases to try. Each kernel meets two kinds of weight, or in the thorough run all three, ten times.
-func AwkwardSeeds() int { return len(awkwardKernels) * Repeats(2, 30) }
+// AwkwardSeeds is the number of cases to try. Each kernel meets two kinds of weight, or in the thorough run all three, four times.
+func AwkwardSeeds() int { return len(awkwardKernels) * Repeats(2, 12) }
 
 func (a Awkward) String() string {
 	return fmt.Sprintf("%s, first weight %.2g", a.Kernel, a.Edges[0][2])

@@ -105,4 +105,7 @@ func Some[T any](cases []T, first, n int) (some []T) {
 
 // CollectSeldom lets the heap of a package's tests grow elevenfold between collections. They make
 // much garbage and keep next to nothing.
-func CollectSeldom() { debug.SetGCPercent(1000) }
+func CollectSeldom() {
+	debug.SetGCPercent(1000)
+	debug.SetMemoryLimit(2 << 30) // On busy cores a collection lags, and at that pace the heap could then fill the machine.
+}

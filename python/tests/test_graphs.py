@@ -112,7 +112,12 @@ def test_warnings_are_pythons():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it finds the command in /proc")
 def test_ctrl_c_stops_the_command_and_leaves_no_file(tmp_path):
-    script = "import qgrf, sys; assert 'sklearn' not in sys.modules; qgrf.features('grid:999:999', sigma=20, size=32)"
+    script = """
+import qgrf, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job would ignore it.
+assert "sklearn" not in sys.modules
+qgrf.features("grid:999:999", sigma=20, size=32)
+"""
     python = subprocess.Popen([sys.executable, "-c", script], env={**os.environ, "TMPDIR": str(tmp_path)})
     children = []
     while not children and python.poll() is None:
