@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
@@ -135,7 +136,8 @@ func (a *app) runFeatures(cmd *cobra.Command, f *featureFlags, graph string) err
 		if matrices[k], err = drawMatrix(ctx, choice.Problem, want.Estimator, need, shard); err != nil {
 			return err
 		}
-		matrices[k].Path, matrices[k].NoLabels = paths[k], f.noLabels
+		_, absent := os.Stat(featureio.LabelsPath(paths[k])) // Earlier labels would mislead, so they are always replaced.
+		matrices[k].Path, matrices[k].NoLabels = paths[k], f.noLabels && absent != nil
 	}
 	if given("error") && matrices[0].accuracy.Best().Value > need.RelMSE {
 		a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")

@@ -70,7 +70,8 @@ func (e *exactBlock) push(ctx context.Context, p qgrf.Problem) (*Block, error) {
 			}
 		}
 		fall := math.Pow(relMSE/b.target/aim, power)
-		if allowed -= cost; cost*fall > allowed {
+		allowed -= cost
+		if cost*fall > allowed {
 			break
 		}
 		threshold /= min(max(fall, leastFall), mostFall)

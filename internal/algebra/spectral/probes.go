@@ -40,7 +40,9 @@ func meanOf(samples []float64) evidence.Figure {
 // It takes one block, or as many as hold some signs. The series may be off by a share of the kernel's typical eigenvalue.
 func (g *Graph) probe(ctx context.Context, seed uint64, share float64, signs int, estimate Product) (norms, misses []float64, err error) {
 	const mostBlocks = 32
-	n, lead, f := g.Len(), g.Leading(), g.Kernel(g.Spec)
+	n := g.Len()
+	lead := g.Leading()
+	f := g.Kernel(g.Spec)
 	typical := max(f.Typical(), g.Spec.AtGap(0)*math.Sqrt(float64(lead.Count)/float64(n)))
 	series, err := f.Within(math.Inf(1), share*typical, 0)
 	if err != nil {

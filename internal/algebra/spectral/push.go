@@ -122,7 +122,8 @@ func (f *Function) PushRows(ctx context.Context, nodes []int, threshold, allowed
 		cost.Add(int64(row.Arcs) * int64(growCost+series.Len()))
 		return nil
 	})
-	if all.Cost = float64(cost.Load()); err != nil || all.Cost > allowed {
+	all.Cost = float64(cost.Load())
+	if err != nil || all.Cost > allowed {
 		return nil, err
 	}
 	return all, nil

@@ -29,7 +29,8 @@ type keptRow struct {
 
 func newLargest(count, width int) *largest {
 	l := &largest{width: width, rows: make([]keptRow, count), least: make([]atomic.Uint32, count)}
-	l.Node, l.Value = memory.Make[int32](count*width), memory.Make[float64](count*width)
+	l.Node = memory.Make[int32](count * width)
+	l.Value = memory.Make[float64](count * width)
 	return l
 }
 
@@ -66,10 +67,11 @@ func (l *largest) offer(i int, column int32, value float64) {
 	columns, values := l.row(i)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	place := r.count
-	if int(place) < l.width {
+	place := r.weakest
+	if int(r.count) < l.width {
+		place = r.count
 		r.count++
-	} else if place = r.weakest; !weaker(columns[place], values[place], column, value) {
+	} else if !weaker(columns[place], values[place], column, value) {
 		return
 	}
 	columns[place], values[place] = column, value
@@ -89,7 +91,8 @@ func (l *largest) offer(i int, column int32, value float64) {
 
 // weaker reports whether an entry gives way to another. Of equal ones, the earlier column stays.
 func weaker(column int32, value float64, otherColumn int32, otherValue float64) bool {
-	size, otherSize := math.Abs(value), math.Abs(otherValue)
+	size := math.Abs(value)
+	otherSize := math.Abs(otherValue)
 	return size < otherSize || size == otherSize && column > otherColumn
 }
 

@@ -51,7 +51,8 @@ func (m *Sparse) Compressed() (start, index []int32, values []float64) {
 	if m.Layout != "csr" && m.Layout != "csc" || len(m.values.Shape) != 1 {
 		return nil, nil, nil
 	}
-	start, index = m.archive.Array(m.prefix+"indptr").int32s(), m.archive.Array(m.prefix+"indices").int32s()
+	start = m.archive.Array(m.prefix + "indptr").int32s()
+	index = m.archive.Array(m.prefix + "indices").int32s()
 	if len(start) != m.Rows+1 || len(index) != m.Entries {
 		return nil, nil, nil
 	}

@@ -52,7 +52,8 @@ func Columns(nodes int) int {
 
 // NewEstimates returns an empty survey of a kernel on a graph.
 func NewEstimates(ctx context.Context, a store.Adjacency, spec kernel.Spec, exact Operator) (*Estimates, error) {
-	n, count := a.Len(), Columns(a.Len())
+	n := a.Len()
+	count := Columns(n)
 	s := &Estimates{rows: make([]total, n)}
 	firstTerm := math.Pow(spec.Terms(1)[0], 2)
 	for j := range count {
