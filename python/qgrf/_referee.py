@@ -74,4 +74,6 @@ def explain(report: dict[str, Any]) -> str:
         causes += (
             f" Cause `{cause}`: {re.split('[.] This (would pass|finds no bias)', detail)[0]}."  # A command follows.
         )
+    if {"truncated", "unknown"} & set(report["causes"]):
+        causes += " An infinite variance looks the same, since the walks that carry the mean are never seen."
     return f"{report['verdict']} after {report['samples']} draws: {report['reason']}.{causes}"
