@@ -130,3 +130,23 @@ func TestRidgeOnSizedIsNearTheExactKernels(t *testing.T) {
 		}
 	}
 }
+
+// TestRidgeByHand has two unrelated training nodes, and a test node whose row is a multiple of the first's.
+func TestRidgeByHand(t *testing.T) {
+	kernel := mat.NewSymDense(3, []float64{1, 0, 2, 0, 9, 0, 2, 0, 4})
+	numbers := ridge{train: labelled{[]int{0, 1}, [][]float64{{1}, {3}}}, test: labelled{[]int{2}, [][]float64{{0}}}}
+	tu.Near(t, "the RMSE", tu.Must(numbers.score(kernel)), 2-1/1.1, 1e-12)
+	classes := ridge{train: labelled{[]int{0, 1}, [][]float64{{0, 1}, {1, 0}}}, test: labelled{[]int{2, 1}, [][]float64{{0, 1}, {0, 1}}}}
+	tu.Near(t, "the share", tu.Must(classes.score(kernel)), 0.5, 1e-12)
+}
+
+// TestNearestForestsHaveTheKernelsSlope has (1 + 4λ)⁻², which starts as (1 + 8λ)⁻¹ does.
+func TestNearestForestsHaveTheKernelsSlope(t *testing.T) {
+	factor := func(k qgrf.Kernel, e qgrf.Estimator) *qgrf.Features {
+		return tu.Must(tu.Must(qgrf.Prepare(t.Context(), qgrf.Problem{Graph: graphs.Karate(), Kernel: k}, e)).Factor(t.Context(), 0))
+	}
+	got := factor(qgrf.Laplacian(2, 2), tu.Must(nearestForests(t.Context(), qgrf.Problem{}, 4)))
+	if !mat.EqualApprox(got, factor(qgrf.Laplacian(math.Sqrt(8), 1), qgrf.Forests{Count: 4}), 1e-6) {
+		t.Error("the forests are of another scale")
+	}
+}
