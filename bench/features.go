@@ -87,7 +87,7 @@ func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	}
 	gauge, err := study.NewGauge(b.Context(), p)
 	check(b, err)
-	measured, err := gauge.MeasureSamplers(b.Context(), trials, sampler)
+	measured, err := gauge.Measure(b.Context(), trials, sampler)
 	check(b, err)
 	work, err := study.MeasureWork(b.Context(), sampler)
 	check(b, err)

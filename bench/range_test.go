@@ -104,7 +104,7 @@ func atBestHalt(b *testing.B, p qgrf.Problem, w qgrf.Walks, steps float64, estim
 		e := estimator(w)
 		r, err := tu.Must(theory.Analyse(b.Context(), p, e)).RelMSE(b.Context(), theory.Quick)
 		if errors.Is(err, theory.ErrNoClosedForm) {
-			if m := tu.Must(gauge.MeasureSamplers(b.Context(), 8, tu.Must(qgrf.Prepare(b.Context(), p, e))))[0]; m.Unmeasurable == "" {
+			if m := tu.Must(gauge.Measure(b.Context(), 8, tu.Must(qgrf.Prepare(b.Context(), p, e))))[0]; m.Unmeasurable == "" {
 				r.Coupled, err = m.Mean, nil
 			}
 		}

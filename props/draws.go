@@ -114,5 +114,5 @@ func (s *draws) estimate(ctx context.Context, trial uint64) (*qgrf.Estimate, err
 			return nil, err
 		}
 	}
-	return qgrf.NewEstimate(sides[:]...)
+	return qgrf.NewProduct(sides[:]...)
 }

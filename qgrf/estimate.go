@@ -35,25 +35,9 @@ type Estimate struct {
 // keep its factors alive for two more collections.
 var scratch sync.Pool
 
-// NewEstimate returns the product of the factors, every second one transposed.
-// With independent factors it is unbiased. NewEstimate(f, f) is the paper's ΦΦᵀ,
-// which is positive semidefinite but too large on the diagonal. It is an error
-// unless every factor is N × N.
-func NewEstimate(factors ...*Features) (*Estimate, error) {
-	for k, f := range factors {
-		if f == nil {
-			break // NewProduct reports it.
-		}
-		if r, c := f.Dims(); r != c || c != factors[0].m.Cols {
-			return nil, fmt.Errorf("factor %d is %d × %d, and must be %d × %[4]d", k+1, r, c, factors[0].m.Cols)
-		}
-	}
-	return NewProduct(factors...)
-}
-
-// NewProduct returns the product A·Bᵀ·C·Dᵀ⋯ of factors of any shape. NewProduct(b, b) is BBᵀ,
-// for a B with N rows and any number of columns. It is an error unless the shapes fit, and the
-// product is square.
+// NewProduct returns the product A·Bᵀ·C·Dᵀ⋯ of factors of any shape. With independent factors it is unbiased.
+// NewProduct(f, f) is the paper's ΦΦᵀ, which is positive semidefinite but too large on the diagonal. It is an error
+// unless the shapes fit, and the product is square.
 func NewProduct(factors ...*Features) (*Estimate, error) {
 	if len(factors) == 0 || slices.Contains(factors, nil) {
 		return nil, errors.New("an estimate needs at least one factor, and none may be nil")

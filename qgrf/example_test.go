@@ -38,5 +38,5 @@ func ExampleSampler_Warnings() {
 		log.Fatal(err)
 	}
 	fmt.Println(warnings[0])
-	// Output: the variance is infinite, because rho(Q) = 1.62 is not below 1: use Walks.AutoHalt, or sigma below 1.55, or a halting probability p below 0.189
+	// Output: the variance is infinite, because rho(Q) = 1.62 is not below 1: use [Walks.AutoHalt], or sigma below 1.55, or a halting probability p below 0.189
 }

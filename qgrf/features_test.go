@@ -20,7 +20,7 @@ func TestNewFeaturesHoldsItsEntries(t *testing.T) {
 	tu.Close(t, "the features", got, want, 0)
 
 	wide := tu.Must(qgrf.NewFeatures(3, []int{0, 0}, nil, nil))
-	tu.WantError(t, tu.Second(qgrf.NewEstimate(got, wide)), "factor 2 is 1 × 3")
+	tu.WantError(t, tu.Second(qgrf.NewProduct(got, wide)), "the product is 3 × 1")
 }
 
 func TestNewFeaturesRefusesBadRows(t *testing.T) {

@@ -49,7 +49,7 @@ func (f Forests) Suits(p Problem) error {
 	spec := p.Kernel
 	switch _, whole := spec.WholeOrder(); {
 	case !whole:
-		return fmt.Errorf("a forest estimates (I + σ²L)⁻¹, and kernel %v is no whole power of that: use a Laplacian kernel, or qgrf.Thinned", p.Kernel)
+		return fmt.Errorf("a forest estimates (I + σ²L)⁻¹, and kernel %v is no whole power of that: use a Laplacian kernel, or [qgrf.Thinned]", p.Kernel)
 	case p.Graph.Signed():
 		return errors.New("a forest is drawn in proportion to the product of its weights, so none may be negative, and some are")
 	case spec.Param() > maxForestSigma:
@@ -111,7 +111,7 @@ func (d forestDrawer) DrawKernel(ctx context.Context, trial *Trial) (*Estimate, 
 func (d forestDrawer) DrawFactor(ctx context.Context, trial *Trial) (*Features, error) {
 	if d.order > 1 {
 		return nil, fmt.Errorf("at order %d an estimate is a product of %[1]d independent means, which is not one matrix times its own "+
-			"transpose, and multiplied out it would be dense: use qgrf.Laplacian(σ, 1)", d.order)
+			"transpose, and multiplied out it would be dense: use [qgrf.Laplacian(σ, 1)]", d.order)
 	}
 	estimate, err := d.DrawKernel(ctx, trial)
 	if err != nil {

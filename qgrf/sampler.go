@@ -164,7 +164,7 @@ func checkScratch(d Drawer, beside float64, threads int) error {
 func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fill rows.Filler) (*Features, error) {
 	bytes := rows.EntryBytes * float64(hi-lo) * cost.Entries
 	if err := memory.Check(bytes, "the features"); err != nil {
-		return nil, fmt.Errorf("%w: keep fewer entries with qgrf.Sized or, unbiased, with qgrf.Sparse, or sample a shard of the rows at a time", err)
+		return nil, fmt.Errorf("%w: keep fewer entries with [qgrf.Sized] or, unbiased, with [qgrf.Sparse], or sample a shard of the rows at a time", err)
 	}
 	threads := parallel.Workers(s.problem.Threads, hi-lo)
 	if err := checkScratch(d, bytes, threads); err != nil {
@@ -196,7 +196,7 @@ func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) r
 		for i := lo; i < hi; i++ {
 			if err := row.draw(d, root, node(i)); err != nil {
 				if errors.Is(err, ErrNoRows) {
-					return fmt.Errorf("estimator %s: %w; for rows, use qgrf.Thinned", s.estimator.Name(), err)
+					return fmt.Errorf("estimator %s: %w; for rows, use [qgrf.Thinned]", s.estimator.Name(), err)
 				}
 				return fmt.Errorf("estimator %s, at node %d: %w", s.estimator.Name(), node(i), err)
 			}

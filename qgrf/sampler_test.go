@@ -144,14 +144,14 @@ func TestEstimateIsTheProduct(t *testing.T) {
 		}
 		var want mat.Dense
 		want.Product(plain...)
-		e, x := tu.Must(qgrf.NewEstimate(factors...)), make([]float64, 90)
+		e, x := tu.Must(qgrf.NewProduct(factors...)), make([]float64, 90)
 		x[7] = 1
 		if tu.Must(0, e.Apply(t.Context(), x, x)); !floats.EqualApprox(x, mat.Col(nil, 7, &want), 1e-12) || !floats.EqualApprox(x, mat.Row(nil, 7, e.T()), 1e-12) {
 			t.Errorf("the product of %d factors is wrong", d+1)
 		}
 		tu.WantError(t, e.Apply(t.Context(), x, x[1:]), "89")
 	}
-	_, err := qgrf.NewEstimate(tu.Must(s.Rows(t.Context(), 0, 0, 5)))
+	_, err := qgrf.NewProduct(tu.Must(s.Rows(t.Context(), 0, 0, 5)))
 	tu.WantError(t, err, "5 × 90")
 }
 

@@ -87,7 +87,7 @@ func newPool(ctx context.Context, p Problem, size int, invalid error) (*pool.Eng
 		return nil, err
 	}
 	if p.Graph.Signed() {
-		return nil, errors.New("features of a given size need weights that are not negative, and some are: use qgrf.Sparse")
+		return nil, errors.New("features of a given size need weights that are not negative, and some are: use [qgrf.Sparse]")
 	}
 	return pool.New(ctx, p.Graph, p.Kernel, size, p.Threads)
 }

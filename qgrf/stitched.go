@@ -54,7 +54,7 @@ func (s Stitched) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if spec.Family() != kernel.Polynomial {
 		p.Kernel = spec.Power(1 / float64(s.Degree))
 	} else if s.Degree > 1 {
-		return nil, errors.New("stitching takes a root of the kernel, and a given series need not have one: leave out qgrf.Stitched")
+		return nil, errors.New("stitching takes a root of the kernel, and a given series need not have one: leave out [qgrf.Stitched]")
 	}
 	factor, err := Prepare(ctx, p, s.Of)
 	if err != nil {

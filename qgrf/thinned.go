@@ -100,7 +100,7 @@ func (d thinnedDrawer) Warnings(context.Context) ([]string, error) {
 	if d.engine.Stable() {
 		return nil, nil
 	}
-	return []string{"the variance is infinite with any work, and with Walks.AutoHalt, " +
+	return []string{"the variance is infinite with any work, and with [Walks.AutoHalt], " +
 		"because the kernel's series barely converges on this graph once signs are dropped: " +
 		"move the kernel's parameter from the end of its range"}, nil
 }

@@ -129,7 +129,7 @@ func TestExactHopsAreWork(t *testing.T) {
 	if all.Work() != all.Steps()+60 || one.Work() != one.Steps()+6 {
 		t.Errorf("the work is %d and %d, beside %d and %d steps", all.Work(), one.Work(), all.Steps(), one.Steps())
 	}
-	if e := tu.Must(qgrf.NewEstimate(all, all)); e.Work() != all.Work() {
+	if e := tu.Must(qgrf.NewProduct(all, all)); e.Work() != all.Work() {
 		t.Errorf("one ensemble, used twice, has the work %d", e.Work())
 	}
 }

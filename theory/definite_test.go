@@ -101,7 +101,7 @@ func TestPairLaws(t *testing.T) {
 				break
 			}
 		}
-		got := []float64{law.Mean(), 1, law.ConditionalMean(a), law.Survival(a, 2), law.C() * (1 - p) * (1 - p), law.Subwalks([]float64{0.5}, []float64{0.25, 0.5})}
+		got := []float64{(1 - p) / p, 1, law.ConditionalMean(a), law.Survival(a, 2), law.C() * (1 - p) * (1 - p), law.Subwalks([]float64{0.5}, []float64{0.25, 0.5})}
 		if want := []float64{tu.Must(theory.NewPair(p, p*(1-p))).ConditionalMean(a), total, mean, tail, law.Events().NeitherHalts, law.Survival(1, 2) / 16}; !floats.EqualApprox(got, want, 1e-9) {
 			t.Fatalf("got %v, want %v", got, want)
 		}

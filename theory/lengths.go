@@ -50,9 +50,6 @@ func (l Pair) C() float64 { return 1 + l.excess }
 // Marginal returns Pr(length = a), which no coupling changes.
 func (l Pair) Marginal(a int) float64 { return l.p * math.Pow(1-l.p, float64(a)) }
 
-// Mean returns the expected length, (1−p)/p.
-func (l Pair) Mean() float64 { return (1 - l.p) / l.p }
-
 // follows is the probability that one survives a step, given that the other does.
 func (l Pair) follows() float64 { return l.events.NeitherHalts / (1 - l.p) }
 

@@ -57,9 +57,6 @@ func (m *Model) Eigenvalues(ctx context.Context) ([]float64, error) {
 	return slices.Clone(lazy.values), err
 }
 
-// Eigenvalues returns the eigenvalues of U in increasing order.
-func (s *Spectrum) Eigenvalues() []float64 { return slices.Clone(s.spectrum.Values) }
-
 // Kernel returns the kernel from its definition as a function of L or U.
 func (s *Spectrum) Kernel() *mat.Dense {
 	return s.spectrum.Function(s.spectrum.Spec.At)

@@ -3,8 +3,11 @@ package audit_test
 import (
 	"context"
 	"flag"
+	"io"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -313,7 +316,7 @@ func TestBadSamples(t *testing.T) {
 		"%%MatrixMarket matrix coordinate real general\n2 3 0\n": "2 × 3",
 		"1 0\n0 1\n": "not a .npy",
 	} {
-		tu.WantError(t, fresh().AddFrom(t.Context(), strings.NewReader(text)), want)
+		tu.WantError(t, fresh().AddFile(t.Context(), fileOf(t, strings.NewReader(text))), want)
 	}
 }
 
@@ -358,4 +361,12 @@ func TestAnInconclusiveAuditKeepsItsTable(t *testing.T) {
 	if text := report.Audit("karate", r).Text(); !strings.Contains(text, "Relative bias by hop distance") || strings.Contains(text, "claimed") {
 		t.Errorf("the report is\n%s", text)
 	}
+}
+
+// fileOf returns the path of a new file with some content.
+func fileOf(t *testing.T, content io.Reader) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "samples")
+	tu.Must(0, os.WriteFile(path, tu.Must(io.ReadAll(content)), 0o600))
+	return path
 }

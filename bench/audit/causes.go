@@ -162,12 +162,12 @@ const singleEnsemble = "only the diagonal is too large, as in ΦΦᵀ from a sin
 func (a *Audit) describe(r *Report, f fit) {
 	if f.mistaken {
 		other := map[Target]Target{Features: Kernel, Kernel: Features}[a.of]
-		r.add(Mistaken, fmt.Sprintf("the samples look like those of audit.Target %s", other))
+		r.add(Mistaken, fmt.Sprintf("the samples look like those of [audit.Target] %s", other))
 	}
 	if f.scaled {
 		detail := fmt.Sprintf("the mean is %.5g times what it should be%s", f.factor, a.missingFactor(f.factor))
 		if f.faults() == 1 && a.explainsPattern(f) {
-			detail += fmt.Sprintf(". If that is meant, give Audit.SetScale %.8g", a.factor*f.factor)
+			detail += fmt.Sprintf(". If that is meant, give [Audit.SetScale] %.8g", a.factor*f.factor)
 		} else if f.faults() == 1 {
 			detail += ". But only the diagonal shows that, and other faults would too. More samples would tell."
 		}

@@ -55,7 +55,7 @@ func TestSharedLengthsAreNoScale(t *testing.T) {
 				r := run(t, p, walks, walks, audit.Kernel, 400, sharingLengths(t, p))
 				text := report.Audit(graph, r).Text()
 				named := slices.Equal(r.Causes, []audit.Cause{audit.Dependent})
-				if r.Verdict == audit.Biased && !named || strings.Contains(text, "Audit.SetScale") || graph == "cycle:30" && sigma > 0.5 && !named {
+				if r.Verdict == audit.Biased && !named || strings.Contains(text, "[Audit.SetScale]") || graph == "cycle:30" && sigma > 0.5 && !named {
 					t.Error(text)
 				}
 			}
@@ -68,7 +68,7 @@ func TestScaleNeedsMoreThanTheDiagonal(t *testing.T) {
 	walks := qgrf.PaperWalks()
 	for factor, offered := range map[float64]bool{1.0003: false, 1.01: true, 1.2: true} { // The second is 1 + σ².
 		r := run(t, on("karate", qgrf.DefaultKernel()), walks, walks, audit.Features, 50, featuresTimes(factor))
-		if !slices.Equal(r.Causes, []audit.Cause{audit.Scale}) || strings.Contains(r.Details[0], "Audit.SetScale") != offered {
+		if !slices.Equal(r.Causes, []audit.Cause{audit.Scale}) || strings.Contains(r.Details[0], "[Audit.SetScale]") != offered {
 			t.Errorf("a factor of %v: %q", factor, r.Details)
 		}
 	}

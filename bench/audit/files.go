@@ -50,11 +50,6 @@ func isOtherFile(e fs.DirEntry) bool {
 	return e.IsDir() || e.Name()[0] == '.' || !slices.Contains(extensions, extension)
 }
 
-// AddFrom is AddFile for the content of one file.
-func (a *Audit) AddFrom(ctx context.Context, r io.Reader) error {
-	return matrixReader{a.n, a.Add}.read(ctx, r)
-}
-
 // SetMeanFile is SetMean for a file that holds one matrix, in a format that AddFile reads.
 func (a *Audit) SetMeanFile(ctx context.Context, path string) error {
 	count := 0

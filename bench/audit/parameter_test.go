@@ -159,7 +159,7 @@ func TestScaleNamesTheKernelsOwnFactor(t *testing.T) {
 		{qgrf.Laplacian(0.5, 2), 1.25, "(1+σ²)^-1 = 0.8"}, {qgrf.Laplacian(0.5, 3), math.Pow(1.25, 3), "(1+σ²)^-3 = 0.512"},
 		{qgrf.Diffusion(1), math.Exp(0.5), "exp(-0.5·t) = 0.60653"}, {qgrf.RandomWalk(3, 4), 0.25, "(α-1)^2 = 4"},
 		{qgrf.Cosine(0.5), 1 / math.Cos(0.5), "cos(θ)^1 = 0.87758"}, {qgrf.Resolvent(0.3, 2), 8, "not divided by the 8 walks"},
-		{qgrf.Resolvent(0.3, 2), 1.25, "should be. If that is meant, give Audit.SetScale 1.2"},
+		{qgrf.Resolvent(0.3, 2), 1.25, "should be. If that is meant, give [Audit.SetScale] 1.2"},
 	} {
 		p := on("path:8", c.kernel)
 		wantCauses(t, auditAs(t, p, c.kernel, audit.Features, featuresTimes(c.factor), nil), c.want, audit.Scale)
@@ -212,7 +212,7 @@ func TestFiguresAreTheirSums(t *testing.T) {
 	entries := 0
 	for k := range uint64(120) {
 		f := features(s, k)
-		tu.Must(0, a.AddFrom(t.Context(), inSomeFormat(f, k)))
+		tu.Must(0, a.AddFile(t.Context(), fileOf(t, inSomeFormat(f, k))))
 		misses = append(misses, relative(f, root))
 		factors = append(factors, floats.Dot(f.RawMatrix().Data, root.RawMatrix().Data)/math.Pow(root.Norm(2), 2))
 		entries += floats.Count(func(v float64) bool { return v != 0 }, f.RawMatrix().Data)

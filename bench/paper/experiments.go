@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -61,7 +62,12 @@ func agreement(ctx context.Context, p qgrf.Problem, trials int) ([]Point, error)
 	if err != nil {
 		return nil, err
 	}
-	measured, err := gauge.Measure(ctx, trials, pairs.Independent(), pairs)
+	independent, errIndependent := qgrf.Prepare(ctx, p, pairs.Independent())
+	coupled, err := qgrf.Prepare(ctx, p, pairs)
+	if err := cmp.Or(errIndependent, err); err != nil {
+		return nil, err
+	}
+	measured, err := gauge.Measure(ctx, trials, independent, coupled)
 	if err != nil {
 		return nil, err
 	}

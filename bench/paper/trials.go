@@ -92,7 +92,7 @@ func estimateOf(ctx context.Context, s *qgrf.Sampler, number uint64) (*qgrf.Esti
 	if err != nil {
 		return nil, err
 	}
-	return qgrf.NewEstimate(features, features)
+	return qgrf.NewProduct(features, features)
 }
 
 func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, score trial, row *Row) error {

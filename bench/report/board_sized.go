@@ -37,7 +37,8 @@ func sizedTable(title string, results []board.Result, cell func(board.Result) st
 		line := [3]string{r.Graph, kernelInWords(r.Kernel), fmt.Sprint(r.Entries)}
 		methods = withOnce(methods, r.Method)
 		if cells[line] == nil {
-			lines, cells[line] = append(lines, line), map[string]string{}
+			lines = append(lines, line)
+			cells[line] = map[string]string{}
 		}
 		cells[line][r.Method] = cell(r)
 	}

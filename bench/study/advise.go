@@ -94,7 +94,7 @@ type adviser struct {
 
 func (a *adviser) searchSampled(ctx context.Context) error {
 	if a.goal.Trials == 0 {
-		a.Notes = append(a.Notes, "qgrf.Thinned was not tried, as its error has to be measured")
+		a.Notes = append(a.Notes, "[qgrf.Thinned] was not tried, as its error has to be measured")
 		return nil
 	}
 	return a.searchWork(ctx)
@@ -168,7 +168,7 @@ func (a *adviser) confirm(ctx context.Context) error {
 	if a.goal.Trials == Auto {
 		trials = min(trials, a.gauge.autoTrials(sampler))
 	}
-	measured, err := a.gauge.MeasureSamplers(ctx, trials, sampler)
+	measured, err := a.gauge.Measure(ctx, trials, sampler)
 	if err != nil {
 		return err
 	}

@@ -267,7 +267,7 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 		}
 		samplers = append(samplers, baseline)
 	}
-	measured, err := gauge.MeasureSamplers(ctx, trials, samplers...)
+	measured, err := gauge.Measure(ctx, trials, samplers...)
 	if err != nil {
 		return err
 	}

@@ -131,13 +131,13 @@ func (s *search) checkFit(ctx context.Context, sampler *qgrf.Sampler) error {
 	if err != nil {
 		return err
 	}
-	const sized = "qgrf.Sized for biased features of a given size"
-	const someRows = "Need.Nodes or Need.Streamed for some of the rows"
+	const sized = "[qgrf.Sized] for biased features of a given size"
+	const someRows = "[Need.Nodes] or [Need.Streamed] for some of the rows"
 	fitting := evidence.Rounded(margin*s.excess(accuracy)*s.target, 2)
 	if useful := fitting < 1; !useful {
 		return fmt.Errorf("%w. Any that fit are no better than zeros: use %s, or %s", tooLarge, sized, someRows)
 	}
-	return fmt.Errorf("%w. Use %s, or Need.RelMSE %g, or %s", tooLarge, sized, fitting, someRows)
+	return fmt.Errorf("%w. Use %s, or [Need.RelMSE] %g, or %s", tooLarge, sized, fitting, someRows)
 }
 
 // FeatureError returns the error of the features that an estimator gives: that of two seeds' product, or of a

@@ -90,7 +90,7 @@ func (c *Cost) setError(ctx context.Context, gauge *Gauge, sampler *qgrf.Sampler
 		if trials == Auto { // There are many rows to fill.
 			trials = max(8, gauge.autoTrials(sampler)/4)
 		}
-		measured, err := gauge.MeasureSamplers(ctx, trials, sampler)
+		measured, err := gauge.Measure(ctx, trials, sampler)
 		if err != nil {
 			return err
 		}

@@ -71,7 +71,7 @@ func TestCostOfAMeasuredEstimator(t *testing.T) {
 	}
 
 	// A comparison takes a quarter of the usual trials.
-	m := tu.Must(tu.Must(NewGauge(t.Context(), p)).Measure(t.Context(), 250, e))[0]
+	m := tu.Must(tu.Must(NewGauge(t.Context(), p)).Measure(t.Context(), 250, tu.Must(qgrf.Prepare(t.Context(), p, e))))[0]
 	seconds := c.Setup + c.Apply
 	tu.Near(t, "the error times the time", *c.ErrorTime, m.Mean*seconds, 1e-12)
 	tu.Near(t, "its standard error", *c.ErrorTimeStdErr, m.StdErr*seconds, 1e-12)
@@ -106,7 +106,7 @@ func TestSweepCountsItsPoints(t *testing.T) {
 	var steps counter
 	p := qgrf.Problem{Graph: graphtest.Named("path:2"), Kernel: qgrf.Diffusion(1)}
 	walks := qgrf.Walks{Halt: 0.875, Count: 2, Coupling: qgrf.Antithetic{}}
-	m := tu.Must(Sweep(t.Context(), p, walks, steps.progress(t, "sweep")))
+	m := tu.Must(Sweep(t.Context(), p, walks, Grid{}, steps.progress(t, "sweep")))
 	if steps.told != steps.total {
 		t.Errorf("the progress ends at %+v", steps)
 	}

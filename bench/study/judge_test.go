@@ -158,3 +158,9 @@ func TestTailsOfATrial(t *testing.T) {
 		t.Error("the tails of cut rows are known, and those of a product are not")
 	}
 }
+
+// Agrees reports whether Judge finds nothing against the exact value. That is also so when it cannot tell.
+func (m Measurement) Agrees(exact, stdErr float64) bool {
+	agrees, _ := m.Judge(exact, stdErr)
+	return agrees == nil || *agrees
+}

@@ -145,20 +145,9 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 	return results, nil
 }
 
-// Measure returns the error of each estimator on the gauge's problem. Trials may be Auto.
-func (g *Gauge) Measure(ctx context.Context, trials int, estimators ...qgrf.Estimator) (_ []Measurement, err error) {
-	samplers := make([]*qgrf.Sampler, len(estimators))
-	for k, e := range estimators {
-		if samplers[k], err = qgrf.Prepare(ctx, g.problem, e); err != nil {
-			return nil, err
-		}
-	}
-	return g.MeasureSamplers(ctx, trials, samplers...)
-}
-
-// MeasureSamplers returns the error of the unbiased estimates of some samplers of
+// Measure returns the error of the unbiased estimates of some samplers of
 // the gauge's graph and kernel. Trials may be Auto.
-func (g *Gauge) MeasureSamplers(ctx context.Context, trials int, samplers ...*qgrf.Sampler) ([]Measurement, error) {
+func (g *Gauge) Measure(ctx context.Context, trials int, samplers ...*qgrf.Sampler) ([]Measurement, error) {
 	if err := g.checkSamplers(samplers); err != nil {
 		return nil, err
 	}

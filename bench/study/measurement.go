@@ -78,13 +78,6 @@ func (m Measurement) Judge(exact, stdErr float64) (agrees *bool, whyNot string) 
 	return new(true), ""
 }
 
-// Agrees reports whether Judge finds nothing against the exact value. That is also
-// so when it cannot tell.
-func (m Measurement) Agrees(exact, stdErr float64) bool {
-	agrees, _ := m.Judge(exact, stdErr)
-	return agrees == nil || *agrees
-}
-
 // newMeasurement takes each trial's squared error and squared norm, on a graph of
 // the given size. It overwrites the errors.
 func newMeasurement(squares, norms []float64, nodes int, t tails.Trial) Measurement {

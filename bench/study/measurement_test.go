@@ -147,7 +147,9 @@ func TestErrorsAreTheSpreadOverSeeds(t *testing.T) {
 	cfg.Repel = true
 	var means, meanErrors, savings, savingErrors []float64
 	gauge := func() Measurement {
-		return tu.Must(tu.Must(NewGauge(t.Context(), cfg.On(graphs.Karate()))).Measure(t.Context(), 100, cfg.Walks))[0]
+		p := cfg.On(graphs.Karate())
+		sampler := tu.Must(qgrf.Prepare(t.Context(), p, cfg.Walks))
+		return tu.Must(tu.Must(NewGauge(t.Context(), p)).Measure(t.Context(), 100, sampler))[0]
 	}
 	for cfg.Seed = range uint64(100) {
 		m, r := gauge(), tu.Must(CheckWith(t.Context(), cfg.On(graphs.Karate()), cfg.Walks, 100))

@@ -72,7 +72,7 @@ func TestCheckAlwaysGivesJSON(t *testing.T) {
 }
 
 func TestSweep(t *testing.T) {
-	m := tu.Must(study.Sweep(t.Context(), setup.Paper().On(graphs.Karate()), setup.Paper().Walks, nil))
+	m := tu.Must(study.Sweep(t.Context(), setup.Paper().On(graphs.Karate()), setup.Paper().Walks, study.Grid{}, nil))
 	if len(m.Rows) != 10 || len(m.Values) != 7 || len(m.Offsets) != 11 || slices.ContainsFunc(m.Rows, func(r study.MapRow) bool { return len(r.Saving) != 7 }) {
 		t.Fatalf("the sweep has the wrong shape: %+v", m)
 	}
@@ -201,7 +201,7 @@ func TestFewTrialsMeasureALongRange(t *testing.T) {
 	forests := qgrf.Forests{Count: 2}
 	exact := tu.Must(tu.Must(theory.Analyse(t.Context(), p, forests)).RelMSE(t.Context(), theory.Quick))
 	for p.Seed = range uint64(10) {
-		m := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).Measure(t.Context(), 8, forests))[0]
+		m := tu.Must(tu.Must(study.NewGauge(t.Context(), p)).Measure(t.Context(), 8, tu.Must(qgrf.Prepare(t.Context(), p, forests))))[0]
 		if near := math.Abs(m.Mean-exact.Coupled) < 5*math.Hypot(m.StdErr, exact.CoupledStdErr); !near || m.StdErr > 0.1*m.Mean {
 			t.Errorf("seed %d measures %.4g ± %.2g, want %.4g", p.Seed, m.Mean, m.StdErr, exact.Coupled)
 		}

@@ -114,16 +114,10 @@ const largeEdges = 100_000
 // usuallyFactorised keeps the map of F on the usual grid within a second, at the price of a few undecided points.
 const usuallyFactorised = 48
 
-// Sweep maps the exact saving of a coupling, and the edge of finite variance, over the
-// halting probability and the kernel's parameter, and over the offset. On a graph of over
-// 100,000 edges it takes fewer points. It is an error unless the estimator is qgrf.Walks
-// with an exact variance.
-func Sweep(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, progress Progress) (*Map, error) {
-	return SweepOver(ctx, p, e, Grid{}, progress)
-}
-
-// SweepOver is Sweep on a grid of one's own. There it tries as hard as CheckWith to decide F.
-func SweepOver(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, progress Progress) (*Map, error) {
+// Sweep maps the exact saving of a coupling, and the edge of finite variance, over the halting probability and the kernel's
+// parameter, and over the offset. The usual grid has fewer points on a graph of over 100,000 edges. On a grid of one's own it
+// tries as hard as CheckWith to decide F. It is an error unless the estimator is qgrf.Walks with an exact variance.
+func Sweep(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, progress Progress) (*Map, error) {
 	walks, ok := e.(qgrf.Walks)
 	if !ok {
 		return nil, fmt.Errorf("%w of an estimator that has no halting probability or offset to vary", theory.ErrNoClosedForm)

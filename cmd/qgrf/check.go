@@ -58,7 +58,7 @@ The exit status is 3 if the coupling fails or the variance is infinite.`,
 			Sweep *study.Map `json:"sweep,omitempty"`
 		}
 		if *sweep {
-			if result.Sweep, err = study.SweepOver(cmd.Context(), choice.Problem, choice.Estimator, grid, a.progress); err != nil {
+			if result.Sweep, err = study.Sweep(cmd.Context(), choice.Problem, choice.Estimator, grid, a.progress); err != nil {
 				return fmt.Errorf("sweeping: %w", err)
 			}
 		}

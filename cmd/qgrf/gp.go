@@ -38,7 +38,7 @@ Each column's prediction is averaged over the kernel's scale, the amplitude and 
 unless they are given. Values come from a table, from a node attribute, or from a mesh's
 normals, of which 5% are then held out.
 
-The process is the exact one. A flag for the estimator, gives the process of random
+The process is the exact one. A flag for the estimator gives the process of random
 features instead, of which those of --size are the most accurate.`,
 		Example: "  qgrf gp karate --attribute gt --holdout 0.5 -o sides.csv\n" +
 			"  printf 'node,height\\n0,1\\n33,5\\n' | qgrf gp karate --values - --sigma 3 --noise 0.1",

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/featureio"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
-	"github.com/spf13/cobra"
 )
 
 type graphInfo struct {
@@ -52,7 +53,8 @@ rows' numbers. With a kernel it writes that kernel's U instead, and JSON has its
 		if err != nil {
 			return err
 		}
-		info, weights := infoOf(loaded), loaded.Graph.Adjacency()
+		info := infoOf(loaded)
+		weights := loaded.Graph.Adjacency()
 		if slices.ContainsFunc(kernelFlags, cmd.Flags().Changed) {
 			if weights.Weight, info.Series, err = seriesIn(cmd.Context(), choice.Problem); err != nil {
 				return err

@@ -132,7 +132,7 @@ func (a *app) operator(ctx context.Context, c qgrfflag.Choice, exact bool) (qgrf
 	if err != nil {
 		return nil, err
 	}
-	return qgrf.NewEstimate(features, features)
+	return qgrf.NewProduct(features, features)
 }
 
 func exactKernel(ctx context.Context, p qgrf.Problem) (*theory.Exact, error) {

@@ -106,7 +106,7 @@ func (a *app) newReproduction(ctx context.Context, dir string, opts paper.Option
 		return nil, err
 	}
 	karate := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
-	sweep, err := study.Sweep(ctx, karate, qgrf.PaperWalks(), nil)
+	sweep, err := study.Sweep(ctx, karate, qgrf.PaperWalks(), study.Grid{}, nil)
 	if err != nil {
 		return nil, err
 	}

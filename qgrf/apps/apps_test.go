@@ -45,7 +45,7 @@ func clusterSetup() setup.Setup {
 func estimate(t *testing.T, g *graphs.Graph, cfg setup.Setup) *qgrf.Estimate {
 	t.Helper()
 	f := tu.Must(tu.Must(qgrf.Prepare(t.Context(), cfg.On(g), cfg.Walks)).Features(t.Context(), 0))
-	return tu.Must(qgrf.NewEstimate(f, f))
+	return tu.Must(qgrf.NewProduct(f, f))
 }
 
 // TestDiffusionBias allows seven standard errors; the samples have light tails.

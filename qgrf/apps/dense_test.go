@@ -148,14 +148,14 @@ func TestBoundCoversAnInexactRadius(t *testing.T) {
 func TestRemediesNameNoFlags(t *testing.T) {
 	o := apps.BlockOptions{Rows: every(3, 300), Precision: apps.Precision{RelMSE: 0.01}}
 	b := tu.Must(apps.KernelBlock(t.Context(), problem("ba:300:4", qgrf.Laplacian(10, 2)), o))
-	if !strings.HasSuffix(b.Warnings[0], "use apps.Exact, or BlockOptions.ForMachine") {
+	if !strings.HasSuffix(b.Warnings[0], "use [apps.Exact], or [BlockOptions.ForMachine]") {
 		t.Errorf("the warnings are %q", b.Warnings)
 	}
 
 	// Walks that halt half the time have a finite variance while σ² < 1/(√2 − 1), and σ² is the time over the steps.
 	d := apps.Diffusion{Time: 300, Steps: 10, Method: apps.Fresh}
 	warnings := tu.Must(apps.Diffuse(t.Context(), problem("karate", qgrf.Kernel{}), qgrf.PaperWalks(), d, nil))
-	if text := strings.Join(warnings, ""); !strings.Contains(text, "more than 125 Diffusion.Steps") || strings.Contains(text, "sigma") {
+	if text := strings.Join(warnings, ""); !strings.Contains(text, "more than 125 [Diffusion.Steps]") || strings.Contains(text, "sigma") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }

@@ -29,7 +29,7 @@ func (e SamplingError) Warning() string {
 	if e.Relative == nil || *e.Relative < 1.0/3 {
 		return ""
 	}
-	return fmt.Sprintf("sampling error swamps the answer: %v; use apps.Exact", e)
+	return fmt.Sprintf("sampling error swamps the answer: %v; use [apps.Exact]", e)
 }
 
 func (e SamplingError) String() string {

@@ -182,7 +182,7 @@ func reuse(ctx context.Context, sampler *qgrf.Sampler, steps int, columns [][]fl
 		return err
 	}
 	for k, count := range []int{steps % 2, steps / 2} { // An odd step takes Φ alone.
-		estimate, err := qgrf.NewEstimate(slices.Repeat([]*qgrf.Features{f}, k+1)...)
+		estimate, err := qgrf.NewProduct(slices.Repeat([]*qgrf.Features{f}, k+1)...)
 		if err == nil {
 			err = Power(ctx, estimate, count, columns)
 		}

@@ -43,6 +43,6 @@ func (e *Effort) warnIfIndefinite(ctx context.Context, block *mat.Dense) error {
 	}
 	cause := fmt.Sprintf("the sampled block has the eigenvalue %.2g, beside a diagonal of %.2g, "+
 		"so it is too indefinite for a kernel machine unless its ridge is far larger", ends[0], diagonal)
-	e.warn(cause + ": use apps.Exact, or BlockOptions.ForMachine")
+	e.warn(cause + ": use [apps.Exact], or [BlockOptions.ForMachine]")
 	return nil
 }

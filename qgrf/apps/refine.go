@@ -174,7 +174,7 @@ func (e *Effort) conclude(relMSE, target float64, unsound bool) {
 		e.warn(fmt.Sprintf("the entries are so small, or the range so long, that their relative squared error may be up to %.2g", relMSE))
 	case relMSE > target:
 		e.warn(fmt.Sprintf("the relative squared error is about %.2g, above the %g asked for, "+
-			"even with the most work that these nodes may take: use apps.Exact", relMSE, target))
+			"even with the most work that these nodes may take: use [apps.Exact]", relMSE, target))
 	}
 	e.RelMSE = &relMSE
 }

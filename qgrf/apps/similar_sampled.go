@@ -193,7 +193,7 @@ func (s *particleSearch) report() {
 	}
 	s.Effort = Effort{Route: Sampled, Estimator: qgrf.Thinned{Work: 1 + int(work)}, Replicates: thin.Groups}
 	if !s.engine.Stable() {
-		s.warn("the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped: use apps.Exact")
+		s.warn("the variance is infinite, because the kernel's series barely converges on this graph once signs are dropped: use [apps.Exact]")
 	}
 	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, !s.engine.Stable())
 }

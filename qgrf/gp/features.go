@@ -194,7 +194,7 @@ func (r featureRoute) judgeFeatures(ctx context.Context, sampler *qgrf.Sampler, 
 	if white > max(f.ratio()/f.diagonal, leastShare) && !r.limitedByFeatures {
 		r.limitedByFeatures = true
 		warnings = append(warnings, fmt.Sprintf("the features' own error is %.0f%% of the signal's variance, "+
-			"which is more than the noise, so it limits the fit and the noise is understated: give qgrf.Sized, more Thinned.Work or Walks.Count, "+
+			"which is more than the noise, so it limits the fit and the noise is understated: give [qgrf.Sized], more [Thinned.Work] or [Walks.Count], "+
 			"or no estimator for the exact process", 100*white))
 	}
 	for _, warning := range warnings {

@@ -8,28 +8,29 @@ import (
 	"github.com/graphrf/qgrf/qgrf"
 )
 
-// flagNames has each Go name that the library's advice uses, and the flags that stand for it.
+// flagNames has each Go name that the library's advice uses, and the flags that stand for it. Advice puts a name in brackets, as a
+// doc link does, so a node or a file that is called the same keeps its name.
 var flagNames = strings.NewReplacer(
-	"qgrf.Thinned", "--work",
-	"Thinned.Work", "--work",
-	"qgrf.Sparse", "--nonzeros",
-	"qgrf.Sized", "--size",
-	"qgrf.Stitched", "--stitch",
-	"qgrf.Forests", "--forests",
-	"qgrf.Weighted", "--transition weighted",
-	"qgrf.Natural", "--transition natural",
-	"qgrf.Laplacian(σ, 1)", "--kernel laplacian:1:SIGMA",
-	"qgrf.Resolvent", "--rho",
-	"Walks.Count", "--walks",
-	"Walks.AutoHalt", "--halt auto",
-	"apps.Exact", "--exact",
-	"BlockOptions.ForMachine", "neither --error nor an estimator's flags",
-	"Diffusion.Steps", "--steps",
-	"Need.RelMSE", "--error",
-	"Need.Nodes", "--nodes",
-	"Need.Streamed", "--shard",
-	"Audit.SetScale", "--scale",
-	"audit.Target", "--of",
+	"[qgrf.Thinned]", "--work",
+	"[Thinned.Work]", "--work",
+	"[qgrf.Sparse]", "--nonzeros",
+	"[qgrf.Sized]", "--size",
+	"[qgrf.Stitched]", "--stitch",
+	"[qgrf.Forests]", "--forests",
+	"[qgrf.Weighted]", "--transition weighted",
+	"[qgrf.Natural]", "--transition natural",
+	"[qgrf.Laplacian(σ, 1)]", "--kernel laplacian:1:SIGMA",
+	"[qgrf.Resolvent]", "--rho",
+	"[Walks.Count]", "--walks",
+	"[Walks.AutoHalt]", "--halt auto",
+	"[apps.Exact]", "--exact",
+	"[BlockOptions.ForMachine]", "neither --error nor an estimator's flags",
+	"[Diffusion.Steps]", "--steps",
+	"[Need.RelMSE]", "--error",
+	"[Need.Nodes]", "--nodes",
+	"[Need.Streamed]", "--shard",
+	"[Audit.SetScale]", "--scale",
+	"[audit.Target]", "--of",
 )
 
 // Spell returns a message of the library with its advice in flags.

@@ -148,7 +148,7 @@ func (k Spec) Normalised() bool { return k.family != Resolvent && !k.raw }
 func (k Spec) Takes(law walkmat.StepLaw) error {
 	if law == walkmat.Natural && !k.Normalised() {
 		return fmt.Errorf("natural steps keep the loads even only where the weights are normalised, and those of kernel %v are not: "+
-			"use qgrf.Weighted, or qgrf.Thinned", k)
+			"use [qgrf.Weighted], or [qgrf.Thinned]", k)
 	}
 	return nil
 }
@@ -165,7 +165,7 @@ func (k Spec) On(ctx context.Context, a store.Adjacency, threads int) (Spec, err
 	}
 	if k.family == Resolvent && !walkmat.Converges(radius) {
 		return k, fmt.Errorf("the resolvent's series diverges with raw weights: their spectral radius is %.6g, and must be below 1. "+
-			"Scale the weights down, or take qgrf.Resolvent without raw weights", radius)
+			"Scale the weights down, or take [qgrf.Resolvent] without raw weights", radius)
 	}
 	k.bound = true
 	if radius > 0 { // With no edges, any gain gives the same U.

@@ -76,7 +76,7 @@ func (s Stability) Remedy() string {
 		remedies[0] = "weights whose spectral radius is below " + threeDigits(k.Edge(rho), math.Floor)
 	}
 	if k.time > 0 {
-		remedies[0] = fmt.Sprintf("more than %.0f Diffusion.Steps", math.Ceil(k.time/math.Pow(k.Edge(rho), 2)))
+		remedies[0] = fmt.Sprintf("more than %.0f [Diffusion.Steps]", math.Ceil(k.time/math.Pow(k.Edge(rho), 2)))
 	}
 	if k.family == RandomWalk {
 		remedies[0] = "an even order, or alpha above " + threeDigits(k.Edge(rho), math.Ceil)
@@ -88,11 +88,11 @@ func (s Stability) Remedy() string {
 		end = "; no halting probability p is small enough"
 	}
 	if s.matchedIsFinite() {
-		remedies = slices.Insert(remedies, 0, "Walks.AutoHalt")
+		remedies = slices.Insert(remedies, 0, "[Walks.AutoHalt]")
 	} else {
-		end += ", and nor is Walks.AutoHalt"
+		end += ", and nor is [Walks.AutoHalt]"
 		if !k.summable(math.Sqrt(s.Steps)) {
-			remedies = slices.Insert(remedies, 0, "qgrf.Thinned, whose loads do not grow with uneven weights")
+			remedies = slices.Insert(remedies, 0, "[qgrf.Thinned], whose loads do not grow with uneven weights")
 		}
 	}
 	remedies = append(s.naturalRemedy(), remedies...)
@@ -108,9 +108,9 @@ func (s Stability) naturalRemedy() []string {
 	case !s.Kernel.Normalised() || !walkmat.Converges(natural.Steps/s.Steps):
 		return nil
 	case natural.Finite():
-		return []string{"qgrf.Natural"}
+		return []string{"[qgrf.Natural]"}
 	case natural.matchedIsFinite():
-		return []string{"qgrf.Natural with Walks.AutoHalt"}
+		return []string{"[qgrf.Natural] with [Walks.AutoHalt]"}
 	}
 	return nil
 }

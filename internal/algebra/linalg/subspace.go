@@ -34,7 +34,8 @@ func (f Subspace) RoundCost(s Sparse) float64 {
 // Leading returns the greatest eigenvalues of a matrix whose spectrum lies in [−1, 1], in increasing order. Their
 // vectors are the columns of a matrix.
 func (f Subspace) Leading(ctx context.Context, s Sparse) (values []float64, vectors *mat.Dense, settled bool, err error) {
-	n, count := s.Len(), f.Wanted+f.Spare
+	n := s.Len()
+	count := f.Wanted + f.Spare
 	if err := memory.Check(24*float64(n)*float64(count), "the leading eigenvectors"); err != nil {
 		return nil, nil, false, err
 	}

@@ -115,7 +115,8 @@ func (c *localColumn) extend(ctx context.Context, s Series, cancels bool, may al
 // No power of A lengthens a vector. So what a term has on nodes with no row adds at most its norm times the terms
 // still to come. Nodes where that is slight get no row, which keeps the ball small for a long series.
 func (c *localColumn) makeRoom(s Series, may allowance) bool {
-	count, arcs := len(c.front), c.frontArcs()
+	count := len(c.front)
+	arcs := c.frontArcs()
 	if s.ofPowers && arcs > 0 {
 		tail := s.tails[c.values.count-1]
 		allowed := may.loss / float64(s.Len()) / tail

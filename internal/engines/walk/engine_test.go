@@ -95,7 +95,7 @@ func TestNaturalLoads(t *testing.T) {
 		tu.Near(t, "a deposit", f.At(0, x), first*want, 1e-11)
 	}
 	_, err := qgrf.Prepare(t.Context(), qgrf.Problem{Graph: g, Kernel: qgrf.Resolvent(0.3, 2)}, qgrf.Walks{Count: 1, Coupling: qgrf.IID{}, Halt: 0.5, Transition: qgrf.Natural})
-	tu.WantError(t, err, "normalised", "qgrf.Weighted")
+	tu.WantError(t, err, "normalised", "[qgrf.Weighted]")
 }
 
 // TestFillInLimits has stars, on which two hops fill in N² entries from 3N.
@@ -118,7 +118,7 @@ func TestUnreachedSeriesWarns(t *testing.T) {
 	for time, want := range map[float64]bool{1: false, 8: false, 20: true, 200: true} {
 		for _, auto := range []bool{false, true} {
 			s := sampler(t, graphs.Karate(), func(c *setup.Setup) { c.Kernel, c.AutoHalt = qgrf.Diffusion(time), auto })
-			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "Walks.AutoHalt") != (want && !auto) {
+			if got := strings.Join(tu.Must(s.Warnings(t.Context())), ""); strings.Contains(got, "[Walks.AutoHalt]") != (want && !auto) {
 				t.Errorf("t = %v with auto %t warns %q", time, auto, got)
 			}
 		}

@@ -72,18 +72,18 @@ func (s *Engine) TrialTails(ctx context.Context) (t tails.Trial, err error) {
 
 // remedy names what would lighten the tails, and is not in use already.
 func (s *Engine) remedy() string {
-	advice := "Walks.AutoHalt or a lower p"
+	advice := "[Walks.AutoHalt] or a lower p"
 	if s.Law.Matched {
-		advice = "qgrf.Thinned"
+		advice = "[qgrf.Thinned]"
 	} else if s.Law.Given != nil {
 		advice = "a law of lengths with a heavier tail"
 	}
 	switch {
 	case s.adjacency.Weight == nil || s.Steps == walkmat.Natural:
 	case s.Kernel.Normalised():
-		advice += ", or qgrf.Natural"
+		advice += ", or [qgrf.Natural]"
 	case s.Steps != walkmat.Weighted:
-		advice += ", or qgrf.Weighted"
+		advice += ", or [qgrf.Weighted]"
 	}
 	return advice
 }

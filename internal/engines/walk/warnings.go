@@ -57,5 +57,5 @@ func (s *Engine) reachWarning() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("%.0f%% of the kernel's series lies in walks of %d steps or more, "+
-		"which under 1 row in 100 has, so the features will mostly fall far short: use Walks.AutoHalt", 100*missed/total, first)}
+		"which under 1 row in 100 has, so the features will mostly fall far short: use [Walks.AutoHalt]", 100*missed/total, first)}
 }
