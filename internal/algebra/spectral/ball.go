@@ -16,7 +16,7 @@ type ball struct {
 	place  []int32       // by node: 1 + its place, or 0 outside the ball
 	scales []float64     // by place
 	a      linalg.Sparse // the rows so far, whose columns are places
-	rowOf  []int32       // by row of a, its place
+	tails  []int32       // by arc of a, the place of its row
 	front  []int32       // the places that have no row
 	firsts []uint32      // scratch
 	heads  []int32
@@ -38,7 +38,7 @@ func (b *ball) start(nodes ...int) {
 		b.place[x] = 0
 	}
 	b.nodes, b.scales = b.nodes[:0], b.scales[:0]
-	b.rowOf, b.front = b.rowOf[:0], b.front[:0]
+	b.tails, b.front = b.tails[:0], b.front[:0]
 	b.a.Col, b.a.Val = b.a.Col[:0], b.a.Val[:0]
 	b.a.Start = append(b.a.Start[:0], 0)
 	b.spent = 0
@@ -78,11 +78,11 @@ func (b *ball) growFirst(count, most int) {
 				b.claim(y)
 			}
 			column := b.place[y] - 1
+			b.tails = append(b.tails, place)
 			b.a.Col = append(b.a.Col, column)
 			b.a.Val = append(b.a.Val, g.WeightOf(arc)*scale*b.scales[column])
 		}
 		b.a.Start = append(b.a.Start, uint32(len(b.a.Col)))
-		b.rowOf = append(b.rowOf, place)
 	}
 	b.front = slices.Delete(b.front, 0, count)
 }

@@ -227,7 +227,7 @@ func (s *summation) inBalls(ctx context.Context, pending []*need, balls, blocks 
 		n.inBlock = balls >= blocks && s.Graph.Degree(n.node) > 0
 	}
 	// A place for each node, and as many arcs as one column can pay for, in slices that double as they grow.
-	const bytesPerArc = 24
+	const bytesPerArc = 32
 	arcs := min(float64(len(s.Graph.Node)), min(balls, blocks)/float64(len(pending))/growCost)
 	if err := memory.Check(float64(len(s.local))*(4*float64(s.Graph.Len())+bytesPerArc*arcs), "the exact products"); err != nil {
 		return err

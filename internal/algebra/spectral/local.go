@@ -41,23 +41,16 @@ func (l *localSum) add(b *ball, s Series) {
 	gain, keep := s.step(l.count - 1)
 	next := l.before
 	floats.Scale(keep, next)
-	start, allColumns, allEntries := b.a.Start, b.a.Col, b.a.Val // Sparse.Row would copy the matrix's header for each row.
-	for row, place := range b.rowOf {                            // A is symmetric, so a row is a column too.
-		value := l.now[place]
-		if value == 0 { // On a grid or a tree, half of them are.
-			continue
+	// One loop over the arcs has no branch to miss at the end of each short row.
+	now, entries := l.now, b.a.Val
+	heads, tails := b.a.Col[:len(entries)], b.tails[:len(entries)]
+	if l.unsigned {
+		for arc, entry := range entries {
+			next[heads[arc]] += gain * now[tails[arc]] * math.Abs(entry)
 		}
-		columns := allColumns[start[row]:start[row+1]]
-		entries := allEntries[start[row]:][:len(columns)]
-		scaled := gain * value
-		if l.unsigned {
-			for k, y := range columns {
-				next[y] += scaled * math.Abs(entries[k])
-			}
-			continue
-		}
-		for k, y := range columns {
-			next[y] += scaled * entries[k]
+	} else {
+		for arc, entry := range entries {
+			next[heads[arc]] += gain * now[tails[arc]] * entry
 		}
 	}
 	floats.AddScaled(l.sum, term, next)

@@ -24,7 +24,7 @@ func (g *Graph) SquaredNorm(ctx context.Context, seed uint64) (evidence.Figure, 
 
 // RelativeMiss estimates ‖K̂ − K‖²_F / ‖K‖²_F for one estimate. It cannot be told from 0 below about 1e-14.
 func (g *Graph) RelativeMiss(ctx context.Context, estimate Product) (evidence.Figure, error) {
-	const tolerance, signs = 1e-7, 1 << 19
+	const tolerance, signs = 1e-7, 1 << 17
 	norms, misses, err := g.probe(ctx, 0, tolerance, signs, estimate)
 	return meanOf(misses).Over(meanOf(norms)), err
 }

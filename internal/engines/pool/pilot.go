@@ -92,7 +92,8 @@ func (e *Engine) newPilot(ctx context.Context, shapes []Shape, whole Shape, spre
 		}
 	}
 	arcs := max(arcsPerEntry*(float64(e.size)+spread), leastArcs)
-	if p.threshold, err = e.thresholdFor(ctx, whole, forests[0], arcs); err != nil {
+	withRest := Shape{Leading: min(whole.Leading, e.size-1)}
+	if p.threshold, err = e.thresholdFor(ctx, withRest, forests[0], arcs, seriesShare/100); err != nil {
 		return nil, err
 	}
 	terms := 0

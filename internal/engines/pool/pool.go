@@ -116,7 +116,8 @@ func (e *Engine) Take(ctx context.Context, shape Shape) (err error) {
 		return err
 	}
 	arcs := max(arcsPerEntry*float64(e.size), freeArcs/float64(len(e.large)))
-	e.threshold, err = e.thresholdFor(ctx, shape, t, arcs)
+	const finest = 1e-7 // No error is measured below its square.
+	e.threshold, err = e.thresholdFor(ctx, shape, t, arcs, finest)
 	e.rest = e.seriesOf(shape, e.threshold)
 	return err
 }
@@ -164,37 +165,32 @@ func (e *Engine) seriesOf(shape Shape, threshold float64) spectral.Series {
 }
 
 // thresholdFor returns about the least threshold at which pushing some trees crosses so many arcs for each of their nodes.
-func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs float64) (float64, error) {
+// It stays above the finest share of the series' norm.
+func (e *Engine) thresholdFor(ctx context.Context, shape Shape, t *trees, arcs, finest float64) (float64, error) {
+	// A push that is far too fine would take the whole graph, so the search only ever goes down, in ever shorter strides.
 	const samples, step = 32, 1.3
 	pusher := e.graph.NewPushers(1)[0]
-	size := e.exact.Size()
 	names := slices.DeleteFunc(slices.Clone(e.large), func(i int) bool { return int(t.first[i]) != i })
 	treesPerNode := float64(len(names)) / float64(len(e.large))
-	var tree sparse
-	for threshold := size; ; threshold /= step {
-		finer := threshold / step
-		if finer < exactShare*size {
-			return threshold, nil
-		}
-		series := e.seriesOf(shape, finer)
-		crossed, open := 0.0, false
-		for k := range samples {
-			tree = t.columnAt(spreadOver(names, k), tree)
-			pushed, err := pusher.Push(ctx, tree.nodes, tree.values, finer, series)
-			if err != nil {
-				return 0, err
-			}
+	affords := func(threshold float64) bool {
+		series := e.seriesOf(shape, threshold)
+		crossed := 0.0
+		for k := 0; k < samples && crossed <= arcs; k++ {
+			tree := t.columnAt(spreadOver(names, k), sparse{})
+			pushed, _ := pusher.Push(ctx, tree.nodes, tree.values, threshold, series) // Only the context can fail it.
 			crossed += float64(pushed.Arcs+arcsPerNode*len(pushed.Nodes)) * treesPerNode / samples
-			open = open || pushed.Arcs < len(e.graph.Node)
-			if crossed > arcs {
-				return threshold, nil
-			}
 		}
-		const ample = 1e-3 // With the whole graph in every ball, only the series is cut.
-		if !open && finer < ample*ample*size {
-			return finer, nil
+		return crossed <= arcs
+	}
+
+	size := e.seriesOf(shape, 0).Size()
+	threshold := size
+	for _, stride := range []float64{step * step * step, step} {
+		for threshold/stride > finest*size && affords(threshold/stride) {
+			threshold /= stride
 		}
 	}
+	return threshold, ctx.Err()
 }
 
 // spreadOver returns the k-th of some nodes that are spread evenly over a list.
