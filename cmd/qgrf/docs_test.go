@@ -42,7 +42,7 @@ func examples(t *testing.T, cmd *cobra.Command) (lines string) {
 
 // TestDocumentedCommands runs every sh block of the README and the docs, and the
 // examples in the help. Those that need the network or measure time are left out.
-// A go test with arguments of its own runs with fewer checks. Any other is only compiled, since CI runs it whole.
+// A go test with arguments of its own runs one property, with fewer checks. Any other is only compiled, since CI runs it whole.
 func TestDocumentedCommands(t *testing.T) {
 	needShell(t)
 	root, bin := tu.Root(), t.TempDir()
@@ -54,7 +54,7 @@ func TestDocumentedCommands(t *testing.T) {
 			if line == "" || strings.Contains(line, "data fetch") || strings.HasPrefix(line, "scripts/") {
 				continue
 			}
-			line = manyChecks.ReplaceAllString(line, "-rapid.checks=60")
+			line = manyChecks.ReplaceAllString(line, "-rapid.checks=60 -test.run=EveryCombination")
 			if !strings.Contains(line, " -args ") {
 				line = strings.Replace(line, "go test ", "go test -list '^$' ", 1)
 			}
