@@ -81,7 +81,11 @@ def check(
         source = source_of(graph, work, keywords)
         if keywords.get("pair") is not None:
             keywords["pair"] = source.labels(keywords["pair"])
-        return dict(work.run("check", source.argument, random_state=random_state, n_jobs=n_jobs, **keywords))
+        report = work.run("check", source.argument, random_state=random_state, n_jobs=n_jobs, **keywords)
+    for entry in [*report["pairs"], report["worse"]]:
+        if entry and source.nodes is not None:
+            entry.update(a=source.nodes[int(entry["a"])], b=source.nodes[int(entry["b"])])
+    return dict(report)
 
 
 def survey(

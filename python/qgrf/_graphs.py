@@ -29,6 +29,8 @@ class Source:
     def labels(self, nodes: Iterable[Hashable]) -> list[str]:
         """Returns what the command calls some of the caller's nodes."""
         listed = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
+        if isinstance(nodes, str) or not listed:
+            raise Error(f"the nodes must be a list of one or more, and are {nodes!r:.60}")
         if self.nodes is None or isinstance(self.nodes, range):
             return [str(node) for node in listed]
         try:

@@ -81,6 +81,7 @@ def test_check_and_survey_agree(graph):
     assert [row["graph"] for row in rows] == ["0", "0", "1", "1", "karate", "karate"]
     assert rows[3]["saving"] == pytest.approx(qgrf.check(other, sigma=0.6, trials=0)["saving"])
     pair = qgrf.check(graph, sigma=0.6, trials=0, pair=("b", 7))["pairs"][0]
+    assert (pair["a"], pair["b"]) == ("b", 7)
     assert pair["kernel"] == pytest.approx(exact_kernel(nx.to_numpy_array(graph), 0.6)[0, 2])
     assert qgrf.check(other, sigma=5, trials=0)["verdict"] == "infinite-variance"
 
@@ -129,3 +130,9 @@ qgrf.features("grid:999:999", sigma=20, size=32)
     assert python.wait() == -signal.SIGINT
     assert not list(tmp_path.iterdir())
     assert not os.path.exists(f"/proc/{children[0]}/fd/0")
+
+
+@pytest.mark.parametrize("rows", ["12", []])
+def test_nodes_are_a_list(rows):
+    with pytest.raises(qgrf.Error, match="a list of one or more"):
+        qgrf.kernel("karate", rows)
