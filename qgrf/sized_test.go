@@ -150,3 +150,20 @@ func TestPooledSaysWhyNot(t *testing.T) {
 		t.Run(fmt.Sprint(c), func(t *testing.T) { tu.WantError(t, tu.Second(qgrf.Prepare(t.Context(), p, c.estimator)), want) })
 	}
 }
+
+// TestEachComponentHasItsOwnLeadingColumn has one entry of a row for the leading vectors of three weighted cycles.
+func TestEachComponentHasItsOwnLeadingColumn(t *testing.T) {
+	t.Parallel()
+	const components, nodes = 3, 7
+	var triples [][3]float64
+	for k := range components * nodes {
+		first := k - k%nodes
+		triples = append(triples, [3]float64{float64(k), float64(first + (k+1)%nodes), float64(1 + k%3)})
+	}
+	p := qgrf.Problem{Graph: graphtest.FromTriples(triples), Kernel: qgrf.Laplacian(3, 2)}
+	phi := factorOf(t, p, qgrf.Pooled{Leading: 1})
+	if _, columns := phi.Dims(); columns != components*(nodes+1) {
+		t.Errorf("there are %d columns, and should be one for each node and for each component", columns)
+	}
+	tu.Close(t, "the product", outer(phi), tu.Kernel(p.Graph, p.Kernel), 1e-6)
+}

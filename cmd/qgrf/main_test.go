@@ -299,3 +299,10 @@ func TestPublicData(t *testing.T) {
 	// One split has a standard deviation of a tenth of the expected error.
 	tu.Near(t, "the angular error", tu.Must(strconv.ParseFloat(at(t, got, "score.angular"), 64)), 0.00117, 0.5)
 }
+
+func TestIsolatedNodesAreNoted(t *testing.T) {
+	r := invoke(t.Context(), "a b\nb c\nc a\nd d\ne e\n", "check - --trials 0")
+	if want := `isolated nodes, such as "d": 2.`; !strings.Contains(r.stderr, want) {
+		t.Errorf("the notes lack %s:\n%s", want, r.stderr)
+	}
+}

@@ -45,3 +45,12 @@ func TestSizedFeaturesStateTheirOwnError(t *testing.T) {
 		}
 	}
 }
+
+func TestAProcessStatesTheErrorOfItsFeatures(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const flags = " karate --sigma 3 --size 4 --json"
+	squared := tu.Must(strconv.ParseFloat(at(t, succeed(t, "", "features"+flags+" -o phi.npz"), "rel_mse"), 64))
+	process := succeed(t, "node,height\n0,1\n5,2\n33,5\n", "gp"+flags+" --values -")
+	// That of the features is summed over every entry, and that of the process is measured.
+	tu.Near(t, "the distance", tu.Must(strconv.ParseFloat(at(t, process, "sampling_error.relative"), 64)), math.Sqrt(squared), 0.1)
+}
