@@ -150,3 +150,14 @@ func TestNearestForestsHaveTheKernelsSlope(t *testing.T) {
 		t.Error("the forests are of another scale")
 	}
 }
+
+// TestSizedIsExactWhereRowsFit has rows whose 128 largest entries are all that counts, so eigenvectors could only add error.
+func TestSizedIsExactWhereRowsFit(t *testing.T) {
+	t.Parallel()
+	for _, kernel := range []qgrf.Kernel{qgrf.Laplacian(1, 2), qgrf.Diffusion(10)} {
+		p := qgrf.Problem{Graph: tu.Must(Problem{Graph: "points"}.Load("")), Kernel: kernel}
+		if got := tu.Must(study.FeatureError(t.Context(), p, qgrf.Sized{Size: 128}, nil)).Best().Value; !(got < 1e-9) {
+			t.Errorf("the error at %v is %.3g", kernel, got)
+		}
+	}
+}

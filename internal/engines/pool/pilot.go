@@ -41,6 +41,8 @@ const (
 	leastArcs = 2e4
 	// Past freeTerms, seriesShare of its norm is left out of a series. That is enough to rank the shapes.
 	freeTerms, seriesShare = 64, 1e-3
+	// bendTerms follow the bend of a levelled root. With fewer, the whole rows would share the error of the shapes that have one.
+	bendTerms = 40
 )
 
 // miss has the squared errors of a shape: of the kernel, and of it scaled to a unit diagonal.
@@ -97,6 +99,9 @@ func (e *Engine) newPilot(ctx context.Context, shapes []Shape, whole Shape, spre
 		return nil, err
 	}
 	terms := 0
+	if whole.Leading > 0 {
+		terms = bendTerms
+	}
 	for _, shape := range shapes {
 		series := e.seriesOf(shape, p.threshold)
 		series = series.First(max(series.Cut(seriesShare*series.Size()).Len(), freeTerms))

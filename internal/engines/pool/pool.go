@@ -116,7 +116,7 @@ func (e *Engine) Take(ctx context.Context, shape Shape) (err error) {
 		return err
 	}
 	arcs := max(arcsPerEntry*float64(e.size), freeArcs/float64(len(e.large)))
-	const finest = 1e-7 // No error is measured below its square.
+	const finest = 1e-8 // No error is measured as low as its square.
 	e.threshold, err = e.thresholdFor(ctx, shape, t, arcs, finest)
 	e.rest = e.seriesOf(shape, e.threshold)
 	return err
