@@ -49,18 +49,12 @@ func (s *draws) thrifty(usualRows int) int {
 // rowObserver is given the row of the k-th of some nodes, which names no node twice.
 type rowObserver func(k int, nodes []int32, values []float64)
 
-// drawEnsemble observes the rows that one ensemble has for some nodes, which are in increasing order.
+// drawEnsemble observes the rows that one ensemble has for some nodes.
 func (s *draws) drawEnsemble(ctx context.Context, ensemble uint64, nodes []int, observe rowObserver) error {
 	if s.Sampler != nil {
 		return s.drawForeignRows(ctx, func(int) uint64 { return ensemble }, nodes, observe)
 	}
-	var f *qgrf.Features
-	var err error
-	if first, last := nodes[0], nodes[len(nodes)-1]; last-first+1 == len(nodes) {
-		f, err = s.own.Rows(ctx, ensemble, first, last+1)
-	} else {
-		f, err = s.own.RowsAt(ctx, ensemble, nodes)
-	}
+	f, err := s.own.RowsAt(ctx, ensemble, nodes)
 	if err != nil {
 		return err
 	}

@@ -59,7 +59,7 @@ type Cost struct {
 
 // batchDrawer is a Drawer that is faster for many rows at once.
 type batchDrawer interface {
-	Fill(w *rows.Writer, root random.Stream, lo, hi int) error
+	Fill(w *rows.Writer, root random.Stream, nodeOf func(row int) int, lo, hi int) error
 }
 
 var errNoEstimator = errors.New("no estimator is set")

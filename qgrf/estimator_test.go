@@ -34,7 +34,8 @@ func TestRowsAreKeyed(t *testing.T) {
 		row.Add(row.Rand().IntN(9000), row.Rand().Float64())
 		return nil
 	})
-	for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.PaperWalks()), noise) {
+	reinforced := qgrf.Walks{Halt: 0.5, Count: 8, Coupling: qgrf.IID{}, Transition: qgrf.Reinforced}
+	for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.PaperWalks()), reinforced, noise) {
 		s, nodes := tu.Must(qgrf.Prepare(t.Context(), p, e)), []int{8999, 0, 17, 17, 4000}
 		all, some, other := tu.Must(s.Features(t.Context(), 5)), tu.Must(s.RowsAt(t.Context(), 5, nodes)), tu.Must(s.RowsAt(t.Context(), 6, nodes))
 		for k, i := range nodes {

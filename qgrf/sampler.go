@@ -119,16 +119,11 @@ func (s *Sampler) Rows(ctx context.Context, ensemble uint64, lo, hi int) (*Featu
 		return nil, fmt.Errorf("rows [%d, %d) are not within [0, %d)", lo, hi, s.nodes)
 	}
 	root := random.Ensemble(s.problem.Seed, ensemble)
-	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), lo, hi, s.consecutive(s.drawer, root))
+	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), lo, hi, s.filler(s.drawer, root, ownNumber))
 }
 
-// consecutive fills row i with the row of node i.
-func (s *Sampler) consecutive(d Drawer, root random.Stream) rows.Filler {
-	if batch, ok := d.(batchDrawer); ok {
-		return func(w *rows.Writer, lo, hi int) error { return batch.Fill(w, root, lo, hi) }
-	}
-	return s.oneByOne(d, root, func(i int) int { return i })
-}
+// ownNumber gives row i the node i.
+func ownNumber(row int) int { return row }
 
 // RowsAt returns the rows of Φ for the given nodes, in their order and bit for
 // bit as Features has them. Its cost does not depend on the size of the graph.
@@ -136,7 +131,7 @@ func (s *Sampler) RowsAt(ctx context.Context, ensemble uint64, nodes []int) (*Fe
 	if k := slices.IndexFunc(nodes, func(i int) bool { return i < 0 || i >= s.nodes }); k >= 0 {
 		return nil, fmt.Errorf("node %d is not in [0, %d)", nodes[k], s.nodes)
 	}
-	fill := s.oneByOne(s.drawer, random.Ensemble(s.problem.Seed, ensemble), func(i int) int { return nodes[i] })
+	fill := s.filler(s.drawer, random.Ensemble(s.problem.Seed, ensemble), func(i int) int { return nodes[i] })
 	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), 0, len(nodes), fill)
 }
 
@@ -185,7 +180,11 @@ func (s *Sampler) build(ctx context.Context, d Drawer, cost Cost, lo, hi int, fi
 	return &Features{m}, nil
 }
 
-func (s *Sampler) oneByOne(d Drawer, root random.Stream, node func(i int) int) rows.Filler {
+// filler fills each row with that of some node.
+func (s *Sampler) filler(d Drawer, root random.Stream, node func(row int) int) rows.Filler {
+	if batch, ok := d.(batchDrawer); ok {
+		return func(w *rows.Writer, lo, hi int) error { return batch.Fill(w, root, node, lo, hi) }
+	}
 	return func(w *rows.Writer, lo, hi int) error {
 		row, ok := s.scratch.Get().(*Row)
 		if !ok {

@@ -103,7 +103,7 @@ func (t *Trial) Rows(ctx context.Context, d Drawer) (*Features, error) {
 		cost, _ = s.sideCosts.LoadOrStore(call, costOf(d, s.nodes, ctx.Done()))
 	}
 	root := t.root.Child(1 + uint64(call))
-	f, err := s.build(ctx, d, cost.(Cost), 0, s.nodes, s.consecutive(d, root))
+	f, err := s.build(ctx, d, cost.(Cost), 0, s.nodes, s.filler(d, root, ownNumber))
 	if err != nil {
 		return nil, err
 	}

@@ -176,7 +176,7 @@ func (d walkDrawer) Draw(row *Row) error {
 	root := row.root
 	row.root = root.Child(1 << 63)
 	row.merger.Tally = rows.Tally{}
-	if err := d.Fill(&row.merger, root, row.node, row.node+1); err != nil {
+	if err := d.Fill(&row.merger, root, ownNumber, row.node, row.node+1); err != nil {
 		return err
 	}
 	row.tally.Include(row.merger.Tally)

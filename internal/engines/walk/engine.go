@@ -135,12 +135,12 @@ func (s *Engine) RowSize() float64 {
 // RowWork counts a row's steps and exact entries, and a quarter for each walker.
 func (s *Engine) RowWork() float64 { return s.nodeSteps() + s.ball + float64(s.Walks)/4 }
 
-// Fill writes the rows from lo up to hi, of the ensemble with the given stream.
-func (s *Engine) Fill(out *rows.Writer, root random.Stream, lo, hi int) error {
+// Fill writes the rows from lo up to hi, each that of some node in the ensemble with the given stream.
+func (s *Engine) Fill(out *rows.Writer, root random.Stream, nodeOf func(row int) int, lo, hi int) error {
 	w := s.borrowWorker()
-	w.out = out
+	w.out, w.nodeOf = out, nodeOf
 	err := w.sample(root, lo, hi)
-	w.out = nil
+	w.out, w.nodeOf = nil, nil
 	if err == nil { // After a failure it can hold rows that are not merged.
 		s.workers.Put(w)
 	}

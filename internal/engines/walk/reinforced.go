@@ -21,7 +21,7 @@ func (w *worker) walkReinforced() {
 	if u.count == nil {
 		u.count = make([]uint32, len(w.adjacency.Node))
 	}
-	for k, x := range w.walkers {
+	for _, x := range w.walkers {
 		for step, load := 1, 1.0; x.slot < x.end && !w.abandoned(); step++ {
 			first, degree := w.arcs(x.node)
 			choice, probability := u.choose(u.count[first:first+degree], random.Unit(x.draw()))
@@ -34,7 +34,7 @@ func (w *worker) walkReinforced() {
 			w.deposits.Node[x.slot], w.deposits.Value[x.slot] = next, load*w.weight(step)
 			x.node, x.slot = next, x.slot+1
 		}
-		if k+1 == len(w.walkers) || w.walkers[k+1].node != w.walkers[k].node {
+		if _, endsItsRow := slices.BinarySearch(w.rowEnd, x.end); endsItsRow {
 			for _, arc := range u.touched {
 				u.count[arc] = 0
 			}

@@ -36,10 +36,11 @@ type worker struct {
 	walked  batch     // being merged
 	weights []float64 // fₖ/m
 
-	out   *rows.Writer
-	exact expansion
-	repel repeller
-	uses  edgeUses
+	out    *rows.Writer
+	nodeOf func(row int) int
+	exact  expansion
+	repel  repeller
+	uses   edgeUses
 }
 
 // batch is the deposits of consecutive rows, walk after walk. Its row r has
@@ -119,8 +120,8 @@ func (w *worker) launch(root random.Stream, lo, hi int) error {
 	w.walkers = memory.Grow(w.walkers[:0], min(batchWalkers, (hi-lo)*w.Walks)+w.Walks)[:0]
 	w.firstRow, w.merged, w.rowEnd = lo, 0, append(w.rowEnd[:0], 0)
 	slots := uint32(0)
-	for i := lo; i < hi && len(w.walkers) < batchWalkers && slots < batchSteps; i++ {
-		if w.adjacency.Degree(i) > 0 {
+	for row := lo; row < hi && len(w.walkers) < batchWalkers && slots < batchSteps; row++ {
+		if i := w.nodeOf(row); w.adjacency.Degree(i) > 0 {
 			lengths, directions := root.Node(i)
 			w.drawLengths(lengths)
 			if w.needsLimit {
@@ -176,7 +177,9 @@ func (w *worker) enlist(node int32, directions random.Stream, slot uint32) uint3
 func (w *worker) mergeRows(count int) {
 	b, out := &w.walked, w.out
 	for last := min(b.merged+count, len(b.rowEnd)-1); b.merged < last; b.merged++ {
-		i, lo, hi := int32(b.firstRow+b.merged), b.rowEnd[b.merged], b.rowEnd[b.merged+1]
+		row := b.firstRow + b.merged
+		i := int32(w.nodeOf(row))
+		lo, hi := b.rowEnd[b.merged], b.rowEnd[b.merged+1]
 		scale := 1.0
 		if w.rescales {
 			scale = 1 / w.scale(i)
@@ -193,6 +196,6 @@ func (w *worker) mergeRows(count int) {
 		if w.Reach > 0 {
 			out.DropZeros()
 		}
-		out.End(int(i))
+		out.End(row)
 	}
 }
