@@ -13,6 +13,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 var (
@@ -58,9 +59,9 @@ func eachGraph(b *testing.B, names []string, run func(*testing.B, *graphs.Graph)
 		b.Run("graph="+filepath.Base(name), func(b *testing.B) {
 			loaded, err := source.Load(tu.FromRoot(name))
 			if errors.Is(err, catalog.ErrNotFetched) && userGraphs == nil {
-				b.Skip(err)
+				b.Skip(qgrfflag.Spell(err.Error()))
 			} else if err != nil {
-				b.Fatal(err)
+				b.Fatal(qgrfflag.Spell(err.Error()))
 			}
 			run(b, loaded.Graph)
 		})

@@ -70,9 +70,12 @@ func userGraph(t *testing.T) *graphs.Graph {
 	source.Dir = tu.DataDir()
 	loaded, err := source.Load(tu.FromRoot(*graphFlag))
 	if err != nil {
-		t.Fatal(err)
+		t.Fatal(qgrfflag.Spell(err.Error()))
 	}
-	t.Logf("%s: %d nodes, %d edges; %q", *graphFlag, loaded.Graph.NumNodes(), loaded.Graph.NumEdges(), loaded.Notes)
+	t.Logf("%s: %d nodes, %d edges", *graphFlag, loaded.Graph.NumNodes(), loaded.Graph.NumEdges())
+	for _, note := range loaded.Notes {
+		t.Log(qgrfflag.Spell(note))
+	}
 	return loaded.Graph
 }
 

@@ -84,7 +84,18 @@ func (j *judge) rows(ctx context.Context, batch []Graph) []Row {
 	for _, source := range batch {
 		rows = j.appendRows(ctx, rows, source)
 	}
+	for k := range rows {
+		rows[k].Reason = j.reworded(rows[k].Reason)
+		rows[k].Notes = j.reworded(rows[k].Notes)
+	}
 	return rows
+}
+
+func (j *judge) reworded(message string) string {
+	if j.Reword == nil || message == "" {
+		return message
+	}
+	return j.Reword(message)
 }
 
 func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row {
@@ -111,9 +122,6 @@ func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row 
 		}
 		if err != nil {
 			row.Verdict, row.Reason = Failed, err.Error()
-		}
-		if j.Reword != nil && row.Reason != "" {
-			row.Reason = j.Reword(row.Reason)
 		}
 		rows = append(rows, row)
 	}

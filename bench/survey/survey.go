@@ -29,7 +29,7 @@ type Survey struct {
 	// Seed is for the figures of graphs that are so large that they are estimated.
 	Seed    uint64
 	Threads int // 0 means all
-	// Reword, unless it is nil, is applied to each row's reason.
+	// Reword, unless it is nil, is applied to each row's reason and notes.
 	Reword func(string) string
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 // source is a graph and how to read it.
@@ -44,7 +45,7 @@ func loadOnce(ctx context.Context, from source) (*graphs.Graph, error) {
 		return nil, err
 	}
 	for _, note := range r.Notes {
-		log.Info(ctx, note)
+		log.Info(ctx, qgrfflag.Spell(note))
 	}
 	loaded.from, loaded.graph = from, r.Graph
 	return r.Graph, nil

@@ -83,13 +83,13 @@ func main() {
 		err = job.anchor()
 	}
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "qgrf-beam: %v\nRun `qgrf-beam --help` for usage.\n", err)
+		fmt.Fprintf(os.Stderr, "qgrf-beam: %v\nRun `qgrf-beam --help` for usage.\n", qgrfflag.Spell(err.Error()))
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal kills.
 	if err := job.run(ctx, where); err != nil {
-		fmt.Fprintln(os.Stderr, "qgrf-beam:", err)
+		fmt.Fprintln(os.Stderr, "qgrf-beam:", qgrfflag.Spell(err.Error()))
 		os.Exit(1)
 	}
 }

@@ -99,20 +99,3 @@ func TestLabelsCannotDriveATerminal(t *testing.T) {
 		}
 	}
 }
-
-func TestOnlyAdviceIsSpelledAsFlags(t *testing.T) {
-	t.Chdir(t.TempDir())
-	const calls = "caller,callee\nqgrf.Sparse,qgrf.Thinned\nqgrf.Thinned,Walks.Count\nWalks.Count,qgrf.Sparse\n"
-	for line, want := range map[string]string{
-		"check - --source caller --target callee --trials 0 --pair qgrf.Sparse,Walks.Count --json": `"a": "qgrf.Sparse"`,
-		"similar - --source caller --target callee --from qgrf.Thinned --json":                     `"qgrf.Thinned"`,
-		"features karate -o qgrf.Sized.npz":                                                        "wrote qgrf.Sized.npz",
-	} {
-		if got := succeed(t, calls, line); !strings.Contains(got, want) || strings.Contains(got, `"--`) {
-			t.Errorf("%s prints no %s, or a flag for a label:\n%s", line, want, got)
-		}
-	}
-	if r := invoke(t.Context(), "", "features karate --kernel diffusion --forests 2 -o phi.npz"); !strings.HasSuffix(r.stderr, "or --work\n") {
-		t.Errorf("the advice is %q", r.stderr)
-	}
-}

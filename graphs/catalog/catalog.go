@@ -34,7 +34,7 @@ type Catalog struct {
 func cacheDir() (string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
-		return "", fmt.Errorf("%w; name a data folder with --data or QGRF_DATA", err)
+		return "", fmt.Errorf("%w; name a data folder with [Catalog.Dir] or QGRF_DATA", err)
 	}
 	return filepath.Join(cache, "qgrf"), nil
 }
@@ -94,7 +94,7 @@ func (c Catalog) Named(name string) (*graphio.Result, error) {
 		if path := c.Find(d); path != "" {
 			return c.readDataset(d, path)
 		}
-		return nil, fmt.Errorf("%s %w: run `qgrf data fetch`, or name its folder with --data", name, ErrNotFetched)
+		return nil, fmt.Errorf("%s %w: run `qgrf data fetch`, or name its folder with [Catalog.Dir]", name, ErrNotFetched)
 	}
 	g, err := graphs.Generate(name, c.Seed)
 	switch {

@@ -253,7 +253,7 @@ func parseTable(d *draft.Draft, data []byte) error {
 	}
 	if declared.IsMETIS(data) {
 		d.Format = "metis"
-		d.Note("the lines are read as METIS's lists of neighbours; --format edges reads them as an edge list")
+		d.Note("the lines are read as METIS's lists of neighbours; [Options.Format] edges reads them as an edge list")
 		return declared.METIS(d, data)
 	}
 	err := table.ReadGraph(d, data)

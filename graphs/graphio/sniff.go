@@ -146,7 +146,7 @@ func textFormat(data []byte, extension string) (string, error) {
 	}
 	if extension == "lgl" || isLGL(start) {
 		return "", draft.Foreign("an LGL file", "igraph's Read_Lgl and write_ncol turn it into an edge list; "+
-			"if it is one already, use --format edges")
+			"if it is one already, use [Options.Format] edges")
 	}
 	return "", nil
 }

@@ -31,6 +31,29 @@ var flagNames = strings.NewReplacer(
 	"[Need.Streamed]", "--shard",
 	"[Audit.SetScale]", "--scale",
 	"[audit.Target]", "--of",
+	"[Catalog.Dir]", "--data",
+
+	"[Options.Format]", "--format",
+	"[Options.Encoding]", "--encoding",
+	"[Options.Delimiter]", "--delimiter",
+	"[Options.Header]", "--header",
+	"[Options.Decimal]", "--decimal",
+	"[Options.Comment]", "--comment",
+	"[Options.SkipLines]", "--skip-lines",
+	"[Options.Source]", "--source",
+	"[Options.Target]", "--target",
+	"[Options.Weight]", "--weight",
+	"[Options.TwoMode]", "--two-mode",
+
+	"[values' Options.Encoding]", "--values-encoding",
+	"[values' Options.Delimiter]", "--values-delimiter",
+	"[values' Options.Header]", "--values-header",
+	"[values' Options.Decimal]", "--values-decimal",
+	"[values' Options.Comment]", "--values-comment",
+	"[values' Options.Weight]", "--values-columns",
+	"[values' Options.ByRow]", "--values-by-row",
+	"[values' Options.Extra]", "--values-extra",
+	"[ReadLabelled's classes]", "--classes",
 )
 
 // Spell returns a message of the library with its advice in flags.

@@ -116,7 +116,7 @@ func (d *collector) edge(source, target, weight []byte, line int) error {
 	}
 	w, err := draft.Point.Finite(draft.Trim(weight), "weight")
 	if err != nil {
-		return fmt.Errorf("%w; --weight picks another attribute, or none", err)
+		return fmt.Errorf("%w; [Options.Weight] picks another attribute, or none", err)
 	}
 	d.Add(d.use(source, line), d.use(target, line), w)
 	return nil
@@ -141,7 +141,7 @@ func (d *collector) close() error {
 		return fmt.Errorf("no edge has the attribute %q", d.Options.Weight)
 	}
 	if d.weighted == 0 && d.unused != "" && d.Weighs() {
-		d.Note("the edges' attribute %.40q is ignored and every weight is 1; --weight %.40[1]q would use it", d.unused)
+		d.Note("the edges' attribute %.40q is ignored and every weight is 1; [Options.Weight] %.40[1]q would use it", d.unused)
 	}
 	if d.weighted > 0 && d.plain > 0 {
 		d.Note("edges with no weight, given weight 1: %d", d.plain)

@@ -88,8 +88,8 @@ func readArray(r *draft.Draft, a npz.Array, implied string) error {
 	}
 	r.Guess("layout: %s", readings[0])
 	if len(readings) > 1 {
-		r.Note("the array is read as --format %s would have it, and fits --format %s too",
-			readings[0], strings.Join(readings[1:], " and --format "))
+		r.Note("the array is read as [Options.Format] %s would have it, and fits [Options.Format] %s too",
+			readings[0], strings.Join(readings[1:], " and [Options.Format] "))
 	}
 	switch readings[0] {
 	case "edges":

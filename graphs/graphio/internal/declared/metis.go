@@ -48,7 +48,7 @@ func DoubtMETIS(r *draft.Draft, data []byte) string {
 	if errors.Is(err, errNotMETIS) {
 		return ""
 	}
-	return fmt.Sprintf("the name suggests METIS, but --format metis finds: %v",
+	return fmt.Sprintf("the name suggests METIS, but [Options.Format] metis finds: %v",
 		cmp.Or(err, errors.New("lists that do not agree with each other")))
 }
 

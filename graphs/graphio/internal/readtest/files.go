@@ -1,7 +1,6 @@
 package readtest
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"os"
@@ -42,16 +41,15 @@ func (files Files) Check(t *testing.T) {
 		}
 	}
 	for text, want := range files.Refused {
-		if _, err := Read(text, graphio.Options{}); err == nil || !strings.HasPrefix(err.Error(), "input: "+want) {
+		if _, err := Read(text, graphio.Options{}); err == nil || !strings.HasPrefix(Said(nil, err), "input: "+want) {
 			t.Errorf("%.80q gives the error %v, want %q", text, err, want)
 		}
 	}
 	for _, c := range files.Corners {
 		r, err := graphio.Read(strings.NewReader(c.Text), c.Name, graphio.Options{})
-		graph, said := "", fmt.Sprint(err)
+		graph, said := "", Said(r, err)
 		if err == nil {
 			graph = Describe(r.Graph)
-			said = strings.Join(r.Notes, "\n")
 		}
 		if graph != c.Graph || !strings.Contains(said, c.Says) || (c.Says == "") != (said == "") {
 			t.Errorf("%s gives %q and says %q, want %q and %q", c.Name, graph, said, c.Graph, c.Says)

@@ -35,12 +35,12 @@ func Read(text string, opts graphio.Options) (*graphio.Result, error) {
 	return graphio.Read(strings.NewReader(text), "input", opts)
 }
 
-// Said returns the error of a reading, or else its notes.
+// Said returns the error of a reading, or else its notes, as the command would put them.
 func Said(r *graphio.Result, err error) string {
 	if err != nil {
-		return err.Error()
+		return qgrfflag.Spell(err.Error())
 	}
-	return strings.Join(r.Notes, "\n")
+	return qgrfflag.Spell(strings.Join(r.Notes, "\n"))
 }
 
 // flagOffer matches a run of flags, each with its value unless it is a switch.
@@ -48,7 +48,7 @@ var flagOffer = regexp.MustCompile(`[ ]((?:--(?:two-mode|values-by-row) ?|--[\w-
 
 // Offered returns the options that result from each remedy in a message.
 func Offered(message string, base graphio.Options) (all []graphio.Options) {
-	for _, m := range flagOffer.FindAllStringSubmatch(message, -1) {
+	for _, m := range flagOffer.FindAllStringSubmatch(qgrfflag.Spell(message), -1) {
 		o := base
 		flags := flag.NewFlagSet("", flag.ContinueOnError)
 		qgrfflag.BindGraph(flags, &o)

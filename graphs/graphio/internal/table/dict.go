@@ -72,7 +72,7 @@ func (e *edgePass) describeDict() string {
 	other := ""
 	_ = eachEntry([]byte(e.body[0].at(e.weight)), func(key string, value []byte) { // Every row has been read.
 		if draft.IsNumber(string(value)) {
-			other = "; --weight " + key + " takes that one"
+			other = "; [Options.Weight] " + key + " takes that one"
 		}
 	})
 	if other != "" || e.dictKey() != "weight" {

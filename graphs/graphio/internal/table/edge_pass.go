@@ -62,7 +62,7 @@ func (t *table) readEdges() error {
 	}
 	if e.edges < declared {
 		return e.scan.wrap(refusal(fmt.Sprintf("the file is truncated: its comments declare %d edges and it has %d", declared, e.edges),
-			fmt.Sprintf("--skip-lines %d reads it, if it was cut on purpose", e.body[0].line-1)))
+			fmt.Sprintf("[Options.SkipLines] %d reads it, if it was cut on purpose", e.body[0].line-1)))
 	}
 	t.setLabels(e.names)
 	e.report()
@@ -228,7 +228,7 @@ func (e *edgePass) readWeight() (float64, error) {
 	case len(word) == 0 && e.weights.signs && !isDict(e.body[0].at(e.weight)): // Beside marks, an empty cell is no edge.
 		return 0, nil
 	case len(word) == 0 && e.edges == 0 && e.header.cells == nil:
-		return 0, refusal("the weight is missing", fmt.Sprintf("--skip-lines %d passes over the row, if it is a title or a count", e.scan.line), withoutWeights)
+		return 0, refusal("the weight is missing", fmt.Sprintf("[Options.SkipLines] %d passes over the row, if it is a title or a count", e.scan.line), withoutWeights)
 	case len(word) == 0:
 		return 0, e.uneven("the weight is missing, so the file may be truncated", withoutWeights)
 	case word[0] == '{':
@@ -238,7 +238,7 @@ func (e *edgePass) readWeight() (float64, error) {
 	}
 	w, err := e.weights.read(word, "weight")
 	if err != nil && e.edges == 0 {
-		return 0, refusal(err.Error(), withoutWeights, fmt.Sprintf("--skip-lines %d passes over the row, if it gives units or groups", e.scan.line))
+		return 0, refusal(err.Error(), withoutWeights, fmt.Sprintf("[Options.SkipLines] %d passes over the row, if it gives units or groups", e.scan.line))
 	} else if err != nil {
 		return 0, refusal(err.Error(), withoutWeights)
 	}
@@ -262,6 +262,6 @@ func (e *edgePass) report() {
 		e.Note("the graph is declared bipartite, so the first column's nodes are named L1, L2, … and the second's R1, R2, …")
 	}
 	if k := slices.IndexFunc(ignored, func(k int) bool { return all(e.column(k), isSign) }); k >= 0 && e.weight < 0 {
-		e.Note("%s is ignored; --weight %d keeps only the rows that are true in it", e.header.name(ignored[k]), ignored[k]+1)
+		e.Note("%s is ignored; [Options.Weight] %d keeps only the rows that are true in it", e.header.name(ignored[k]), ignored[k]+1)
 	}
 }

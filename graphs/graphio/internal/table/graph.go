@@ -17,16 +17,16 @@ const narrow = 4
 
 // The remedies that name a shape.
 const (
-	asMatrix  = "--format adjacency reads it as a matrix"
-	asTwoMode = "--two-mode reads its rows and its columns as different nodes"
-	asLists   = "--format adjlist reads each row as a node and its neighbours"
+	asMatrix  = "[Options.Format] adjacency reads it as a matrix"
+	asTwoMode = "[Options.TwoMode] reads its rows and its columns as different nodes"
+	asLists   = "[Options.Format] adjlist reads each row as a node and its neighbours"
 )
 
 var listsName = draft.Lazy(`neighbou?rs$|^(friends|targets|adjacent)$`)
 
 // ReadGraph reads an edge list, a matrix, an edge index or lists of neighbours.
 func ReadGraph(d *draft.Draft, data []byte) error {
-	t, err := open(d, data, "--")
+	t, err := open(d, data, "Options")
 	if err != nil {
 		return err
 	}

@@ -12,14 +12,14 @@ import (
 
 // The grammar of an edge list fits nearly any table. These guards refuse one that is likely to mean something else.
 
-const withoutWeights = "--weight none ignores all weights"
+const withoutWeights = "[Options.Weight] none ignores all weights"
 
 func takeEnds(a, b int) string {
-	return fmt.Sprintf("--source %d --target %d takes those for the ends", a+1, b+1)
+	return fmt.Sprintf("[Options.Source] %d [Options.Target] %d takes those for the ends", a+1, b+1)
 }
 
 func (e *edgeList) keepEnds() string {
-	return fmt.Sprintf("--source %d --target %d reads it as an edge list all the same", e.source+1, e.target+1)
+	return fmt.Sprintf("[Options.Source] %d [Options.Target] %d reads it as an edge list all the same", e.source+1, e.target+1)
 }
 
 // plainName excludes what is likelier to be code, or an encoding of a graph.
@@ -35,7 +35,7 @@ func (e *edgeList) guardEnds() error {
 	case e.isRectangle():
 		return refusal("each row has a name of its own and then numbers, as in a table of node values or a two-mode matrix", asTwoMode, e.keepEnds())
 	case e.width < 2:
-		return refusal("the rows have one cell each, so they are no edges", "if something else divides them, name it, as in --delimiter ':'")
+		return refusal("the rows have one cell each, so they are no edges", "if something else divides them, name it, as in [Options.Delimiter] ':'")
 	case all(sources, isMissing) && !e.named && e.width > 2:
 		return refusal("the first column is empty", takeEnds(e.margin(), e.margin()+1))
 	case all(sources, isMissing):
@@ -65,7 +65,7 @@ func (e *edgeList) guardEnds() error {
 	if len(e.body) > 2 && all(sources, isWord) && draft.AllDiffer(sources) && all(targets, isQuantity) {
 		other := asTwoMode
 		if e.width == 2 && all(sources, func(name string) bool { return strings.Count(name, " ") == 1 }) {
-			other = "--delimiter space takes the two words of the first column for the ends"
+			other = "[Options.Delimiter] space takes the two words of the first column for the ends"
 		}
 		return refusal("each row has a name of its own and then a number, as in a table of node values", other, e.keepEnds())
 	}
@@ -189,15 +189,15 @@ func isTime(word string) bool {
 func (e *edgeList) guardWeight(numeric []int) error {
 	cells := e.column(e.weight)
 	name := e.header.name(e.weight)
-	keep := fmt.Sprintf("--weight %d takes it", e.weight+1)
+	keep := fmt.Sprintf("[Options.Weight] %d takes it", e.weight+1)
 	const oftenZero = 0.25
 	switch last := numeric[len(numeric)-1]; {
 	case len(numeric) > 1 && e.source == 0 && countUp(e.column(0)) && all(cells, draft.IsWhole):
 		return refusal("the first column could be an index", takeEnds(1, 2), keep+" for an end, and "+name+" for the weight")
 	case len(numeric) > 1:
-		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("--weight %d takes the last of them", last+1), withoutWeights)
+		return refusal("the weight could be "+e.header.name(numeric...), fmt.Sprintf("[Options.Weight] %d takes the last of them", last+1), withoutWeights)
 	case draft.DistanceName.Names(e.header.at(e.weight)):
-		return refusal(name+" is a distance or a cost, but a larger weight means nearer", fmt.Sprintf("--weight 1/%d takes its inverse", e.weight+1), withoutWeights)
+		return refusal(name+" is a distance or a cost, but a larger weight means nearer", fmt.Sprintf("[Options.Weight] 1/%d takes its inverse", e.weight+1), withoutWeights)
 	case share(cells, func(word string) bool { return word == "0" }) > oftenZero && len(cells) > narrow:
 		return refusal(name+" is often 0, so it may be a code and no weight", withoutWeights, keep)
 	case all(cells, isTime):
@@ -212,7 +212,7 @@ func (e *edgePass) guardFirstRow() error {
 	if e.header.cells != nil || e.Options.Header != "" || e.Options.SkipLines > 0 || e.edges < narrow {
 		return nil
 	}
-	asEdge := "--header no reads it as an edge"
+	asEdge := "[Options.Header] no reads it as an edge"
 	nodes, _ := strconv.Atoi(top.at(0))
 	// Its two numbers may each have made a node.
 	countsNodes := nodes >= int(e.names.Count)-2 && nodes <= int(e.names.Count)
@@ -222,9 +222,9 @@ func (e *edgePass) guardFirstRow() error {
 	standsAlone := !e.firstRecurs && int(e.names.Count) < 2*e.edges && all(top.cells[margin:], isWord) && !isDict(top.at(2))
 	numbered := top.line == 1 && e.start.delimiter == ',' && top.at(0) == "0" && countUp(top.cells) && !e.firstRecurs
 	if countsNodes && countsEdges && isSize {
-		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("--skip-lines %d passes over it", top.line), asEdge))
+		return input.AtLine(top.line, refusal("the row could count the nodes and the edges", fmt.Sprintf("[Options.SkipLines] %d passes over it", top.line), asEdge))
 	} else if standsAlone || numbered {
-		return input.AtLine(top.line, refusal("the ends of "+top.quote()+" never recur, so it could be a header", "--header yes takes it for one", asEdge))
+		return input.AtLine(top.line, refusal("the ends of "+top.quote()+" never recur, so it could be a header", "[Options.Header] yes takes it for one", asEdge))
 	}
 	return nil
 }

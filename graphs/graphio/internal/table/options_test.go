@@ -194,11 +194,11 @@ func TestLongTables(t *testing.T) {
 	if g := tu.Must(readtest.Read(twoMode.String()+"Total,1000,0\n", graphio.Options{})).Graph; g.TotalWeight() != 1000 {
 		t.Errorf("with its totals, the weight is %v", g.TotalWeight())
 	}
-	tu.WantError(t, tu.Second(readtest.Read(edges.String(), graphio.Options{})), "--weight 1/3")
+	tu.WantError(t, tu.Second(readtest.Read(edges.String(), graphio.Options{})), "[Options.Weight] 1/3")
 	tu.WantError(t, tu.Second(readtest.Read("1,2,3\n", graphio.Options{Format: "adjacency"})), "no square")
 }
 
 func TestCountsInMessages(t *testing.T) {
 	cut := "# Nodes: 9 Edges: 7\n# FromNodeId ToNodeId\n1 2\n2 3\n"
-	tu.WantError(t, tu.Second(readtest.Read(cut, graphio.Options{})), "declare 7 edges and it has 2", "--skip-lines 2 reads it")
+	tu.WantError(t, tu.Second(readtest.Read(cut, graphio.Options{})), "declare 7 edges and it has 2", "[Options.SkipLines] 2 reads it")
 }

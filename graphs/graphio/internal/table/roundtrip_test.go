@@ -81,7 +81,7 @@ func TestRoundTrip(t *testing.T) {
 			writeCSV(edgeRows(g), ','), writeCSV(edgeRows(g), '\t'), quoted(edgeRows(g), ";"), quoted(edgeRows(g), " "), quoted(matrixRows(g), ","),
 		} {
 			r, err := readtest.Read(text, graphio.Options{})
-			if err != nil && strings.Contains(err.Error(), "--decimal point") { // A lone 2.125 can be read two ways.
+			if err != nil && strings.Contains(err.Error(), "[Options.Decimal] point") { // A lone 2.125 can be read two ways.
 				r, err = readtest.Read(text, graphio.Options{Decimal: "point"})
 			}
 			if err != nil {

@@ -51,7 +51,7 @@ func (t *table) notSquare(forced bool) error {
 		return nil
 	}
 	return refusal(fmt.Sprintf("the table is no square of numbers, truth values or marks, and may be truncated: it has %d rows of %d cells",
-		len(t.rows), last.width), asTwoMode, "--source 1 --target 2 reads it as an edge list")
+		len(t.rows), last.width), asTwoMode, "[Options.Source] 1 [Options.Target] 2 reads it as an edge list")
 }
 
 // byName finds a column of words, most of which are in the header. Such a table can be nothing but a matrix.
@@ -256,7 +256,7 @@ func (m *matrix) orEdges(forced bool) (*matrix, error) {
 	case mirrored && even, n == narrow && (mirrored || even && m.at(0, 0) == 0):
 		return m, nil
 	case mirrored, even && m.at(0, 0) == 0:
-		return nil, refusal("the table could be a matrix or an edge list", asMatrix, "--format edges reads it as an edge list")
+		return nil, refusal("the table could be a matrix or an edge list", asMatrix, "[Options.Format] edges reads it as an edge list")
 	}
 	return nil, nil
 }
