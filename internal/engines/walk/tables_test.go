@@ -3,6 +3,7 @@ package walk
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -129,5 +130,27 @@ func TestFourthBoundIsItsDefinition(t *testing.T) {
 	want := math.Pow(p.Kernel.Gain(), 4) * (1.0/16 + 9.0/16) * math.Pow(2, 1.5)
 	if got := e.fourthBound(); math.Abs(got-want) > 1e-12 {
 		t.Errorf("the bound is %v, want %v", got, want)
+	}
+}
+
+// TestCarriedLengthsFollowTheTable matters because a user's coupling would be biased under any other law.
+func TestCarriedLengthsFollowTheTable(t *testing.T) {
+	const walkers, halt = 200_000, 0.4
+	k := kernel.New(kernel.Diffusion, 0, 30)
+	law := tu.Must(k.MatchedLengths(k.Gain(), 1))
+	rng, lengths := rand.New(rand.NewPCG(1, 2)), make([]int, walkers)
+	for w := range lengths {
+		for rng.Float64() >= halt {
+			lengths[w]++
+		}
+	}
+	newLengthLaw(Coupling{}, law).carryOver(lengths, halt, random.Ensemble(1, 0))
+	slices.Sort(lengths)
+	for steps := 1; law.Survival(steps) > 0.001; steps++ {
+		shorter, _ := slices.BinarySearch(lengths, steps)
+		got, want := 1-float64(shorter)/walkers, law.Survival(steps)
+		if stdErr := math.Sqrt(want * (1 - want) / walkers); math.Abs(got-want) > 5*stdErr+1.0/walkers {
+			t.Errorf("%v of the walkers take %d steps or more, want %v", got, steps, want)
+		}
 	}
 }

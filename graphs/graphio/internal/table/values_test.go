@@ -100,3 +100,11 @@ func TestValuesOfOtherGraphs(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsWithNoHeaderAreNumbered(t *testing.T) {
+	g := tu.Must(readtest.Read("Anna Ben\nBen Cleo\n", graphio.Options{})).Graph
+	v := tu.Must(graphio.ReadValues(strings.NewReader("Anna,1.5,2\nBen,3.5,4\n"), "input", g, graphio.Options{}))
+	if want := []string{"value1", "value2"}; !slices.Equal(v.Names, want) {
+		t.Errorf("the columns are %q, want %q", v.Names, want)
+	}
+}
