@@ -16,7 +16,6 @@ var flagNames = strings.NewReplacer(
 	"[qgrf.Sparse]", "--nonzeros",
 	"[qgrf.Sized]", "--size",
 	"[qgrf.Stitched]", "--stitch",
-	"[qgrf.Forests]", "--forests",
 	"[qgrf.Weighted]", "--transition weighted",
 	"[qgrf.Natural]", "--transition natural",
 	"[qgrf.Laplacian(σ, 1)]", "--kernel laplacian:1:SIGMA",

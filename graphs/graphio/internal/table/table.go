@@ -163,6 +163,9 @@ func refusal(cause string, remedies ...string) error {
 	return errors.New(strings.Join(append([]string{cause}, remedies...), "; "))
 }
 
+// What messages call the Options of a graph, and those of a table of its nodes.
+const graphOptions, valuesOptions = "Options", "values' Options"
+
 // option returns what a message calls a field of the table's Options.
 func (t *table) option(field string) string { return "[" + t.optionsName + "." + field + "]" }
 

@@ -57,7 +57,7 @@ type valuesPass struct {
 
 // ReadValues reads a table with values at some of a graph's nodes.
 func ReadValues(d *draft.Draft, data []byte, g *graphs.Graph, wanted Wanted) (Values, error) {
-	t, err := open(d, data, "values' Options")
+	t, err := open(d, data, valuesOptions)
 	if err != nil {
 		return Values{}, err
 	}
