@@ -13,7 +13,7 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-// Estimators runs Features for each estimator, under the name estimator=LABEL, so
+// Estimators benchmarks the features of each estimator, under the name estimator=LABEL, so
 // that `benchstat -col /estimator` gives each a column. The labels are those of qgrf.Labels.
 //
 // If any is not built in, the first column is the fair study.Rival of the last such, which benchstat then takes for its base. The
@@ -40,7 +40,7 @@ func Estimators(b *testing.B, p qgrf.Problem, estimators ...qgrf.Estimator) {
 	}
 	for k, column := range names {
 		check(b, holdLines(os.Stdout, func() {
-			b.Run("estimator="+column, func(b *testing.B) { Features(b, p, estimators[k], study.Auto) })
+			b.Run("estimator="+column, func(b *testing.B) { benchmarkFeatures(b, p, estimators[k], study.Auto) })
 		}))
 	}
 }
@@ -64,14 +64,11 @@ func columnNames(estimators []qgrf.Estimator) []string {
 // benchstat's p-values assume.
 var runs atomic.Uint64
 
-// Features times one ensemble, or half of an estimate that is drawn whole. After the timer has stopped,
+// benchmarkFeatures times one ensemble, or half of an estimate that is drawn whole. After the timer has stopped,
 // it measures the error over the given trials, which may be study.Auto for fewer on larger graphs. An
 // error whose tails are too heavy to measure is left out, and so is mse*steps if the work is not known.
 // An estimator that is found to be biased has the metric "biased", and none that would rank it.
-//
-// With -count 1, the errors of a program's first benchmark come before the lines that name the machine, and
-// benchstat gives them a table of their own. Under [Estimators] they never do.
-func Features(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
+func benchmarkFeatures(b *testing.B, p qgrf.Problem, e qgrf.Estimator, trials int) {
 	b.Helper()
 	useListedCPUs(b)
 	e = qgrf.Fixed(e)
@@ -194,9 +191,7 @@ func examine(b *testing.B, p qgrf.Problem, e qgrf.Estimator) findings {
 	if work.Steps == nil {
 		return found
 	}
-	rivalry, err := study.NewRivalry(ctx, p)
-	check(b, err)
-	rival, err := rivalry.At(ctx, *work.Steps)
+	rival, err := study.NewRivalry(p).At(ctx, *work.Steps)
 	if !errors.Is(err, study.ErrNoRival) {
 		check(b, err)
 		found.rival = &rival

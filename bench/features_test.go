@@ -31,7 +31,7 @@ func eachCoupling(b *testing.B, run func(*testing.B, qgrf.Problem, qgrf.Estimato
 }
 
 func BenchmarkFeatures(b *testing.B) {
-	eachCoupling(b, func(b *testing.B, p qgrf.Problem, e qgrf.Estimator) { Features(b, p, e, trials()) })
+	eachCoupling(b, func(b *testing.B, p qgrf.Problem, e qgrf.Estimator) { benchmarkFeatures(b, p, e, trials()) })
 }
 
 // BenchmarkApply times K·x with two ensembles.
@@ -72,7 +72,7 @@ func BenchmarkEstimators(b *testing.B) {
 		b.Run(fmt.Sprint("sigma=", sigma), func(b *testing.B) {
 			eachGraph(b, names, func(b *testing.B, g *graphs.Graph) {
 				for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: *haltFlag, Count: 8}), PlainWalks{Halt: *haltFlag, Count: 8}) {
-					b.Run("estimator="+e.Name(), func(b *testing.B) { Features(b, problemOn(g, qgrf.Laplacian(sigma, 2)), e, trials()) })
+					b.Run("estimator="+e.Name(), func(b *testing.B) { benchmarkFeatures(b, problemOn(g, qgrf.Laplacian(sigma, 2)), e, trials()) })
 				}
 			})
 		})

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"os"
 	"runtime"
 	"strconv"
 	"strings"
@@ -14,9 +13,8 @@ import (
 // Go rounds a metric to seven decimals, which can leave nothing of an error. So errors are written
 // on lines of their own, with the benchmark's name, and benchstat joins them to Go's.
 //
-// Such a line must follow the lines that name the machine, and must not break into another. Unless
-// it is verbose, package testing runs a benchmark once before it writes anything, and for each
-// later run it writes the name first and the results after.
+// Such a line must follow the lines that name the machine, and must not break into another. So they are held
+// until the benchmark is over.
 
 // exactUnits tells benchstat which figures are the same in every run.
 const exactUnits = "Unit exact-rel-mse assume=exact\nUnit biased assume=exact\n"
@@ -40,40 +38,33 @@ func holdLines(w io.Writer, run func()) error {
 	ownLines.holders++
 	run()
 	ownLines.holders--
-	if ownLines.holders > 0 {
+	if ownLines.holders > 0 || ownLines.held.Len() == 0 {
 		return nil
 	}
-	_, err := io.WriteString(w, takeLines())
-	return err
-}
-
-func takeLines() string {
-	defer ownLines.held.Reset()
-	if ownLines.held.Len() == 0 || ownLines.hasUnit {
-		return ownLines.held.String()
+	text := ownLines.held.String()
+	if !ownLines.hasUnit {
+		text = exactUnits + text
 	}
+	ownLines.held.Reset()
 	ownLines.hasUnit = true
-	return exactUnits + ownLines.held.String()
-}
-
-// testFlag returns the value of a flag of package testing.
-func testFlag(name string) string {
-	if f := flag.Lookup("test." + name); f != nil {
-		return f.Value.String()
-	}
-	return ""
+	_, err := io.WriteString(w, text)
+	return err
 }
 
 // useListedCPUs gives a benchmark's first run the GOMAXPROCS that Go will report it under, which is
 // the first of -cpu. Go sets that only after a loop by b.Loop has run.
 func useListedCPUs(b *testing.B) {
-	first, _, _ := strings.Cut(testFlag("cpu"), ",")
+	listed := flag.Lookup("test.cpu") // Only a test binary has it.
+	if listed == nil {
+		return
+	}
+	first, _, _ := strings.Cut(listed.Value.String(), ",")
 	if procs, err := strconv.Atoi(strings.TrimSpace(first)); err == nil && !ownLines.begun[b.Name()] {
 		runtime.GOMAXPROCS(procs)
 	}
 }
 
-// reportPrecisely writes some metrics with all their digits. It must be called once in each run.
+// reportPrecisely writes some metrics with all their digits. It must be called once in each run, under holdLines.
 func reportPrecisely(b *testing.B, metrics ...metric) {
 	if b.Name() == "" { // testing.Benchmark prints nothing, and returns the metrics whole.
 		for _, m := range metrics {
@@ -82,7 +73,6 @@ func reportPrecisely(b *testing.B, metrics ...metric) {
 		return
 	}
 	useListedCPUs(b)
-	isFirst := !ownLines.begun[b.Name()]
 	ownLines.begun[b.Name()] = true
 	name := b.Name()
 	if procs := runtime.GOMAXPROCS(0); procs > 1 {
@@ -95,14 +85,5 @@ func reportPrecisely(b *testing.B, metrics ...metric) {
 	for _, m := range metrics {
 		results += fmt.Sprintf("\t%v %s", m.value, m.unit)
 	}
-	nameIsOut := !isFirst && !testing.Verbose()
-	if nameIsOut && ownLines.holders == 0 { // This ends Go's line, and begins it again.
-		fmt.Fprintf(os.Stdout, "%s\n%s%s\t", results, takeLines(), name)
-		return
-	}
 	fmt.Fprintf(&ownLines.held, "%s\t%s\n", name, results)
-	runsAgain := testFlag("count") != "1" || strings.Contains(testFlag("cpu"), ",")
-	if ownLines.holders == 0 && (testing.Verbose() || !runsAgain) {
-		fmt.Fprint(os.Stdout, takeLines())
-	}
 }

@@ -30,7 +30,6 @@ func BenchmarkOwnLines(b *testing.B) {
 	if os.Getenv(ownLinesVariable) == "" {
 		b.Skip("it is part of a test")
 	}
-	b.Run("estimator=direct", func(b *testing.B) { Features(b, tinyProblem, oneHop, 200) })
 	Estimators(b, tinyProblem, oneHop)
 }
 
@@ -39,8 +38,8 @@ func TestErrorsKeepTheirDigits(t *testing.T) {
 	exact := tu.Must(tu.Must(theory.ModelOf(t.Context(), tinyProblem, oneHop)).RelMSE(t.Context(), theory.Thorough)).Coupled
 	const steps = 2 + 100 + 200 // the exact hop, the walkers' own first hop, and their steps after it
 	for flags, names := range map[string][]string{
-		"-test.cpu=1,2 -test.count=2": {"direct", "direct", "direct-2", "direct-2", "iid+hops1", "iid+hops1", "iid+hops1-2", "iid+hops1-2"},
-		"-test.cpu=3,1 -test.v":       {"direct", "direct-3", "iid+hops1", "iid+hops1-3"},
+		"-test.cpu=1,2 -test.count=2": {"iid+hops1", "iid+hops1", "iid+hops1-2", "iid+hops1-2"},
+		"-test.cpu=3,1 -test.v":       {"iid+hops1", "iid+hops1-3"},
 	} {
 		cmd := exec.CommandContext(t.Context(), os.Args[0], strings.Fields("-test.run=^$ -test.bench=OwnLines -test.benchtime=10x "+flags)...)
 		cmd.Env = append(os.Environ(), ownLinesVariable+"=1")

@@ -126,7 +126,7 @@ func plain(w qgrf.Walks) qgrf.Estimator { return w }
 func BenchmarkWork(b *testing.B) {
 	eachProblem(b, short("grid:40:40", "databases", "regular:1600:10"), short(sigma(1), sigma(3), sigma(10), qgrf.Diffusion(10)), func(b *testing.B, p qgrf.Problem) {
 		for _, e := range []qgrf.Estimator{atBestHalt(b, p, qgrf.PaperWalks(), 2000, plain, study.Halts(p.Kernel)), qgrf.Thinned{Work: 2000}} {
-			b.Run("estimator="+e.Name(), func(b *testing.B) { Features(b, p, e, cmp.Or(*trialsFlag, 16)) })
+			b.Run("estimator="+e.Name(), func(b *testing.B) { benchmarkFeatures(b, p, e, cmp.Or(*trialsFlag, 16)) })
 		}
 	})
 }

@@ -26,10 +26,10 @@ func (n nearer) Prepare(ctx context.Context, p qgrf.Problem) (qgrf.Drawer, error
 
 func metricsOf(t *testing.T, p qgrf.Problem, e qgrf.Estimator) map[string]float64 {
 	t.Helper()
-	usual := testFlag("benchtime")
+	usual := flag.Lookup("test.benchtime").Value.String()
 	tu.Must(0, flag.Set("test.benchtime", "1x"))
 	defer func() { tu.Must(0, flag.Set("test.benchtime", usual)) }()
-	return testing.Benchmark(func(b *testing.B) { Features(b, p, e, 1000) }).Extra
+	return testing.Benchmark(func(b *testing.B) { benchmarkFeatures(b, p, e, 1000) }).Extra
 }
 
 func TestAllThreeHaveTheSameRival(t *testing.T) {

@@ -212,3 +212,13 @@ func (g *Graph) findDigest() string {
 	}
 	return hex.EncodeToString(digest.Sum(nil))
 }
+
+// CheckNodes returns an error if a number is that of no node.
+func (g *Graph) CheckNodes(nodes ...int) error {
+	for _, i := range nodes {
+		if i < 0 || i >= g.NumNodes() {
+			return fmt.Errorf("node %d is not in [0, %d)", i, g.NumNodes())
+		}
+	}
+	return nil
+}

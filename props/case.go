@@ -84,8 +84,7 @@ func (c Case) GoString() string {
 		}
 		fmt.Fprintf(&edges, " %d-%d:%v", e.From, e.To, e.Weight)
 	}
-	p, e := c.Problem, c.Estimator
-	return fmt.Sprintf("%d nodes,%s; kernel %v, seed %d; %s %+v", c.Graph.NumNodes(), edges.String(), p.Kernel, p.Seed, e.Name(), e)
+	return fmt.Sprintf("%d nodes,%s; kernel %v, seed %d; %s %+v", c.Graph.NumNodes(), edges.String(), c.Kernel, c.Seed, c.Estimator.Name(), c.Estimator)
 }
 
 func (c Case) samples() int { return cmp.Or(max(c.Samples, 0), DefaultSamples) }
@@ -99,21 +98,6 @@ func (p production) Row(ctx context.Context, ensemble uint64, node int) ([]int32
 	}
 	nodes, values := f.Row(0)
 	return nodes, values, nil
-}
-
-// sampler also validates the case.
-func (c Case) sampler(ctx context.Context) (Sampler, error) {
-	p, e := c.Problem, c.Estimator
-	s, err := qgrf.Prepare(ctx, p, e)
-	return c.samplerOr(s), err
-}
-
-// samplerOr returns the case's Sampler if it has one, and otherwise the estimator's own.
-func (c Case) samplerOr(own *qgrf.Sampler) Sampler {
-	if c.Sampler != nil {
-		return c.Sampler
-	}
-	return production{own}
 }
 
 // entries returns the entries that the checks look at: the diagonal at the node

@@ -53,10 +53,8 @@ func (s *subject) kernelNorm(ctx context.Context) (norm float64, err error) {
 	if float64(n)*float64(1+s.reach())*float64(len(s.u.Val)+n) > exactBudget {
 		return 0, fmt.Errorf("%w: the graph is too large to sum every entry of the kernel", ErrNotApplicable)
 	}
-	column := make([]float64, n)
 	for j := range n {
-		clear(column)
-		column[j] = 1
+		column := linalg.Unit(n, j)
 		if err := s.exact.Apply(ctx, column, column); err != nil {
 			return 0, err
 		}
@@ -67,7 +65,7 @@ func (s *subject) kernelNorm(ctx context.Context) (norm float64, err error) {
 
 // squaredErrors returns samples of ‖(K̂ − K)·z‖², with new random signs z each time. Their mean is E‖K̂ − K‖²_F.
 func (s *subject) squaredErrors(ctx context.Context, trials int) ([]float64, error) {
-	rng := rand.New(rand.NewPCG(s.problem.Seed, 0x7369676e73))
+	rng := rand.New(rand.NewPCG(s.Seed, 0x7369676e73))
 	squares := make([]float64, trials)
 	got, want := make([]float64, s.u.Len()), make([]float64, s.u.Len())
 	for trial := range squares {

@@ -1,12 +1,14 @@
 package props
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 	"sync"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -14,7 +16,6 @@ import (
 // draws is the source of a case's rows and estimates.
 type draws struct {
 	Case
-	problem qgrf.Problem
 	own     *qgrf.Sampler // the estimator's
 	sampler Sampler       // that, or the case's
 	merger  rows.Writer   // for the rows of the case's
@@ -23,13 +24,12 @@ type draws struct {
 }
 
 func newDraws(ctx context.Context, c Case) (*draws, error) {
-	p, e := c.Problem, c.Estimator
-	own, err := qgrf.Prepare(ctx, p, e)
+	own, err := qgrf.Prepare(ctx, c.Problem, c.Estimator)
 	if err != nil {
 		return nil, err
 	}
 	rootStrengths := sync.OnceValue(c.Graph.Adjacency().RootStrengths)
-	return &draws{Case: c, problem: p, own: own, sampler: c.samplerOr(own), rootStrengths: rootStrengths}, nil
+	return &draws{Case: c, own: own, sampler: cmp.Or[Sampler](c.Sampler, production{own}), rootStrengths: rootStrengths}, nil
 }
 
 func (s *draws) hasRows() bool { return s.Sampler != nil || s.own.HasRows() }
@@ -88,10 +88,7 @@ func (s *draws) estimate(ctx context.Context, trial uint64) (*qgrf.Estimate, err
 	if s.Sampler == nil {
 		return s.own.Estimate(ctx, trial)
 	}
-	nodes := make([]int, s.Graph.NumNodes())
-	for i := range nodes {
-		nodes[i] = i
-	}
+	nodes := linalg.UpTo(s.Graph.NumNodes())
 	var sides [2]*qgrf.Features
 	for side := range sides {
 		start := []int{0}

@@ -95,7 +95,7 @@ func (e enumeration) joint(k, l int) *mat.Dense {
 	add := func(a, b int, probability float64) { law.Set(a, b, law.At(a, b)+probability) }
 	typical := e.walks.Halt
 	if e.walks.AutoHalt {
-		typical = 1 / max(1, tu.Must(e.problem.Kernel.MatchedLengths(e.rate(), e.walks.ExactHops)).Mean())
+		typical = 1 / max(1, tu.Must(e.Problem.Kernel.MatchedLengths(e.rate(), e.walks.ExactHops)).Mean())
 	}
 	o, isOffset := qgrf.AsOffset(e.walks.Coupling, typical)
 	if !isOffset {
@@ -137,7 +137,7 @@ func (e enumeration) joint(k, l int) *mat.Dense {
 func (e enumeration) rate() float64 {
 	plain := e.walks
 	plain.AutoHalt, plain.Halt = false, 0.5
-	return math.Sqrt(tu.Must(theory.ModelOf(context.Background(), e.problem, plain)).RhoLoad() / 2)
+	return math.Sqrt(tu.Must(theory.ModelOf(context.Background(), e.Problem, plain)).RhoLoad() / 2)
 }
 
 // byQuantiles is joint for the couplings that give each walker a uniform u. It cuts

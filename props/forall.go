@@ -47,10 +47,9 @@ var ranges = [...]struct {
 
 // rangeOf returns the place of a kernel among the ranges.
 func rangeOf(k qgrf.Kernel) int {
-	spec := k
 	var total, steps float64
-	for step, f := range spec.Terms(longestSeries) {
-		size := math.Abs(f) * math.Pow(min(spec.Gain(), 1), float64(step))
+	for step, f := range k.Terms(longestSeries) {
+		size := math.Abs(f) * math.Pow(min(k.Gain(), 1), float64(step))
 		total += size
 		steps += size * float64(step)
 	}

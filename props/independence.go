@@ -1,6 +1,7 @@
 package props
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -79,7 +80,7 @@ func (s *draws) checkBlocks(ctx context.Context, b *block) error {
 		drawn = 2 * n
 	}
 	rounds := max(leastRounds, s.thrifty(independenceShare*s.samples())/(2*blockEnsembles*drawn))
-	if err := b.draw(ctx, n, rounds, s.problem.Seed); err != nil {
+	if err := b.draw(ctx, n, rounds, s.Seed); err != nil {
 		return err
 	}
 	label := s.Graph.Label
@@ -112,22 +113,12 @@ func (b *block) draw(ctx context.Context, n, rounds int, seed uint64) error {
 			for row := range nodes {
 				for k, signs := range b.signs {
 					cell := unit*b.rows + row
-					signs[cell] = append(signs[cell], signOf(first[row][k]-second[row][k]))
+					signs[cell] = append(signs[cell], int8(cmp.Compare(first[row][k], second[row][k])))
 				}
 			}
 		}
 	}
 	return nil
-}
-
-func signOf(x float64) int8 {
-	switch {
-	case x > 0:
-		return 1
-	case x < 0:
-		return -1
-	}
-	return 0
 }
 
 // scoreRows is block.score for the rows of an ensemble.

@@ -22,7 +22,7 @@ func Lengths(ctx context.Context, c Case) error {
 	if err != nil {
 		return err
 	}
-	s, err := c.sampler(ctx)
+	s, err := newDraws(ctx, c)
 	if err != nil {
 		return err
 	}
@@ -34,7 +34,7 @@ func Lengths(ctx context.Context, c Case) error {
 	pairs := map[[2]int]float64{}
 	_, noLaw := model.PairSurvival(1, 1)
 	for ensemble := range c.samples() {
-		all := s.Lengths(uint64(ensemble), 0)
+		all := s.sampler.Lengths(uint64(ensemble), 0)
 		if len(all) != m {
 			return fmt.Errorf("there are %d lengths for %d walkers", len(all), m)
 		}

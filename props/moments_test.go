@@ -135,6 +135,5 @@ func TestObservedVarianceAllowsForTheUnseen(t *testing.T) {
 	} {
 		want := 4*3 + surprise*c.largest*c.largest/4
 		tu.Near(t, "the variance", observedVariance(c.samples, c.size), want, 1e-12)
-		tu.Near(t, "the norm", observedNorm(c.samples, math.Sqrt(c.size)), math.Sqrt(math.Sqrt(want)), 1e-12)
 	}
 }

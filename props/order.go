@@ -14,12 +14,9 @@ import (
 // Loewner checks that a coupling which theory calls semidefinite, as it does every one
 // with c ≤ 1, lowers the covariance of a row in the Loewner order, whatever the signs.
 func Loewner(ctx context.Context, c Case) error {
-	walks, model, err := c.model(ctx)
+	_, model, err := c.unrepelled(ctx)
 	if err != nil {
 		return err
-	}
-	if walks.Repel {
-		return errRepels
 	}
 	if !model.Semidefinite() {
 		return fmt.Errorf("%w: the coupling is not known to be semidefinite", ErrNotApplicable)
@@ -36,17 +33,21 @@ func Loewner(ctx context.Context, c Case) error {
 	return nil
 }
 
-var errRepels = fmt.Errorf("%w: it needs independent directions, and these walkers repel", ErrNotApplicable)
+// unrepelled is model, for the properties that need independent directions.
+func (c Case) unrepelled(ctx context.Context) (qgrf.Walks, *theory.Model, error) {
+	walks, model, err := c.model(ctx)
+	if err == nil && walks.Repel {
+		err = fmt.Errorf("%w: it needs independent directions, and these walkers repel", ErrNotApplicable)
+	}
+	return walks, model, err
+}
 
 // Ceiling checks that the coupling saves no more than the ceiling, which no coupling
 // of lengths can.
 func Ceiling(ctx context.Context, c Case) error {
-	walks, model, err := c.model(ctx)
+	_, model, err := c.unrepelled(ctx)
 	if err != nil {
 		return err
-	}
-	if walks.Repel {
-		return errRepels
 	}
 	own, errOwn := model.RelMSE(ctx, theoryBudget)
 	best, errBest := model.Ceiling(ctx, theoryBudget)
@@ -74,12 +75,9 @@ func underCeiling(own, best theory.RelMSE) error {
 // BestPairs checks that mirrored pairs have no more variance in any entry than the
 // case's pairs, if U and the kernel's series are non-negative.
 func BestPairs(ctx context.Context, c Case) error {
-	walks, model, err := c.model(ctx)
+	walks, model, err := c.unrepelled(ctx)
 	if err != nil {
 		return err
-	}
-	if walks.Repel {
-		return errRepels
 	}
 	_, pairs := walks.Coupling.(qgrf.Quantile)
 	if o, ok := qgrf.AsOffset(walks.Coupling, walks.Halt); ok {

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -119,10 +117,8 @@ func (s *subject) judgeCovariance(ctx context.Context, nodes []int, all covarian
 
 // kernelSums returns the sum of K's diagonal in some rows, and that of their other entries in some columns.
 func (s *subject) kernelSums(ctx context.Context, rows, columns []int) (diagonal, others float64, err error) {
-	row := make([]float64, s.u.Len())
 	for _, i := range rows {
-		floats.Scale(0, row)
-		row[i] = 1
+		row := linalg.Unit(s.u.Len(), i)
 		if err := s.exact.Apply(ctx, row, row); err != nil {
 			return 0, 0, err
 		}

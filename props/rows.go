@@ -35,7 +35,7 @@ func chooseRows(s *subject) []int {
 	count := int(min(max(exactBudget/costOfRow, leastRows), float64(n)))
 
 	var classes [bits.UintSize][]int
-	for _, i := range rand.New(rand.NewPCG(s.problem.Seed, 0)).Perm(n) {
+	for _, i := range rand.New(rand.NewPCG(s.Seed, 0)).Perm(n) {
 		class := bias.DegreeClass(s.Graph.Degree(i))
 		classes[class] = append(classes[class], i)
 	}

@@ -70,7 +70,7 @@ func (s *subject) checkNotBelow(what string, squares []float64, mean, rare, size
 	if s.declared != nil {
 		return nil
 	}
-	variance := math.Pow(observedNorm(squares, rare), 4) + math.Pow(withRounding(0, size), 2)
+	variance := observedVariance(squares, rare*rare) + math.Pow(withRounding(0, size), 2)
 	if err := checkMean(what, squares, mean, variance); err != nil {
 		return fmt.Errorf("%w%s", err, s.assumption(max(rare, math.Sqrt(floats.Max(squares)))))
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -26,14 +27,14 @@ func AnyStatistic(ctx context.Context, c Case) error {
 	if !isOffset || !walks.Geometric() || min(o.Group, walks.Count) < 2 || model.MeanLength()*float64(c.Graph.NumEdges()) > mostWork {
 		return fmt.Errorf("%w: it needs two walkers with an offset and one p, and walks that are not too long for the graph", ErrNotApplicable)
 	}
-	s, errSampler := c.sampler(ctx)
+	s, errSampler := newDraws(ctx, c)
 	pair, errPair := theory.NewPair(walks.Halt, o.Delta)
 	if err := errors.Join(errSampler, errPair); err != nil {
 		return err
 	}
 	d := newDirected(c.Graph, c.entries()[0][0])
 	mean := make([]float64, len(endings))
-	chances := d.begin()
+	chances := linalg.Unit(len(d.next), d.start)
 	covariance, err := pair.Covariance(func(length int) []float64 {
 		given := d.endingChances(chances)
 		floats.AddScaled(mean, pair.Marginal(length), given)
@@ -47,7 +48,7 @@ func AnyStatistic(ctx context.Context, c Case) error {
 	counts := map[[2]int]float64{}
 	rng := rand.New(rand.NewPCG(c.Seed, 0))
 	for ensemble := range c.samples() {
-		lengths := s.Lengths(uint64(ensemble), 0)
+		lengths := s.sampler.Lengths(uint64(ensemble), 0)
 		if len(lengths) != walks.Count {
 			return fmt.Errorf("there are %d lengths for %d walkers", len(lengths), walks.Count)
 		}
@@ -101,13 +102,7 @@ func (d directed) walk(rng *rand.Rand, length int) (end int) {
 	return end
 }
 
-// begin returns the chance of being at each node before any step, and spread that after one more.
-func (d directed) begin() []float64 {
-	chances := make([]float64, len(d.next))
-	chances[d.start] = 1
-	return chances
-}
-
+// spread returns the chance of being at each node after one more step.
 func (d directed) spread(chances []float64) []float64 {
 	after := make([]float64, len(chances))
 	for x, chance := range chances {

@@ -54,7 +54,7 @@ func checkNotAbove(what string, samples []float64, mean float64) error {
 // checkShare tests the mean of n independent samples in [0, 1].
 func checkShare(what string, sum float64, n int, probability float64) error {
 	comparisons.Add(1)
-	if !evidence.ShareDiffers(sum, n, probability, FalseAlarm) {
+	if evidence.ShareExcess(sum, n, probability, FalseAlarm) <= 1 {
 		return nil
 	}
 	return mismatch(what, sum/float64(n), n, probability)

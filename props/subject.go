@@ -127,12 +127,6 @@ func observedVariance(samples []float64, size float64) float64 {
 	return 4*variance + math.Log(1/FalseAlarm)*size*size/float64(len(samples))
 }
 
-// observedNorm stands in for a proved bound on the L4 norm of an error, from samples of its
-// square. Size is that of an error too rare to have been seen.
-func observedNorm(squares []float64, size float64) float64 {
-	return math.Pow(observedVariance(squares, math.Pow(size, 2)), 0.25)
-}
-
 // randomSize returns the sum of the sizes of the terms of φ(i) after the first,
 // which is what any one deposit has to stand for.
 func (s *subject) randomSize(mean []float64, i int) float64 {

@@ -30,7 +30,7 @@ func (v *survey) draw(ctx context.Context, nodes []int, share int) error {
 	if v.first == v.last && v.series[v.last] == 1 {
 		v.Step = v.last
 	}
-	threads := v.problem.Threads
+	threads := v.Threads
 	if v.Sampler != nil { // It need not be safe for concurrent use.
 		threads = 1
 	}

@@ -41,7 +41,7 @@ type denseRow struct {
 func denseRowOf(t *testing.T, v *survey, i int) (r denseRow) {
 	n := v.u.Len()
 	strength := func(x int) float64 { return floats.Norm(mat.Row(nil, x, tu.Weights(v.Graph)), 1) }
-	for j, mean := range tu.Features(v.Graph, v.problem.Kernel).RawRowView(i) {
+	for j, mean := range tu.Features(v.Graph, v.Kernel).RawRowView(i) {
 		weight := math.Copysign(min(1, math.Sqrt(strength(j)/strength(i))), mean)
 		r.weight = append(r.weight, weight)
 		r.mean = append(r.mean, weight*mean)

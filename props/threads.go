@@ -15,9 +15,8 @@ func Threads(ctx context.Context, c Case) error {
 	var features *qgrf.Features
 	var estimate *qgrf.Estimate
 	for _, run := range []struct{ threads, thirds int }{{1, 0}, {0, 0}, {3, 1}} {
-		p, e := c.Problem, c.Estimator
-		p.Threads = run.threads
-		sampler, err := qgrf.Prepare(ctx, p, e)
+		c.Threads = run.threads
+		sampler, err := qgrf.Prepare(ctx, c.Problem, c.Estimator)
 		if err != nil {
 			return err
 		}

@@ -36,8 +36,7 @@ type Estimate struct {
 var scratch sync.Pool
 
 // NewProduct returns the product A·Bᵀ·C·Dᵀ⋯ of factors of any shape. With independent factors it is unbiased.
-// NewProduct(f, f) is the paper's ΦΦᵀ, which is positive semidefinite but too large on the diagonal. It is an error
-// unless the shapes fit, and the product is square.
+// It is an error unless the shapes fit, and the product is square.
 func NewProduct(factors ...*Features) (*Estimate, error) {
 	if len(factors) == 0 || slices.Contains(factors, nil) {
 		return nil, errors.New("an estimate needs at least one factor, and none may be nil")
@@ -57,6 +56,9 @@ func NewProduct(factors ...*Features) (*Estimate, error) {
 	}
 	return &Estimate{factors: slices.Clone(factors), work: workOf(factors)}, nil
 }
+
+// Squared returns the paper's ΦΦᵀ. For rows of f(U) it is positive semidefinite, but too large on the diagonal.
+func (f *Features) Squared() *Estimate { return &Estimate{factors: []*Features{f, f}, work: f.Work()} }
 
 // shapeInProduct returns the shape that a factor has at place k, from 0.
 func shapeInProduct(f *Features, k int) (r, c int) {

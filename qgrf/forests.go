@@ -32,10 +32,7 @@ const (
 
 // Validate returns an error if the count is outside its range.
 func (f Forests) Validate() error {
-	if f.Count < 1 || f.Count > maxForests {
-		return fmt.Errorf("the number of forests M is %d, and must be from 1 to %d", f.Count, maxForests)
-	}
-	return nil
+	return checkCount("the number of forests M", f.Count, 1, maxForests)
 }
 
 // Name implements Estimator, with a word such as forests8.
@@ -63,9 +60,8 @@ func (f Forests) Prepare(ctx context.Context, p Problem) (Drawer, error) {
 	if err := f.Suits(p); err != nil {
 		return nil, err
 	}
-	spec := p.Kernel
-	order, _ := spec.WholeOrder()
-	return forestDrawer{forest.New(p.Graph.Adjacency(), spec.Param(), p.Threads), p, f.Count, order}, ctx.Err()
+	order, _ := p.Kernel.WholeOrder()
+	return forestDrawer{forest.New(p.Graph.Adjacency(), p.Kernel.Param(), p.Threads), p, f.Count, order}, ctx.Err()
 }
 
 type forestDrawer struct {

@@ -11,21 +11,18 @@ import (
 // their halting probability or their fields, as in antithetic+m4, or else by their order.
 func Labels(estimators ...Estimator) []string {
 	labels := make([]string, len(estimators))
+	details := make([][detailKinds]string, len(estimators))
 	for k, e := range estimators {
 		if e != nil {
-			labels[k] = e.Name()
+			labels[k], details[k] = e.Name(), detailsOf(e)
 		}
 	}
-	for _, detail := range []func(Estimator) string{countDetail, haltDetail, fieldsDetail} {
-		details := make([]string, len(labels))
-		for k, e := range estimators {
-			details[k] = detail(e)
-		}
+	for kind := range detailKinds {
 		before := slices.Clone(labels)
 		for k := range labels {
 			for other := range labels {
-				if before[other] == before[k] && details[other] != details[k] {
-					labels[k] = before[k] + details[k]
+				if before[other] == before[k] && details[other][kind] != details[k][kind] {
+					labels[k] = before[k] + details[k][kind]
 				}
 			}
 		}
@@ -38,29 +35,22 @@ func Labels(estimators ...Estimator) []string {
 	return labels
 }
 
-func countDetail(e Estimator) string {
-	if count := Describe(e).Walks; count > 0 {
-		return fmt.Sprint("+m", count)
-	}
-	return ""
-}
+const detailKinds = 3
 
-func haltDetail(e Estimator) string {
-	if halt := Describe(e).Halt; halt > 0 {
-		return fmt.Sprint("+p", halt)
-	}
-	return ""
-}
-
-// fieldsDetail shows the fields of a user's estimator, if they are short and the same in every run.
-func fieldsDetail(e Estimator) string {
+// detailsOf returns the number of walks, the halting probability, and the fields of a user's estimator. Those are left
+// out unless they are short, and the same in every run.
+func detailsOf(e Estimator) (details [detailKinds]string) {
 	const longest = 24
-	if Describe(e).Custom == "" {
-		return ""
+	p := Describe(e)
+	if p.Walks > 0 {
+		details[0] = fmt.Sprint("+m", p.Walks)
+	}
+	if p.Halt > 0 {
+		details[1] = fmt.Sprint("+p", p.Halt)
 	}
 	fields := strings.TrimPrefix(fmt.Sprint(e), "&")
-	if len(fields) > longest || strings.Contains(fields, "0x") {
-		return ""
+	if p.Custom != "" && len(fields) <= longest && !strings.Contains(fields, "0x") {
+		details[2] = "(" + strings.Join(strings.Fields(strings.Trim(fields, "{}")), ",") + ")"
 	}
-	return "(" + strings.Join(strings.Fields(strings.Trim(fields, "{}")), ",") + ")"
+	return details
 }

@@ -78,3 +78,11 @@ func (m *Matrix) At(i, j int) float64 {
 
 // T returns m, which is symmetric.
 func (m *Matrix) T() mat.Matrix { return m }
+
+// checkCount returns an error unless a count is in its range.
+func checkCount(what string, count, least, most int) error {
+	if count < least || count > most {
+		return fmt.Errorf("%s is %d, and must be from %d to %d", what, count, least, most)
+	}
+	return nil
+}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -51,12 +50,8 @@ func Prepare(ctx context.Context, p Problem, e Estimator) (*Sampler, error) {
 	const longRow = scratchPerStep << 20
 	if _, known := drawer.(Coster); !known && scratchOf(drawer) > longRow {
 		s.costUntil(ctx.Done())
-		err = ctx.Err()
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return s, ctx.Err()
 }
 
 func newSampler(p Problem, e Estimator, d Drawer) *Sampler {
@@ -104,9 +99,6 @@ func (s *Sampler) EstimateWork() float64 {
 	return s.Cost().Work
 }
 
-// RowSize returns Cost().Entries, for choosing how many rows to ask for at once.
-func (s *Sampler) RowSize() float64 { return s.Cost().Entries }
-
 // Features returns Φ for one ensemble. Different ensembles, like different seeds,
 // are independent. The error wraps ErrNoRows if the estimator has only whole estimates.
 func (s *Sampler) Features(ctx context.Context, ensemble uint64) (*Features, error) {
@@ -128,8 +120,8 @@ func ownNumber(row int) int { return row }
 // RowsAt returns the rows of Φ for the given nodes, in their order and bit for
 // bit as Features has them. Its cost does not depend on the size of the graph.
 func (s *Sampler) RowsAt(ctx context.Context, ensemble uint64, nodes []int) (*Features, error) {
-	if k := slices.IndexFunc(nodes, func(i int) bool { return i < 0 || i >= s.nodes }); k >= 0 {
-		return nil, fmt.Errorf("node %d is not in [0, %d)", nodes[k], s.nodes)
+	if err := s.problem.Graph.CheckNodes(nodes...); err != nil {
+		return nil, err
 	}
 	fill := s.filler(s.drawer, random.Ensemble(s.problem.Seed, ensemble), func(i int) int { return nodes[i] })
 	return s.build(ctx, s.drawer, s.costUntil(ctx.Done()), 0, len(nodes), fill)
@@ -224,25 +216,20 @@ func (s *Sampler) Estimate(ctx context.Context, trial uint64) (*Estimate, error)
 
 // Product returns an unbiased estimate of K^(d/2): the product of the d
 // independent ensembles from d·trial on. With Laplacian(σ, 2) that is the
-// d-regularised kernel (I + σ²L)^(−d). For a KernelDrawer and an even d, it is
-// the product of d/2 independent estimates.
+// d-regularised kernel (I + σ²L)^(−d). An estimator with no rows has only d = 2.
 func (s *Sampler) Product(ctx context.Context, trial uint64, d int) (*Estimate, error) {
 	if d < 1 {
 		return nil, fmt.Errorf("the number of factors d is %d, and must be at least 1", d)
 	}
-	whole, drawsKernel := s.drawer.(KernelDrawer)
-	if drawsKernel && d == 2 {
+	if whole, ok := s.drawer.(KernelDrawer); ok && d == 2 {
 		return s.drawKernel(ctx, whole, trial)
 	}
 	if stitched, ok := s.drawer.(*stitchedDrawer); ok && d <= math.MaxInt32/maxStitch {
 		return stitched.factor.Product(ctx, trial, d*stitched.degree) // Its factors give the odd powers too.
 	}
-	bytes := float64(d) * float64(s.nodes) * (s.RowSize() + 1) * rows.EntryBytes
+	bytes := float64(d) * float64(s.nodes) * (s.Cost().Entries + 1) * rows.EntryBytes
 	if err := memory.Check(bytes, "the ensembles of features"); err != nil {
 		return nil, fmt.Errorf("%w: take fewer walks or halt more often", err)
-	}
-	if drawsKernel && d%2 == 0 {
-		return s.kernelPower(ctx, whole, trial*uint64(d/2), d/2)
 	}
 	e := &Estimate{factors: make([]*Features, d)}
 	for k := range e.factors {

@@ -39,12 +39,7 @@ func SizedFeatures(ctx context.Context, p Problem, size int) (*Features, error) 
 }
 
 // Validate returns an error if the size is outside its range.
-func (s Sized) Validate() error {
-	if s.Size < 1 || s.Size > maxSize {
-		return fmt.Errorf("the size S is %d, and must be from 1 to %d", s.Size, maxSize)
-	}
-	return nil
-}
+func (s Sized) Validate() error { return checkCount("the size S", s.Size, 1, maxSize) }
 
 // Validate returns an error that names a value outside its range.
 func (s Pooled) Validate() error {

@@ -27,10 +27,7 @@ type Sparse struct {
 
 // Validate returns an error if the number of entries is outside its range.
 func (s Sparse) Validate() error {
-	if s.Nonzeros < 1 || s.Nonzeros > maxWork {
-		return fmt.Errorf("the number of non-zeros S is %d, and must be from 1 to %d", s.Nonzeros, maxWork)
-	}
-	return nil
+	return checkCount("the number of non-zeros S", s.Nonzeros, 1, maxWork)
 }
 
 // Name implements Estimator, with a word such as nonzeros32 or work2000+nonzeros32.
@@ -153,12 +150,9 @@ func pilotError(ctx context.Context, p Problem, d Drawer, size int) (miss, norm 
 		return 0, 0, err
 	}
 	nodes := p.Graph.NumNodes()
-	misses, norms, scratch := make([]float64, pilotRows), make([]float64, pilotRows), make([][2]*Row, parallel.Workers(p.Threads, pilotRows))
-	err = parallel.For(ctx, len(scratch), pilotRows, func(worker, k int) error {
-		if scratch[worker][0] == nil {
-			scratch[worker] = [2]*Row{newRow(nodes, ctx.Done()), newRow(nodes, ctx.Done())}
-		}
-		pair := scratch[worker]
+	misses, norms := make([]float64, pilotRows), make([]float64, pilotRows)
+	newPair := func() *[2]*Row { return &[2]*Row{newRow(nodes, ctx.Done()), newRow(nodes, ctx.Done())} }
+	err = parallel.With(ctx, p.Threads, pilotRows, newPair, func(pair *[2]*Row, k int) error {
 		for side, row := range pair {
 			// No seed has these streams, so the choice is independent of the rows it is for.
 			if err := row.draw(d, random.Stream(random.Golden).Child(uint64(2*k+side)), pilotNode(k, nodes)); err != nil {

@@ -106,7 +106,7 @@ func (d *stitchedDrawer) Cost() Cost {
 }
 
 func (d *stitchedDrawer) scratch() float64 {
-	return scratchOf(d.factor.drawer) + scratchPerStep*d.Cost().Entries*d.factor.RowSize()
+	return scratchOf(d.factor.drawer) + scratchPerStep*d.Cost().Entries*d.factor.Cost().Entries
 }
 
 func (d *stitchedDrawer) Draw(row *Row) error {

@@ -140,10 +140,8 @@ func (s *Sampler) drawKernel(ctx context.Context, d KernelDrawer, number uint64)
 // estimator is a [FactorDrawer].
 func (s *Sampler) Factor(ctx context.Context, trial uint64) (*Features, error) {
 	d, ok := s.drawer.(FactorDrawer)
-	if !ok && !s.HasRows() {
-		return nil, fmt.Errorf("estimator %s: %w, and is no qgrf.FactorDrawer", s.estimator.Name(), ErrNoRows)
-	} else if !ok {
-		return nil, fmt.Errorf("estimator %s is no qgrf.FactorDrawer: its features go with those of a second ensemble", s.estimator.Name())
+	if !ok {
+		return nil, fmt.Errorf("estimator %s is no qgrf.FactorDrawer, so it has no matrix that goes with itself", s.estimator.Name())
 	}
 	t := newTrial(s, trial)
 	b, err := d.DrawFactor(ctx, t)
@@ -156,27 +154,6 @@ func (s *Sampler) Factor(ctx context.Context, trial uint64) (*Features, error) {
 	counted := *b
 	counted.m.Steps += t.steps
 	return &counted, nil
-}
-
-// kernelPower returns the product of some independent estimates of K, from the trial first on.
-func (s *Sampler) kernelPower(ctx context.Context, d KernelDrawer, first uint64, count int) (*Estimate, error) {
-	product := new(Estimate)
-	for k := range uint64(count) {
-		e, err := s.drawKernel(ctx, d, first+k)
-		if err != nil {
-			return nil, err
-		}
-		factors := e.Factors()
-		if len(product.factors)%2 == 1 { // The next factor will be transposed, and K is its own transpose.
-			slices.Reverse(factors)
-			if len(factors)%2 == 0 {
-				return nil, fmt.Errorf("estimator %s drew both odd and even numbers of factors", s.estimator.Name())
-			}
-		}
-		product.factors = append(product.factors, factors...)
-		product.work += e.work
-	}
-	return product, nil
 }
 
 // DrawsKernel reports whether the estimator is a [KernelDrawer].

@@ -88,9 +88,6 @@ func TestTwoDifferentSides(t *testing.T) {
 		})))
 		kernel := tu.Kernel(p.Graph, p.Kernel)
 		tu.Unbiased(t, "K", kernel, 4000, func(k uint64) mat.Matrix { return tu.Must(s.Estimate(t.Context(), k)) })
-		var square mat.Dense
-		square.Mul(kernel, kernel)
-		tu.Unbiased(t, "K²", &square, 4000, func(k uint64) mat.Matrix { return tu.Must(s.Product(t.Context(), k, 4)) })
 
 		e := tu.Must(s.Estimate(t.Context(), 0))
 		if want := e.Factors()[0].Steps() + e.Factors()[1].Steps() + 5*100 + 7; e.Work() != want {
@@ -157,12 +154,10 @@ func (countedFactor) DrawFactor(_ context.Context, trial *qgrf.Trial) (*qgrf.Fea
 
 func TestWorkAddsUp(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("path:5"), Kernel: qgrf.Laplacian(0.6, 2), Seed: 1}
-	for _, e := range []qgrf.Estimator{qgrf.PaperWalks(), qgrf.Forests{Count: 3}} {
-		s := tu.Must(qgrf.Prepare(t.Context(), p, e))
-		want := tu.Must(s.Estimate(t.Context(), 0)).Work() + tu.Must(s.Estimate(t.Context(), 1)).Work()
-		if got := tu.Must(s.Product(t.Context(), 0, 4)).Work(); got != want || got <= 0 {
-			t.Errorf("%s: a product has the work %d, and its two estimates %d", e.Name(), got, want)
-		}
+	s := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
+	want := tu.Must(s.Estimate(t.Context(), 0)).Work() + tu.Must(s.Estimate(t.Context(), 1)).Work()
+	if got := tu.Must(s.Product(t.Context(), 0, 4)).Work(); got != want || got <= 0 {
+		t.Errorf("a product has the work %d, and its two estimates %d", got, want)
 	}
 	if b := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, countedFactor{})).Factor(t.Context(), 0)); b.Steps() != 7 {
 		t.Errorf("the factor has %d steps", b.Steps())

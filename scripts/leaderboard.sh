@@ -17,6 +17,6 @@ trap 'rm -rf "$work"' EXIT
 root=$(dirname "$0")/..
 commit=$(git -C "$root" describe --always --dirty 2>/dev/null || true)
 go build -C "$root" -ldflags "-X github.com/graphrf/qgrf/internal/version.release=$commit" -o "$work/leaderboard" ./bench/leaderboard
-"$work/leaderboard" -run ${flags[@]+"${flags[@]}"} >"$work/results"
+"$work/leaderboard" ${flags[@]+"${flags[@]}"} >"$work/results"
 [[ $page == /dev/* ]] || cp "$work/results" "$(dirname "$page")/$(basename "$page" | sed 's/\.[^.]*$//').txt"
-"$work/leaderboard" "$page" <"$work/results"
+go run -C "$root" ./cmd/qgrf leaderboard "$work/results" -o "$page"

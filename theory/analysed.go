@@ -83,8 +83,12 @@ func NewAnalyser(p qgrf.Problem) *Analyser {
 
 // Model is ModelOf.
 func (a *Analyser) Model(ctx context.Context, walks qgrf.Walks) (*Model, error) {
-	last := a.last.Load()
-	model, err := last.Vary(ctx, last.problem.Kernel, walks)
+	return a.Vary(ctx, a.last.Load().problem.Kernel, walks)
+}
+
+// Vary is Model on another kernel, which is the problem's from then on.
+func (a *Analyser) Vary(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (*Model, error) {
+	model, err := a.last.Load().Vary(ctx, k, walks)
 	if err == nil {
 		a.last.Store(model)
 	}

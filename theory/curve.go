@@ -9,21 +9,16 @@ import (
 	"github.com/graphrf/qgrf/theory/internal/eigen"
 )
 
-// Eigenvalues are those of a graph's normalised weights, D^(−1/2)·W·D^(−1/2).
-type Eigenvalues struct {
-	// Linked has one for each node with an edge, in increasing order.
-	Linked []float64
-	// Isolated is the number of the other nodes.
-	Isolated int
-}
+// Eigenvalues are those of a graph's normalised weights, D^(−1/2)·W·D^(−1/2). Linked has one for each node with an
+// edge, in increasing order, and Isolated is the number of the other nodes.
+type Eigenvalues = eigen.Values
 
 // EigenvaluesOf returns those of a graph. It is an error if more than MaxSpectrum nodes have an edge.
 func EigenvaluesOf(ctx context.Context, g *graphs.Graph) (Eigenvalues, error) {
 	if err := checkGraph(g); err != nil {
 		return Eigenvalues{}, err
 	}
-	v, err := eigen.ValuesOf(ctx, g.Adjacency())
-	return Eigenvalues(v), err
+	return eigen.ValuesOf(ctx, g.Adjacency())
 }
 
 // ReturnProbability returns the chance that a natural walk is back after two steps, as a mean over the nodes
@@ -88,14 +83,12 @@ func (c *Curve) At(lambda float64) (iid, coupled float64) { return c.own.At(1 - 
 
 // RelMSE is Model.RelMSE on a graph with some eigenvalues.
 func (c *Curve) RelMSE(e Eigenvalues) (RelMSE, error) {
-	r, err := c.own.Over(eigen.Values(e))
-	return RelMSE(r), err
+	return c.own.Over(e)
 }
 
 // Ceiling is Model.Ceiling on a graph with some eigenvalues.
 func (c *Curve) Ceiling(e Eigenvalues) (RelMSE, error) {
-	r, err := c.best.Over(eigen.Values(e))
-	return RelMSE(r), err
+	return c.best.Over(e)
 }
 
 // bySpectrum is RelMSE as a sum over the eigenvalues.
@@ -104,6 +97,5 @@ func (m *Model) bySpectrum(ctx context.Context, budget float64) (RelMSE, error) 
 	if err != nil {
 		return RelMSE{}, err
 	}
-	r, err := m.eigen.RelMSE(ctx, curve, budget)
-	return RelMSE(r), err
+	return m.eigen.RelMSE(ctx, curve, budget)
 }

@@ -24,22 +24,21 @@ type Exact struct {
 	graph        *spectral.Graph
 	kernel, root *spectral.Function
 	radius       float64 // ρ(U) over the kernel's gain
-	entrywise    bool
+	entrywise    float64 // the budget of such a product, or 0 for the usual ones
 }
 
 // NewExact returns the kernel k on g. Its products use the given number of
 // threads, or every core for 0.
 func NewExact(ctx context.Context, g *graphs.Graph, k qgrf.Kernel, threads int) (*Exact, error) {
-	spec := k
-	if err := cmp.Or(checkGraph(g), spec.Validate()); err != nil {
+	if err := cmp.Or(checkGraph(g), k.Validate()); err != nil {
 		return nil, err
 	}
-	graph, err := spectral.New(ctx, g, spec, threads)
+	graph, err := spectral.New(ctx, g, k, threads)
 	if err != nil {
 		return nil, err
 	}
-	e := &Exact{graph: graph, kernel: graph.Kernel(spec), root: graph.Root(spec), radius: 1}
-	if g.NumEdges() == 0 || g.Signed() && spec.Normalised() {
+	e := &Exact{graph: graph, kernel: graph.Kernel(k), root: graph.Root(k), radius: 1}
+	if g.NumEdges() == 0 || g.Signed() && k.Normalised() {
 		e.radius, err = linalg.Radius(ctx, graph.Whole())
 	}
 	return e, err
@@ -56,9 +55,12 @@ func checkGraph(g *graphs.Graph) error {
 // however small, and not only relative to the largest. They take at least as
 // many sparse products as the farthest node is hops away. Past σ = 110 an inverse
 // would take too many, and is only as accurate as without this.
-func (e *Exact) Entrywise() *Exact {
+func (e *Exact) Entrywise() *Exact { return e.EntrywiseWithin(entrywiseBudget) }
+
+// EntrywiseWithin is Entrywise, with products that fail once they pass a budget. A second is about 1e9.
+func (e *Exact) EntrywiseWithin(budget float64) *Exact {
 	entrywise := *e
-	entrywise.entrywise = true
+	entrywise.entrywise = budget
 	return &entrywise
 }
 
@@ -93,9 +95,9 @@ func (e *Exact) ApplyAll(ctx context.Context, vectors [][]float64) error {
 // entrywiseBudget is some minutes of products.
 const entrywiseBudget = 2e11
 
-func (e *Exact) multiply(ctx context.Context, f *spectral.Function, entrywise bool, vectors ...[]float64) error {
-	if entrywise && f.HasPowers() {
-		return tooLarge(f.Entrywise(ctx, entrywiseBudget, vectors...))
+func (e *Exact) multiply(ctx context.Context, f *spectral.Function, entrywise float64, vectors ...[]float64) error {
+	if entrywise > 0 && f.HasPowers() {
+		return tooLarge(f.Entrywise(ctx, entrywise, vectors...))
 	}
 	return tooLarge(f.Apply(ctx, vectors...))
 }
@@ -117,7 +119,7 @@ func (e *Exact) Root(ctx context.Context, dst, x []float64) error {
 	if e.graph.Spec.BranchesAtMinusOne() && !e.root.HasPowers() {
 		return fmt.Errorf("%w: the terms of the features' series fall too slowly", ErrTooLarge)
 	}
-	return e.multiply(ctx, e.root, true, dst)
+	return e.multiply(ctx, e.root, entrywiseBudget, dst)
 }
 
 func (e *Exact) copyTo(dst, x []float64) error {

@@ -1,18 +1,15 @@
 package theory
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
-	"github.com/graphrf/qgrf/internal/algebra/spectral"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
 
 // RowFloor returns the least E‖φ − g‖² of any unbiased estimate φ of a row g that has on
@@ -28,9 +25,6 @@ type Floor struct {
 	// the figures are estimates, Relative with this standard error.
 	Sampled int
 	StdErr  float64
-	// RelMSE is below the RelMSE of any estimate of K from two ensembles of such
-	// features. It is far from tight.
-	RelMSE float64
 }
 
 // floorTolerance is the error of the exact rows. A floor is reported to three digits, and to no less
@@ -47,9 +41,10 @@ func (e *Exact) Rows(
 	seed uint64,
 	visit func(k, node int, row []float64) error,
 ) (sampled int, err error) {
-	root, err := e.roughRoot(floorTolerance)
+	size := math.Abs(e.graph.Spec.RootAtGap(1 - e.radius))
+	root, err := e.root.Within(math.Inf(1), floorTolerance*min(size, e.root.Size()), 0) // That takes far fewer products than Root.
 	if err != nil {
-		return 0, err
+		return 0, tooLarge(err)
 	}
 	const alwaysAll, leastRows, mostRows = 64, 8, 256
 	n := e.graph.Len()
@@ -62,48 +57,20 @@ func (e *Exact) Rows(
 	return sampled, e.graph.EachColumn(ctx, root, nodes, func(k int, row []float64) error { return visit(k, nodes[k], row) })
 }
 
-// roughRoot returns f(U) to about tol times f(ρ(U)), in far fewer products than Root.
-func (e *Exact) roughRoot(tol float64) (spectral.Series, error) {
-	size := math.Abs(e.graph.Spec.RootAtGap(1 - e.radius))
-	root, err := e.root.Within(math.Inf(1), tol*min(size, e.root.Size()), 0)
-	return root, tooLarge(err)
-}
-
 // Floor returns the least error of unbiased features with that many entries in a row.
 func (e *Exact) Floor(ctx context.Context, entries int, budget float64) (Floor, error) {
 	if entries < 1 {
 		return Floor{}, fmt.Errorf("the number of entries is %d, and must be at least 1", entries)
 	}
-	n := e.graph.Len()
-	floors, norms, kernels := make([]float64, n), make([]float64, n), make([]float64, n)
-	root, err := e.roughRoot(floorTolerance)
-	if err != nil {
-		return Floor{}, err
-	}
-	sampled, err := e.Rows(ctx, budget/2, 0, func(k, _ int, row []float64) error {
+	floors, norms := make([]float64, e.graph.Len()), make([]float64, e.graph.Len())
+	sampled, err := e.Rows(ctx, budget, 0, func(k, _ int, row []float64) error {
 		floors[k] = RowFloor(row, float64(entries))
 		norms[k] = floats.Dot(row, row)
-		err := e.graph.Apply(ctx, root, row)
-		kernels[k] = floats.Dot(row, row)
-		return err
+		return nil
 	})
-	if err != nil {
-		return Floor{}, err
+	if sampled == 0 {
+		return Floor{Relative: floats.Sum(floors) / floats.Sum(norms)}, err
 	}
-	count := cmp.Or(sampled, n)
-	floors, norms = floors[:count], norms[:count]
-	floor := stat.Mean(floors, nil)
-	norm := stat.Mean(norms, nil)
-	// The error of K is 2⟨K,T⟩ + ‖T‖², where T is semidefinite with a trace of at least N·floor.
-	spec := e.graph.Spec
-	least := max(0, min(spec.AtGap(1+e.radius), spec.AtGap(1-e.radius)))
-	if spec.Family() == kernel.Polynomial { // It may vanish between the ends of the spectrum.
-		least = 0
-	}
-	f := Floor{Relative: floor / norm, Sampled: sampled, RelMSE: floor * (2*least + floor) / stat.Mean(kernels[:count], nil)}
-	if sampled > 0 {
-		floats.AddScaled(floors, -f.Relative, norms)
-		f.StdErr = stat.StdErr(stat.StdDev(floors, nil), float64(count)) / norm
-	}
-	return f, nil
+	ratio := evidence.RatioOf(floors[:sampled], norms[:sampled])
+	return Floor{Relative: ratio.Value, Sampled: sampled, StdErr: ratio.StdErr}, err
 }

@@ -38,8 +38,7 @@ func forestsOf(p qgrf.Problem, f qgrf.Forests, spectrum *eigen.Spectrum) (Moment
 }
 
 func (f forestMoments) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
-	r, err := f.spectrum.RelMSE(ctx, f.curve, budget)
-	return RelMSE(r), err
+	return f.spectrum.RelMSE(ctx, f.curve, budget)
 }
 
 // forestBound declares a bound only at a range so short that a run may never see two nodes share a tree. Elsewhere its trials

@@ -32,12 +32,8 @@ func NewPair(p, offset float64) (Pair, error) {
 	if math.IsNaN(offset) || math.IsInf(offset, 0) {
 		return Pair{}, fmt.Errorf("the offset is %v, and must be finite", offset)
 	}
-	return newPair(p, offset), nil
-}
-
-func newPair(p, offset float64) Pair {
 	both, neither, excess := lengths.Step(p, offset)
-	return Pair{p, Events{both, p - both, neither}, excess}
+	return Pair{p, Events{both, p - both, neither}, excess}, nil
 }
 
 // Events returns the probabilities of the termination events.

@@ -54,12 +54,6 @@ func NewTerms(eigenvalues []float64, c float64) (Terms, error) {
 // ErrNoTerms is the cause when the paper's matrices do not exist for a model.
 var ErrNoTerms = errors.New("the paper defines them for offset couplings, one p and kernels of order 2")
 
-// errDivergent is an ErrNoTerms with its own text.
-type errDivergent struct{}
-
-func (errDivergent) Error() string { return "their sums diverge" }
-func (errDivergent) Unwrap() error { return ErrNoTerms }
-
 // HasTerms reports whether the paper defines its matrices for the model's kernel and walks.
 func (m *Model) HasTerms() bool {
 	_, hasGroups := m.C()
@@ -79,7 +73,7 @@ func (m *Model) Terms(ctx context.Context) (Terms, error) {
 	c, _ := m.C()
 	terms, err := NewTerms(values, c)
 	if err != nil {
-		return Terms{}, errDivergent{}
+		return Terms{}, fmt.Errorf("%w, and here their sums diverge", ErrNoTerms)
 	}
 	return terms, nil
 }

@@ -207,7 +207,7 @@ const lanczosSteps = 200
 func extremes(ctx context.Context, m *mat.SymDense) (least, greatest float64, err error) {
 	var ends [2]float64
 	if n := m.SymmetricDim(); n > lanczosSteps {
-		ends, err = linalg.Extremes(ctx, denseOperator(m), linalg.Noise(n), lanczosSteps, linalg.BothSettled)
+		ends, err = linalg.Extremes(ctx, linalg.DenseOperator(m), linalg.Noise(n), lanczosSteps, linalg.BothSettled)
 	} else {
 		values, err := linalg.Eigen(m, nil)
 		if err != nil {
@@ -224,10 +224,6 @@ func extremes(ctx context.Context, m *mat.SymDense) (least, greatest float64, er
 	return ends[0], ends[1], err
 }
 
-func denseOperator(m *mat.SymDense) linalg.Operator {
-	return func(dst, x []float64) { mat.NewVecDense(len(dst), dst).MulVec(m, mat.NewVecDense(len(x), x)) }
-}
-
 // smallEigenvalueOfJ uses J = P − δ·ggᵀ, where δ = 1 − c and P is positive
 // semidefinite and far smaller. The eigenvalue is the greatest of the Schur
 // complement orthogonal to g, in which the large term never has to cancel.
@@ -235,7 +231,7 @@ func (t Terms) smallEigenvalueOfJ(ctx context.Context) (float64, error) {
 	n := len(t.values)
 	delta := 1 - t.c
 	weight := func(lambda float64) float64 { return lambda / ((1 - lambda) * (1 - lambda)) }
-	p := denseOperator(t.fill(func(lambda, mu float64) float64 {
+	p := linalg.DenseOperator(t.fill(func(lambda, mu float64) float64 {
 		return delta * delta * weight(lambda) * weight(mu) * lambda * mu / (1 - t.c*lambda*mu)
 	}))
 	g, pg, projected := make([]float64, n), make([]float64, n), make([]float64, n)

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/statistics/tails"
 	"github.com/graphrf/qgrf/qgrf"
 
 	"github.com/graphrf/qgrf/theory/internal/eigen"
+	"github.com/graphrf/qgrf/theory/internal/lengths"
 	"github.com/graphrf/qgrf/theory/internal/repel"
 	"github.com/graphrf/qgrf/theory/internal/walkers"
 )
@@ -115,7 +115,8 @@ func (m *Model) C() (float64, bool) {
 	if !ok || min(o.Group, m.walkers.Walks.Count) == 1 {
 		return 1, ok
 	}
-	return newPair(m.walkers.Walks.Halt, o.Delta).C(), true
+	_, _, excess := lengths.Step(m.walkers.Walks.Halt, o.Delta)
+	return 1 + excess, true
 }
 
 // hasVariance returns why no exact variance can be given, or nil.
@@ -127,15 +128,6 @@ func (m *Model) hasVariance() error {
 		return fmt.Errorf("%w: rho(Q) is %.4g", ErrInfiniteVariance, m.RhoLoad())
 	}
 	return m.noForm
-}
-
-func checkNodes(g *graphs.Graph, nodes ...int) error {
-	for _, i := range nodes {
-		if i < 0 || i >= g.NumNodes() {
-			return fmt.Errorf("node %d is not in [0, %d)", i, g.NumNodes())
-		}
-	}
-	return nil
 }
 
 // Skewness returns roughly the skewness of the squared size of one walk's deposits,

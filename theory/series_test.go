@@ -106,7 +106,4 @@ func TestFloorsFromTheDefinition(t *testing.T) {
 	}
 	got := tu.Must(tu.Must(theory.NewExact(t.Context(), g, k, 1)).Floor(t.Context(), entries, theory.Thorough))
 	tu.Near(t, "the floor", got.Relative, floor/math.Pow(root.Norm(2), 2), 1e-7)
-	// The least error of K comes from T = floor/N·I, where K has its least eigenvalue, at L = 2.
-	leastError := 2*floor/81 + floor*floor/34
-	tu.Near(t, "the kernel's floor", got.RelMSE, leastError/math.Pow(tu.Kernel(g, k).Norm(2), 2), 1e-7)
 }

@@ -86,15 +86,14 @@ type spectralMoments struct {
 
 // check returns an error unless the nodes exist, and the spectrum covers the walks.
 func (s spectralMoments) check(nodes ...int) error {
-	return cmp.Or(checkNodes(s.spectrum.Graph, nodes...), s.model.hasVariance(), s.model.spectralForm())
+	return cmp.Or(s.spectrum.Graph.CheckNodes(nodes...), s.model.hasVariance(), s.model.spectralForm())
 }
 
 func (s spectralMoments) Entry(_ context.Context, i, j int) (Entry, error) {
 	if err := s.check(i, j); err != nil {
 		return Entry{}, err
 	}
-	e, err := s.spectrum.Entry(s.model.walkers, i, j)
-	return publicEntry(i, j, e), err
+	return s.spectrum.Entry(s.model.walkers, i, j)
 }
 
 func (s spectralMoments) DiagonalBias(_ context.Context, i int) (float64, error) {
@@ -108,8 +107,7 @@ func (s spectralMoments) RelMSE(context.Context, float64) (RelMSE, error) {
 	if err := s.check(); err != nil {
 		return RelMSE{}, err
 	}
-	r, err := s.spectrum.RelMSE(s.model.walkers)
-	return RelMSE(r), err
+	return s.spectrum.RelMSE(s.model.walkers)
 }
 
 // spectralForm returns an error unless the spectrum covers the estimator.

@@ -15,48 +15,16 @@ import (
 	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
-// Entry is one entry of the kernel, and the variance of its estimates.
-type Entry struct {
-	I, J         int
-	Kernel       float64
-	IID, Coupled Variance
-	// Bound is the most that the columns left out of SameSame can add to it.
-	// It is negligible unless the graph is huge and ρ(Q) is large.
-	Bound float64
-}
+// Entry is one entry of the kernel: its nodes I and J, its value Kernel, and the variances IID and Coupled of its estimates.
+// Bound is the most that the columns that were left out can add to those.
+type Entry = variance.Entry
 
-// Variance is split by the paper's three cases. The square of an estimate is a
-// sum over two walkers from i and two from j, and each two are the same walker
-// or different ones. Each part is that case's second moment less its share of
-// the square of the kernel, so a part can be negative.
-type Variance struct {
-	Total float64
+// Variance has a Total, and its parts in the paper's three cases: SameSame, DifferentDifferent and SameDifferent.
+type Variance = variance.Variance
 
-	SameSame           float64 // case 1, which no coupling of lengths changes
-	DifferentDifferent float64 // case 2
-	SameDifferent      float64 // case 3
-}
-
-// RelMSE is E‖K̂ − K‖²_F / ‖K‖²_F.
-type RelMSE struct {
-	IID, Coupled float64
-	// Bound is the most that truncating the series can have changed either.
-	Bound float64
-	// Sampled is 0 if every column of the error was summed. Otherwise it is the
-	// number of random combinations of columns, and the figures are estimates
-	// with these standard errors.
-	Sampled                  int
-	IIDStdErr, CoupledStdErr float64
-	SavingStdErr             float64
-}
-
-// Saving returns the share of the squared error that the coupling removes.
-func (r RelMSE) Saving() float64 {
-	if r.IID == 0 {
-		return 0
-	}
-	return 1 - r.Coupled/r.IID
-}
+// RelMSE is E‖K̂ − K‖²_F / ‖K‖²_F, as IID and Coupled, and has the method Saving. Truncating a series changed either by at
+// most Bound. Unless Sampled is 0 they are estimates, with IIDStdErr, CoupledStdErr and SavingStdErr.
+type RelMSE = variance.RelMSE
 
 // Budgets for RelMSE, in units of columns × terms × (2·edges + 4·nodes).
 const (
@@ -68,10 +36,6 @@ const (
 	Rough = Quick / 10
 )
 
-func publicEntry(i, j int, e variance.Entry) Entry {
-	return Entry{I: i, J: j, Kernel: e.Kernel, IID: Variance(e.IID), Coupled: Variance(e.Coupled), Bound: e.Bound}
-}
-
 // series returns the route that covers every kind of walk.
 func (m *Model) series() *series.Moments {
 	return &series.Moments{Walkers: m.walkers, Repulsion: m.repulsion}
@@ -81,7 +45,7 @@ func (m *Model) series() *series.Moments {
 // until they are accurate relative to this entry, however small it is.
 func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
 	g := m.problem.Graph
-	if err := cmp.Or(checkNodes(g, i, j), m.hasVariance()); err != nil {
+	if err := cmp.Or(g.CheckNodes(i, j), m.hasVariance()); err != nil {
 		return Entry{}, err
 	}
 	if component, _ := g.Components(); component[i] != component[j] {
@@ -93,7 +57,7 @@ func (m *Model) Entry(ctx context.Context, i, j int) (Entry, error) {
 	}
 	e, err := m.series().Entry(ctx, i, j)
 	if err == nil {
-		return publicEntry(i, j, e), nil
+		return e, nil
 	}
 	s, err := m.fallback(ctx, err)
 	if err != nil {
@@ -113,7 +77,7 @@ func KernelEntry(ctx context.Context, p qgrf.Problem, i, j int) (float64, error)
 	if err != nil {
 		return 0, err
 	}
-	if err := checkNodes(p.Graph, i, j); err != nil {
+	if err := p.Graph.CheckNodes(i, j); err != nil {
 		return 0, err
 	}
 	column := linalg.Unit(p.Graph.NumNodes(), j)
@@ -136,7 +100,7 @@ func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 	}
 	r, err := m.series().RelMSE(ctx, budget)
 	if err == nil {
-		return RelMSE(r), nil
+		return r, nil
 	}
 	s, err := m.fallback(ctx, err)
 	if err != nil {
@@ -149,7 +113,7 @@ func (m *Model) RelMSE(ctx context.Context, budget float64) (RelMSE, error) {
 // large the diagonal of ΦΦᵀ is, from a single ensemble. It is the trace of the
 // covariance of φ(i).
 func (m *Model) DiagonalBias(ctx context.Context, i int) (float64, error) {
-	if err := cmp.Or(checkNodes(m.problem.Graph, i), m.hasVariance()); err != nil || m.isCertain(i) {
+	if err := cmp.Or(m.problem.Graph.CheckNodes(i), m.hasVariance()); err != nil || m.isCertain(i) {
 		return 0, err
 	}
 	bias, err := m.series().DiagonalBias(ctx, i)
@@ -166,7 +130,7 @@ func (m *Model) DiagonalBias(ctx context.Context, i int) (float64, error) {
 // CovarianceChange returns what the coupling adds to the covariance of φ(i). It is
 // an error if the graph has more than MaxSpectrum nodes.
 func (m *Model) CovarianceChange(ctx context.Context, i int) (*mat.Dense, error) {
-	if err := cmp.Or(checkNodes(m.problem.Graph, i), m.hasVariance()); err != nil {
+	if err := cmp.Or(m.problem.Graph.CheckNodes(i), m.hasVariance()); err != nil {
 		return nil, err
 	}
 	n := m.problem.Graph.NumNodes()

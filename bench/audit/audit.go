@@ -12,8 +12,6 @@
 //   - Entry by entry: the part along the sum of the earlier residuals. This finds a bias of any shape.
 //   - Reach: no sample has an entry at some distance, though walks with your m and p should have got there 50
 //     times.
-//   - By order of the series: a least-squares fit of the terms fₖUᵏ. This shows where a bias lies, and decides
-//     nothing.
 //
 // Each test is Student's t at a level of 10⁻⁶, with Hall's correction for skew. A distance with under 200 non-zero
 // entries is not tested, and no standard error is taken below 10⁻⁷, so float32 samples pass.
@@ -54,7 +52,7 @@ const (
 const (
 	// keptEntries is how many numbers of the first samples are kept whole, which is 64 MB.
 	keptEntries = 8 << 20
-	// bytesPerEntry allows for the mean, the sums, the fit by order, and a second audit of another kernel.
+	// bytesPerEntry allows for the mean, the sums and a second audit of another kernel.
 	bytesPerEntry = 150
 	// largestEntry leaves room for the fourth powers of sums of squares.
 	largestEntry = 1e30
@@ -84,7 +82,6 @@ type Audit struct {
 
 	tests
 	kernelMiss moments
-	byOrder    []moments
 	reached    [classes]float64 // non-zero entries, in all samples
 }
 
@@ -123,7 +120,6 @@ func New(ctx context.Context, p qgrf.Problem, claimed qgrf.Estimator, of Target)
 	for _, entries := range []*[]float64{&a.residual, &a.sum, &a.squares, &a.previous} {
 		*entries = make([]float64, n*n)
 	}
-	a.byOrder = make([]moments, len(a.duals))
 	return a, nil
 }
 
@@ -158,7 +154,6 @@ func (a *Audit) SetMean(mean mat.Matrix) error {
 		return fmt.Errorf("the mean has the norm %v, which must be finite and from 1e-30 to 1e30", size)
 	}
 	a.reference = givenReference(dense, a.class, a.of)
-	a.byOrder = nil
 	return nil
 }
 
@@ -201,9 +196,6 @@ func (a *Audit) Add(sample mat.Matrix) error {
 		}
 		x[k] = v - a.mean[k]
 		a.squares[k] += x[k] * x[k]
-	}
-	for k, dual := range a.duals {
-		a.byOrder[k].Add(floats.Dot(dual, x))
 	}
 	a.test(a.reference, x)
 	a.count++

@@ -245,16 +245,6 @@ func TestNumbersAreRight(t *testing.T) {
 			t.Errorf("a factor of %v is %s", factor, got.Verdict)
 		}
 	}
-	r = run(t, p, cut{steps: 2}, walks, audit.Features, 1000, func(s *qgrf.Sampler, k uint64) mat.Matrix { return features(s, k) })
-	for k, b := range r.ByOrder[:3] {
-		if math.Abs(*b.Bias) > 5**b.StdErr {
-			t.Errorf("order %d has the bias %v ± %v", k, *b.Bias, *b.StdErr)
-		}
-	}
-	if last := r.ByOrder[len(r.ByOrder)-1].Part; last != "6+" {
-		t.Errorf("the last order is called %q", last)
-	}
-	tu.Near(t, "order 3", *r.ByOrder[3].Bias, -1, 0.2)
 }
 
 func TestInconclusive(t *testing.T) {

@@ -86,7 +86,7 @@ func (a *Audit) controls(ctx context.Context, sampler *qgrf.Sampler) ([]tests, e
 	n := float64(a.n)
 	work := n * (n + 4*sampler.Cost().Work)
 	if a.of == Kernel {
-		work += n * (math.Pow(min(sampler.RowSize(), n), 2) + 4*sampler.Cost().Work)
+		work += n * (math.Pow(min(sampler.Cost().Entries, n), 2) + 4*sampler.Cost().Work)
 	}
 	runs := make([]tests, int(min(max(controlBudget/work/float64(a.count), leastControls), mostControls)))
 	threads := a.problem.Threads
@@ -144,7 +144,15 @@ func (a *Audit) control(ctx context.Context, sampler *qgrf.Sampler) error {
 // draw sets x to a sample.
 func (a *Audit) draw(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
 	if a.of == Kernel {
-		return a.drawKernel(ctx, sampler, x, trial)
+		estimate, err := sampler.Estimate(ctx, trial)
+		if err != nil {
+			return err
+		}
+		dense, err := estimate.Dense(ctx, a.problem.Threads)
+		if err == nil {
+			copy(x, dense.RawMatrix().Data)
+		}
+		return err
 	}
 	f, err := sampler.Features(ctx, 2*trial)
 	clear(x)
@@ -153,18 +161,6 @@ func (a *Audit) draw(ctx context.Context, sampler *qgrf.Sampler, x []float64, tr
 		for k, j := range nodes {
 			x[i*a.n+int(j)] = values[k]
 		}
-	}
-	return err
-}
-
-func (a *Audit) drawKernel(ctx context.Context, sampler *qgrf.Sampler, x []float64, trial uint64) error {
-	estimate, err := sampler.Estimate(ctx, trial)
-	if err != nil {
-		return err
-	}
-	dense, err := estimate.Dense(ctx, a.problem.Threads)
-	if err == nil {
-		copy(x, dense.RawMatrix().Data)
 	}
 	return err
 }

@@ -102,8 +102,7 @@ func (s *search) onRawWeights(spec kernel.Spec) qgrf.Kernel {
 
 // typed returns the kernel with numbers short enough to type. Nine digits are more than any
 // test can tell, since no standard error is below evidence.Rounding.
-func typed(k qgrf.Kernel) qgrf.Kernel {
-	spec := k
+func typed(spec qgrf.Kernel) qgrf.Kernel {
 	if spec.Family() != kernel.Polynomial {
 		return spec.WithParam(nineDigits(spec.Param()))
 	}
@@ -117,6 +116,4 @@ func typed(k qgrf.Kernel) qgrf.Kernel {
 	return qgrf.PowerSeries(terms...)
 }
 
-func nineDigits(x float64) float64 {
-	return evidence.Rounded(x, 9)
-}
+func nineDigits(x float64) float64 { return evidence.Rounded(x, 9) }

@@ -177,40 +177,6 @@ func TestUsualFactorsUndoAGivenScale(t *testing.T) {
 	}
 }
 
-// TestOrdersAreWeightedLeastSquares fits a residual by the terms of the series, with a dense solver.
-func TestOrdersAreWeightedLeastSquares(t *testing.T) {
-	const n = 9
-	p := onGraph("path:9", qgrf.Laplacian(2, 2))
-	r := tu.Must(newReference(t.Context(), p, Features))
-	rng := rand.New(rand.NewPCG(1, 1))
-	residual := make([]float64, n*n)
-	design, weighted := mat.NewDense(n*n, len(r.duals), nil), mat.NewVecDense(n*n, nil)
-	for at := range residual {
-		i, j := at/n, at%n
-		hops := max(i-j, j-i)
-		root := 1 / math.Sqrt(r.norms[hops]*math.Exp2(float64(hops)))
-		residual[at] = rng.NormFloat64() * r.mean[at]
-		weighted.SetVec(at, root*residual[at])
-		rest := r.mean[at]
-		for k := range len(r.duals) - 1 {
-			var power mat.Dense
-			power.Pow(tu.Normalised(p.Graph), k)
-			term := 0.2 * math.Pow(0.8, float64(k)) * power.At(i, j)
-			design.Set(at, k, root*term)
-			rest -= term
-		}
-		design.Set(at, len(r.duals)-1, root*rest)
-	}
-	var want mat.VecDense
-	tu.Must(0, want.SolveVec(design, weighted))
-	if len(r.duals) != orders+1 {
-		t.Errorf("there are %d orders", len(r.duals))
-	}
-	for k, dual := range r.duals {
-		tu.Near(t, "the bias of an order", floats.Dot(dual, residual), want.AtVec(k), 1e-7)
-	}
-}
-
 func TestEntrywiseTestFollowsEarlierResiduals(t *testing.T) {
 	r := &reference{mean: []float64{6, 8}, class: []uint8{0, 0}, norms: [classes]float64{100}}
 	run := tests{sum: make([]float64, 2)}

@@ -248,3 +248,11 @@ func (a *Audit) describeKernel(r *Report, c *candidate) {
 		r.add(Diagonal, singleEnsemble)
 	}
 }
+
+// seriesOf returns the first terms of the features or the kernel, as a series in U.
+func seriesOf(spec kernel.Spec, of Target, terms int) []float64 {
+	if of == Kernel {
+		return spec.KernelSeries(terms)
+	}
+	return spec.Terms(terms)
+}

@@ -17,21 +17,14 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-const (
-	// classes are the hop distances from 0 to 11, and all greater ones together.
-	classes = 13
-	// orders is the most terms of the series whose bias is fitted one by one.
-	orders = 6
-)
+// classes are the hop distances from 0 to 11, and all greater ones together.
+const classes = 13
 
 // reference is what is known of the problem, by entry.
 type reference struct {
 	root, kernel, mean []float64 // the mean is one of the other two
 	class              []uint8
 	norms              [classes]float64 // squared, of the mean
-	// The product of dual k with a residual is the relative bias of order k of the series.
-	// The last is for all the higher orders together.
-	duals [][]float64
 	// These are nil if the mean was given as a matrix.
 	u *qgrf.Matrix
 	f *kernel.Sequence
@@ -68,8 +61,7 @@ func givenReference(mean *mat.Dense, class []uint8, of Target) *reference {
 
 func newReference(ctx context.Context, p qgrf.Problem, of Target) (r *reference, err error) {
 	n := p.Graph.NumNodes()
-	spec := p.Kernel
-	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(spec.Terms)}
+	r = &reference{class: slices.Repeat([]uint8{classes - 1}, n*n), f: kernel.NewSequence(p.Kernel.Terms)}
 	for i := range n {
 		hops(p.Graph, i, r.class[i*n:][:n])
 	}
@@ -83,19 +75,8 @@ func newReference(ctx context.Context, p qgrf.Problem, of Target) (r *reference,
 	if floats.Max(r.norms[:]) == 0 {
 		return nil, fmt.Errorf("kernel %v is zero on this graph, so there is no mean to test", p.Kernel)
 	}
-	if r.u, err = p.U(ctx); err != nil {
-		return nil, err
-	}
-	r.findDuals(seriesOf(spec, of, orders+1), n)
-	return r, nil
-}
-
-// seriesOf returns the first terms of the features or the kernel, as a series in U.
-func seriesOf(spec kernel.Spec, of Target, terms int) []float64 {
-	if of == Kernel {
-		return spec.KernelSeries(terms)
-	}
-	return spec.Terms(terms)
+	r.u, err = p.U(ctx)
+	return r, err
 }
 
 // exactMean returns f(U) or the kernel, by rows.
@@ -158,65 +139,6 @@ func powers(u *qgrf.Matrix) iter.Seq2[int, []float64] {
 			}
 			power, next = next, power
 		}
-	}
-}
-
-// mostCondition keeps the split into orders from magnifying the rounding of float32 samples beyond a
-// per cent.
-const mostCondition = 1e5
-
-// findDuals sets up least squares on the series' terms, with each hop distance weighted
-// by its own size. It takes fewer terms if the graph cannot tell more apart.
-func (r *reference) findDuals(series []float64, n int) {
-	var terms [][]float64
-	for k, power := range powers(r.u) {
-		if k == orders || series[k] == 0 {
-			break
-		}
-		terms = append(terms, floats.ScaleTo(make([]float64, n*n), series[k], power))
-	}
-	var weights [classes]float64
-	for h, norm := range r.norms {
-		if r.matters(h) {
-			weights[h] = math.Ldexp(1/norm, -h)
-		}
-	}
-	weigh := func(term []float64) []float64 {
-		weighted := make([]float64, len(term))
-		for k, v := range term {
-			weighted[k] = v * weights[r.class[k]]
-		}
-		return weighted
-	}
-	for ; len(terms) > 0; terms = terms[:len(terms)-1] {
-		basis := append(slices.Clone(terms), slices.Clone(r.mean))
-		for _, term := range terms {
-			floats.Sub(basis[len(terms)], term)
-		}
-		if floats.Norm(basis[len(terms)], 2) < 1e-9*math.Sqrt(floats.Max(r.norms[:])) {
-			continue
-		}
-		weighted, sizes := make([][]float64, len(basis)), make([]float64, len(basis))
-		gram := mat.NewSymDense(len(basis), nil)
-		for k, term := range basis {
-			weighted[k] = weigh(term)
-			sizes[k] = math.Sqrt(floats.Dot(weighted[k], term))
-			for l := range k + 1 {
-				gram.SetSym(k, l, floats.Dot(weighted[k], basis[l])/(sizes[k]*sizes[l]))
-			}
-		}
-		var cholesky mat.Cholesky
-		var inverse mat.SymDense
-		if !cholesky.Factorize(gram) || !(cholesky.Cond() < mostCondition) || cholesky.InverseTo(&inverse) != nil {
-			continue
-		}
-		for k := range basis {
-			r.duals = append(r.duals, make([]float64, n*n))
-			for l := range basis {
-				floats.AddScaled(r.duals[k], inverse.At(k, l)/(sizes[k]*sizes[l]), weighted[l])
-			}
-		}
-		return
 	}
 }
 

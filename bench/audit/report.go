@@ -60,7 +60,6 @@ type Report struct {
 	SmallestBias *float64 `json:"smallest_bias"`
 	Overall      Bias     `json:"overall"`
 	ByHop        []Bias   `json:"by_hop"`
-	ByOrder      []Bias   `json:"by_order"`
 
 	// RelMSE is that of the kernel. Features give it in pairs, the first with the second and so on.
 	RelMSE       *float64 `json:"rel_mse"`
@@ -86,15 +85,6 @@ const leastHits = 200
 func (a *Audit) testable(h int) bool {
 	reached := h == 0 || a.reached[h] >= leastHits
 	return a.matters(h) && reached && a.byHop[h].steady()
-}
-
-func biasOf(part string, m *moments, testable bool, excess float64) Bias {
-	if m.void {
-		return Bias{Part: part, Bias: new(m.Mean), StdErr: new(m.StdErr()), Reason: "as seen; our own correct sampler is off here too"}
-	} else if !testable {
-		return Bias{Part: part, Reason: "too few samples reach it"}
-	}
-	return Bias{part, new(m.Mean), new(m.StdErr()), new(m.Smallest(level)), excess > 1, ""}
 }
 
 // Report judges the samples so far. It is an error if there are none.
@@ -178,23 +168,24 @@ func (r *Report) withdraw() {
 		return Bias{Part: b.Part, Bias: b.Bias, StdErr: b.StdErr, Reason: cmp.Or(b.Reason, "as seen; the audit is inconclusive")}
 	}
 	r.Overall, r.SmallestBias = seenOnly(r.Overall), nil
-	for _, list := range [][]Bias{r.ByHop, r.ByOrder} {
-		for k, b := range list {
-			list[k] = seenOnly(b)
-		}
+	for k, b := range r.ByHop {
+		r.ByHop[k] = seenOnly(b)
 	}
 }
 
 // biases fills in the tests, and returns the greatest excess. Cut is as unreached gives it.
 func (a *Audit) biases(r *Report, cut int) (worst float64) {
 	add := func(part string, m *moments, testable bool) Bias {
-		excess := a.excess(m)
-		if testable {
-			worst = max(worst, excess)
+		if m.void {
+			return Bias{Part: part, Bias: new(m.Mean), StdErr: new(m.StdErr()), Reason: "as seen; our own correct sampler is off here too"}
+		} else if !testable {
+			return Bias{Part: part, Reason: "too few samples reach it"}
 		}
-		return biasOf(part, m, testable, excess)
+		excess := a.excess(m)
+		worst = max(worst, excess)
+		return Bias{part, new(m.Mean), new(m.StdErr()), new(m.Smallest(level)), excess > 1, ""}
 	}
-	r.ByHop, r.ByOrder = nil, []Bias{}
+	r.ByHop = nil
 	r.Overall = add("all", &a.scale, a.scale.steady())
 	r.SmallestBias = r.Overall.Smallest
 	for h := range classes {
@@ -208,13 +199,6 @@ func (a *Audit) biases(r *Report, cut int) (worst float64) {
 		if h == cut && cut > 0 {
 			r.ByHop[len(r.ByHop)-1] = Bias{Part: part, Bias: new(-1.0), Significant: true}
 		}
-	}
-	for k := range a.byOrder { // These show where a bias lies, and add little power, so they decide nothing.
-		part, m := strconv.Itoa(k), &a.byOrder[k]
-		if k == len(a.byOrder)-1 {
-			part += "+"
-		}
-		r.ByOrder = append(r.ByOrder, biasOf(part, m, m.steady() && (a.testable(k) || a.norms[k] == 0 || k == cut), m.Excess(0, 1, level)))
 	}
 	if a.entrywise.steady() {
 		worst = max(worst, a.excess(&a.entrywise))

@@ -29,11 +29,7 @@ func EntryFor(ctx context.Context, source catalog.Catalog, p qgrf.Problem, metho
 		}
 		if problem.Kernel == p.Kernel {
 			entry := Result{Graph: problem.Graph, Kernel: p.Kernel.String(), Method: method, Size: fmt.Sprint("declared=", steps), Steps: steps}
-			rivalry, err := study.NewRivalry(ctx, p)
-			if err != nil {
-				return Result{}, err
-			}
-			return entry, entry.setRival(ctx, rivalry)
+			return entry, entry.setRival(ctx, study.NewRivalry(p))
 		}
 		kernels = append(kernels, problem.Kernel.String())
 	}

@@ -64,10 +64,7 @@ type tuner struct {
 }
 
 func (t *tuner) rival(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
-	if err := t.turnTo(ctx, p); err != nil {
-		return nil, err
-	}
-	rival, err := t.rivalry.At(ctx, float64(budget))
+	rival, err := t.rivalOn(ctx, p, budget)
 	if err == nil && rival.Count*overshoot < 1 {
 		err = errors.New("one walk of the best length takes more than the budget")
 	}
@@ -79,29 +76,25 @@ const overshoot = 1.3
 
 func (t *tuner) walks(coupling qgrf.Coupling, repel bool) Choice {
 	return func(ctx context.Context, p qgrf.Problem, budget int) (qgrf.Estimator, error) {
-		best, err := t.best(ctx, p, coupling, float64(budget), repel)
+		best, err := t.best(ctx, p, coupling, budget, repel)
 		best.Repel = repel // They mostly have no exact error, and so take the p of independent walks.
 		return best, err
 	}
 }
 
-func (t *tuner) turnTo(ctx context.Context, p qgrf.Problem) (err error) {
+// rivalOn turns to a problem, and returns its fair rival for some work.
+func (t *tuner) rivalOn(ctx context.Context, p qgrf.Problem, work int) (study.Rival, error) {
 	if t.rivalry == nil || t.problem != p {
-		t.problem = p
-		t.theory = theory.NewAnalyser(p)
-		t.rivalry, err = study.NewRivalry(ctx, p)
+		*t = tuner{p, theory.NewAnalyser(p), study.NewRivalry(p)}
 	}
-	return err
+	return t.rivalry.At(ctx, float64(work))
 }
 
 // best returns the pairs of walks with the least exact error for their work. If the error is to be measured, their
 // tails must allow that.
-func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget float64, measured bool) (best qgrf.Walks, err error) {
-	const ratio = 1.25 // between one p and the next
-	if err := t.turnTo(ctx, p); err != nil {
-		return best, err
-	}
-	rival, err := t.rivalry.At(ctx, budget) // Its steps are the best for coupled walks too.
+func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling, budget int, measured bool) (best qgrf.Walks, err error) {
+	const ratio = 1.25                      // between one p and the next
+	rival, err := t.rivalOn(ctx, p, budget) // Its steps are the best for coupled walks too.
 	if err != nil {
 		return best, err
 	}
@@ -109,9 +102,9 @@ func (t *tuner) best(ctx context.Context, p qgrf.Problem, coupling qgrf.Coupling
 	lowest := slices.Min(study.Halts(p.Kernel)) / 9 // Walks nine times as long as any that advise tries.
 	for halt := 0.95; halt > lowest; halt /= ratio {
 		length := (1 - halt) / halt
-		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(budget/length/2))), Coupling: coupling, Transition: rival.Walks.Transition}
+		w := qgrf.Walks{Halt: halt, Count: 2 * max(1, int(math.Round(float64(budget)/length/2))), Coupling: coupling, Transition: rival.Walks.Transition}
 		work := float64(w.Count) * length
-		if work > overshoot*budget {
+		if work > overshoot*float64(budget) {
 			continue
 		}
 		model, err := t.theory.Model(ctx, w)

@@ -50,10 +50,7 @@ func (t *tuner) fittingWalks(coupling qgrf.Coupling) Choice {
 	return func(ctx context.Context, p qgrf.Problem, size int) (qgrf.Estimator, error) {
 		// The rows of a graph with fewer nodes than the size never fill it. The margin covers the noise of one draw.
 		const mostPairs, margin = 1 << 10, 0.97
-		if err := t.turnTo(ctx, p); err != nil {
-			return nil, err
-		}
-		rival, err := t.rivalry.At(ctx, float64(size))
+		rival, err := t.rivalOn(ctx, p, size)
 		if err != nil {
 			return nil, err
 		}
@@ -98,10 +95,7 @@ func largestEntries(ctx context.Context, p qgrf.Problem, size int) (*qgrf.Featur
 		return nil, err
 	}
 	kept := make([][]rows.Scored, graph.Len())
-	request := spectral.Request{Guess: tolerance, LowGuess: tolerance, Margin: 1}
-	for i := range kept {
-		request.Sources = append(request.Sources, i)
-	}
+	request := spectral.Request{Sources: linalg.UpTo(len(kept)), Guess: tolerance, LowGuess: tolerance, Margin: 1}
 	request.Take = func(i int, column spectral.Column) float64 {
 		kept[i] = column.Greatest(size, -1)
 		return tolerance

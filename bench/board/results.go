@@ -99,10 +99,15 @@ const (
 type writer struct {
 	w       io.Writer
 	results *benchfmt.Writer
-	begun   bool
 }
 
-func newWriter(w io.Writer) *writer { return &writer{w: w, results: benchfmt.NewWriter(w)} }
+// newWriter tells benchstat that it has one value of each error, and needs no more for an interval.
+func newWriter(w io.Writer) *writer {
+	for _, unit := range []string{errorUnit, stdErrUnit, stepsUnit, "mse*steps", rivalUnit, ratioUnit, keptUnit, scoreUnit, exactScoreUnit} {
+		fmt.Fprintf(w, "Unit %s assume=exact\n", unit) // A failure shows with the first result.
+	}
+	return &writer{w: w, results: benchfmt.NewWriter(w)}
+}
 
 // Write writes some results in benchstat's format. Files of them can be joined end to end.
 func Write(w io.Writer, results ...Result) (err error) {
@@ -113,25 +118,8 @@ func Write(w io.Writer, results ...Result) (err error) {
 	return err
 }
 
-// begin tells benchstat, once, that it has one value of each error, and needs no more for an interval.
-func (w *writer) begin() error {
-	if w.begun {
-		return nil
-	}
-	w.begun = true
-	var lines strings.Builder
-	for _, unit := range []string{errorUnit, stdErrUnit, stepsUnit, "mse*steps", rivalUnit, ratioUnit, keptUnit, scoreUnit, exactScoreUnit} {
-		fmt.Fprintf(&lines, "Unit %s assume=exact\n", unit)
-	}
-	_, err := io.WriteString(w.w, lines.String())
-	return err
-}
-
 // result has one line for the error and the work, and one for each timing.
 func (w *writer) result(r Result) error {
-	if err := w.begin(); err != nil {
-		return err
-	}
 	line := &benchfmt.Result{
 		Name:  fmt.Appendf(nil, "%s/graph=%s/kernel=%s/method=%s/%s", benchmarkName, r.Graph, r.Kernel, r.Method, r.Size),
 		Iters: 1,
@@ -178,7 +166,8 @@ func (b *Board) Join(later *Board) {
 	for _, r := range slices.Concat(later.Results, later.Sized) {
 		b.put(r)
 	}
-	b.LeftOut = append(b.LeftOut, later.LeftOut...)
+	said := func(reason string) bool { return slices.Contains(later.LeftOut, reason) }
+	b.LeftOut = append(slices.DeleteFunc(b.LeftOut, said), later.LeftOut...)
 }
 
 // find returns the track of a result, and its place there or −1.

@@ -79,14 +79,6 @@ func labelledBy(v *graphio.Values, classes []string) (l labelled) {
 	return l
 }
 
-func (r *ridge) scoreOf(phi *qgrf.Features) (float64, error) {
-	kernel, err := qgrf.NewProduct(phi, phi)
-	if err != nil {
-		return 0, err
-	}
-	return r.score(kernel)
-}
-
 func (r *ridge) score(kernel mat.Matrix) (float64, error) {
 	count, columns := len(r.train.nodes), len(r.train.targets[0])
 	centred := mat.NewDense(count, columns, slices.Concat(r.train.targets...))

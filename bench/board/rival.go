@@ -46,7 +46,7 @@ func (b *Board) FindRivals(ctx context.Context, dataDir string) error {
 		} else if err != nil {
 			return err
 		}
-		rivalry, err := study.NewRivalry(ctx, qgrf.Problem{Graph: g, Kernel: problem.Kernel})
+		rivalry := study.NewRivalry(qgrf.Problem{Graph: g, Kernel: problem.Kernel})
 		for k := 0; err == nil && k < len(b.Results); k++ {
 			if lacks(b.Results[k]) {
 				err = b.Results[k].setRival(ctx, rivalry)

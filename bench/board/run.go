@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -49,9 +48,7 @@ func Run(ctx context.Context, w io.Writer, o Options, methods ...Method) (leftOu
 	}
 	r := &runner{Options: o, methods: methods, out: newWriter(w)}
 	for k, problem := range problems {
-		if o.Progress != nil {
-			o.Progress(fmt.Sprint(problem.Graph, " ", problem.Kernel), k, len(problems))
-		}
+		o.Progress.Tell(fmt.Sprint(problem.Graph, " ", problem.Kernel), k, len(problems))
 		if err := r.run(ctx, problem); err != nil {
 			return nil, fmt.Errorf("%s at %v: %w", problem.Graph, problem.Kernel, err)
 		}
@@ -146,9 +143,7 @@ func (r *runner) runUnbiased(ctx context.Context, p qgrf.Problem, blank Result) 
 	if len(comparison.Costs) < len(entrants) || len(entrants) > 0 && comparison.Costs[len(entrants)-1].Parameters == nil {
 		return errors.New(strings.Join(comparison.Warnings, "; "))
 	}
-	if r.rivalry, err = study.NewRivalry(ctx, p); err != nil {
-		return err
-	}
+	r.rivalry = study.NewRivalry(p)
 	// A method that is found biased at one budget has no place on the problem at any.
 	biased := map[string]*study.BiasTest{}
 	for k, e := range entrants {
@@ -222,18 +217,13 @@ func (r *runner) enter(ctx context.Context, p qgrf.Problem, e entrant, cost stud
 
 // enterSeries charges a series the edges of one product K·x, half to each side. Unlike an estimate it pays that again for each vector.
 func (r *runner) enterSeries(ctx context.Context, p qgrf.Problem, result Result, cost study.Cost) error {
-	kind := strings.TrimRight(cost.Method, "0123456789")
-	if isSeries := kind != cost.Method; !isSeries || math.IsNaN(cost.RelMSE.Best().Value) {
+	products := cost.Series.Products
+	if products == 0 || math.IsNaN(cost.RelMSE.Best().Value) {
 		return nil
 	}
-	degree, err := strconv.Atoi(cost.Method[len(kind):])
-	if err != nil {
-		return err
-	}
-	series, products := (*theory.Exact).Chebyshev, degree
-	result.Method = chebyshev
-	if kind == "series" { // It is that of the kernel's root, taken twice.
-		series, products, result.Method = (*theory.Exact).Truncated, 2*degree, taylor
+	result.Method = taylor
+	if cost.Series.Chebyshev {
+		result.Method = chebyshev
 	}
 	result.Size = fmt.Sprint("products=", products)
 	result.Steps = float64(products*p.Graph.NumEdges()) / float64(p.Graph.NumNodes())
@@ -242,7 +232,7 @@ func (r *runner) enterSeries(ctx context.Context, p qgrf.Problem, result Result,
 		if err != nil {
 			return nil, err
 		}
-		return series(exact, degree), nil
+		return cost.Series.Of(exact), nil
 	})
 }
 

@@ -7,9 +7,8 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/graphrf/qgrf/bench/study"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -86,7 +85,7 @@ func (r *Result) measure(ctx context.Context, p qgrf.Problem, method Method, mod
 		ofSigns += accuracy.Best().StdErr / draws
 		r.Kept += float64(phi.NNZ()) / float64(p.Graph.NumNodes()) / draws
 		if model != nil {
-			score, err := model.scoreOf(phi)
+			score, err := model.score(phi.Squared())
 			if err != nil {
 				return err
 			}
@@ -97,7 +96,7 @@ func (r *Result) measure(ctx context.Context, p qgrf.Problem, method Method, mod
 	if r.Kept > float64(r.Entries)+rounding {
 		return fmt.Errorf("its rows have %.3g entries on average, which is more than the size", r.Kept)
 	}
-	mean, deviation := stat.MeanStdDev(errs, nil)
-	r.RelMSE, r.StdErr = mean, math.Hypot(ofSigns, stat.StdErr(deviation, draws))
+	mean := evidence.MeanOf(errs)
+	r.RelMSE, r.StdErr = mean.Value, math.Hypot(ofSigns, mean.StdErr)
 	return nil
 }

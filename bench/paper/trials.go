@@ -8,9 +8,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/graphrf/qgrf/internal/parallel"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/internal/version"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -29,9 +28,7 @@ type trial func(ctx context.Context, number uint64, estimate *qgrf.Estimate) (ou
 func (r *run) estimators(ctx context.Context, s subject, kernel qgrf.Kernel, count int, score trial) error {
 	problem := qgrf.Problem{Graph: s.Graph, Kernel: kernel, Seed: r.Seed, Threads: 1}
 	for k, method := range r.methods {
-		if r.Progress != nil {
-			r.Progress(fmt.Sprintf("%s: %s", r.Experiment, s.name), len(r.Rows), len(r.subjects)*len(r.methods)*len(r.walks))
-		}
+		r.Progress.Tell(fmt.Sprintf("%s: %s", r.Experiment, s.name), len(r.Rows), len(r.subjects)*len(r.methods)*len(r.walks))
 		sampler, err := qgrf.Prepare(ctx, problem, method.With(count))
 		if isUsers := k >= len(r.methods)-len(r.Methods); err != nil && isUsers && ctx.Err() == nil {
 			r.warn(fmt.Sprintf("%s is left out of %s on %s: %v.", method.Name, r.Experiment, s.name, err))
@@ -92,7 +89,7 @@ func estimateOf(ctx context.Context, s *qgrf.Sampler, number uint64) (*qgrf.Esti
 	if err != nil {
 		return nil, err
 	}
-	return qgrf.NewProduct(features, features)
+	return features.Squared(), nil
 }
 
 func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, score trial, row *Row) error {
@@ -123,11 +120,8 @@ func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, s
 	if len(values) == 0 {
 		return errors.New("no trial linked a test node to a training node")
 	}
-	mean, deviation := stat.MeanStdDev(values, nil)
-	row.Mean, row.Trials = mean, len(values)
-	if len(values) > 1 {
-		row.StdErr = new(stat.StdErr(deviation, float64(len(values))))
-	}
+	mean := evidence.MeanOf(values)
+	row.Mean, row.StdErr, row.Trials = mean.Value, evidence.Finite(mean.StdErr), len(values)
 	return nil
 }
 

@@ -25,10 +25,7 @@ func Audit(name string, r *audit.Report) Page {
 	page := Page{
 		Title:    name + ": audit",
 		Facts:    []string{fmt.Sprintf("%d samples of the %s, for %s", r.Samples, r.Of, r.Kernel)},
-		Sections: []Section{verdict, biasSection("hop distance", r.ByHop)},
-	}
-	if len(r.ByOrder) > 0 {
-		page.Sections = append(page.Sections, biasSection("order of the series", r.ByOrder))
+		Sections: []Section{verdict, biasSection(r.ByHop)},
 	}
 	errors := Section{Title: "Error", Notes: r.Notes, Table: [][]string{
 		{"", "relative squared error"},
@@ -44,8 +41,8 @@ func Audit(name string, r *audit.Report) Page {
 	return page
 }
 
-func biasSection(by string, parts []audit.Bias) Section {
-	s := Section{Title: "Relative bias by " + by, Table: [][]string{{by, "bias", "smallest visible", ""}}}
+func biasSection(parts []audit.Bias) Section {
+	s := Section{Title: "Relative bias by hop distance", Table: [][]string{{"hop distance", "bias", "smallest visible", ""}}}
 	for _, b := range parts {
 		remark := b.Reason
 		if b.Significant {

@@ -51,8 +51,8 @@ func (v *boardView) unbiasedSections() []Section {
 		v.table("Times less error than the fair rival, at the same work", savingCell),
 		v.table("Times less error × time than the fair rival", v.gain, "Times vary by about 30%, so smaller differences mean nothing."),
 	}
-	if series := v.seriesTable(); len(series.Table) > 1 {
-		sections = append(sections, series)
+	if v.series != nil {
+		sections = append(sections, v.seriesTable())
 	}
 	return sections
 }
@@ -191,9 +191,7 @@ func (v *boardView) seriesTable() Section {
 			}
 			row = append(row, cells...)
 		}
-		if v.series != nil {
-			s.Table = append(s.Table, row)
-		}
+		s.Table = append(s.Table, row)
 	}
 	return s
 }

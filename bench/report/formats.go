@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -31,37 +32,33 @@ var otherFormats = []string{".avif", ".bmp", ".emf", ".eps", ".gif", ".jpeg", ".
 // printDPI is what journals ask of a bitmap.
 const printDPI = 300
 
-// FigureFormat returns the format that a path asks for: .pdf, .png, or else .svg. It is an error if the
-// extension is that of another kind of picture.
-func FigureFormat(path string) (string, error) {
-	switch extension := strings.ToLower(filepath.Ext(path)); {
-	case extension == pdfFormat || extension == pngFormat:
-		return extension, nil
-	case slices.Contains(otherFormats, extension):
-		return "", fmt.Errorf("the plot %q cannot be written as %s; end its name in .svg, .pdf or .png", path, extension)
+// CheckFormat returns an error if a path has the extension of a kind of picture that is not written.
+func CheckFormat(path string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); slices.Contains(otherFormats, extension) {
+		return fmt.Errorf("the plot %q cannot be written as %s; end its name in .svg, .pdf or .png", path, extension)
 	}
-	return svgFormat, nil
+	return nil
 }
 
-// WriteFile writes the figure in the FigureFormat of the path.
+// WriteFile writes the figure as PDF or PNG if the path ends so, and otherwise as SVG.
 func (f Figure) WriteFile(ctx context.Context, path string) error {
-	format, err := FigureFormat(path)
-	if err != nil {
+	data, err := f.drawing.encode(strings.ToLower(filepath.Ext(path)))
+	if err = cmp.Or(CheckFormat(path), err); err != nil {
 		return err
-	}
-	data := f.SVG
-	if format != svgFormat {
-		if f.drawing == nil {
-			return fmt.Errorf("figure %s was not drawn by this package, so it can be written only as SVG", f.Name)
-		}
-		if data, err = f.drawing.encode(format); err != nil {
-			return err
-		}
 	}
 	return atomicfile.WriteBytes(ctx, path, data)
 }
 
+// SVG returns the figure in that format.
+func (f Figure) SVG() []byte {
+	data, _ := f.drawing.encode(svgFormat) // Writing to memory cannot fail.
+	return data
+}
+
 func (d *drawing) encode(format string) ([]byte, error) {
+	if d.charts == nil {
+		return nil, errors.New("the figure is empty")
+	}
 	var canvas interface {
 		vg.CanvasSizer
 		io.WriterTo
@@ -138,7 +135,7 @@ func (p Page) WriteFile(ctx context.Context, path string) error {
 	}
 	switch extension := strings.ToLower(filepath.Ext(path)); {
 	case extension == ".html" || len(figures) == 0:
-		return atomicfile.Write(ctx, atomicfile.File{Path: path, Write: p.WriteHTML})
+		return atomicfile.WriteBytes(ctx, path, []byte(p.HTML()))
 	case extension != ".md":
 		return figures[0].WriteFile(ctx, path)
 	}

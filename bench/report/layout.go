@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
@@ -20,14 +19,6 @@ const (
 	OneColumn  Width = 1 // 3.25 inches
 	TwoColumns Width = 2 // 6.75 inches
 )
-
-// Validate returns an error unless the width is one of those, or zero.
-func (w Width) Validate() error {
-	if w < 0 || w > TwoColumns {
-		return fmt.Errorf("the width is %d, and must be 1 or 2 columns", w)
-	}
-	return nil
-}
 
 // style is the sizes that go with a width.
 type style struct {
@@ -55,15 +46,15 @@ type key struct {
 
 // figure draws some charts for a screen.
 func figure(name, caption string, charts ...*chart) Figure {
-	return Figure{Name: name, Caption: caption, drawing: &drawing{charts: charts}}.Sized(0)
+	return Figure{Name: name, Caption: caption, drawing: drawing{charts: charts}}.Sized(0)
 }
 
-// Sized returns the figure at another width, which must be valid. One that this package did not draw stays as it is.
+// Sized returns the figure at another width. At one that does not exist, it stays as it is.
 func (f Figure) Sized(w Width) Figure {
-	if f.drawing == nil {
+	if w < 0 || w > TwoColumns || f.drawing.charts == nil {
 		return f
 	}
-	d := &drawing{charts: f.drawing.charts, style: styles[w]}
+	d := drawing{charts: f.drawing.charts, style: styles[w]}
 	d.across = min(len(d.charts), d.mostAcross)
 	d.down = (len(d.charts) + d.across - 1) / d.across
 	// A lone chart is wide and low. Small panels are nearly square, with room for their titles.
@@ -77,7 +68,6 @@ func (f Figure) Sized(w Width) Figure {
 	}
 	d.layOutKeys()
 	f.drawing = d
-	f.SVG, _ = d.encode(svgFormat) // Writing to memory cannot fail.
 	return f
 }
 

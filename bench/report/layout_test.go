@@ -75,7 +75,7 @@ func wantReadable(t *testing.T, d *drawing) map[string][]vg.Rectangle {
 
 func TestPanelsHaveTheSameSizeAndAxes(t *testing.T) {
 	for width, across := range map[Width]int{0: 4, OneColumn: 2, TwoColumns: 4} {
-		d := panelsOfOtherSizes().Sized(width).drawing
+		d := new(panelsOfOtherSizes().Sized(width).drawing)
 		whole, _ := record(d)
 		boxes := wantReadable(t, d)
 		plots, areas := d.panels(whole)
@@ -110,14 +110,14 @@ func TestFiguresFitAPapersColumns(t *testing.T) {
 	fontSize := regexp.MustCompile(`font-size:([\d.]+)px`)
 	page := Page{Sections: []Section{{Figures: []Figure{panelsOfOtherSizes()}}}}
 	for width, size := range map[Width]string{0: `width="720pt"`, OneColumn: `width="234pt"`, TwoColumns: `width="486pt"`} {
-		svg := string(page.Sized(width).Sections[0].Figures[0].SVG)
+		svg := string(page.Sized(width).Sections[0].Figures[0].SVG())
 		sizes := fontSize.FindAllStringSubmatch(svg, -1)
 		tooSmall := slices.ContainsFunc(sizes, func(m []string) bool { return tu.Must(strconv.ParseFloat(m[1], 64)) < 7 })
-		if !strings.Contains(svg, size) || sizes == nil || tooSmall || width.Validate() != nil {
+		if !strings.Contains(svg, size) || sizes == nil || tooSmall {
 			t.Errorf("width %d does not have %s, and type of at least 7 points", width, size)
 		}
 	}
-	if page.Sections[0].Figures[0].drawing.width != 10*vg.Inch || Width(3).Validate() == nil || Width(-1).Validate() == nil {
+	if page.Sections[0].Figures[0].drawing.width != 10*vg.Inch || page.Sized(3).Sections[0].Figures[0].drawing.width != 10*vg.Inch {
 		t.Error("sizing changed the first page, or any width is valid")
 	}
 }
@@ -125,7 +125,7 @@ func TestFiguresFitAPapersColumns(t *testing.T) {
 func TestNamesKeepApart(t *testing.T) {
 	marks := series{name: "graphs", marked: true, points: points{{0, 0, 0}, {5, 5, 0}, {5.1, 5.1, 0}, {5.2, 4.9, 0}, {10, 10, 0}, {1, math.NaN(), 0}}}
 	marks.labels = []string{"low", "first", "second", "third", "high", "lost"}
-	d := figure("names", "", &chart{x: "x", y: "y", series: []series{marks}}).Sized(OneColumn).drawing
+	d := new(figure("names", "", &chart{x: "x", y: "y", series: []series{marks}}).Sized(OneColumn).drawing)
 	boxes := wantReadable(t, d)
 	whole, _ := record(d)
 	plots, areas := d.panels(whole)
@@ -188,7 +188,7 @@ func TestAPageIsWrittenAsItsNameAsks(t *testing.T) {
 
 // TestKeysAndTheVerticalName reads their places from what is drawn.
 func TestKeysAndTheVerticalName(t *testing.T) {
-	d := panelsOfOtherSizes().drawing
+	d := new(panelsOfOtherSizes().drawing)
 	var canvas recorder.Canvas
 	whole := draw.NewCanvas(&canvas, d.width, d.height())
 	d.draw(whole)

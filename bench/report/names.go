@@ -20,25 +20,24 @@ func kernelInWords(text string) string {
 	if err != nil {
 		return text
 	}
-	spec := k
 	var name string
-	switch spec.Family() {
+	switch k.Family() {
 	case kernel.Polynomial:
 		terms, _ := strings.CutSuffix(strings.TrimPrefix(text, "series:"), ":raw")
 		return "power series " + strings.ReplaceAll(terms, ",", ", ")
 	case kernel.RandomWalk:
-		name = fmt.Sprintf("%d-step random walk", spec.Order())
+		name = fmt.Sprintf("%d-step random walk", k.Order())
 	case kernel.Laplacian:
 		name = "Laplacian"
 	default:
 		name, _, _ = strings.Cut(text, ":")
 	}
 	const papersOrder = 2
-	if spec.Inverse() && spec.Order() != papersOrder {
-		name += fmt.Sprint(" of order ", spec.Order())
+	if k.Inverse() && k.Order() != papersOrder {
+		name += fmt.Sprint(" of order ", k.Order())
 	}
-	if spec.RawWeights() {
+	if k.RawWeights() {
 		return name + " of the raw weights"
 	}
-	return fmt.Sprintf("%s, %s = %.4g", name, symbol(spec.ParamName()), spec.Param())
+	return fmt.Sprintf("%s, %s = %.4g", name, symbol(k.ParamName()), k.Param())
 }

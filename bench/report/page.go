@@ -3,7 +3,7 @@
 // [Section.LaTeX] gives a table and [Figure.WriteFile] a figure in PDF.
 //
 // [Check], [Compare], [Advise], [Audit] and [Process] each make a [Page], which has [Page.Text] and
-// [Page.WriteHTML].
+// [Page.HTML].
 //
 // Everything that came from a user, such as a label or a file name, stays text.
 package report
@@ -13,7 +13,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
-	"io"
 	"strings"
 	"text/tabwriter"
 	"unicode"
@@ -39,13 +38,11 @@ type Section struct {
 	Figures  []Figure
 }
 
-// Figure is a plot.
+// Figure is a plot that this package has drawn.
 type Figure struct {
 	Name    string // fit for a file
 	Caption string
-	SVG     []byte
-
-	drawing *drawing // for the other formats
+	drawing drawing
 }
 
 // plain keeps a label from driving the terminal or breaking a table.
@@ -127,8 +124,12 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	},
 }).Parse(pageSource))
 
-// WriteHTML writes the page, which needs no other file and no network.
-func (p Page) WriteHTML(w io.Writer) error { return pageTemplate.Execute(w, p) }
+// HTML returns the page, which needs no other file and no network.
+func (p Page) HTML() string {
+	var out strings.Builder
+	_ = pageTemplate.Execute(&out, p) // The template is ours, and a strings.Builder cannot fail.
+	return out.String()
+}
 
 // optional formats a number that may not exist.
 func optional(format string, v *float64) string {

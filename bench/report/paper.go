@@ -23,9 +23,7 @@ func linesOf(rows []paper.Row) (lines []line, methods []string) {
 			lines = append(lines, nil)
 		}
 		lines[len(lines)-1] = append(lines[len(lines)-1], row)
-		if !slices.Contains(methods, row.Estimator) {
-			methods = append(methods, row.Estimator)
-		}
+		methods = withOnce(methods, row.Estimator)
 	}
 	return lines, methods
 }
@@ -217,12 +215,6 @@ func bar(stdErr *float64) float64 {
 
 // WriteCSV writes the rows of experiments, with the names that their JSON has.
 func WriteCSV(w io.Writer, rows []paper.Row) error {
-	number := func(v *float64) string {
-		if v == nil {
-			return ""
-		}
-		return sheet.Number(*v)
-	}
 	header := []string{
 		"experiment", "graph", "nodes", "estimator", "walks", "trials", "mean", "stderr", "paper", "paper_stderr", "unlinked",
 		"doubt", "steps", "kernel", "parameters", "seed", "graph_seed", "start", "version",
@@ -232,8 +224,8 @@ func WriteCSV(w io.Writer, rows []paper.Row) error {
 			parameters, _ := json.Marshal(r.Parameters) // They are numbers that a sampler accepted, and text.
 			if !yield([]string{
 				string(r.Experiment), r.Graph, strconv.Itoa(r.Nodes), r.Estimator, strconv.Itoa(r.Walks), strconv.Itoa(r.Trials),
-				number(&r.Mean), number(r.StdErr), number(r.Paper), number(r.PaperStdErr), strconv.Itoa(r.Unlinked),
-				r.Unmeasurable, number(r.Steps), r.Parameters.Kernel, string(parameters), fmt.Sprint(r.Seed), fmt.Sprint(r.GraphSeed), r.Start, r.Version,
+				sheet.Number(r.Mean), sheet.Optional(r.StdErr), sheet.Optional(r.Paper), sheet.Optional(r.PaperStdErr), strconv.Itoa(r.Unlinked),
+				r.Unmeasurable, sheet.Optional(r.Steps), r.Parameters.Kernel, string(parameters), fmt.Sprint(r.Seed), fmt.Sprint(r.GraphSeed), r.Start, r.Version,
 			}) {
 				return
 			}

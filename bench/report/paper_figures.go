@@ -1,15 +1,18 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/bench/paper"
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/graphs"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
@@ -106,13 +109,38 @@ func Lengths(ctx context.Context, seed uint64) (Section, error) {
 		exact := series{style: style, line: true}
 		sampled := series{name: fmt.Sprint("p = ", p), style: style, marked: true}
 		for a, lengths := range partners {
-			mean, deviation := stat.MeanStdDev(lengths, nil)
+			mean := evidence.MeanOf(lengths)
 			exact.points = append(exact.points, point{float64(a), law.ConditionalMean(a), 0})
-			sampled.points = append(sampled.points, point{float64(a), mean, 2 * stat.StdErr(deviation, float64(len(lengths)))})
+			sampled.points = append(sampled.points, point{float64(a), mean.Value, 2 * mean.StdErr})
 		}
 		c.series = append(c.series, exact, sampled)
 	}
 	caption := fmt.Sprintf("The longer one walk, the shorter its antithetic partner. "+
 		"Lines are the formula; marks are %d sampled pairs, with two standard errors.", pairs)
 	return Section{Title: "Conditional walk length", Figures: []Figure{figure("lengths", caption, c)}}, nil
+}
+
+// SavingByReach draws what couplings save on karate, exactly, against the reach of the kernel.
+func SavingByReach(ctx context.Context) (Figure, error) {
+	c := &chart{
+		title: "The paper's pairs save least where the kernel reaches far",
+		x:     "σ, the kernel's reach in hops", logX: true, xTicks: []float64{0.1, 0.3, 1, 3, 10},
+		y: "squared error saved, %", yTicks: []float64{0, 20, 40, 60, 80},
+	}
+	for _, sigma := range floats.LogSpan(make([]float64, 21), 0.1, 10) {
+		p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.Laplacian(sigma, 2)}
+		// The paper's 1/2, until the walks have to be longer to match the kernel.
+		walks := qgrf.Walks{Count: 8, Halt: min(0.5, 1/(1+sigma*sigma)), Coupling: qgrf.Antithetic{}}
+		papers, errPapers := study.CheckWith(ctx, p, walks, 0)
+		walks.Coupling = qgrf.Mirrored{}
+		mirrored, err := study.CheckWith(ctx, p, walks, 0)
+		if err := cmp.Or(errPapers, err); err != nil {
+			return Figure{}, err
+		}
+		c.add("antithetic pairs (the paper's)", point{sigma, 100 * *papers.Saving, 0})
+		c.add("mirrored pairs", point{sigma, 100 * *mirrored.Saving, 0})
+		c.add("the most that coupled lengths could save", point{sigma, 100 * *papers.Ceiling, 0})
+	}
+	c.series = append(c.series, series{style: -1, line: true, points: points{{0.1, 0, 0}, {10, 0, 0}}})
+	return figure("saving", "", c), nil
 }

@@ -32,13 +32,13 @@ func TestNamesStayText(t *testing.T) {
 		section := report.Experiment(&paper.Result{Experiment: e, Rows: rows, Agreement: []paper.Point{{Measured: study.Measurement{StdErr: math.NaN()}}}})
 		page.Sections = append(page.Sections, section)
 		for _, f := range section.Figures {
-			if err := xml.Unmarshal(f.SVG, new(struct{})); err != nil || bytes.Contains(f.SVG, []byte("<script")) {
+			if err := xml.Unmarshal(f.SVG(), new(struct{})); err != nil || bytes.Contains(f.SVG(), []byte("<script")) {
 				t.Errorf("figure %s is not clean XML: %v", f.Name, err)
 			}
 		}
 	}
 	var html, csv strings.Builder
-	tu.Must(0, page.WriteHTML(&html))
+	html.WriteString(page.HTML())
 	tu.Must(0, report.WriteCSV(&csv, rows))
 	if strings.Contains(html.String(), "<script") || !strings.Contains(html.String(), "=&lt;script&gt;&amp;") || strings.Contains(html.String(), "http:") {
 		t.Error("the page has live markup or a link, or lacks the name")
@@ -57,7 +57,7 @@ func TestFindingsAndFiguresComeFirst(t *testing.T) {
 		t.Error(got)
 	}
 	var html strings.Builder
-	tu.Must(0, report.Page{Sections: []report.Section{report.Experiment(r)}}.WriteHTML(&html))
+	html.WriteString(report.Page{Sections: []report.Section{report.Experiment(r)}}.HTML())
 	if before, _, _ := strings.Cut(html.String(), "<table>"); !strings.Contains(before, "<figure>") {
 		t.Error("the table comes before the figure")
 	}
@@ -104,5 +104,5 @@ func TestExtensionDecidesTheFormat(t *testing.T) {
 		}
 	}
 	tu.WantError(t, figure.WriteFile(t.Context(), filepath.Join(t.TempDir(), "a.jpg")), ".svg, .pdf or .png")
-	tu.WantError(t, report.Figure{Name: "bare"}.WriteFile(t.Context(), filepath.Join(t.TempDir(), "a.pdf")), "only as SVG")
+	tu.WantError(t, report.Figure{Name: "bare"}.WriteFile(t.Context(), filepath.Join(t.TempDir(), "a.pdf")), "is empty")
 }

@@ -43,11 +43,9 @@ type EntriesAdvice struct {
 	Needed int `json:"needed"`
 	// RelMSE is that of the built-in estimator with Asked entries.
 	RelMSE Accuracy `json:"rel_mse"`
-	// Floor is the least error of the features themselves at that size, and
-	// LeastRelMSE a loose bound that follows for the kernel: see theory.Floor.
+	// Floor is the least error of the features themselves at that size.
 	Floor       float64  `json:"floor"`
 	FloorStdErr *float64 `json:"floor_stderr"`
-	LeastRelMSE float64  `json:"least_rel_mse"`
 }
 
 // Goal is what Advise is to reach.
@@ -76,7 +74,7 @@ func Advise(ctx context.Context, p qgrf.Problem, goal Goal, progress Progress) (
 	}
 	steps = append(steps, a.confirm, a.searchSeries)
 	for k, step := range steps {
-		progress.tell("advise", k, len(steps))
+		progress.Tell("advise", k, len(steps))
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
@@ -105,11 +103,11 @@ func (a *adviser) searchEntries(ctx context.Context) error {
 	if a.goal.Trials == 0 {
 		return errors.New("the error with a limit on entries has to be measured, so it needs trials")
 	}
-	floor, err := a.gauge.exact.Floor(ctx, asked, 10*theory.Quick)
+	floor, err := a.gauge.exact.Floor(ctx, asked, 5*theory.Quick)
 	if err != nil {
 		return err
 	}
-	a.Entries = &EntriesAdvice{Asked: asked, Floor: floor.Relative, LeastRelMSE: floor.RelMSE}
+	a.Entries = &EntriesAdvice{Asked: asked, Floor: floor.Relative}
 	if floor.Sampled > 0 {
 		a.Entries.FloorStdErr = evidence.Finite(floor.StdErr)
 	}
@@ -209,11 +207,7 @@ func (a *adviser) sort() {
 
 // searchSeries finds the shortest deterministic series that reach the target.
 func (a *adviser) searchSeries(ctx context.Context) error {
-	lead, err := a.gauge.leadingVector(ctx)
-	if err != nil {
-		return err
-	}
-	z, kz, err := a.gauge.testVectors(ctx, 0, lead)
+	z, kz, err := a.gauge.testVectors(ctx, 0)
 	if err != nil {
 		return err
 	}

@@ -4,40 +4,37 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
 
-// baseline is a way to multiply by the kernel with nothing left to chance.
-type baseline struct {
+// Series is a way to multiply by the kernel with nothing left to chance.
+type Series struct {
+	// Products is the number of sparse ones that it takes. It is 0 for the identity and the solver.
+	Products  int
+	Chebyshev bool
+	Of        func(*theory.Exact) qgrf.Operator
+
 	name    string
 	vectors int // that it works in
-	pick    func(*theory.Exact) qgrf.Operator
 }
 
 // The names of the baselines that need no matrix, and that have no error.
 const identity, solver = "identity", "solver"
 
-func baselines() []baseline {
-	list := []baseline{{identity, 0, func(e *theory.Exact) qgrf.Operator { return e.Truncated(0) }}}
-	for _, order := range []int{1, 2, 4, 8} {
-		list = append(list, baseline{
-			fmt.Sprint("series", order),
-			3,
-			func(e *theory.Exact) qgrf.Operator { return e.Truncated(order) },
-		})
+func baselines() []Series {
+	list := []Series{{name: identity, Of: func(e *theory.Exact) qgrf.Operator { return e.Truncated(0) }}}
+	for _, order := range []int{1, 2, 4, 8} { // It is that of the kernel's root, taken twice.
+		taylor := func(e *theory.Exact) qgrf.Operator { return e.Truncated(order) }
+		list = append(list, Series{name: fmt.Sprint("series", order), vectors: 3, Products: 2 * order, Of: taylor})
 	}
 	for _, degree := range []int{2, 4, 8, 16, 32, 64} {
-		list = append(list, baseline{
-			fmt.Sprint("chebyshev", degree),
-			3,
-			func(e *theory.Exact) qgrf.Operator { return e.Chebyshev(degree) },
-		})
+		chebyshev := func(e *theory.Exact) qgrf.Operator { return e.Chebyshev(degree) }
+		list = append(list, Series{name: fmt.Sprint("chebyshev", degree), vectors: 3, Products: degree, Chebyshev: true, Of: chebyshev})
 	}
-	return append(list, baseline{solver, 5, func(e *theory.Exact) qgrf.Operator { return e }})
+	return append(list, Series{name: solver, vectors: 5, Of: func(e *theory.Exact) qgrf.Operator { return e }})
 }
 
 // asGoodAsExact is ten digits. A series that has them needs no longer one beside it.
@@ -49,26 +46,26 @@ func (g *Gauge) Baselines(ctx context.Context) (costs []Cost, err error) {
 	p := g.problem
 	for _, b := range baselines() {
 		last := len(costs) - 1
-		higherDegree := strings.HasPrefix(b.name, "cheb") && strings.HasPrefix(costs[last].Method, "cheb")
+		higherDegree := b.Chebyshev && costs[last].Series.Chebyshev
 		if higherDegree && costs[last].RelMSE.Best().Value < asGoodAsExact {
 			continue // A longer one would add only rounding.
 		}
-		cost := Cost{Method: b.name, Unbiased: b.name == solver}
+		cost := Cost{Method: b.name, Unbiased: b.name == solver, Series: b}
 		err := cost.time(ctx, func() (qgrf.Operator, error) {
 			if b.name == identity {
-				return b.pick(g.exact), nil
+				return b.Of(g.exact), nil
 			}
 			cost.Bytes = 8 * (2*p.Graph.NumEdges() + b.vectors*g.nodes)
 			exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
 			if err != nil {
 				return nil, err
 			}
-			return b.pick(exact), nil
+			return b.Of(exact), nil
 		})
 		if err != nil {
 			return nil, err
 		}
-		if cost.RelMSE, err = g.fixedError(ctx, b.pick(g.exact)); err != nil {
+		if cost.RelMSE, err = g.fixedError(ctx, b.Of(g.exact)); err != nil {
 			return nil, err
 		}
 		cost.setErrorTime()

@@ -56,7 +56,7 @@ func (g *Gauge) TestBias(ctx context.Context, s *qgrf.Sampler) (*BiasTest, error
 	if err != nil {
 		return nil, err
 	}
-	survey, err := bias.NewEstimates(ctx, g.problem.Graph.Adjacency(), g.spec, g.exact)
+	survey, err := bias.NewEstimates(ctx, g.problem.Graph.Adjacency(), g.problem.Kernel, g.exact)
 	if err != nil {
 		return nil, err
 	}

@@ -42,8 +42,7 @@ func CheckWith(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, trials int
 	if c.WorseThanNone() {
 		c.Notes = append(c.Notes, WorseThanNone)
 	}
-	report := c.Report
-	return &report, nil
+	return new(c.Report), nil
 }
 
 type checker struct {
@@ -113,15 +112,8 @@ func (c *checker) verdict(ctx context.Context) error {
 	}
 	verdict, err := c.model.Verdict(ctx)
 	c.Verdict, c.Reason = verdict.Outcome, verdict.Reason
-	if verdict.Worse != nil {
-		e := verdict.Worse
-		c.Worse = &Entry{
-			c.problem.Graph.Label(e.I),
-			c.problem.Graph.Label(e.J),
-			e.Kernel,
-			evidence.Finite(e.IID.Total),
-			evidence.Finite(e.Coupled.Total),
-		}
+	if e, label := verdict.Worse, c.problem.Graph.Label; e != nil {
+		c.Worse = &Entry{label(e.I), label(e.J), e.Kernel, evidence.Finite(e.IID.Total), evidence.Finite(e.Coupled.Total)}
 	}
 	return err
 }
@@ -218,8 +210,8 @@ func (c *checker) setCeiling(ctx context.Context) error {
 }
 
 func (c *checker) addPair(ctx context.Context, i, j int) error {
-	if n := c.Graph.Nodes; min(i, j) < 0 || max(i, j) >= n {
-		return fmt.Errorf("the nodes %d and %d are not both in [0, %d)", i, j, n)
+	if err := c.problem.Graph.CheckNodes(i, j); err != nil {
+		return err
 	}
 	what := fmt.Sprint("the variance of pair ", len(c.Pairs)+1)
 	own, baseline, err := both(ctx, c, what, func(m theory.Moments) (theory.Entry, error) { return m.Entry(ctx, i, j) })
@@ -279,10 +271,11 @@ func (c *checker) sample(ctx context.Context, trials int) error {
 		c.RelMSE.IID.Reason = fmt.Sprintf("no run has %.4g walkers", c.BaselineWalks)
 	}
 	if c.walks {
-		if c.Work.Coupled, err = countWork(ctx, sampler, shownSteps); err != nil {
-			return err
-		}
-		if err := c.countBaseline(ctx, shownSteps); err != nil {
+		// Walks have a whole number of walkers, so their baseline is the one other sampler.
+		var errBaseline error
+		c.Work.Coupled, err = countWork(ctx, sampler, shownSteps)
+		c.Work.IID, errBaseline = countWork(ctx, samplers[1], shownSteps)
+		if err := cmp.Or(err, errBaseline); err != nil {
 			return err
 		}
 	}

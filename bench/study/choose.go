@@ -77,15 +77,11 @@ func Choose(ctx context.Context, p qgrf.Problem, need Need) (Choice, error) {
 
 // tryPaper returns the paper's walks if they reach the target, and otherwise an empty choice.
 func (s *search) tryPaper(ctx context.Context) (Choice, error) {
-	sampler, err := qgrf.Prepare(ctx, s.problem, qgrf.PaperWalks())
-	if err != nil {
-		return Choice{}, err
-	}
-	tails, err := sampler.Tails(ctx)
+	sampler, tails, err := s.prepare(ctx, qgrf.PaperWalks())
 	if err != nil || tails != qgrf.LightTails && !s.hasCheapFormulas() {
 		return Choice{}, err
 	}
-	accuracy, err := s.errorOf(ctx, sampler, s.target)
+	accuracy, err := s.errorOf(ctx, sampler, tails, s.target)
 	if reaches := s.excess(accuracy) <= 1; err != nil || !reaches {
 		return Choice{}, err
 	}
@@ -94,11 +90,7 @@ func (s *search) tryPaper(ctx context.Context) (Choice, error) {
 
 // errNothingFound says why no estimator reaches the target.
 func (s *search) errNothingFound(ctx context.Context) error {
-	thinned, err := qgrf.Prepare(ctx, s.problem, qgrf.Thinned{Work: 1})
-	if err != nil {
-		return err
-	}
-	tails, err := thinned.Tails(ctx)
+	_, tails, err := s.prepare(ctx, qgrf.Thinned{Work: 1})
 	if err != nil {
 		return err
 	}
@@ -115,8 +107,8 @@ func (s *search) checkFit(ctx context.Context, sampler *qgrf.Sampler) error {
 	if s.pilot.nodes != nil {
 		count = len(s.pilot.nodes)
 	}
-	bytes := rows.EntryBytes * float64(count) * sampler.RowSize()
-	tooLarge := memory.Check(bytes, fmt.Sprintf("features with a relative squared error of %g do not fit: even %.0f entries a row", s.target, sampler.RowSize()))
+	bytes := rows.EntryBytes * float64(count) * sampler.Cost().Entries
+	tooLarge := memory.Check(bytes, fmt.Sprintf("features with a relative squared error of %g do not fit: even %.0f entries a row", s.target, sampler.Cost().Entries))
 	if tooLarge == nil {
 		return nil
 	}
@@ -149,18 +141,17 @@ func FeatureError(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, nodes [
 	if err != nil {
 		return Accuracy{}, err
 	}
-	sampler, err := qgrf.Prepare(ctx, s.problem, e)
+	sampler, tails, err := s.prepare(ctx, e)
 	if err != nil {
 		return Accuracy{}, err
 	}
-	return s.errorOf(ctx, sampler, math.Inf(1))
+	return s.errorOf(ctx, sampler, tails, math.Inf(1))
 }
 
 // errorOf is FeatureError. A measurement ends early if it is clearly above a limit.
-func (s *search) errorOf(ctx context.Context, sampler *qgrf.Sampler, limit float64) (Accuracy, error) {
-	tails, err := sampler.Tails(ctx)
-	if err != nil || tails == qgrf.InfiniteVariance {
-		return Accuracy{Reason: "the variance is infinite"}, err
+func (s *search) errorOf(ctx context.Context, sampler *qgrf.Sampler, tails qgrf.Tails, limit float64) (Accuracy, error) {
+	if tails == qgrf.InfiniteVariance {
+		return Accuracy{Reason: "the variance is infinite"}, nil
 	}
 	onlyFormulaTells := tails == qgrf.HeavyTails && s.pilot.nodes == nil
 	if s.hasCheapFormulas() || onlyFormulaTells {

@@ -40,7 +40,7 @@ func CompareWith(ctx context.Context, p qgrf.Problem, lineup []qgrf.Estimator, t
 	var samplers []*qgrf.Sampler
 	methods := methodNames(lineup)
 	for k, e := range lineup {
-		progress.tell("compare", k, len(lineup)+1)
+		progress.Tell("compare", k, len(lineup)+1)
 		sampler, err := c.addEstimator(ctx, gauge, qgrf.Fixed(e), methods[k], trials)
 		if err != nil {
 			return nil, err

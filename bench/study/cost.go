@@ -19,6 +19,7 @@ type Cost struct {
 	// which is the number of the paper's walks that would cost as much.
 	Walks      int              `json:"walks"`
 	Parameters *qgrf.Parameters `json:"parameters"` // nil for a baseline
+	Series     Series           `json:"-"`          // of a baseline
 	// Unbiased is true if that is proved, or if BiasTest finds the estimator consistent. BiasTest
 	// is nil for a baseline and for a built-in estimator.
 	Unbiased bool      `json:"unbiased"`

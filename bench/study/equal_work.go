@@ -28,11 +28,7 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	if steps := c.Work.Coupled.Steps; steps != nil {
 		work = *steps
 	}
-	rivalry, err := NewRivalry(ctx, c.problem)
-	if err != nil {
-		return err
-	}
-	rival, err := rivalry.At(ctx, work)
+	rival, err := NewRivalry(c.problem).At(ctx, work)
 	if errors.Is(err, ErrNoRival) { // The report then says that the baseline has no figure.
 		rival.Walks = qgrf.Walks{AutoHalt: true, Count: 1, Coupling: qgrf.IID{}, Transition: qgrf.EvenSteps(c.problem)}
 		rival.Count = 1
@@ -40,14 +36,6 @@ func (c *checker) matchBaseline(ctx context.Context) error {
 	}
 	c.baseline, c.BaselineWalks, c.model = rival.Walks, rival.Count, rival.model
 	c.Work.IID = Work{Steps: &work, StdErr: new(0.0)}
-	return err
-}
-
-func (c *checker) countBaseline(ctx context.Context, steps float64) error {
-	baseline, err := qgrf.Prepare(ctx, c.problem, c.baseline)
-	if err == nil {
-		c.Work.IID, err = countWork(ctx, baseline, steps)
-	}
 	return err
 }
 
@@ -88,7 +76,7 @@ func (c *checker) bracket() (walks []qgrf.Walks, weights []float64) {
 	m := c.BaselineWalks
 	lower := math.Floor(m)
 	upper := math.Floor(m) + 1
-	if lower < 1 || m > mostWalkers {
+	if lower < 1 || math.Ceil(m) > mostWalkers+1 {
 		return nil, nil
 	}
 	share := (1/lower - 1/m) / (1/lower - 1/upper) // of the upper

@@ -153,7 +153,7 @@ func TestCopyOfTheRivalSavesNothing(t *testing.T) {
 	t.Parallel()
 	for _, sigma := range []float64{1, 0.3, 3}[:tu.Repeats(1, 3)] {
 		const work = 16
-		rivalry := tu.Must(study.NewRivalry(t.Context(), karateAt(sigma)))
+		rivalry := study.NewRivalry(karateAt(sigma))
 		rival := tu.Must(rivalry.At(t.Context(), work)).Walks
 		r := tu.Must(study.CheckWith(t.Context(), karateAt(sigma), copied{rival}, study.Auto))
 		within(t, fmt.Sprint("the saving at σ = ", sigma), r.Saving, new(0.0), r.SavingStdErr)

@@ -48,17 +48,13 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 	if err := g.checkSamplers(samplers); err != nil {
 		return nil, err
 	}
-	hasRows := make([]bool, len(samplers))
-	for s, sampler := range samplers {
-		hasRows[s] = sampler.HasRows()
-	}
 	var mu sync.Mutex
 	byRow := map[int][]rowErrors{}
 	draws := min(max(leastTrials, rowsMeasured/g.nodes), mostDraws)
 	sampled, err := g.exact.Rows(ctx, budget, g.problem.Seed, func(k, node int, row []float64) (err error) {
 		errs := make([]rowErrors, len(samplers))
 		for s := 0; err == nil && s < len(samplers); s++ {
-			if hasRows[s] {
+			if samplers[s].HasRows() {
 				errs[s], err = measureRow(ctx, samplers[s], node, row, draws)
 			}
 		}
@@ -72,7 +68,7 @@ func (g *Gauge) FloorRatios(ctx context.Context, budget float64, samplers ...*qg
 	}
 	ratios := make([]FloorRatio, len(samplers))
 	for s, sampler := range samplers {
-		if !hasRows[s] {
+		if !sampler.HasRows() {
 			ratios[s].Reason = "the floor binds only estimates of the rows of f(U), and this estimator has none"
 			continue
 		}

@@ -12,11 +12,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphrf/qgrf/internal/algebra/kernel"
 	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/tails"
@@ -49,9 +47,8 @@ type draw struct {
 // trial has new signs, so the standard error covers them too.
 type Gauge struct {
 	problem qgrf.Problem
-	spec    kernel.Spec // the problem's kernel, with its gain on the graph
 	theory  *theory.Analyser
-	lead    atomic.Pointer[leading]
+	lead    leading
 	exact   *theory.Exact
 	dense   *mat.Dense
 	nodes   int
@@ -65,12 +62,10 @@ func NewGauge(ctx context.Context, p qgrf.Problem) (*Gauge, error) {
 		return nil, err
 	}
 	gauge := &Gauge{exact: exact, nodes: p.Graph.NumNodes(), problem: p, theory: theory.NewAnalyser(p)}
-	if gauge.spec, err = p.Kernel.On(ctx, p.Graph.Adjacency(), p.Threads); err != nil {
-		return nil, err
+	if gauge.nodes > denseNodes {
+		return gauge, gauge.findLeading(ctx)
 	}
-	if gauge.nodes <= denseNodes {
-		gauge.dense, err = exact.Dense(ctx)
-	}
+	gauge.dense, err = exact.Dense(ctx)
 	return gauge, err
 }
 
@@ -96,7 +91,7 @@ const stepTime, solveTime, trialsTime = 20, 30, 2e9
 func (g *Gauge) autoTrials(s *qgrf.Sampler) int {
 	n := float64(g.nodes)
 	steps := s.EstimateWork()
-	work := stepTime*n*(steps+s.RowSize()) + float64(g.probes())*2*n*s.RowSize()
+	work := stepTime*n*(steps+s.Cost().Entries) + float64(g.probes())*2*n*s.Cost().Entries
 	if g.dense == nil {
 		work += float64(g.probes()) * solveTime * linalg.ProductCost(g.nodes, 2*g.problem.Graph.NumEdges())
 	}
@@ -112,14 +107,10 @@ func (g *Gauge) measure(ctx context.Context, trials int, draws ...draw) ([]Measu
 	if g.nodes > 1<<16 { // One trial fills the cores, and several would fill the memory.
 		threads = 1
 	}
-	lead, err := g.leadingVector(ctx)
-	if err != nil {
-		return nil, err
-	}
 	squares := mat.NewDense(len(draws)+1, trials, nil)
 	norms := make([]float64, trials)
-	err = parallel.Each(ctx, threads, trials, func(trial int) error {
-		z, kz, err := g.testVectors(ctx, trial, lead)
+	err := parallel.Each(ctx, threads, trials, func(trial int) error {
+		z, kz, err := g.testVectors(ctx, trial)
 		if err != nil {
 			return err
 		}
@@ -158,10 +149,8 @@ func (g *Gauge) Measure(ctx context.Context, trials int, samplers ...*qgrf.Sampl
 		if err != nil {
 			return nil, err
 		}
-		draws = append(draws, draw{
-			func(ctx context.Context, trial uint64) (qgrf.Operator, error) { return s.Estimate(ctx, trial) },
-			t,
-		})
+		next := func(ctx context.Context, trial uint64) (qgrf.Operator, error) { return s.Estimate(ctx, trial) }
+		draws = append(draws, draw{next, t})
 		auto = min(auto, g.autoTrials(s))
 	}
 	if trials == Auto {

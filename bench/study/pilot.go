@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -55,7 +56,7 @@ func (s *sums) add(other sums) {
 // relMSE measures that of a sampler. It ends early if that is clearly above a target.
 func (p *pilot) relMSE(ctx context.Context, s *qgrf.Sampler, target float64) (evidence.Figure, error) {
 	// Much of the norm lies between neighbours, which a small batch seldom holds. And A·B is noise if A and B are.
-	if p.nodes != nil || s.RowSize() <= shortRow {
+	if p.nodes != nil || s.Cost().Entries <= shortRow {
 		e, err := p.measure(ctx, s, target, nil)
 		if sound := e.Value >= 0 && e.Value < 1; err != nil || sound || p.nodes != nil {
 			return e, err
@@ -77,7 +78,7 @@ func (p *pilot) relMSE(ctx context.Context, s *qgrf.Sampler, target float64) (ev
 func (p *pilot) measure(ctx context.Context, s *qgrf.Sampler, target float64, norm *evidence.Figure) (evidence.Figure, error) {
 	var byBatch, byRow []sums
 	for batch := uint64(0); ; batch++ {
-		nodes, chances := p.keep(s.RowSize(), batch)
+		nodes, chances := p.keep(s.Cost().Entries, batch)
 		total, parts, err := batchSums(ctx, s, batch, nodes, chances)
 		if err != nil {
 			return evidence.Figure{}, err
@@ -256,4 +257,13 @@ func (e *entryPairs) take(l int) (a, b float64) {
 	e.values[l] = [2]float64{}
 	e.listed[l] = false
 	return a, b
+}
+
+// kernelNorm estimates ‖K‖²_F.
+func kernelNorm(ctx context.Context, p qgrf.Problem) (evidence.Figure, error) {
+	graph, err := spectral.New(ctx, p.Graph, p.Kernel, p.Threads)
+	if err != nil {
+		return evidence.Figure{}, err
+	}
+	return graph.SquaredNorm(ctx, pilotSeed)
 }

@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/gp"
+	"github.com/graphrf/qgrf/theory"
 )
 
 // Labels are values or classes by node, with the nodes to learn from and those to score.
@@ -40,11 +40,8 @@ type Prediction struct {
 	Noise     float64 `json:"noise"`
 	Known     int     `json:"known"`
 	HeldOut   int     `json:"held_out"`
-	// The scores are nil without held-out nodes, and where they do not apply.
-	RMSE     *float64 `json:"rmse"`
-	NLPD     *float64 `json:"nlpd"`
-	Coverage *float64 `json:"coverage"`
-	Accuracy *float64 `json:"accuracy"`
+	// Its scores are nil without held-out nodes, and where they do not apply.
+	gp.Score
 	// Baselines has the RMSE or the accuracy of the training mean or commonest class,
 	// and of apps.Regress with the exact fitted kernel.
 	Baselines struct {
@@ -69,13 +66,12 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 	if o.Estimator != nil {
 		r.Route = apps.Sampled
 	}
-	var score gp.Score
 	start := time.Now()
 	if l.Classes == nil {
 		if r.Posterior, err = gp.Regress(ctx, p, l.Values, l.Train, o); err != nil {
 			return nil, err
 		}
-		score = r.Posterior.Score(l.Values, l.Test)
+		r.Score = r.Posterior.Score(l.Values, l.Test)
 	} else {
 		seen := make([]string, len(l.Train))
 		for i, is := range l.Train {
@@ -86,19 +82,14 @@ func Predict(ctx context.Context, p qgrf.Problem, l Labels, o gp.Options) (_ *Pr
 		if r.Classification, err = gp.Classify(ctx, p, seen, o); err != nil {
 			return nil, err
 		}
-		r.Posterior, score = r.Classification.Posterior, r.Classification.Score(l.Classes, l.Test)
+		r.Posterior, r.Score = r.Classification.Posterior, r.Classification.Score(l.Classes, l.Test)
 	}
 	post := r.Posterior
 	r.Seconds = time.Since(start).Seconds()
 	r.Kernel, r.Amplitude, r.Noise = post.Kernels[0].String(), post.Amplitude[0], post.Noise[0]
 	r.VarianceSamples, r.SDError, r.ScaleError = post.Samples, post.SDError, post.ScaleError
-	r.RMSE, r.NLPD, r.Coverage, r.Accuracy = score.RMSE, score.NLPD, score.Coverage, score.Accuracy
 	r.Notes, r.Warnings = append([]string{}, post.Notes...), append([]string{}, post.Warnings...)
-	for _, is := range l.Train {
-		if is {
-			r.Known++
-		}
-	}
+	r.Known = post.Known
 	if len(l.Test) == 0 {
 		return r, nil
 	}
@@ -145,7 +136,7 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 		return evidence.Finite(right / float64(len(l.Test)))
 	}
 	r.Baselines.Mean = score(&apps.Prediction{Columns: columns, Unlinked: l.Test})
-	guess, err := regressAt(ctx, p, columns, l)
+	guess, err := r.regressAt(ctx, p, columns)
 	if err != nil {
 		r.Notes = append(r.Notes, fmt.Sprint("regress has no score: ", err))
 		return ctx.Err()
@@ -156,55 +147,25 @@ func (r *Prediction) scoreBaselines(ctx context.Context, p qgrf.Problem) error {
 
 // regressAt is apps.Regress with the exact kernel, accurate at the test nodes. A far node divides one tiny sum
 // by another, and then needs products that are right in every entry.
-func regressAt(ctx context.Context, p qgrf.Problem, columns [][]float64, l Labels) (*apps.Prediction, error) {
-	spec := p.Kernel
-	graph, err := spectral.New(ctx, p.Graph, spec, p.Threads)
+func (r *Prediction) regressAt(ctx context.Context, p qgrf.Problem, columns [][]float64) (*apps.Prediction, error) {
+	// A score is shown to four digits, and a product has twelve beside its greatest entry. The budget is about half a minute.
+	const leastShare, budget = 1e-8, 3e10
+	exact, err := theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
 	if err != nil {
 		return nil, err
 	}
-	// A score is shown to four digits. The budget is about half a minute.
-	const tolerance, accuracy, budget = 1e-12, 1e-4, 3e10
-	f := graph.Kernel(spec)
-	series, err := f.Within(math.Inf(1), tolerance*f.Size(), 0)
-	if err != nil {
-		return nil, err
-	}
-	apply := func(ctx context.Context, vectors ...[]float64) error { return graph.Apply(ctx, series, vectors...) }
-	guess, err := apps.Regress(ctx, products{graph.Len(), apply}, columns, l.Train)
+	guess, err := apps.Regress(ctx, exact, columns, r.Labels.Train)
 	if err != nil {
 		return nil, err
 	}
 
-	component, sizes := p.Graph.Components()
-	known := make([]float64, len(sizes))
-	for i, is := range l.Train {
-		if is {
-			known[component[i]]++
-		}
-	}
+	least := leastShare * floats.Norm(guess.Weights, math.Inf(1))
 	unresolved := func(i int) bool {
-		return accuracy*math.Abs(guess.Weights[i]) < series.Bound()*math.Sqrt(known[component[i]])
+		_, unlinked := slices.BinarySearch(r.Posterior.Unlinked, i)
+		return math.Abs(guess.Weights[i]) < least && !unlinked
 	}
-	if !slices.ContainsFunc(l.Test, unresolved) {
+	if !slices.ContainsFunc(r.Labels.Test, unresolved) {
 		return guess, nil
 	}
-	apply = func(ctx context.Context, vectors ...[]float64) error { return f.Entrywise(ctx, budget, vectors...) }
-	return apps.Regress(ctx, products{graph.Len(), apply}, columns, l.Train)
-}
-
-// products is a kernel that multiplies many vectors at once, in place.
-type products struct {
-	nodes int
-	apply func(ctx context.Context, vectors ...[]float64) error
-}
-
-func (p products) Dims() (r, c int) { return p.nodes, p.nodes }
-
-func (p products) Apply(ctx context.Context, dst, x []float64) error {
-	copy(dst, x)
-	return p.apply(ctx, dst)
-}
-
-func (p products) ApplyAll(ctx context.Context, vectors [][]float64) error {
-	return p.apply(ctx, vectors...)
+	return apps.Regress(ctx, exact.EntrywiseWithin(budget), columns, r.Labels.Train)
 }

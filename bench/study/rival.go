@@ -30,17 +30,10 @@ type Rivalry struct {
 	linked  float64 // the share of the nodes that have an edge; the others take no step
 }
 
-// NewRivalry returns that of a problem. It is an error if the problem is invalid.
-func NewRivalry(ctx context.Context, p qgrf.Problem) (*Rivalry, error) {
+// NewRivalry does no work yet.
+func NewRivalry(p qgrf.Problem) *Rivalry {
 	p.Seed = pilotSeed // The rival is the same whatever the seed.
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	linked := 0.0
-	for i := range p.Graph.NumNodes() {
-		linked += float64(min(p.Graph.Degree(i), 1))
-	}
-	return &Rivalry{problem: p, theory: theory.NewAnalyser(p), linked: linked / float64(p.Graph.NumNodes())}, ctx.Err()
+	return &Rivalry{problem: p, theory: theory.NewAnalyser(p)}
 }
 
 // ErrNoRival is the cause when no independent walks have an error that is finite and can be found.
@@ -54,6 +47,11 @@ func (r *Rivalry) At(ctx context.Context, work float64) (Rival, error) {
 	if !(work > 0) || math.IsInf(work, 1) {
 		return Rival{}, fmt.Errorf("the work is %v, and must be positive and finite", work)
 	}
+	if err := r.problem.Validate(); err != nil {
+		return Rival{}, err
+	}
+	g := r.problem.Graph
+	r.linked = float64(g.NumNodes()-len(g.Adjacency().Isolated())) / float64(g.NumNodes())
 	start := qgrf.Walks{AutoHalt: true, Count: 1, Coupling: qgrf.IID{}, Transition: qgrf.EvenSteps(r.problem)}
 	best, err := r.bestLengths(ctx, start, work)
 	if err == nil && best.model != nil && start.Transition != qgrf.Weighted {

@@ -20,7 +20,7 @@ func TestNoIndependentWalksBeatTheRival(t *testing.T) {
 		karate(0.8), karate(3), {Graph: graphtest.Named("kite"), Kernel: qgrf.Laplacian(0.5, 2)}, {Graph: lonely, Kernel: qgrf.Diffusion(6)},
 		{Graph: graphtest.Named("kite"), Kernel: qgrf.Resolvent(0.6, 2)}, {Graph: lonely, Kernel: qgrf.RandomWalk(2, 4)},
 	} {
-		rival := tu.Must(tu.Must(study.NewRivalry(t.Context(), p)).At(t.Context(), work))
+		rival := tu.Must(study.NewRivalry(p).At(t.Context(), work))
 		stepsOf := func(w qgrf.Walks) float64 {
 			w.Count = 100
 			return *tu.Must(study.MeasureWork(t.Context(), tu.Must(qgrf.Prepare(t.Context(), p, w)))).Steps / 100
@@ -40,5 +40,5 @@ func TestNoIndependentWalksBeatTheRival(t *testing.T) {
 			}
 		}
 	}
-	tu.WantError(t, tu.Second(tu.Must(study.NewRivalry(t.Context(), karate(1))).At(t.Context(), math.Inf(1))), "positive and finite")
+	tu.WantError(t, tu.Second(study.NewRivalry(karate(1)).At(t.Context(), math.Inf(1))), "positive and finite")
 }

@@ -111,3 +111,13 @@ func (s *search) byPilot(ctx context.Context, sampler *qgrf.Sampler, limit float
 	}
 	return Accuracy{Measured: &e.Value, StdErr: &e.StdErr}, err
 }
+
+// prepare returns an estimator's sampler, and its tails.
+func (s *search) prepare(ctx context.Context, e qgrf.Estimator) (*qgrf.Sampler, qgrf.Tails, error) {
+	sampler, err := qgrf.Prepare(ctx, s.problem, e)
+	if err != nil {
+		return nil, 0, err
+	}
+	tails, err := sampler.Tails(ctx)
+	return sampler, tails, err
+}

@@ -74,27 +74,21 @@ func (s *search) searchForests(ctx context.Context) error {
 	return err
 }
 
-// lengthsToTry returns walks with the paper's p, with some p near the one whose walks are as long as
-// matched ones, and with matched lengths. The likeliest to win come first.
+// lengthsToTry returns walks with each of the Halts, and then with matched lengths. The likeliest to win come first.
 //
 // They are stratified, which is the best of the couplings, and their steps keep the loads even.
-func (s *search) lengthsToTry() (fixed []qgrf.Walks, matched qgrf.Walks) {
-	matched = qgrf.Walks{AutoHalt: true, Count: 1, Coupling: qgrf.Stratified{}, Transition: qgrf.EvenSteps(s.problem)}
-	for _, halt := range Halts(s.problem.Kernel) {
-		w := matched
-		w.AutoHalt = false
-		w.Halt = halt
-		fixed = append(fixed, w)
+func (s *search) lengthsToTry() (all []qgrf.Walks) {
+	for _, halt := range append(Halts(s.problem.Kernel), 0) {
+		all = append(all, qgrf.Walks{Halt: halt, AutoHalt: halt == 0, Count: 1, Coupling: qgrf.Stratified{}, Transition: qgrf.EvenSteps(s.problem)})
 	}
-	return fixed, matched
+	return all
 }
 
 // Halts returns the halting probabilities that are worth trying for a kernel: some near the one whose
 // walks are as long, on average, as those of Walks.AutoHalt, and the paper's.
 func Halts(k qgrf.Kernel) (halts []float64) {
 	const paper, most = 0.5, 0.85
-	spec := k
-	if law, err := spec.MatchedLengths(spec.Gain(), 0); err == nil {
+	if law, err := k.MatchedLengths(k.Gain(), 0); err == nil {
 		for _, share := range []float64{1, 0.7, 1.3, 0.45} {
 			p := min(evidence.Rounded(share*law.Typical(), 2), most) // Two digits are easy to type.
 			if !slices.Contains(halts, p) {
@@ -111,7 +105,7 @@ func Halts(k qgrf.Kernel) (halts []float64) {
 // searchWalks finds the cheapest walks with one p for each number of exact hops, and the cheapest with
 // matched lengths. It adds hops for as long as they could pay.
 func (s *search) searchWalks(ctx context.Context) error {
-	fixed, matched := s.lengthsToTry()
+	lengths := s.lengthsToTry()
 	g := s.problem.Graph
 	meanDegree := 2 * float64(g.NumEdges()) / float64(g.NumNodes())
 	var bestMatched Choice
@@ -119,18 +113,18 @@ func (s *search) searchWalks(ctx context.Context) error {
 	for hops := range mostHops + 1 {
 		// With next to no walking, a row is the nodes within the exact hops.
 		ball, fillsIn := qgrf.Prepare(ctx, s.problem, qgrf.Walks{Halt: 1 - 1e-9, Count: 1, Coupling: qgrf.IID{}, ExactHops: hops})
-		if fillsIn != nil || hops > 0 && hopWork+ball.RowSize() >= s.leastWork() {
+		if fillsIn != nil || hops > 0 && hopWork+ball.Cost().Entries >= s.leastWork() {
 			break
 		}
 		before := s.leastWork()
 		var bestFixed Choice
-		for _, w := range append(fixed, matched) {
+		for _, w := range lengths {
 			w.ExactHops = hops
 			best := &bestFixed
 			if w.AutoHalt {
 				best = &bestMatched
 			}
-			if err := s.improve(ctx, w, hopWork+ball.RowSize(), best); err != nil {
+			if err := s.improve(ctx, w, hopWork+ball.Cost().Entries, best); err != nil {
 				return err
 			}
 		}
@@ -138,7 +132,7 @@ func (s *search) searchWalks(ctx context.Context) error {
 		if hops > 0 && s.leastWork() == before {
 			break
 		}
-		hopWork += ball.RowSize() * meanDegree
+		hopWork += ball.Cost().Entries * meanDegree
 	}
 	s.keep(bestMatched)
 	return ctx.Err()

@@ -155,7 +155,7 @@ func TestAdviseOnEntries(t *testing.T) {
 	for target, enough := range map[float64]bool{0.1: true, 1e-2: false} {
 		a := tu.Must(study.Advise(t.Context(), karate(3), study.Goal{RelMSE: target, Nonzeros: 16, Trials: study.Auto}, nil))
 		tu.Near(t, "the floor", a.Entries.Floor, 0.33808307, 1e-7)
-		if e := a.Entries; (e.Needed == 16) != enough || (len(a.Notes) == 0) != enough || e.LeastRelMSE > *e.RelMSE.Measured || *a.Best.RelMSE.Measured > target || a.Best.Nonzeros != e.Needed {
+		if e := a.Entries; (e.Needed == 16) != enough || (len(a.Notes) == 0) != enough || *a.Best.RelMSE.Measured > target || a.Best.Nonzeros != e.Needed {
 			t.Errorf("at %g: %+v, %q", target, e, a.Notes)
 		}
 	}

@@ -11,19 +11,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/theory"
 )
 
-// Progress is told how much of a named task is done. It may be nil.
-type Progress func(task string, done, total int)
-
-func (p Progress) tell(task string, done, total int) {
-	if p != nil {
-		p(task, done, total)
-	}
-}
+// Progress is a func(task string, done, total int), which is told how much of a named task is done. It may be nil.
+type Progress = parallel.Progress
 
 // Map is the result of Sweep.
 type Map struct {
@@ -134,9 +129,8 @@ func Sweep(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, pro
 		factorised = usuallyFactorised
 	}
 	grid = grid.filled(p, walks.Halt)
-	spec := p.Kernel
 	s := &sweeper{model: model, factorised: factorised, progress: progress, total: len(grid.Halts)*len(grid.Values) + len(grid.Offsets)}
-	s.Map = &Map{Parameter: spec.ParamName(), Values: grid.Values, Group: 2}
+	s.Map = &Map{Parameter: p.Kernel.ParamName(), Values: grid.Values, Group: 2}
 	if model.HasTerms() && p.Graph.NumNodes() <= theory.MaxSpectrum {
 		if s.eigenvalues, err = model.Eigenvalues(ctx); err != nil {
 			return nil, err
@@ -146,7 +140,7 @@ func Sweep(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, grid Grid, pro
 	if err := s.overOffsets(ctx, p.Kernel, walks, grid.Offsets); err != nil {
 		return nil, err
 	}
-	if err := s.overHalts(ctx, spec, walks, grid.Halts); err != nil {
+	if err := s.overHalts(ctx, p.Kernel, walks, grid.Halts); err != nil {
 		return nil, err
 	}
 	return s.Map, nil
@@ -175,7 +169,7 @@ type sweeper struct {
 
 // saving returns nil if the variance is infinite or out of reach.
 func (s *sweeper) saving(ctx context.Context, k qgrf.Kernel, walks qgrf.Walks) (_ *float64, err error) {
-	s.progress.tell("sweep", s.done, s.total)
+	s.progress.Tell("sweep", s.done, s.total)
 	s.done++
 	if s.model, err = s.model.Vary(ctx, k, walks); err != nil {
 		return nil, err

@@ -19,23 +19,16 @@ import (
 // leading is that unit vector, and its product with the kernel. Both are zero if there is none.
 type leading struct{ vector, product []float64 }
 
-// leadingVector takes one step of the power method from √d, which is the very eigenvector of a normalised kernel.
-// It returns nil where the gauge sums every entry.
-func (g *Gauge) leadingVector(ctx context.Context) (*leading, error) {
-	if known := g.lead.Load(); known != nil || g.dense != nil {
-		return known, nil
+// findLeading takes one step of the power method from √d, which is the very eigenvector of a normalised kernel.
+func (g *Gauge) findLeading(ctx context.Context) error {
+	vector := g.problem.Graph.Adjacency().RootStrengths()
+	normalise(vector)
+	if err := g.exact.Apply(ctx, vector, vector); err != nil {
+		return err
 	}
-	lead := &leading{g.problem.Graph.Adjacency().RootStrengths(), make([]float64, g.nodes)}
-	normalise(lead.vector)
-	if err := g.exact.Apply(ctx, lead.vector, lead.vector); err != nil {
-		return nil, err
-	}
-	normalise(lead.vector)
-	if err := g.exact.Apply(ctx, lead.product, lead.vector); err != nil {
-		return nil, err
-	}
-	g.lead.Store(lead)
-	return lead, nil
+	normalise(vector)
+	g.lead = leading{vector, make([]float64, g.nodes)}
+	return g.exact.Apply(ctx, g.lead.product, vector)
 }
 
 // normalise gives a vector the length 1, or clears it if its length cannot be divided by.
@@ -49,7 +42,7 @@ func normalise(v []float64) {
 }
 
 // testVectors returns vectors and their exact products, by rows. A nil z is the identity.
-func (g *Gauge) testVectors(ctx context.Context, trial int, lead *leading) (z, kz *mat.Dense, err error) {
+func (g *Gauge) testVectors(ctx context.Context, trial int) (z, kz *mat.Dense, err error) {
 	if g.dense != nil {
 		return nil, g.dense, nil
 	}
@@ -60,14 +53,14 @@ func (g *Gauge) testVectors(ctx context.Context, trial int, lead *leading) (z, k
 	for r := range probes {
 		signs := z.RawRowView(r)
 		random.Signs(signs, rng)
-		floats.AddScaled(signs, -floats.Dot(lead.vector, signs), lead.vector)
+		floats.AddScaled(signs, -floats.Dot(g.lead.vector, signs), g.lead.vector)
 		if err := g.exact.Apply(ctx, kz.RawRowView(r), signs); err != nil {
 			return nil, nil, err
 		}
 	}
 	// The last row stands for the leading part of every probe.
-	floats.ScaleTo(z.RawRowView(probes), math.Sqrt(float64(probes)), lead.vector)
-	floats.ScaleTo(kz.RawRowView(probes), math.Sqrt(float64(probes)), lead.product)
+	floats.ScaleTo(z.RawRowView(probes), math.Sqrt(float64(probes)), g.lead.vector)
+	floats.ScaleTo(kz.RawRowView(probes), math.Sqrt(float64(probes)), g.lead.product)
 	return z, kz, nil
 }
 

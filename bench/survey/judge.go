@@ -84,18 +84,11 @@ func (j *judge) rows(ctx context.Context, batch []Graph) []Row {
 	for _, source := range batch {
 		rows = j.appendRows(ctx, rows, source)
 	}
-	for k := range rows {
-		rows[k].Reason = j.reworded(rows[k].Reason)
-		rows[k].Notes = j.reworded(rows[k].Notes)
+	for k := 0; j.Reword != nil && k < len(rows); k++ {
+		rows[k].Reason = j.Reword(rows[k].Reason)
+		rows[k].Notes = j.Reword(rows[k].Notes)
 	}
 	return rows
-}
-
-func (j *judge) reworded(message string) string {
-	if j.Reword == nil || message == "" {
-		return message
-	}
-	return j.Reword(message)
 }
 
 func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row {
@@ -109,6 +102,7 @@ func (j *judge) appendRows(ctx context.Context, rows []Row, source Graph) []Row 
 		return append(rows, blank)
 	}
 	g := &graphState{Graph: read.Graph, returnProbability: theory.ReturnProbability(read.Graph)}
+	g.theory = theory.NewAnalyser(qgrf.Problem{Graph: read.Graph, Seed: j.Seed, Threads: j.Threads})
 	blank.returns = g.returnProbability
 	blank.Nodes, blank.Edges = new(g.NumNodes()), new(g.NumEdges())
 	blank.Notes = strings.Join(read.Notes, "; ")
@@ -133,7 +127,7 @@ type graphState struct {
 	*graphs.Graph
 	returnProbability float64
 	eigenvalues       theory.Eigenvalues
-	model             *theory.Model // of the last setting that needed one
+	theory            *theory.Analyser // which keeps what their models share
 }
 
 func (g *graphState) byCurve(ctx context.Context, s *setting, row *Row) (err error) {
@@ -152,21 +146,11 @@ func (g *graphState) byCurve(ctx context.Context, s *setting, row *Row) (err err
 	return cmp.Or(errOwn, errBest)
 }
 
-func (g *graphState) modelOf(ctx context.Context, p qgrf.Problem, walks qgrf.Walks) (model *theory.Model, err error) {
-	if g.model == nil {
-		model, err = theory.ModelOf(ctx, p, walks)
-	} else {
-		model, err = g.model.Vary(ctx, p.Kernel, walks)
-	}
-	g.model = cmp.Or(model, g.model)
-	return model, err
-}
-
 // budget is about two seconds for a row. Past that its figures are estimated.
 const budget = 40 * theory.Quick
 
 func (j *judge) byModel(ctx context.Context, g *graphState, s *setting, row *Row) error {
-	model, err := g.modelOf(ctx, qgrf.Problem{Graph: g.Graph, Kernel: s.Kernel, Seed: j.Seed, Threads: j.Threads}, s.Walks)
+	model, err := g.theory.Vary(ctx, s.Kernel, s.Walks)
 	if err != nil {
 		return err
 	}

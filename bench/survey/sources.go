@@ -23,11 +23,6 @@ type Graph struct {
 	tiny bool
 }
 
-// Of returns a graph that is at hand.
-func Of(name string, g *graphs.Graph) Graph {
-	return Graph{Name: name, Read: func() (*graphio.Result, error) { return &graphio.Result{Graph: g}, nil }}
-}
-
 func unreadable(name string, err error) Graph {
 	return Graph{Name: name, Read: func() (*graphio.Result, error) { return nil, err }}
 }
@@ -69,7 +64,7 @@ func (s Sources) named(name string, yield func(Graph) bool) (more bool) {
 	if notGenerated != nil {
 		return yield(Graph{Name: name, Read: func() (*graphio.Result, error) { return s.Catalog.Named(name) }})
 	}
-	for spec := range combinations(name) {
+	for _, spec := range combinations(name) {
 		if !s.generated(spec, random, yield) {
 			return false
 		}
@@ -78,23 +73,17 @@ func (s Sources) named(name string, yield func(Graph) bool) (more bool) {
 }
 
 // combinations returns each spec that one with lists stands for. The last list changes fastest.
-func combinations(lists string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		first, rest, hasRest := strings.Cut(lists, ":")
-		for value := range strings.SplitSeq(first, ",") {
-			if !hasRest {
-				if !yield(value) {
-					return
-				}
-				continue
-			}
-			for end := range combinations(rest) {
-				if !yield(value + ":" + end) {
-					return
-				}
-			}
+func combinations(lists string) (specs []string) {
+	first, rest, hasRest := strings.Cut(lists, ":")
+	if !hasRest {
+		return strings.Split(first, ",")
+	}
+	for value := range strings.SplitSeq(first, ",") {
+		for _, end := range combinations(rest) {
+			specs = append(specs, value+":"+end)
 		}
 	}
+	return specs
 }
 
 func (s Sources) generated(spec string, random bool, yield func(Graph) bool) (more bool) {

@@ -11,6 +11,7 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -31,6 +32,8 @@ type Survey struct {
 	Threads int // 0 means all
 	// Reword, unless it is nil, is applied to each row's reason and notes.
 	Reword func(string) string
+	// Progress is told the number of graphs so far, and −1 for their total.
+	Progress study.Progress
 }
 
 // Validate returns an error that names a value outside its range.
@@ -76,6 +79,7 @@ func Run(ctx context.Context, s Survey, graphs iter.Seq[Graph], visit func(Row) 
 			break
 		}
 		summary.Graphs += len(b.graphs)
+		s.Progress.Tell("graphs", summary.Graphs, -1)
 		for _, row := range rows {
 			summary.add(row)
 			if err := visit(row); err != nil {

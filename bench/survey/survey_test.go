@@ -17,7 +17,9 @@ import (
 	"testing"
 
 	"github.com/graphrf/qgrf/bench/survey"
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
+	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -87,9 +89,9 @@ func TestRowsAreThoseOfTheSeries(t *testing.T) {
 		s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Laplacian(0.5, 2), Walks: w})
 	}
 	s.Settings = append(s.Settings, survey.Setting{Kernel: qgrf.Resolvent(0.3, 2), Walks: qgrf.PaperWalks()})
-	all := []survey.Graph{survey.Of("signed", graphtest.FromTriples([][3]float64{{0, 1, 1}, {1, 2, -1}, {2, 3, 1}, {3, 0, 1}}))}
+	all := []survey.Graph{atHand("signed", graphtest.FromTriples([][3]float64{{0, 1, 1}, {1, 2, -1}, {2, 3, 1}, {3, 0, 1}}))}
 	for _, name := range []string{"karate", "kite", "er:12:0.1", "star:210", "er:3:0"} {
-		all = append(all, survey.Of(name, graphtest.Named(name)))
+		all = append(all, atHand(name, graphtest.Named(name)))
 	}
 	rows, _ := run(t, s, slices.Values(all))
 	for k, row := range rows {
@@ -149,15 +151,16 @@ func TestCSVAndJSONAgree(t *testing.T) {
 	graphs := survey.Sources{}.Named("karate", "=1+1", "er:9:0.5")
 	var table, text strings.Builder
 	counted := 0
-	tu.Must(survey.WriteCSV(t.Context(), &table, s, graphs, func(rows int) { counted = rows }))
-	tu.Must(survey.WriteJSON(t.Context(), &text, s, graphs, nil))
+	s.Progress = func(_ string, graphs, _ int) { counted = graphs }
+	tu.Must(survey.WriteCSV(t.Context(), &table, s, graphs))
+	tu.Must(survey.WriteJSON(t.Context(), &text, s, graphs))
 	cells := tu.Must(csv.NewReader(strings.NewReader(table.String())).ReadAll())
 	var whole struct {
 		Rows    []map[string]json.RawMessage
 		Summary struct{ Graphs int }
 	}
 	tu.Must(0, json.Unmarshal([]byte(text.String()), &whole))
-	if len(cells) != 6 || counted != 5 || whole.Summary.Graphs != 3 || cells[3][0] != "'=1+1" || !strings.HasSuffix(strings.Join(cells[1], ","), "true,false,false") {
+	if len(cells) != 6 || counted != 3 || whole.Summary.Graphs != 3 || cells[3][0] != "'=1+1" || !strings.HasSuffix(strings.Join(cells[1], ","), "true,false,false") {
 		t.Fatalf("got %s", &table)
 	}
 	if row := strings.Join(cells[2], ","); !strings.Contains(row, "infinite-variance") || !strings.Contains(row, "AutoHalt") {
@@ -182,7 +185,7 @@ func TestCSVAndJSONAgree(t *testing.T) {
 
 // TestEndlessSurveysStop has a sequence that could never be held.
 func TestEndlessSurveysStop(t *testing.T) {
-	g := survey.Of("path", graphtest.Named("path:4"))
+	g := atHand("path", graphtest.Named("path:4"))
 	endless := func(yield func(survey.Graph) bool) {
 		for yield(g) {
 		}
@@ -212,4 +215,8 @@ func Example() {
 	// karate saves 0.093
 	// star:10 saves 0.111
 	// star:100 saves 0.010
+}
+
+func atHand(name string, g *graphs.Graph) survey.Graph {
+	return survey.Graph{Name: name, Read: func() (*graphio.Result, error) { return &graphio.Result{Graph: g}, nil }}
 }

@@ -34,17 +34,17 @@ var columns = []column{
 	}},
 	{"coupling", func(r *Row) string { return r.Coupling }},
 	{"verdict", func(r *Row) string { return string(r.Verdict) }},
-	{"rho_load", func(r *Row) string { return figure(r.RhoLoad) }},
-	{"return_probability", func(r *Row) string { return figure(r.ReturnProbability) }},
-	{"rel_mse_iid", func(r *Row) string { return figure(r.RelMSEIID) }},
-	{"rel_mse_coupled", func(r *Row) string { return figure(r.RelMSECoupled) }},
-	{"saving", func(r *Row) string { return figure(r.Saving) }},
-	{"ceiling", func(r *Row) string { return figure(r.Ceiling) }},
-	{"short_range_saving", func(r *Row) string { return figure(r.ShortRangeSaving) }},
-	{"rel_mse_iid_stderr", func(r *Row) string { return figure(r.RelMSEIIDStdErr) }},
-	{"rel_mse_coupled_stderr", func(r *Row) string { return figure(r.RelMSECoupledStdErr) }},
-	{"saving_stderr", func(r *Row) string { return figure(r.SavingStdErr) }},
-	{"ceiling_stderr", func(r *Row) string { return figure(r.CeilingStdErr) }},
+	{"rho_load", func(r *Row) string { return sheet.Optional(r.RhoLoad) }},
+	{"return_probability", func(r *Row) string { return sheet.Optional(r.ReturnProbability) }},
+	{"rel_mse_iid", func(r *Row) string { return sheet.Optional(r.RelMSEIID) }},
+	{"rel_mse_coupled", func(r *Row) string { return sheet.Optional(r.RelMSECoupled) }},
+	{"saving", func(r *Row) string { return sheet.Optional(r.Saving) }},
+	{"ceiling", func(r *Row) string { return sheet.Optional(r.Ceiling) }},
+	{"short_range_saving", func(r *Row) string { return sheet.Optional(r.ShortRangeSaving) }},
+	{"rel_mse_iid_stderr", func(r *Row) string { return sheet.Optional(r.RelMSEIIDStdErr) }},
+	{"rel_mse_coupled_stderr", func(r *Row) string { return sheet.Optional(r.RelMSECoupledStdErr) }},
+	{"saving_stderr", func(r *Row) string { return sheet.Optional(r.SavingStdErr) }},
+	{"ceiling_stderr", func(r *Row) string { return sheet.Optional(r.CeilingStdErr) }},
 	{"transition", func(r *Row) string { return r.Transition }},
 	{"estimator", func(r *Row) string { return r.Estimator }},
 	{"graph_seed", func(r *Row) string {
@@ -62,8 +62,6 @@ func spell[T any](v *T, format func(T) string) string {
 	return format(*v)
 }
 
-func figure(v *float64) string { return spell(v, sheet.Number) }
-
 func (s Survey) columns() []column {
 	all := slices.Clone(columns)
 	if !s.Definiteness {
@@ -77,8 +75,8 @@ func (s Survey) columns() []column {
 	return all
 }
 
-// WriteCSV is Run with each row written as it comes. Progress is told the number of rows so far, and may be nil.
-func WriteCSV(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph], progress func(rows int)) (*Summary, error) {
+// WriteCSV is Run with each row written as it comes.
+func WriteCSV(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph]) (*Summary, error) {
 	columns := s.columns()
 	cells := make([]string, len(columns))
 	for k, c := range columns {
@@ -88,12 +86,14 @@ func WriteCSV(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph]
 	if err := cmp.Or(s.Validate(), out.Row(cells)); err != nil {
 		return nil, err
 	}
-	summary, err := Run(ctx, s, graphs, counting(progress, func(row *Row, _ int) error {
+	var current Row // One copy serves them all, so that none goes to the heap.
+	summary, err := Run(ctx, s, graphs, func(row Row) error {
+		current = row
 		for k, c := range columns {
-			cells[k] = c.cell(row)
+			cells[k] = c.cell(&current)
 		}
 		return out.Row(cells)
-	}))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -101,16 +101,16 @@ func WriteCSV(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph]
 }
 
 // WriteJSON is WriteCSV for one JSON object, with the keys rows and summary.
-func WriteJSON(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph], progress func(rows int)) (*Summary, error) {
+func WriteJSON(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph]) (*Summary, error) {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, "{\"rows\": [\n")
 	encoder := json.NewEncoder(out)
-	summary, err := Run(ctx, s, graphs, counting(progress, func(row *Row, before int) error {
-		if before > 0 {
-			fmt.Fprint(out, ",")
-		}
+	separator := ""
+	summary, err := Run(ctx, s, graphs, func(row Row) error {
+		fmt.Fprint(out, separator)
+		separator = ","
 		return encoder.Encode(row)
-	}))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -119,19 +119,4 @@ func WriteJSON(ctx context.Context, w io.Writer, s Survey, graphs iter.Seq[Graph
 	err = encoder.Encode(summary)
 	fmt.Fprint(out, "}\n")
 	return summary, cmp.Or(err, out.Flush())
-}
-
-// counting returns a visitor that writes each row, given the number before it.
-func counting(progress func(rows int), write func(row *Row, before int) error) func(Row) error {
-	rows := 0
-	var current Row // One copy serves them all, so that none goes to the heap.
-	return func(row Row) error {
-		current = row
-		err := write(&current, rows)
-		rows++
-		if progress != nil {
-			progress(rows)
-		}
-		return err
-	}
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -13,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/catalog"
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/algebra/kernel"
@@ -37,71 +35,62 @@ type app struct {
 	seed    uint64
 	threads int
 	catalog catalog.Catalog
+	sharedFlags
 
-	started bool // the command line has been parsed
-	bar     *progressbar.ProgressBar
+	given    func(flag string) bool
+	inputs   []string // the files that the command reads
+	started  bool     // the command line has been parsed
+	bar      *progressbar.ProgressBar
+	barTotal int
 }
 
-// graphCommand completes a command that takes one GRAPH. It goes last, so that
-// help lists the command's own flags before those for reading.
-func (a *app) graphCommand(cmd *cobra.Command) *cobra.Command {
+// input is what a command on one GRAPH works on.
+type input struct {
+	*graphio.Result
+	qgrfflag.Choice
+	name string
+}
+
+// bindGraph goes last, so that help lists a command's own flags before those for reading.
+func (a *app) bindGraph(cmd *cobra.Command) {
 	cmd.Long += "\n\n" + graphHelp
+	cmd.Flags().SortFlags = false
+	qgrfflag.BindGraph(cmd.Flags(), &a.catalog.Options)
+}
+
+// onGraph completes a command that takes one GRAPH. That is read only once the flags have passed, those of PreRunE
+// too, so that a mistake costs no waiting.
+func (a *app) onGraph(cmd *cobra.Command, e *qgrfflag.Estimator, run func(context.Context, input) error) *cobra.Command {
+	a.bindGraph(cmd)
 	cmd.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 {
 			return fmt.Errorf("%s takes one GRAPH, such as karate or a file, and got %d", cmd.Name(), len(args))
 		}
-		return a.catalog.Options.Validate()
+		return nil
 	}
-	cmd.Flags().SortFlags = false
-	qgrfflag.BindGraph(cmd.Flags(), &a.catalog.Options)
+	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
+		in := input{name: args[0]}
+		if in.Choice, err = e.Choice(a.given, a.seed, a.threads); err != nil {
+			return usage(err)
+		}
+		if in.Result, err = a.load(cmd.Context(), in.name); err != nil {
+			return err
+		}
+		in.Problem.Graph = in.Graph
+		if cmd.Flags().Lookup("kernel") != nil && cmd.Name() != "info" && !a.given("by-length") {
+			a.noteIsolated(in.Problem)
+		}
+		return run(cmd.Context(), in)
+	}
 	return cmd
 }
 
-// estimatorFlags defines the flags of a kernel and an estimator. A command that delivers numbers starts from
-// qgrf.DefaultWalks, and one that judges the paper's settings from qgrf.PaperWalks.
-func estimatorFlags(cmd *cobra.Command, walks qgrf.Walks) *qgrfflag.Estimator {
-	e := qgrfflag.New(qgrf.DefaultKernel(), walks)
-	e.BindKernel(cmd.Flags())
-	e.BindWalks(cmd.Flags())
-	return e
-}
-
-// prepare checks the flags and the outputs before it reads the graph, so that a
-// mistake costs no waiting.
-func (a *app) prepare(
-	cmd *cobra.Command,
-	e *qgrfflag.Estimator,
-	graph string,
-	outputs ...string,
-) (*graphio.Result, qgrfflag.Choice, error) {
-	choice, err := e.Choice(cmd.Flags().Changed, a.seed, a.threads)
-	if err != nil {
-		return nil, choice, usage(err)
-	}
-	if err := cmp.Or(checkOutputs([]string{graph}, outputs...), a.checkStdout(cmd, outputs...)); err != nil {
-		return nil, choice, err
-	}
-	loaded, err := a.load(cmd.Context(), graph)
-	if err == nil {
-		choice.Problem.Graph = loaded.Graph
-	}
-	if hasKernel := cmd.Flags().Lookup("kernel") != nil && cmd.Name() != "info" && !cmd.Flags().Changed("by-length"); err == nil && hasKernel {
-		a.noteIsolated(choice.Problem)
-	}
-	return loaded, choice, err
-}
-
 func (a *app) noteIsolated(p qgrf.Problem) {
-	count, first := 0, 0
-	for i := p.Graph.NumNodes() - 1; i >= 0; i-- {
-		if p.Graph.Degree(i) == 0 {
-			count, first = count+1, i
-		}
-	}
+	isolated := p.Graph.Adjacency().Isolated()
 	family := p.Kernel.Family()
-	if count > 0 && family != kernel.Resolvent && family != kernel.Polynomial {
+	if isolated != nil && family != kernel.Resolvent && family != kernel.Polynomial {
 		a.tell("note", fmt.Sprintf("isolated nodes, such as %q: %d. The Laplacian is 1 there, as in the paper; "+
-			"SciPy and NetworkX make it 0", p.Graph.Label(first), count))
+			"SciPy and NetworkX make it 0", p.Graph.Label(isolated[0]), len(isolated)))
 	}
 }
 
@@ -116,14 +105,6 @@ func (a *app) load(ctx context.Context, name string) (*graphio.Result, error) {
 		a.tellReading(name, loaded.Reading, loaded.Notes)
 	}
 	return loaded, err
-}
-
-func nodeIndex(g *graphs.Graph, label string) (int, error) {
-	i, ok := g.Index(label)
-	if !ok {
-		return 0, fmt.Errorf("the graph has no node %q; its first is %q and its last %q", label, g.Label(0), g.Label(g.NumNodes()-1))
-	}
-	return i, nil
 }
 
 // tellReading says what a table was taken for, and then gives the notes on any file.
@@ -156,33 +137,21 @@ func (a *app) print(value any, text string) error {
 	return err
 }
 
-// progress draws a bar, on a terminal only. A bar that cannot be drawn is no
+// progress draws a bar, or a count for a total of −1, on a terminal only. A bar that cannot be drawn is no
 // reason to stop.
 func (a *app) progress(task string, done, total int) {
 	if !isTerminal(a.stderr) {
 		return
 	}
-	if a.bar == nil || a.bar.GetMax() != total {
+	if a.bar == nil || a.barTotal != total {
 		a.clearProgress()
-		a.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetWidth(25),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionThrottle(time.Millisecond))
+		a.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetWidth(25), progressbar.OptionShowCount(),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(time.Second/50))
+		a.barTotal = total
 	}
 	a.bar.Describe(task)
 	_ = a.bar.Set(done)
-}
-
-// counter is progress where the total is not known. It returns nil unless there is a terminal.
-func (a *app) counter(things string) func(done int) {
-	if !isTerminal(a.stderr) {
-		return nil
-	}
-	return func(done int) {
-		if a.bar == nil {
-			a.bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(things),
-				progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(time.Second/10))
-		}
-		_ = a.bar.Set(done)
-	}
 }
 
 func isTerminal(w io.Writer) bool {

@@ -1,11 +1,11 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,19 +16,14 @@ import (
 	"github.com/graphrf/qgrf/bench/audit"
 	"github.com/graphrf/qgrf/bench/board"
 	"github.com/graphrf/qgrf/bench/report"
-	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
-// kernelFlags choose the mean that samples are held to.
-var kernelFlags = []string{"sigma", "rho", "kernel", "raw-weights"}
-
 type auditFlags struct {
-	of, mean, report string
-	scale            float64
+	of, mean string
+	scale    float64
 
 	// These enter the samples on the leaderboard.
 	results, name string
@@ -55,29 +50,25 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 	set.Float64Var(&f.scale, "scale", 1, "the samples are meant to be `C` times the features or the kernel")
 	set.StringVar(&f.mean, "mean", "", "in place of a kernel, a `FILE` with the N × N matrix that the samples "+
 		"should have as their mean")
-	set.StringVar(&f.report, "report", "", "also write an HTML page to `FILE`")
+	a.bindReport(cmd, "")
 	set.StringVar(&f.results, "leaderboard", "", "also write the samples' line for the leaderboard to `FILE`, if they are consistent")
 	set.StringVar(&f.name, "name", "", "with --leaderboard, the method's `NAME`")
 	set.Float64Var(&f.steps, "steps", 0, "with --leaderboard, the mean number `W` of edges that a run crosses for each node, on one side")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := f.check(cmd, args); err != nil {
-			return err
-		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], f.report, f.results)
-		if err != nil {
-			return err
-		}
+	cmd.PreRunE = func(*cobra.Command, []string) error { return usage(f.check(a.given)) }
+	a.onGraph(cmd, estimator, func(ctx context.Context, in input) (err error) {
 		var entry board.Result
 		if f.results != "" {
-			if entry, err = board.EntryFor(cmd.Context(), a.catalog, choice.Problem, f.name, f.steps); err != nil {
+			if entry, err = board.EntryFor(ctx, a.catalog, in.Problem, f.name, f.steps); err != nil {
 				return err
 			}
 		}
-		result, err := f.run(cmd, choice, args)
+		// Reading can wait on a pipe, which no context ends.
+		result, err := parallel.Abandon(ctx, func() (*audit.Report, error) { return f.run(ctx, cmd, in) })
 		if err != nil {
 			return err
 		}
-		if err := a.publish(cmd.Context(), result, report.Audit(args[0], result), f.report); err != nil {
+
+		if err := a.publish(ctx, result, report.Audit(in.name, result)); err != nil {
 			return err
 		}
 		if result.Verdict == audit.Biased {
@@ -89,59 +80,59 @@ The exit status is 3 if they are biased. An inconclusive audit exits with 0, and
 		if err := entry.SetAudit(result); err != nil {
 			return err
 		}
-		return atomicfile.Write(cmd.Context(), atomicfile.File{Path: f.results, Write: func(w io.Writer) error { return board.Write(w, entry) }})
-	}
-	a.graphCommand(cmd).Args = func(_ *cobra.Command, args []string) error {
+		return atomicfile.Write(ctx, atomicfile.File{Path: f.results, Write: func(w io.Writer) error { return board.Write(w, entry) }})
+	})
+	cmd.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) < 2 {
-			return usage(errors.New("audit takes a GRAPH and at least one file or folder of SAMPLES"))
+			return errors.New("audit takes a GRAPH and at least one file or folder of SAMPLES")
 		}
 		return nil
 	}
 	return cmd
 }
 
-func (f *auditFlags) check(cmd *cobra.Command, args []string) error {
+func (f *auditFlags) check(given func(flag string) bool) error {
 	switch size := math.Abs(f.scale); {
 	case f.of != string(audit.Features) && f.of != string(audit.Kernel):
-		return usage(fmt.Errorf("--of is %q, and must be features or kernel", f.of))
+		return fmt.Errorf("--of is %q, and must be features or kernel", f.of)
 	case size == 0 || !(size <= math.MaxFloat64):
-		return usage(fmt.Errorf("--scale is %v, and must be finite and not 0", f.scale))
-	case (f.results != "") != (f.name != "") || (f.results != "") != cmd.Flags().Changed("steps"):
-		return usage(errors.New("--leaderboard, --name and --steps go together"))
+		return fmt.Errorf("--scale is %v, and must be finite and not 0", f.scale)
+	case (f.results != "") != (f.name != "") || (f.results != "") != given("steps"):
+		return errors.New("--leaderboard, --name and --steps go together")
 	case f.mean != "" && f.results != "":
-		return usage(errors.New("the leaderboard's problems are kernels, so --mean does not go with --leaderboard"))
-	case f.mean != "" && slices.ContainsFunc(kernelFlags, cmd.Flags().Changed):
-		return usage(errors.New("--mean takes the place of a kernel, so leave out --sigma, --rho, --kernel and --raw-weights"))
+		return errors.New("the leaderboard's problems are kernels, so --mean does not go with --leaderboard")
+	case f.mean != "" && slices.ContainsFunc(kernelFlags, given):
+		return errors.New("--mean takes the place of a kernel, so leave out --sigma, --rho, --kernel and --raw-weights")
 	}
-	return checkInputs(graphio.Options{}, append([]string{f.mean}, args...), f.report, f.results)
+	return nil
 }
 
-func (f *auditFlags) run(cmd *cobra.Command, choice qgrfflag.Choice, args []string) (*audit.Report, error) {
-	ctx := cmd.Context()
-	samples, err := audit.New(ctx, choice.Problem, choice.Estimator, audit.Target(f.of))
+func (f *auditFlags) run(ctx context.Context, cmd *cobra.Command, in input) (*audit.Report, error) {
+	samples, err := audit.New(ctx, in.Problem, in.Estimator, audit.Target(f.of))
 	if err != nil {
 		return nil, err
 	}
-	samples.Command = commandLine(cmd, args[0], args[1:], append([]string{"scale", "json", "report"}, kernelFlags...))
-	// Reading can wait on a pipe, which no context ends.
-	return parallel.Abandon(ctx, func() (*audit.Report, error) {
-		err := samples.SetScale(f.scale)
-		if err == nil && f.mean != "" {
-			err = samples.SetMeanFile(ctx, f.mean)
-		}
-		for k := 1; err == nil && k < len(args); k++ {
-			err = samples.AddFile(ctx, args[k])
-		}
-		if err != nil {
-			return nil, err
-		}
-		return samples.Report(ctx)
-	})
+	files := cmd.Flags().Args()[1:]
+	samples.Command = commandLine(cmd, append([]string{"scale", "json", "report"}, kernelFlags...))
+	err = samples.SetScale(f.scale)
+	if err == nil && f.mean != "" {
+		err = samples.SetMeanFile(ctx, f.mean)
+	}
+	for k := 0; err == nil && k < len(files); k++ {
+		err = samples.AddFile(ctx, files[k])
+	}
+	if err != nil {
+		return nil, err
+	}
+	return samples.Report(ctx)
 }
 
 // commandLine returns the command as it could be typed again, without some of its flags.
-func commandLine(cmd *cobra.Command, graph string, samples, without []string) string {
-	words := append([]string{cmd.CommandPath(), shellWord(graph)}, sampleWords(samples)...)
+func commandLine(cmd *cobra.Command, without []string) string {
+	words := []string{cmd.CommandPath()}
+	for _, arg := range cmd.Flags().Args() {
+		words = append(words, shellWord(arg))
+	}
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		switch {
 		case slices.Contains(without, f.Name):
@@ -152,30 +143,6 @@ func commandLine(cmd *cobra.Command, graph string, samples, without []string) st
 		}
 	})
 	return strings.Join(words, " ")
-}
-
-// sampleWords returns the files for a shell. Many are given as one pattern, if that matches just them.
-func sampleWords(files []string) (words []string) {
-	const few = 3
-	if len(files) > few {
-		start, end := files[0], files[0]
-		for _, file := range files {
-			for !strings.HasPrefix(file, start) {
-				start = start[:len(start)-1]
-			}
-			for !strings.HasSuffix(file, end) {
-				end = end[1:]
-			}
-		}
-		matches, _ := filepath.Glob(start + "*" + end) // A bad pattern matches nothing.
-		if plainWord.MatchString(start+end) && slices.Equal(matches, slices.Sorted(slices.Values(files))) {
-			return []string{start + "*" + end}
-		}
-	}
-	for _, file := range files {
-		words = append(words, shellWord(file))
-	}
-	return words
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)

@@ -1,22 +1,22 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/graphrf/qgrf/bench/paper"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 type clusterResult struct {
 	nodeTable
-	Sizes      []int           `json:"sizes"`
-	Moved      int             `json:"moved"`
-	Iterations int             `json:"iterations"`
-	Converged  bool            `json:"converged"`
-	Agreement  *apps.Agreement `json:"agreement"`
+	Sizes []int `json:"sizes"`
+	*apps.Clustering
+	Agreement *apps.Agreement `json:"agreement"`
 }
 
 func (a *app) cluster() *cobra.Command {
@@ -28,35 +28,32 @@ exact, unless a flag chooses an estimator. The start is spectral, and sigma is 1
 the identity, or from a random start, kernel k-means hardly moves.`,
 		Example: "  qgrf cluster karate -k 2\n  qgrf cluster grid:20:20 -k 4 --walks 16 -o clusters.csv",
 	}
-	var flags nodeFlags
 	k := cmd.Flags().IntP("clusters", "k", 2, "the number `K` of clusters")
 	how := cmd.Flags().String("start", "spectral", "the `START`: spectral or random")
 	iterations := cmd.Flags().Int("iterations", 100, "stop after `N` iterations; 0 gives the start itself")
 	truth := cmd.Flags().String("truth", "", "score the clusters against this node `ATTRIBUTE`, such as karate's gt")
-	flags.bind(cmd)
+	a.bindApplication(cmd)
 	estimator := qgrfflag.New(apps.ClusterKernel(), apps.ClusterWalks())
 	estimator.BindKernel(cmd.Flags())
 	estimator.BindWalks(cmd.Flags())
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		starter, err := startNamed(*how)
-		if err != nil {
-			return usage(err)
-		} else if *k < 1 || *iterations < 0 {
+	var starter paper.Start
+	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		if *k < 1 || *iterations < 0 {
 			return usage(fmt.Errorf("-k is %d and --iterations %d; they must be at least 1 and 0", *k, *iterations))
 		}
-		loaded, choice, err := a.prepare(cmd, estimator, args[0], flags.output)
-		if err != nil {
-			return err
-		}
-		ctx, g := cmd.Context(), loaded.Graph
-		if _, err := loaded.Attribute(*truth, true); *truth != "" && err != nil {
+		starter, err = startNamed(*how)
+		return usage(err)
+	}
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) error {
+		g := in.Graph
+		if _, err := in.Attribute(*truth, true); *truth != "" && err != nil {
 			return err
 		}
 		start, err := starter.Clusters(ctx, g, *k, a.seed)
 		if err != nil {
 			return err
 		}
-		kernel, err := a.operator(ctx, choice, flags.isExact(choice))
+		exact, kernel, err := a.kernels(ctx, in)
 		if err != nil {
 			return err
 		}
@@ -64,34 +61,25 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 		if err != nil {
 			return err
 		}
-		result := &clusterResult{Sizes: make([]int, *k), Moved: c.Moved, Iterations: c.Iterations, Converged: c.Converged}
+
+		result := &clusterResult{Sizes: make([]int, *k), Clustering: c}
 		column := make([]float64, len(c.Cluster))
 		for i, cluster := range c.Cluster {
 			column[i] = float64(cluster)
 			result.Sizes[cluster]++
 		}
 		result.nodeTable = newNodeTable(g, []string{"cluster"}, [][]float64{column})
-		if !flags.isExact(choice) {
+		if !a.isExact(in) {
 			// The exact kernel is dear, so on a large graph only the first iterations are compared.
 			affordable := min(*iterations, 1+4_000_000/(*k*(g.NumEdges()+g.NumNodes())))
-			result.SamplingError, err = a.samplingError(ctx, func() (apps.SamplingError, error) {
-				exact, err := exactKernel(ctx, choice.Problem)
-				if err != nil {
-					return apps.SamplingError{}, err
-				}
-				return apps.ClusterError(ctx, kernel, exact, start, affordable)
-			})
-			if err != nil {
-				return err
-			}
+			result.SamplingError = a.samplingError(apps.ClusterError(ctx, kernel, exact, start, affordable))
 		}
 		if *truth != "" {
-			agreement, _ := apps.Agree(c.Cluster, loaded.Attributes[*truth]) // Both are by node.
+			agreement, _ := apps.Agree(c.Cluster, in.Attributes[*truth]) // Both are by node.
 			result.Agreement = &agreement
 		}
-		return a.deliver(ctx, flags.output, &result.nodeTable, result, result.text())
-	}
-	return a.graphCommand(cmd)
+		return a.deliver(ctx, &result.nodeTable, result, result.text())
+	})
 }
 
 func (r *clusterResult) text() string {

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spf13/cobra"
 
@@ -27,51 +25,39 @@ Run nothing else meanwhile, or the times will mislead.`,
 		Example: "  qgrf compare karate\n  qgrf compare tree:127 --sigma 0.6 --range 4,16 --plot compare.svg",
 	}
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
-	trials := trialsFlag(cmd, ", also where it is exact")
+	a.bindTrials(cmd, ", also where it is exact")
 	estimator.SideBySide = true
 	walks := cmd.Flags().IntSlice("range", []int{2, 8, 32}, "the numbers of walks `M,…`; --walks alone gives one")
 	plot := cmd.Flags().String("plot", "", "also write a plot to `FILE`, as .svg, .pdf or .png")
-	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`")
-	width := widthFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		count, err := trials()
-		if err != nil {
-			return err
+	a.bindReport(cmd, "")
+	a.bindWidth(cmd)
+
+	cmd.PreRunE = func(*cobra.Command, []string) error { return usage(report.CheckFormat(*plot)) }
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) error {
+		if a.given("walks") && !a.given("range") {
+			*walks = []int{in.Walks.Count}
 		}
-		if _, err := report.FigureFormat(*plot); err != nil {
-			return usage(err)
-		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], *plot, *file)
-		if err != nil {
-			return err
-		}
-		if cmd.Flags().Changed("walks") && !cmd.Flags().Changed("range") {
-			*walks = []int{choice.Walks.Count}
-		}
-		base, own, err := a.settleWalks(cmd.Context(), choice)
-		if err != nil {
-			return err
-		}
-		lineup, err := study.Rivals(choice.Problem, base, own, *walks)
+		base, own := a.settleWalks(ctx, in.Choice)
+		lineup, err := study.Rivals(in.Problem, base, own, *walks)
 		if err != nil {
 			return usage(err)
 		}
-		comparison, err := study.CompareWith(cmd.Context(), choice.Problem, lineup, count, a.progress)
+		comparison, err := study.CompareWith(ctx, in.Problem, lineup, a.trials, a.progress)
 		if err != nil {
 			return err
 		}
+
 		a.tell("warning", comparison.Warnings...)
-		page := report.Compare(args[0], comparison).Sized(*width)
-		if err := a.publish(cmd.Context(), comparison, page, *file); err != nil || *plot == "" {
+		page := report.Compare(in.name, comparison).Sized(a.width)
+		if err := a.publish(ctx, comparison, page); err != nil || *plot == "" {
 			return err
 		}
-		return page.Sections[0].Figures[0].WriteFile(cmd.Context(), *plot)
-	}
-	return a.graphCommand(cmd)
+		return page.Sections[0].Figures[0].WriteFile(ctx, *plot)
+	})
 }
 
 // settleWalks fixes the laws that no flag gave, so that all the walks that are compared have the same.
-func (a *app) settleWalks(ctx context.Context, c qgrfflag.Choice) (base qgrf.Walks, own qgrf.Parameters, err error) {
+func (a *app) settleWalks(ctx context.Context, c qgrfflag.Choice) (base qgrf.Walks, own qgrf.Parameters) {
 	settled := qgrf.Fixed(c.Walks)
 	if sampler, err := qgrf.Prepare(ctx, c.Problem, c.Walks); err == nil { // Otherwise the comparison says what is wrong with each.
 		settled = sampler.Estimator()
@@ -85,8 +71,7 @@ func (a *app) settleWalks(ctx context.Context, c qgrfflag.Choice) (base qgrf.Wal
 		laws.Stitch, laws.Nonzeros = own.Stitch, own.Nonzeros
 		own = laws
 	}
-	base, err = laws.AsWalks()
-	return base, own, cmp.Or(err, ctx.Err())
+	return settled.(qgrf.Walks), own
 }
 
 func (a *app) advise() *cobra.Command {
@@ -102,29 +87,21 @@ about 1% in the Frobenius norm.`,
 	nonzeros := cmd.Flags().Int("nonzeros", 0, "allow at most `S` entries a row, and say so if the error needs more")
 	estimator := qgrfflag.New(qgrf.DefaultKernel(), qgrf.PaperWalks())
 	estimator.BindKernel(cmd.Flags())
-	trials := trialsFlag(cmd, "; 0 skips sampling")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		switch {
-		case !cmd.Flags().Changed("error"):
+	a.bindTrials(cmd, "; 0 skips sampling")
+
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if !a.given("error") {
 			return usage(errors.New("--error is required: the relative mean squared error to reach"))
-		case !(*target > 0) || math.IsInf(*target, 0):
-			return usage(fmt.Errorf("--error is %v, and must be positive and finite", *target))
-		case cmd.Flags().Changed("nonzeros") && *nonzeros < 1:
+		} else if a.given("nonzeros") && *nonzeros < 1 {
 			return usage(fmt.Errorf("--nonzeros is %d, and must be at least 1", *nonzeros))
 		}
-		count, err := trials()
-		if err != nil {
-			return err
-		}
-		_, choice, err := a.prepare(cmd, estimator, args[0])
-		if err != nil {
-			return err
-		}
-		advice, err := study.Advise(cmd.Context(), choice.Problem, study.Goal{RelMSE: *target, Nonzeros: *nonzeros, Trials: count}, a.progress)
-		if err != nil {
-			return err
-		}
-		return a.print(advice, report.Advise(args[0], advice).Text())
+		return nil
 	}
-	return a.graphCommand(cmd)
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) error {
+		advice, err := study.Advise(ctx, in.Problem, study.Goal{RelMSE: *target, Nonzeros: *nonzeros, Trials: a.trials}, a.progress)
+		if err != nil {
+			return err
+		}
+		return a.print(advice, report.Advise(in.name, advice).Text())
+	})
 }

@@ -24,9 +24,11 @@ func (a *app) data() *cobra.Command {
 		Short: "Download the data sets, all by default",
 		Long: `Download data sets from fixed commits of their repositories into --data, $QGRF_DATA
 or the user's cache. A file is kept only if its SHA-256 is right.`,
-		Example:   "  qgrf data fetch\n  qgrf data fetch dolphins teapot --data ./data",
-		ValidArgs: datasetNames(),
-		Args:      cobra.OnlyValidArgs,
+		Example: "  qgrf data fetch\n  qgrf data fetch dolphins teapot --data ./data",
+		Args:    cobra.OnlyValidArgs,
+	}
+	for _, d := range catalog.Datasets() {
+		fetch.ValidArgs = append(fetch.ValidArgs, d.Name)
 	}
 	base := fetch.Flags().String("base-url", catalog.DefaultBaseURL, "download from this `URL`: a mirror of the default, or of a data folder")
 	fetch.RunE = func(cmd *cobra.Command, names []string) error {

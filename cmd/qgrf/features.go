@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,11 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/bench/study"
-	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
-	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/featureio"
-	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 func (a *app) features() *cobra.Command {
@@ -43,106 +39,84 @@ one set of walks, and the k-th is unbiased for the k-th power of the normalised 
 		Example: "  qgrf features karate -o phi.npz --sigma 3 --size 16\n  qgrf features grid:100:100 -o part1.npz --shard 1/2\n" +
 			"  qgrf features grid:100:100 -o part2.npz --shard 2/2",
 	}
-	f := featureFlags{output: outputFlag(cmd), estimator: estimatorFlags(cmd, qgrf.DefaultWalks())}
+	var f featureFlags
+	a.bindOutput(cmd, matrixHelp)
+	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
 	set := cmd.Flags()
-	f.estimator.BindSize(set)
+	estimator.BindSize(set)
 	set.IntVar(&f.longest, "by-length", 0, "in place of a kernel, write a matrix for each length of walk from 0 to `L`")
-	set.StringVar(&f.shard, "shard", "", "write only the K-th of N blocks of rows: `K/N`, with K from 1")
+	set.Func("shard", "write only the K-th of N blocks of rows: `K/N`, with K from 1", func(text string) (err error) {
+		f.shard, err = featureio.ParseShard(text)
+		return err
+	})
 	set.StringVar(&f.nodes, "nodes", "", "write only the rows of the nodes in this `FILE`")
 	set.BoolVar(&f.noLabels, "no-labels", false, "write no file of labels, which merge needs")
-	f.precision = errorFlag(cmd, study.DefaultRelMSE, "the relative mean squared error `E` of two seeds' product")
-	bindNodeTable(cmd, &f.table)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error { return a.runFeatures(cmd, &f, args[0]) }
-	return a.graphCommand(cmd)
+	set.Float64Var(&f.target, "error", study.DefaultRelMSE, "the relative mean squared error `E` of two seeds' product")
+	a.bindNodeTable(cmd)
+
+	cmd.PreRunE = func(*cobra.Command, []string) error { return a.checkFeatureFlags(&f) }
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) error { return a.runFeatures(ctx, in, &f) })
 }
 
 type featureFlags struct {
-	output       func() (string, error)
-	estimator    *qgrfflag.Estimator
-	precision    func(qgrfflag.Choice) (apps.Precision, error)
-	shard, nodes string
-	longest      int
-	noLabels     bool
-	table        graphio.Options
+	target   float64
+	shard    featureio.Shard
+	nodes    string
+	longest  int
+	noLabels bool
+	paths    []string // of the matrices
 }
 
-// check returns the shard, if there is one, and the paths of the matrices.
-func (f *featureFlags) check(given func(flag string) bool, graph string) (shard featureio.Shard, paths []string, err error) {
-	path, err := f.output()
-	if err != nil {
-		return shard, nil, err
+// checkFeatureFlags also sets the paths.
+func (a *app) checkFeatureFlags(f *featureFlags) error {
+	notByLength := slices.Concat(kernelFlags, []string{"size", "forests", "work", "nonzeros", "stitch", "error"})
+	if k := slices.IndexFunc(notByLength, a.given); k >= 0 && a.given("by-length") {
+		return usage(fmt.Errorf("--by-length takes walks and no kernel, so --%s does not apply", notByLength[k]))
+	} else if f.nodes != "" && a.given("shard") {
+		return usage(errors.New("--nodes and --shard are two ways to choose rows; give one"))
 	}
-	paths = []string{path}
-	if given("by-length") {
-		others := slices.Concat(kernelFlags, []string{"size", "forests", "work", "nonzeros", "stitch", "error"})
-		if k := slices.IndexFunc(others, given); k >= 0 {
-			return shard, nil, usage(fmt.Errorf("--by-length takes walks and no kernel, so --%s does not apply", others[k]))
-		}
-		paths = nil
+	f.paths = []string{a.output}
+	if extension := filepath.Ext(a.output); a.given("by-length") {
+		f.paths = nil
 		for k := range min(f.longest, qgrf.MaxReach) + 1 {
-			paths = append(paths, fmt.Sprint(strings.TrimSuffix(path, filepath.Ext(path)), ".", k, filepath.Ext(path)))
+			f.paths = append(f.paths, fmt.Sprint(strings.TrimSuffix(a.output, extension), ".", k, extension))
 		}
 	}
-	if f.nodes != "" && given("shard") {
-		return shard, nil, usage(errors.New("--nodes and --shard are two ways to choose rows; give one"))
-	} else if given("shard") {
-		shard, err = featureio.ParseShard(f.shard)
+	if f.shard.N > 0 { // Otherwise what reading leaves behind is soon reused.
+		debug.SetGCPercent(tightGC)
 	}
-	return shard, paths, cmp.Or(usage(err), checkInputs(f.table, []string{graph, f.nodes}, paths...))
+	return a.checkMatrixPaths(f.paths...)
 }
 
 // tightGC suits a heap of a few large arrays: collecting often costs little, and by default the garbage of writing would double it.
 const tightGC = 10
 
-func (a *app) runFeatures(cmd *cobra.Command, f *featureFlags, graph string) error {
-	ctx, given := cmd.Context(), cmd.Flags().Changed
-	shard, paths, err := f.check(given, graph)
-	if err != nil {
+func (a *app) runFeatures(ctx context.Context, in input, f *featureFlags) (err error) {
+	go in.Graph.Fingerprint() // The header needs it, and finding the error leaves a core idle.
+	need := study.Need{RelMSE: f.target, Streamed: f.shard.N > 0}
+	if need.Nodes, err = a.readNodes(ctx, f.nodes, in.Graph); err != nil {
 		return err
 	}
-	usual := debug.SetGCPercent(tightGC)
-	defer debug.SetGCPercent(usual)
-	if shard.N == 0 { // What reading leaves behind is soon reused.
-		debug.SetGCPercent(usual)
-	}
-	outputs := slices.Clone(paths)
-	for _, path := range paths {
-		outputs = append(outputs, featureio.LabelsPath(path))
-	}
-	_, choice, err := a.prepare(cmd, f.estimator, graph, outputs...)
-	if err != nil {
-		return err
-	}
-	go choice.Problem.Graph.Fingerprint() // The header needs it, and finding the error leaves a core idle.
-	want, err := f.precision(choice)
-	if err != nil {
-		return err
-	}
-	need := study.Need{RelMSE: want.RelMSE, Streamed: shard.N > 0}
-	if f.nodes != "" {
-		if need.Nodes, err = a.readNodes(ctx, f.nodes, choice.Problem.Graph, f.table); err != nil {
-			return err
-		}
-	}
-	kernels := []qgrf.Kernel{choice.Problem.Kernel}
-	if given("by-length") {
-		if want.Estimator, kernels, err = qgrf.ByLength(choice.Walks, f.longest); err != nil {
+	kernels := []qgrf.Kernel{in.Problem.Kernel}
+	if a.given("by-length") {
+		if in.Given, kernels, err = qgrf.ByLength(in.Walks, f.longest); err != nil {
 			return usage(err)
 		}
 	}
+
 	matrices := make([]matrixFile, len(kernels))
-	for k := range matrices {
-		choice.Problem.Kernel = kernels[k]
-		if matrices[k], err = drawMatrix(ctx, choice.Problem, want.Estimator, need, shard); err != nil {
+	for k, path := range f.paths {
+		in.Problem.Kernel = kernels[k]
+		if matrices[k], err = drawMatrix(ctx, in.Problem, in.Given, need, f.shard); err != nil {
 			return err
 		}
-		_, absent := os.Stat(featureio.LabelsPath(paths[k])) // Earlier labels would mislead, so they are always replaced.
-		matrices[k].Path, matrices[k].NoLabels = paths[k], f.noLabels && absent != nil
+		_, absent := os.Stat(featureio.LabelsPath(path)) // Earlier labels would mislead, so they are always replaced.
+		matrices[k].Path, matrices[k].NoLabels = path, f.noLabels && absent != nil
 	}
-	if given("error") && matrices[0].accuracy.Best().Value > need.RelMSE {
+	if a.given("error") && matrices[0].accuracy.Best().Value > need.RelMSE {
 		a.tell("warning", "the estimator that the flags chose does not reach --error; give --error alone to have one chosen")
 	}
-	return a.writeMatrices(ctx, matrices, given("by-length"))
+	return a.writeMatrices(ctx, matrices, a.given("by-length"))
 }
 
 // drawMatrix returns the rows that are needed, with their error.

@@ -6,9 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
-
-	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/bench/study"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -34,16 +33,20 @@ func errorText(a study.Accuracy) string {
 	return text
 }
 
-// outputFlag defines the -o of a features file, and returns how to read it.
-func outputFlag(cmd *cobra.Command) func() (string, error) {
-	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .mtx or .npz")
-	return func() (string, error) {
-		if *path == "" {
-			return "", usage(errors.New("-o FILE is required, ending in .mtx or .npz"))
-		}
-		_, err := featureio.FormatOf(*path)
-		return *path, usage(err)
+// matrixHelp is that of -o, for a file of features.
+const matrixHelp = "the `FILE` to write, ending in .mtx or .npz"
+
+// checkMatrixPaths checks -o, and the files that it stands for, with their labels.
+func (a *app) checkMatrixPaths(paths ...string) error {
+	if a.output == "" {
+		return usage(errors.New("-o FILE is required, ending in .mtx or .npz"))
 	}
+	outputs := slices.Clone(paths)
+	for _, path := range paths {
+		outputs = append(outputs, featureio.LabelsPath(path))
+	}
+	_, err := featureio.FormatOf(a.output)
+	return cmp.Or(usage(err), a.checkOutputs(outputs...))
 }
 
 // featureError is the part of a summary that gives the error of some features.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,51 +40,41 @@ func (a *app) info() *cobra.Command {
 rows' numbers. With a kernel it writes that kernel's U instead, and JSON has its series.`,
 		Example: "  qgrf info karate\n  qgrf info ba:1000:3 -o weights.npz --json",
 	}
-	output := cmd.Flags().StringP("output", "o", "", "write the weights to `FILE`, ending in .npz")
+	a.bindOutput(cmd, "write the weights to `FILE`, ending in .npz")
 	flags := qgrfflag.New(qgrf.DefaultKernel(), qgrf.DefaultWalks())
 	flags.BindKernel(cmd.Flags())
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		outputs := []string{*output, featureio.LabelsPath(*output)}
-		if *output == "" {
-			outputs = nil
-		} else if extensionOf(*output) != ".npz" {
-			return usage(fmt.Errorf("the file %q must end in .npz", *output))
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if a.output == "" {
+			return nil
+		} else if extensionOf(a.output) != ".npz" {
+			return usage(fmt.Errorf("the file %q must end in .npz", a.output))
 		}
-		loaded, choice, err := a.prepare(cmd, flags, args[0], outputs...)
+		return a.checkOutputs(a.output, featureio.LabelsPath(a.output))
+	}
+	return a.onGraph(cmd, flags, func(ctx context.Context, in input) (err error) {
+		info := infoOf(in.Result)
+		weights := in.Graph.Adjacency()
+		if slices.ContainsFunc(kernelFlags, a.given) {
+			weights.Weight, info.Series, err = seriesIn(ctx, in.Problem)
+		}
+		if err == nil && a.output != "" {
+			err = exportGraph(ctx, a.output, in.Graph, weights)
+		}
 		if err != nil {
 			return err
 		}
-		info := infoOf(loaded)
-		weights := loaded.Graph.Adjacency()
-		if slices.ContainsFunc(kernelFlags, cmd.Flags().Changed) {
-			if weights.Weight, info.Series, err = seriesIn(cmd.Context(), choice.Problem); err != nil {
-				return err
-			}
-		}
-		if outputs != nil {
-			if err := exportGraph(cmd.Context(), *output, loaded.Graph, weights); err != nil {
-				return err
-			}
-		}
 		return a.print(info, info.text())
-	}
-	return a.graphCommand(cmd)
+	})
 }
 
 func infoOf(loaded *graphio.Result) graphInfo {
 	g := loaded.Graph
 	_, sizes := g.Components()
-	info := graphInfo{
+	return graphInfo{
 		Nodes: g.NumNodes(), Edges: g.NumEdges(), TotalWeight: g.TotalWeight(), Components: len(sizes), MaxDegree: g.GreatestDegree(),
 		Weighted: g.Weighted(), Signed: g.Signed(), Format: loaded.Format, Reading: loaded.Reading,
-		Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...),
+		Guesses: append([]string{}, loaded.Guesses...), Notes: append([]string{}, loaded.Notes...), Isolated: len(g.Adjacency().Isolated()),
 	}
-	for i := range info.Nodes {
-		if g.Degree(i) == 0 {
-			info.Isolated++
-		}
-	}
-	return info
 }
 
 func (i graphInfo) text() string {

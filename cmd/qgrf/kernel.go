@@ -1,11 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -13,36 +12,21 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/internal/files/mtx"
 	"github.com/graphrf/qgrf/internal/files/npz"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
-	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
-// errorFlag defines --error, and returns how to read it with the estimator's flags.
-func errorFlag(cmd *cobra.Command, value float64, help string) func(qgrfflag.Choice) (apps.Precision, error) {
+// precisionFlags defines --error and --exact, for a command that has both routes, and returns how to read them.
+func (a *app) precisionFlags(cmd *cobra.Command, value float64, help string) func(input) apps.Precision {
 	target := cmd.Flags().Float64("error", value, help)
-	return func(c qgrfflag.Choice) (apps.Precision, error) {
-		if !(*target >= 1e-24) || math.IsInf(*target, 0) {
-			return apps.Precision{}, usage(fmt.Errorf("--error is %v, and must be finite and at least 1e-24", *target))
+	cmd.Flags().BoolVar(&a.exact, "exact", false, "compute the entries exactly, even where sampling would be cheaper")
+	return func(in input) apps.Precision {
+		if a.exact {
+			return apps.Precision{RelMSE: *target, Route: apps.Exact}
 		}
-		return apps.Precision{RelMSE: *target, Estimator: c.Given}, nil
-	}
-}
-
-// precisionFlags is errorFlag with --exact, for a command that has both routes.
-func precisionFlags(cmd *cobra.Command, value float64, help string) func(qgrfflag.Choice) (apps.Precision, error) {
-	read := errorFlag(cmd, value, help)
-	exact := cmd.Flags().Bool("exact", false, "compute the entries exactly, even where sampling would be cheaper")
-	return func(c qgrfflag.Choice) (apps.Precision, error) {
-		precision, err := read(c)
-		precision.Route = apps.Cheapest
-		if *exact {
-			precision.Route = apps.Exact
-		}
-		return precision, err
+		return apps.Precision{RelMSE: *target, Route: apps.Cheapest, Estimator: in.Given}
 	}
 }
 
@@ -96,61 +80,50 @@ For scikit-learn's kernel="precomputed", fit to --nodes TRAIN, and predict from
 --nodes TEST --against TRAIN.`,
 		Example: "  printf '0\\n1\\n33\\n' | qgrf kernel karate --nodes - --sigma 3 -o K.npy",
 	}
-	var table graphio.Options
 	rows := cmd.Flags().String("nodes", "", "the rows: a `FILE` with a node on each line, or a table with a column of them")
 	columns := cmd.Flags().String("against", "", "the columns: another such `FILE` (default the rows)")
-	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, ending in .npy, "+
-		".csv or .mtx (default CSV on standard output)")
-	precision := precisionFlags(cmd, 1e-3, "the relative mean squared error `E` of the block; "+
+	a.bindOutput(cmd, "the `FILE` to write, ending in .npy, .csv or .mtx (default CSV on standard output)")
+	precision := a.precisionFlags(cmd, 1e-3, "the relative mean squared error `E` of the block; "+
 		"unless it is given, it is lowered to what a kernel machine needs")
 	psd := cmd.Flags().Bool("psd", false, "make the block positive semidefinite, "+
 		"at the price of a diagonal that is a little too large")
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
-	bindNodeTable(cmd, &table)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		write, err := denseWriter(*output)
-		if err != nil {
-			return usage(err)
+	a.bindNodeTable(cmd)
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		isStream := a.output == "" || a.output == "-" || strings.HasPrefix(a.output, "/dev/")
+		if _, known := blockWriters[extensionOf(a.output)]; !known && !isStream {
+			return usage(fmt.Errorf("the file %q must end in .npy, .csv or .mtx", a.output))
 		} else if *rows == "" {
 			return usage(errors.New("--nodes FILE is required"))
 		}
-		if err := checkInputs(table, []string{args[0], *rows, *columns}, *output); err != nil {
+		return nil
+	}
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) (err error) {
+		o := apps.BlockOptions{Precision: precision(in), Semidefinite: *psd, ForMachine: !a.given("error") && in.Given == nil}
+		if o.Rows, err = a.readNodes(ctx, *rows, in.Graph); err != nil {
 			return err
 		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], *output)
-		if err != nil {
+		if o.Columns, err = a.readNodes(ctx, *columns, in.Graph); err != nil {
 			return err
-		}
-		ctx, g := cmd.Context(), choice.Problem.Graph
-		o := apps.BlockOptions{Semidefinite: *psd, ForMachine: !cmd.Flags().Changed("error") && choice.Given == nil}
-		if o.Precision, err = precision(choice); err != nil {
-			return err
-		}
-		if o.Rows, err = a.readNodes(ctx, *rows, g, table); err != nil {
-			return err
-		}
-		o.Columns = o.Rows
-		if *columns != "" {
-			if o.Columns, err = a.readNodes(ctx, *columns, g, table); err != nil {
-				return err
-			}
+		} else if o.Columns == nil {
+			o.Columns = o.Rows
 		}
 		start := time.Now()
-		block, err := apps.KernelBlock(ctx, choice.Problem, o)
+		block, err := apps.KernelBlock(ctx, in.Problem, o)
 		if err != nil {
 			return err
 		}
+
 		result := &struct {
 			nodeTable
 			effort
 			Shape [2]int `json:"shape"`
-		}{blockTable(g, o, block.K), a.effortOf(block.Effort, start), [2]int{len(o.Rows), len(o.Columns)}}
-		if write != nil {
+		}{blockTable(in.Graph, o, block.K), a.effortOf(block.Effort, start), [2]int{len(o.Rows), len(o.Columns)}}
+		if write := blockWriters[extensionOf(a.output)]; write != nil {
 			result.encode = func(w io.Writer) error { return write(w, block.K) }
 		}
-		return a.deliver(ctx, *output, &result.nodeTable, result, fmt.Sprintf("%d × %d; %s", len(o.Rows), len(o.Columns), result.text()))
-	}
-	return a.graphCommand(cmd)
+		return a.deliver(ctx, &result.nodeTable, result, fmt.Sprintf("%d × %d; %s", len(o.Rows), len(o.Columns), result.text()))
+	})
 }
 
 func blockTable(g *graphs.Graph, o apps.BlockOptions, k *mat.Dense) nodeTable {
@@ -165,18 +138,5 @@ func blockTable(g *graphs.Graph, o apps.BlockOptions, k *mat.Dense) nodeTable {
 	return t
 }
 
-// denseWriter returns nil for CSV.
-func denseWriter(path string) (func(io.Writer, *mat.Dense) error, error) {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".npy":
-		return npz.WriteDense, nil
-	case ".mtx":
-		return mtx.WriteDense, nil
-	case ".csv":
-		return nil, nil
-	}
-	if path == "" || path == "-" || strings.HasPrefix(path, "/dev/") {
-		return nil, nil
-	}
-	return nil, fmt.Errorf("the file %q must end in .npy, .csv or .mtx", path)
-}
+// blockWriters is by the extension of the file. CSV is written as any table is.
+var blockWriters = map[string]func(io.Writer, *mat.Dense) error{".npy": npz.WriteDense, ".mtx": mtx.WriteDense, ".csv": nil}

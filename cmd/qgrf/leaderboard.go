@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,17 +20,12 @@ func (a *app) leaderboard() *cobra.Command {
 Those are files from "qgrf audit --leaderboard" or from board.Run, or - for standard input.`,
 		Example: "  qgrf leaderboard -o leaderboard.html\n  qgrf leaderboard -o figure.pdf --width 2",
 	}
-	output := cmd.Flags().StringP("output", "o", "", "also write the page to `FILE`, ending in .html or .md, "+
+	a.bindOutput(cmd, "also write the page to `FILE`, ending in .html or .md, "+
 		"or its first figure, ending in .svg, .pdf or .png")
-	width := widthFlag(cmd)
+	a.bindWidth(cmd)
+	cmd.PreRunE = func(*cobra.Command, []string) error { return usage(report.CheckFormat(a.output)) }
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ctx := cmd.Context()
-		if _, err := report.FigureFormat(*output); err != nil {
-			return usage(err)
-		}
-		if err := checkOutputs(args, *output); err != nil {
-			return err
-		}
 		b, err := board.Read(strings.NewReader(docs.Leaderboard))
 		if err != nil {
 			return err
@@ -48,24 +41,10 @@ Those are files from "qgrf audit --leaderboard" or from board.Run, or - for stan
 			return err
 		}
 		page := report.Board(b)
-		if err := a.print(b, page.Text()); err != nil || *output == "" {
+		if err := a.print(b, page.Text()); err != nil || a.output == "" {
 			return err
 		}
-		return page.Sized(*width).WriteFile(ctx, *output)
+		return page.Sized(a.width).WriteFile(ctx, a.output)
 	}
 	return cmd
-}
-
-// widthFlag defines the width of a command's figures.
-func widthFlag(cmd *cobra.Command) *report.Width {
-	width := new(report.Width)
-	cmd.Flags().Func("width", "draw figures for `N` columns of a paper: 1 is 3.25 inches wide, and 2 is 6.75", func(text string) error {
-		columns, err := strconv.Atoi(text)
-		*width = report.Width(columns)
-		if err != nil || columns == 0 || width.Validate() != nil {
-			return errors.New("it must be 1 or 2")
-		}
-		return nil
-	})
-	return width
 }

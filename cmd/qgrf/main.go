@@ -56,6 +56,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	pace := debug.SetGCPercent(-1) // It can be read only by setting it, and a command may change it.
+	debug.SetGCPercent(pace)
+	defer debug.SetGCPercent(pace)
 	cmd, err := root.ExecuteContextC(ctx)
 	a.clearProgress()
 	_, misused := errors.AsType[usageError](err)
@@ -90,13 +93,10 @@ coupling fails or the variance is infinite, and from audit, if the samples are b
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		PersistentPreRunE: func(*cobra.Command, []string) error {
-			if a.threads < 0 {
-				return fmt.Errorf("--threads is %d, and must be at least 1, or 0 for every core", a.threads)
-			}
+		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
 			runtime.GOMAXPROCS(min(a.threads, runtime.GOMAXPROCS(0)))
-			a.started = true
-			return nil
+			a.started, a.given = true, cmd.Flags().Changed
+			return a.checkShared(cmd.Flags(), args)
 		},
 	}
 	flags := root.PersistentFlags()

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -197,21 +196,6 @@ func TestReproduceTakesOtherMethods(t *testing.T) {
 		if data := tu.Must(os.ReadFile(filepath.Join("r", file))); !strings.Contains(string(data), part) {
 			t.Errorf("%s lacks %q", file, part)
 		}
-	}
-}
-
-func TestManySamplesAreOnePattern(t *testing.T) {
-	emptyHome(t)
-	var files []string
-	for k := range 12 {
-		files = append(files, fmt.Sprintf("run%d.npz", k))
-		tu.Must(0, os.WriteFile(files[k], nil, 0o666))
-	}
-	if got := sampleWords(files); !slices.Equal(got, []string{"run*.npz"}) {
-		t.Errorf("all the files are %q", got)
-	}
-	if got := sampleWords(files[1:]); !slices.Equal(got, files[1:]) {
-		t.Errorf("all but one are %q", got)
 	}
 }
 

@@ -19,25 +19,18 @@ repeated shard is refused, and so is one from another graph or other parameters.
 		Example: "  qgrf merge part1.npz part2.npz -o whole.npz",
 		Args:    cobra.MinimumNArgs(1),
 	}
-	output := outputFlag(cmd)
+	a.bindOutput(cmd, matrixHelp)
+
+	cmd.PreRunE = func(*cobra.Command, []string) error { return a.checkMatrixPaths(a.output) }
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		path, err := output()
-		if err != nil {
-			return err
-		}
 		// A pattern such as part* also matches the labels, which are found anyway.
 		args = slices.DeleteFunc(args, func(arg string) bool { return strings.HasSuffix(arg, featureio.LabelsPath("")) })
-		if err := checkOutputs(args, path, featureio.LabelsPath(path)); err != nil {
-			return err
-		}
 		// Reading can wait on a pipe, which no context ends.
-		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) {
-			return featureio.Merge(cmd.Context(), args)
-		})
+		block, err := parallel.Abandon(cmd.Context(), func() (*featureio.Block, error) { return featureio.Merge(cmd.Context(), args) })
 		if err != nil {
 			return err
 		}
-		return a.writeMatrices(cmd.Context(), []matrixFile{{Output: featureio.Output{Block: block, Path: path}}}, false)
+		return a.writeMatrices(cmd.Context(), []matrixFile{{Output: featureio.Output{Block: block, Path: a.output}}}, false)
 	}
 	return cmd
 }

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -19,48 +17,31 @@ import (
 	"github.com/graphrf/qgrf/theory"
 )
 
-// nodeFlags are the flags of the applications, which read and write CSV
-// keyed by node label.
-type nodeFlags struct {
-	output string
-	exact  bool
-	values string
-	table  graphio.Options
-}
+// csvHelp is that of -o, for a command that writes a table of nodes.
+const csvHelp = "write the CSV to `FILE`, and print a summary (default standard output)"
 
-func (f *nodeFlags) bind(cmd *cobra.Command) {
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
-	cmd.Flags().BoolVar(&f.exact, "exact", false, "use the exact kernel, even if a flag chooses an estimator")
+// bindApplication defines the flags of the applications, which write CSV keyed by node label.
+func (a *app) bindApplication(cmd *cobra.Command) {
+	a.bindOutput(cmd, csvHelp)
+	cmd.Flags().BoolVar(&a.exact, "exact", false, "use the exact kernel, even if a flag chooses an estimator")
 }
 
 // isExact reports whether to use the exact kernel, which is the default.
-func (f *nodeFlags) isExact(c qgrfflag.Choice) bool { return f.exact || c.Given == nil }
+func (a *app) isExact(in input) bool { return a.exact || in.Given == nil }
 
-func (f *nodeFlags) bindValues(cmd *cobra.Command, help string) {
-	cmd.Flags().StringVar(&f.values, "values", "", help)
-	cmd.Flags().StringVar(&f.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default "+
+func (a *app) bindValues(cmd *cobra.Command, help string) {
+	cmd.Flags().StringVar(&a.values, "values", "", help)
+	cmd.Flags().StringVar(&a.table.Weight, "values-columns", "", "its `COLUMNS` of values, with commas between (default "+
 		"all that hold numbers)")
-	cmd.Flags().StringVar(&f.table.Extra, "values-extra", "", "`skip` passes over the rows of nodes that are not in the graph")
-	cmd.Flags().BoolVar(&f.table.ByRow, "values-by-row", false, "it has no column of nodes: row i is node i")
-	bindNodeTable(cmd, &f.table)
+	cmd.Flags().StringVar(&a.table.Extra, "values-extra", "", "`skip` passes over the rows of nodes that are not in the graph")
+	cmd.Flags().BoolVar(&a.table.ByRow, "values-by-row", false, "it has no column of nodes: row i is node i")
+	a.bindNodeTable(cmd)
 }
 
 // bindNodeTable defines the flags that say how to read a table with a column of nodes.
-func bindNodeTable(cmd *cobra.Command, table *graphio.Options) {
-	cmd.Flags().StringVar(&table.Source, "values-node", "", "the `COLUMN` of nodes in such a file, by name or number")
-	qgrfflag.BindTable(cmd.Flags(), "values-", table)
-}
-
-func (f *nodeFlags) validate(graph string) error {
-	return checkInputs(f.table, []string{graph, f.values}, f.output)
-}
-
-// checkInputs is for a command that reads several files.
-func checkInputs(table graphio.Options, inputs []string, outputs ...string) error {
-	if first := slices.Index(inputs, "-"); first >= 0 && slices.Contains(inputs[first+1:], "-") {
-		return usage(errors.New("two inputs cannot both come from standard input"))
-	}
-	return cmp.Or(usage(table.Validate()), checkOutputs(inputs, outputs...))
+func (a *app) bindNodeTable(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.table.Source, "values-node", "", "the `COLUMN` of nodes in such a file, by name or number")
+	qgrfflag.BindTable(cmd.Flags(), "values-", &a.table)
 }
 
 // readInput reads a file, or standard input for -. Reading can wait on a pipe, which no context ends.
@@ -78,31 +59,31 @@ func readInput[T any](ctx context.Context, a *app, path string, read func(src io
 	})
 }
 
-// readValues reads columns of numbers.
-func (a *app) readValues(ctx context.Context, f *nodeFlags, g *graphs.Graph) (*graphio.Values, error) {
-	return a.readTable(ctx, f.values, func(src io.Reader, name string) (*graphio.Values, error) {
-		return graphio.ReadValues(src, name, g, f.table)
-	})
-}
+// valuesReader is graphio.ReadValues, or a function like it.
+type valuesReader func(src io.Reader, name string, g *graphs.Graph, table graphio.Options) (*graphio.Values, error)
 
-// readLabelled reads columns of numbers, or one of classes.
-func (a *app) readLabelled(ctx context.Context, path string, table graphio.Options, g *graphs.Graph, classes bool) (*graphio.Values, error) {
-	return a.readTable(ctx, path, func(src io.Reader, name string) (*graphio.Values, error) {
+// labelledReader reads columns of numbers, or one of classes.
+func labelledReader(classes bool) valuesReader {
+	return func(src io.Reader, name string, g *graphs.Graph, table graphio.Options) (*graphio.Values, error) {
 		return graphio.ReadLabelled(src, name, g, table, classes)
-	})
+	}
 }
 
-func (a *app) readTable(ctx context.Context, path string, read func(io.Reader, string) (*graphio.Values, error)) (*graphio.Values, error) {
-	values, err := readInput(ctx, a, path, read)
+func (a *app) readValues(ctx context.Context, path string, g *graphs.Graph, read valuesReader) (*graphio.Values, error) {
+	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) { return read(src, name, g, a.table) })
 	if err == nil {
 		a.tellReading(path, values.Reading, values.Notes)
 	}
 	return values, err
 }
 
-func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph, table graphio.Options) ([]int, error) {
+// readNodes returns nil if no file is named.
+func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph) ([]int, error) {
+	if path == "" {
+		return nil, nil
+	}
 	list, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Nodes, error) {
-		return graphio.ReadNodes(src, name, g, table)
+		return graphio.ReadNodes(src, name, g, a.table)
 	})
 	if err != nil {
 		return nil, err
@@ -111,43 +92,51 @@ func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph, table
 	return list.Nodes, nil
 }
 
-// operator returns the exact kernel, or the paper's ΦΦᵀ, or the estimate of an estimator that has no Φ.
-func (a *app) operator(ctx context.Context, c qgrfflag.Choice, exact bool) (qgrf.Operator, error) {
-	if exact {
-		return exactKernel(ctx, c.Problem)
+// kernels returns the exact kernel, and the one to use. Unless that is exact too, it is the paper's ΦΦᵀ, or the
+// estimate of an estimator that has no Φ.
+func (a *app) kernels(ctx context.Context, in input) (exact *theory.Exact, used qgrf.Operator, err error) {
+	exact, err = theory.NewExact(ctx, in.Graph, in.Problem.Kernel, a.threads)
+	if err != nil || a.isExact(in) {
+		return exact, exact, err
 	}
-	sampler, err := qgrf.Prepare(ctx, c.Problem, c.Estimator)
+	sampler, err := qgrf.Prepare(ctx, in.Problem, in.Estimator)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	warnings, err := sampler.Warnings(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	a.tell("warning", warnings...)
 	if !sampler.HasRows() {
-		return sampler.Estimate(ctx, 0)
+		used, err = sampler.Estimate(ctx, 0)
+		return exact, used, err
 	}
 	features, err := sampler.Features(ctx, 0)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return qgrf.NewProduct(features, features)
+	return exact, features.Squared(), nil
 }
 
-func exactKernel(ctx context.Context, p qgrf.Problem) (*theory.Exact, error) {
-	return theory.NewExact(ctx, p.Graph, p.Kernel, p.Threads)
-}
-
-// samplingError sets a result beside that of the exact kernel. If the exact kernel
-// fails, the result still stands.
-func (a *app) samplingError(ctx context.Context, compare func() (apps.SamplingError, error)) (*apps.SamplingError, error) {
-	e, err := compare()
+// samplingError takes a comparison with the exact kernel's result. If that failed, the sampled result still stands.
+func (a *app) samplingError(e apps.SamplingError, err error) *apps.SamplingError {
 	if err != nil {
 		e = apps.SamplingError{Measure: err.Error()}
 	}
 	if e.Warning() != "" {
 		a.tell("warning", e.Warning())
 	}
-	return &e, ctx.Err()
+	return &e
+}
+
+func nodeIndices(g *graphs.Graph, labels ...string) (nodes []int, err error) {
+	for _, label := range labels {
+		i, ok := g.Index(label)
+		if !ok {
+			return nil, fmt.Errorf("the graph has no node %q; its first is %q and its last %q", label, g.Label(0), g.Label(g.NumNodes()-1))
+		}
+		nodes = append(nodes, i)
+	}
+	return nodes, nil
 }

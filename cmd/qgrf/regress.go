@@ -1,7 +1,7 @@
 package main
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"slices"
 
@@ -11,7 +11,6 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
-	"github.com/graphrf/qgrf/theory"
 )
 
 type regressResult struct {
@@ -37,83 +36,45 @@ kernel joins it to no known node. The kernel is exact, unless a flag chooses an 
 On a mesh the values default to the vertex normals, of which 5% are held out.`,
 		Example: `  printf 'node,side\n0,-1\n33,1\n' | qgrf regress karate --values - --sigma 1`,
 	}
-	var flags nodeFlags
-	share := cmd.Flags().Float64("holdout", 0, "hide this `SHARE` of the known nodes, and score their prediction")
-	flags.bind(cmd)
+	cmd.Flags().Float64Var(&a.holdout, "holdout", 0, "hide this `SHARE` of the known nodes, and score their prediction")
+	a.bindApplication(cmd)
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
-	flags.bindValues(cmd, "the known values: a `FILE` with a column of nodes and columns of numbers")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if inRange := *share >= 0 && *share < 1; !inRange {
-			return usage(fmt.Errorf("--holdout is %v, and must be in [0, 1)", *share))
-		}
-		if err := flags.validate(args[0]); err != nil {
-			return err
-		}
-		loaded, choice, err := a.prepare(cmd, estimator, args[0], flags.output)
-		if err != nil {
-			return err
-		}
-		ctx, values := cmd.Context(), &graphio.Values{Names: []string{"nx", "ny", "nz"}}
-		switch {
-		case flags.values != "":
-			if values, err = a.readValues(ctx, &flags, loaded.Graph); err != nil {
-				return err
-			}
-		case loaded.Normals == nil:
-			return usage(errors.New("--values FILE is required, unless the graph is a mesh"))
-		default:
-			values.Columns, values.Known = apps.Normals(loaded.Normals)
-			if !cmd.Flags().Changed("holdout") {
-				*share = 0.05
-			}
-		}
-		train, test := values.Known, []int(nil)
-		if *share > 0 {
-			if train, test, err = apps.HoldOut(values.Known, *share, a.seed); err != nil {
-				return err
-			}
-		}
-		kernel, err := a.operator(ctx, choice, flags.isExact(choice))
-		if err != nil {
-			return err
-		}
-		if exact, ok := kernel.(*theory.Exact); ok { // A far node divides one tiny sum by another.
-			kernel = exact.Entrywise()
-		}
-		prediction, err := apps.Regress(ctx, kernel, values.Columns, train)
-		if err != nil {
-			return err
-		}
-		result := newRegressResult(loaded.Graph, values.Names, prediction, train)
-		if test != nil {
-			result.Score = &heldOutScore{
-				prediction.ScoreAll(values.Columns, test, train),
-				len(test) - prediction.Score(values.Columns, test).Nodes,
-			}
-		}
-		if len(result.Unlinked) > 0 {
-			remedy := "the exact kernel, which is used with no estimator flag, reaches further"
-			if flags.isExact(choice) {
-				remedy = "their components have no known value, or it is too far for this kernel; a larger --sigma reaches further"
-			}
-			a.tell("warning", fmt.Sprintf("nodes linked to no known node, and left empty: %d, such as %q; %s",
-				len(result.Unlinked), result.Unlinked[0], remedy))
-		}
-		if !flags.isExact(choice) {
-			result.SamplingError, err = a.samplingError(ctx, func() (apps.SamplingError, error) {
-				exact, err := exactKernel(ctx, choice.Problem)
-				if err != nil {
-					return apps.SamplingError{}, err
-				}
-				return apps.RegressError(ctx, exact, prediction, train)
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return a.deliver(ctx, flags.output, &result.nodeTable, result, result.text())
+	a.bindValues(cmd, "the known values: a `FILE` with a column of nodes and columns of numbers")
+	return a.onGraph(cmd, estimator, a.runRegress)
+}
+
+func (a *app) runRegress(ctx context.Context, in input) error {
+	d, err := a.knownValues(ctx, in, graphio.ReadValues, "", false, "--values FILE")
+	if err != nil {
+		return err
 	}
-	return a.graphCommand(cmd)
+	exact, kernel, err := a.kernels(ctx, in)
+	if err != nil {
+		return err
+	}
+	remedy := "the exact kernel, which is used with no estimator flag, reaches further"
+	if a.isExact(in) {
+		kernel = exact.Entrywise() // A far node divides one tiny sum by another.
+		remedy = "their components have no known value, or it is too far for this kernel; a larger --sigma reaches further"
+	}
+	prediction, err := apps.Regress(ctx, kernel, d.Columns, d.train)
+	if err != nil {
+		return err
+	}
+
+	result := newRegressResult(in.Graph, d.Names, prediction, d.train)
+	if d.test != nil {
+		unlinked := len(d.test) - prediction.Score(d.Columns, d.test).Nodes
+		result.Score = &heldOutScore{prediction.Filled(d.train).Score(d.Columns, d.test), unlinked}
+	}
+	if len(result.Unlinked) > 0 {
+		a.tell("warning", fmt.Sprintf("nodes linked to no known node, and left empty: %d, such as %q; %s",
+			len(result.Unlinked), result.Unlinked[0], remedy))
+	}
+	if !a.isExact(in) {
+		result.SamplingError = a.samplingError(apps.RegressError(ctx, exact, prediction, d.train))
+	}
+	return a.deliver(ctx, &result.nodeTable, result, result.text())
 }
 
 func newRegressResult(g *graphs.Graph, names []string, p *apps.Prediction, known []bool) *regressResult {
@@ -128,11 +89,8 @@ func newRegressResult(g *graphs.Graph, names []string, p *apps.Prediction, known
 	for _, i := range p.Unlinked {
 		status[i], r.Unlinked = "unlinked", append(r.Unlinked, g.Label(i))
 	}
-	r.Predicted, r.words = r.Nodes-r.Known-len(r.Unlinked), &textColumn{
-		"status",
-		1 + len(names),
-		func(i int) string { return status[i] },
-	}
+	r.Predicted = r.Nodes - r.Known - len(r.Unlinked)
+	r.words = &textColumn{"status", 1 + len(names), func(i int) string { return status[i] }}
 	r.value = func(i, c int) *float64 {
 		if status[i] == "unlinked" {
 			return nil

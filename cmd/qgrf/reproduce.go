@@ -19,6 +19,7 @@ import (
 	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
 	"github.com/graphrf/qgrf/qgrf"
+	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
 
 func (a *app) reproduce() *cobra.Command {
@@ -41,7 +42,7 @@ A kernel takes the place of the paper's in all but diffusion.`,
 	dir := cmd.Flags().String("out", "", "the `DIR` to write to")
 	cmd.Flags().StringSliceVar(&opts.Graphs, "graphs", nil, "only these `GRAPHS`, with commas between: the tables' names, or any GRAPH")
 	cmd.Flags().IntVar(&opts.Trials, "trials", 0, "take `N` trials for each figure (default 100, 1000, 200 and 1000)")
-	width := widthFlag(cmd)
+	a.bindWidth(cmd)
 	flags := bindMethods(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, name := range args {
@@ -62,7 +63,6 @@ A kernel takes the place of the paper's in all but diffusion.`,
 		if err != nil {
 			return err
 		}
-		r.width = *width
 		// A finished experiment is saved even if Ctrl-C comes meanwhile.
 		err = paper.Run(cmd.Context(), opts, func(result *paper.Result) error {
 			return r.add(context.WithoutCancel(cmd.Context()), result)
@@ -85,7 +85,6 @@ A kernel takes the place of the paper's in all but diffusion.`,
 type reproduction struct {
 	*app
 	dir      string
-	width    report.Width
 	page     report.Page
 	appendix []report.Section
 	rows     []paper.Row
@@ -144,15 +143,10 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 			r.drawn = append(r.drawn, f.Name)
 		}
 	}
-	if err := atomicfile.WriteBytes(ctx, filepath.Join(r.dir, string(result.Experiment)+".tex"), []byte(section.LaTeX())); err != nil {
-		return err
-	}
-	err := atomicfile.Write(ctx,
-		atomicfile.File{
-			Path:  filepath.Join(r.dir, "results.csv"),
-			Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) },
-		},
-		atomicfile.File{Path: filepath.Join(r.dir, "report.html"), Write: spelled(page.WriteHTML)})
+	err := cmp.Or(
+		atomicfile.WriteBytes(ctx, filepath.Join(r.dir, string(result.Experiment)+".tex"), []byte(section.LaTeX())),
+		atomicfile.Write(ctx, atomicfile.File{Path: filepath.Join(r.dir, "results.csv"), Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) }}),
+		atomicfile.WriteBytes(ctx, filepath.Join(r.dir, "report.html"), []byte(qgrfflag.Spell(page.HTML()))))
 	if err != nil || r.json {
 		return err
 	}

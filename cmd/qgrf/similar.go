@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphrf/qgrf/graphs"
-	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
 )
@@ -24,62 +24,42 @@ for the estimator, such as --work, always samples. The last column is a standard
 or on the exact route a bound. Entries within a few of those may be out of order.`,
 		Example: "  qgrf similar karate --from 0 --sigma 3 --top 5",
 	}
-	var table graphio.Options
 	from := cmd.Flags().StringArray("from", nil, "the `LABEL` of a node; may be repeated")
 	file := cmd.Flags().String("nodes", "", "or each node in this `FILE`")
 	top := cmd.Flags().Int("top", 10, "the number `K` of nodes to find for each")
-	output := cmd.Flags().StringP("output", "o", "", "write the CSV to `FILE`, and print a summary (default standard output)")
-	precision := precisionFlags(cmd, 1e-4, "the mean squared relative error `E` of the entries")
+	a.bindOutput(cmd, csvHelp)
+	precision := a.precisionFlags(cmd, 1e-4, "the mean squared relative error `E` of the entries")
 	estimator := estimatorFlags(cmd, qgrf.DefaultWalks())
-	bindNodeTable(cmd, &table)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if cmd.Flags().Changed("from") == (*file != "") {
+	a.bindNodeTable(cmd)
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if a.given("from") == (*file != "") {
 			return usage(errors.New("give one of --from NODE and --nodes FILE"))
 		} else if *top < 1 {
 			return usage(fmt.Errorf("--top is %d, and must be at least 1", *top))
 		}
-		if err := checkInputs(table, []string{args[0], *file}, *output); err != nil {
-			return err
-		}
-		_, choice, err := a.prepare(cmd, estimator, args[0], *output)
-		if err != nil {
-			return err
-		}
-		want, err := precision(choice)
-		if err != nil {
-			return err
-		}
-		ctx, g := cmd.Context(), choice.Problem.Graph
-		sources, err := nodeIndices(g, *from)
+		return nil
+	}
+	return a.onGraph(cmd, estimator, func(ctx context.Context, in input) error {
+		sources, err := nodeIndices(in.Graph, *from...)
 		if *file != "" {
-			sources, err = a.readNodes(ctx, *file, g, table)
+			sources, err = a.readNodes(ctx, *file, in.Graph)
 		}
 		if err != nil {
 			return err
 		}
 		start := time.Now()
-		matches, err := apps.Similar(ctx, choice.Problem, sources, *top, want)
+		matches, err := apps.Similar(ctx, in.Problem, sources, *top, precision(in))
 		if err != nil {
 			return err
 		}
+
 		result := &similarResult{effort: a.effortOf(matches.Effort, start)}
-		if short := result.fill(g, sources, matches.Lists, *top, len(*from) != 1); short != nil {
+		if short := result.fill(in.Graph, sources, matches.Lists, *top, len(*from) != 1); short != nil {
 			a.tell("note", fmt.Sprintf("nodes with fewer than %d others within the kernel's reach: %d, such as %q",
 				*top, len(short), short[0]))
 		}
-		return a.deliver(ctx, *output, &result.nodeTable, result, result.text())
-	}
-	return a.graphCommand(cmd)
-}
-
-func nodeIndices(g *graphs.Graph, labels []string) (nodes []int, err error) {
-	nodes = make([]int, len(labels))
-	for k, label := range labels {
-		if nodes[k], err = nodeIndex(g, label); err != nil {
-			return nil, err
-		}
-	}
-	return nodes, nil
+		return a.deliver(ctx, &result.nodeTable, result, result.text())
+	})
 }
 
 type similarResult struct {

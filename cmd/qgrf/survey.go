@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -36,9 +34,9 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 	settings := newSettingFlags(cmd)
 	draws := cmd.Flags().Int("draws", 1, "take `N` graphs from each random generator, with seeds from --graph-seed up")
 	definiteness := cmd.Flags().Bool("definiteness", false, "add whether the paper's E, F and J are negative semidefinite")
-	output := cmd.Flags().StringP("output", "o", "", "write the rows to `FILE`, ending in .csv, .json, or .tex for a table in LaTeX")
-	file := cmd.Flags().String("report", "", "also write an HTML page to `FILE`, with the saving against the return probability")
-	width := widthFlag(cmd)
+	a.bindOutput(cmd, "write the rows to `FILE`, ending in .csv, .json, or .tex for a table in LaTeX")
+	a.bindReport(cmd, ", with the saving against the return probability")
+	a.bindWidth(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		s := survey.Survey{Definiteness: *definiteness, Seed: a.seed, Threads: a.threads, Reword: qgrfflag.Spell}
 		if s.Settings, err = settings.combinations(); err != nil {
@@ -47,44 +45,45 @@ line, or a generator with lists, such as er:50,100:0.1.`,
 		if *draws < 1 {
 			return usage(fmt.Errorf("--draws is %d, and must be at least 1", *draws))
 		}
-		if _, known := surveyWriters[extensionOf(*output)]; !known && !a.isStdout(*output) {
-			return usage(fmt.Errorf("the file %q must end in .csv, .json or .tex", *output))
+		if _, known := surveyWriters[extensionOf(a.output)]; !known && !a.isStdout(a.output) {
+			return usage(fmt.Errorf("the file %q must end in .csv, .json or .tex", a.output))
 		}
-		inputs := slices.Concat(args, inFolders(args, *output, *file))
-		if err := cmp.Or(checkOutputs(inputs, *output, *file), a.checkStdout(cmd, *file)); err != nil {
+		a.inputs = inFolders(args, a.output, a.page)
+		if err := a.checkOutputs(a.output, a.page); err != nil {
 			return err
 		}
+
 		// Small graphs leave much garbage and next to nothing live, so the usual pace would collect all the time.
 		const gcPercent = 400
-		defer debug.SetGCPercent(debug.SetGCPercent(gcPercent))
+		debug.SetGCPercent(gcPercent)
 		graphs := survey.Sources{Catalog: a.catalog, Draws: *draws, Stdin: a.stdin}.Named(args...)
-		summary, err := a.writeSurvey(cmd.Context(), *output, s, graphs)
-		if err == nil && *file != "" {
-			err = atomicfile.Write(cmd.Context(), atomicfile.File{Path: *file, Write: spelled(report.Survey(summary, true).Sized(*width).WriteHTML)})
+		summary, err := a.writeSurvey(cmd.Context(), s, graphs)
+		if err == nil && a.page != "" {
+			err = a.writePage(cmd.Context(), report.Survey(summary, true).Sized(a.width))
 		}
 		if err == nil && summary.Verdicts[survey.Failed] > 0 {
 			return fmt.Errorf("rows with the verdict %s: %d. The first says: %s", survey.Failed, summary.Verdicts[survey.Failed], summary.FirstFailure)
 		}
 		return err
 	}
-	a.graphCommand(cmd)
+	a.bindGraph(cmd)
 	cmd.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return errors.New("survey takes one GRAPH or more, such as karate, a folder or -")
 		}
-		return a.catalog.Options.Validate()
+		return nil
 	}
 	return cmd
 }
 
-type surveyWriter func(context.Context, io.Writer, survey.Survey, iter.Seq[survey.Graph], func(rows int)) (*survey.Summary, error)
+type surveyWriter func(context.Context, io.Writer, survey.Survey, iter.Seq[survey.Graph]) (*survey.Summary, error)
 
 // surveyWriters is by the extension of the file.
 var surveyWriters = map[string]surveyWriter{"": survey.WriteCSV, ".csv": survey.WriteCSV, ".json": survey.WriteJSON, ".tex": writeSurveyTable}
 
 func extensionOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-func writeSurveyTable(ctx context.Context, w io.Writer, s survey.Survey, graphs iter.Seq[survey.Graph], _ func(int)) (*survey.Summary, error) {
+func writeSurveyTable(ctx context.Context, w io.Writer, s survey.Survey, graphs iter.Seq[survey.Graph]) (*survey.Summary, error) {
 	var rows []survey.Row
 	summary, err := survey.Run(ctx, s, graphs, func(row survey.Row) error {
 		rows = append(rows, row)
@@ -124,20 +123,19 @@ func resolved(path string) string {
 
 // writeSurvey writes the rows to a file and prints the summary. With no file it prints the rows, and the summary goes to
 // standard error unless JSON has it.
-func (a *app) writeSurvey(ctx context.Context, path string, s survey.Survey, graphs iter.Seq[survey.Graph]) (summary *survey.Summary, err error) {
-	printed := path == "" || path == "-" || a.isStdout(path)
+func (a *app) writeSurvey(ctx context.Context, s survey.Survey, graphs iter.Seq[survey.Graph]) (summary *survey.Summary, err error) {
+	path, printed := a.output, a.printsOutput()
 	encode, known := surveyWriters[extensionOf(path)]
 	if printed && a.json {
 		encode = survey.WriteJSON
 	} else if !known {
 		encode = survey.WriteCSV
 	}
-	progress := a.counter("rows")
-	if printed && a.onTerminal { // The rows show it.
-		progress = nil
+	if !printed || !a.onTerminal { // Otherwise the rows show it.
+		s.Progress = a.progress
 	}
 	write := func(w io.Writer) (err error) {
-		summary, err = encode(ctx, w, s, graphs, progress)
+		summary, err = encode(ctx, w, s, graphs)
 		a.clearProgress()
 		return err
 	}

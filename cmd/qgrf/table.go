@@ -57,11 +57,7 @@ func (t *nodeTable) writeCSV(w io.Writer) error {
 		for i := range t.Nodes {
 			row = append(row[:0], t.label(i))
 			for c := range t.Columns {
-				cell := ""
-				if value := t.value(i, c); value != nil {
-					cell = sheet.Number(*value)
-				}
-				row = append(row, cell)
+				row = append(row, sheet.Optional(t.value(i, c)))
 			}
 			if t.words != nil {
 				row = slices.Insert(row, t.words.place, t.words.cell(i))
@@ -126,7 +122,10 @@ func (t *nodeTable) appendJSONRow(line []byte, row int) []byte {
 
 // deliver writes the table and the summary. Result holds the table, and is what
 // --json prints. Standard output never has both CSV and anything else.
-func (a *app) deliver(ctx context.Context, path string, t *nodeTable, result any, summary string) error {
+func (a *app) deliver(ctx context.Context, t *nodeTable, result any, summary string) error {
+	if err := ctx.Err(); err != nil { // A comparison may have failed for that reason alone.
+		return err
+	}
 	if t.SamplingError != nil {
 		summary += fmt.Sprintf("sampling error: %v\n", t.SamplingError)
 	}
@@ -134,12 +133,12 @@ func (a *app) deliver(ctx context.Context, path string, t *nodeTable, result any
 		t.encode = t.writeCSV
 	}
 	switch {
-	case path != "" && path != "-" && !a.isStdout(path):
-		t.File = path
-		if err := atomicfile.Write(ctx, atomicfile.File{Path: path, Write: t.encode}); err != nil {
+	case !a.printsOutput():
+		t.File = a.output
+		if err := atomicfile.Write(ctx, atomicfile.File{Path: a.output, Write: t.encode}); err != nil {
 			return err
 		}
-		summary += fmt.Sprintf("wrote %s\n", path)
+		summary += fmt.Sprintf("wrote %s\n", a.output)
 	case a.json:
 		a.clearProgress()
 		return t.writeJSON(a.stdout, result)

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/runes"
 	"golang.org/x/text/transform"
 
+	"github.com/graphrf/qgrf/bench/report"
 	"github.com/graphrf/qgrf/internal/files/atomicfile"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
 )
@@ -25,16 +26,20 @@ func harmless(r rune) rune {
 // visible returns a message for a terminal, with its advice in flags.
 func visible(text string) string { return strings.Map(harmless, qgrfflag.Spell(text)) }
 
-// spelled returns an encoder whose messages have their advice in flags.
-func spelled(encode func(io.Writer) error) func(io.Writer) error {
-	return func(w io.Writer) error {
-		var text strings.Builder
-		if err := encode(&text); err != nil {
-			return err
-		}
-		_, err := io.WriteString(w, qgrfflag.Spell(text.String()))
+// writePage writes the file of --report, if there is one, with its advice in flags.
+func (a *app) writePage(ctx context.Context, page report.Page) error {
+	if a.page == "" {
+		return nil
+	}
+	return atomicfile.WriteBytes(ctx, a.page, []byte(qgrfflag.Spell(page.HTML())))
+}
+
+// publish prints a result, and writes its page.
+func (a *app) publish(ctx context.Context, value any, page report.Page) error {
+	if err := a.print(value, page.Text()); err != nil {
 		return err
 	}
+	return a.writePage(ctx, page)
 }
 
 // setOutput leaves data as it is, unless a terminal is to show it.
@@ -54,3 +59,6 @@ func (a *app) isStdout(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && path != os.DevNull && os.SameFile(info, a.stdoutInfo)
 }
+
+// printsOutput reports whether what -o names goes to standard output.
+func (a *app) printsOutput() bool { return a.output == "" || a.output == "-" || a.isStdout(a.output) }

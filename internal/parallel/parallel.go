@@ -95,3 +95,24 @@ func Abandon[T any](ctx context.Context, work func() (T, error)) (T, error) {
 		return value, err
 	}
 }
+
+// With is Each for jobs that need scratch space. A thread makes its own when it takes its first job.
+func With[T any](ctx context.Context, threads, jobs int, newScratch func() *T, do func(scratch *T, job int) error) error {
+	scratch := make([]*T, Workers(threads, jobs))
+	return For(ctx, len(scratch), jobs, func(worker, job int) error {
+		if scratch[worker] == nil {
+			scratch[worker] = newScratch()
+		}
+		return do(scratch[worker], job)
+	})
+}
+
+// Progress is told how much of a named task is done. It may be nil.
+type Progress func(task string, done, total int)
+
+// Tell calls p, unless it is nil.
+func (p Progress) Tell(task string, done, total int) {
+	if p != nil {
+		p(task, done, total)
+	}
+}

@@ -28,12 +28,11 @@ const (
 )
 
 func exactKernel(ctx context.Context, p qgrf.Problem) (*spectral.Function, error) {
-	spec := p.Kernel
-	graph, err := spectral.New(ctx, p.Graph, spec, p.Threads)
+	graph, err := spectral.New(ctx, p.Graph, p.Kernel, p.Threads)
 	if err != nil {
 		return nil, err
 	}
-	return graph.Kernel(spec), nil
+	return graph.Kernel(p.Kernel), nil
 }
 
 // exactAccuracy returns the relative error that the exact route allows, and the share of it for the terms left out.

@@ -9,12 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/engines/thin"
+	"github.com/graphrf/qgrf/internal/statistics/evidence"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -119,13 +119,11 @@ func (b *pushedBlock) measure(ctx context.Context, sources, sinks *spectral.Push
 	if floats.Sum(misses) == 0 || carriers < leastCarriers {
 		return math.NaN(), nil
 	}
-	relMSE = floats.Sum(misses) / floats.Sum(norms)
-	floats.AddScaled(misses, -relMSE, norms) // The spread of a ratio is that of these residuals.
-	stdErr := stat.StdErr(stat.StdDev(misses, nil), checkedColumns) / stat.Mean(norms, nil)
+	relMSE = evidence.RatioOf(misses, norms).Plus(3)
 	if carriers < manyCarriers {
-		return skewedFactor * (relMSE + 3*stdErr), nil
+		return skewedFactor * relMSE, nil
 	}
-	return relMSE + 3*stdErr, nil
+	return relMSE, nil
 }
 
 // drawChecks takes half of the columns evenly, and half in proportion to what their rows dropped. It returns none where particles

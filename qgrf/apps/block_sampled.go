@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
@@ -45,10 +46,8 @@ func (b *blockJob) sample(ctx context.Context, p qgrf.Problem, rival float64) (*
 		replicates: replicatesFor(min(len(b.Rows), len(b.Columns))),
 		repeatable: !b.Semidefinite,
 		rival:      rival,
+		round:      b.round,
 		toJudge:    b.replicatesToJudge,
-	}
-	j.round = func(s *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
-		return b.round(ctx, s, ensembles, replicates)
 	}
 	if b.ForMachine {
 		j.target = func(asked float64) float64 { return min(asked, machineError(b.k, p.Kernel)) }
@@ -94,11 +93,8 @@ func (b *blockJob) partOfEstimate(ctx context.Context, s *qgrf.Sampler, trial ui
 		return nil, err
 	}
 	k := mat.NewDense(len(b.Rows), len(b.Columns), nil)
-	columns := make([][]float64, parallel.Workers(b.threads, len(b.Columns)))
-	return k, parallel.For(ctx, len(columns), len(b.Columns), func(worker, c int) error {
-		columns[worker] = append(columns[worker][:0], make([]float64, s.Problem().Graph.NumNodes())...)
-		column := columns[worker]
-		column[b.Columns[c]] = 1
+	return k, parallel.Each(ctx, b.threads, len(b.Columns), func(c int) error {
+		column := linalg.Unit(s.Problem().Graph.NumNodes(), b.Columns[c])
 		err := estimate.Apply(ctx, column, column)
 		for r, i := range b.Rows {
 			k.Set(r, c, column[i])

@@ -23,10 +23,10 @@ func ClusterWalks() qgrf.Walks {
 
 // Clustering is the result of Cluster.
 type Clustering struct {
-	Cluster    []int // of each node, from 0; none is empty
-	Moved      int   // nodes that are not where they started
-	Iterations int
-	Converged  bool
+	Cluster    []int `json:"-"`     // of each node, from 0; none is empty
+	Moved      int   `json:"moved"` // nodes that are not where they started
+	Iterations int   `json:"iterations"`
+	Converged  bool  `json:"converged"`
 }
 
 // Cluster runs kernel k-means from a start, such as SpectralStart's, for at most

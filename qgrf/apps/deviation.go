@@ -39,27 +39,23 @@ func (e SamplingError) String() string {
 	return fmt.Sprintf("%.2g, %s", *e.Relative, e.Measure)
 }
 
-func relative(miss, size float64, measure string) SamplingError {
-	if miss == 0 {
-		return SamplingError{new(0.0), measure}
-	}
-	return SamplingError{new(min(miss/size, math.MaxFloat64)), measure}
+// relative is 0 for no miss, even of a size of 0, and is always finite.
+func relative(miss, size float64) float64 {
+	return min(miss/max(size, math.SmallestNonzeroFloat64), math.MaxFloat64)
 }
 
-// DiffusionError compares the result of Diffuse with that of DiffuseExactly. It takes
-// the worst column. It is an error if their shapes differ.
-func DiffusionError(got, exact [][]float64) (SamplingError, error) {
-	const measure = "the distance from the exact kernel's result over the norm of that"
-	worst := relative(0, 0, measure)
-	if !slices.EqualFunc(got, exact, func(a, b []float64) bool { return len(a) == len(b) }) {
-		return worst, errors.New("the two results have different shapes")
+// DiffusionError compares what Diffuse got from a start with the result of DiffuseExactly, which overwrites the start. It
+// takes the worst column. It is an error if their shapes differ.
+func DiffusionError(ctx context.Context, p qgrf.Problem, d Diffusion, start, got [][]float64) (SamplingError, error) {
+	if !slices.EqualFunc(got, start, func(a, b []float64) bool { return len(a) == len(b) }) {
+		return SamplingError{}, errors.New("the start and the result have different shapes")
 	}
-	for c := range got {
-		if e := relative(floats.Distance(got[c], exact[c], 2), floats.Norm(exact[c], 2), measure); *e.Relative > *worst.Relative {
-			worst = e
-		}
+	err := DiffuseExactly(ctx, p, d, start)
+	worst := 0.0
+	for c, exact := range start {
+		worst = max(worst, relative(floats.Distance(got[c], exact, 2), floats.Norm(exact, 2)))
 	}
-	return worst, nil
+	return SamplingError{&worst, "the distance from the exact kernel's result over the norm of that"}, err
 }
 
 // ClusterError runs Cluster with both kernels from one start, and compares them.
@@ -74,7 +70,7 @@ func ClusterError(ctx context.Context, estimate, exact qgrf.Operator, start []in
 	if !got.Converged || !want.Converged {
 		measure += fmt.Sprintf(" after iteration %d", iterations)
 	}
-	return relative(1-agreement.AdjustedRand, 1, measure), err
+	return SamplingError{new(1 - agreement.AdjustedRand), measure}, err
 }
 
 // solverRounding is the share of the largest weight below which a solver's answer has few true
@@ -100,16 +96,14 @@ func RegressError(ctx context.Context, exact qgrf.Operator, got *Prediction, kno
 	if nodes == nil {
 		return SamplingError{Measure: "no node was predicted"}, nil
 	}
-	worst := relative(0, 0, measure)
+	worst := 0.0
 	for c, column := range want.Columns {
 		mean, miss, size := knownMean(column, known), 0.0, 0.0
 		for _, i := range nodes {
 			miss = math.Hypot(miss, got.Columns[c][i]-column[i])
 			size = math.Hypot(size, max(math.Abs(column[i]-mean), 1e-3*math.Abs(mean)))
 		}
-		if e := relative(miss, size, measure); *e.Relative > *worst.Relative {
-			worst = e
-		}
+		worst = max(worst, relative(miss, size))
 	}
-	return worst, nil
+	return SamplingError{&worst, measure}, nil
 }

@@ -8,6 +8,7 @@
 package apps
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -129,22 +130,27 @@ func sampleDiffusion(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Di
 		factors = 2
 	}
 	sampler, err := qgrf.Prepare(ctx, p, e)
+	if err == nil && d.Method != Direct && !sampler.HasRows() { // A whole estimate is of one step's own kernel.
+		p.Kernel, factors = d.euler(1).AsStepsOf(d.Time), 2
+		sampler, err = qgrf.Prepare(ctx, p, e)
+	}
 	if err != nil {
 		return nil, err
 	}
 	if warnings, err = sampler.Warnings(ctx); err != nil {
 		return nil, err
 	}
-	if d.Method != Direct && !sampler.HasRows() {
-		return warnings, byWholeEstimates(ctx, p, e, d, columns)
+
+	uses := 1
+	if d.Method == Reuse && factors == 1 {
+		return warnings, reuse(ctx, sampler, steps, columns)
+	} else if d.Method == Reuse {
+		steps, uses = 1, steps
 	}
-	if d.Method == Reuse {
-		return warnings, reuse(ctx, sampler, d.Steps, columns)
-	}
-	for step := range steps {
-		estimate, err := sampler.Product(ctx, uint64(step), factors)
+	for step := range uint64(steps) {
+		estimate, err := sampler.Product(ctx, step, factors)
 		if err == nil {
-			err = Power(ctx, estimate, 1, columns)
+			err = Power(ctx, estimate, uses, columns)
 		}
 		if err != nil {
 			return nil, err
@@ -153,44 +159,13 @@ func sampleDiffusion(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Di
 	return warnings, nil
 }
 
-// byWholeEstimates takes each Euler step with an estimate of that step's kernel.
-func byWholeEstimates(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, d Diffusion, columns [][]float64) error {
-	p.Kernel = d.euler(1).AsStepsOf(d.Time)
-	sampler, err := qgrf.Prepare(ctx, p, e)
-	if err != nil {
-		return err
-	}
-	estimates, uses := d.Steps, 1
-	if d.Method == Reuse {
-		estimates, uses = 1, d.Steps
-	}
-	for trial := range uint64(estimates) {
-		estimate, err := sampler.Estimate(ctx, trial)
-		if err == nil {
-			err = Power(ctx, estimate, uses, columns)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func reuse(ctx context.Context, sampler *qgrf.Sampler, steps int, columns [][]float64) error {
 	f, err := sampler.Features(ctx, 0)
 	if err != nil {
 		return err
 	}
-	for k, count := range []int{steps % 2, steps / 2} { // An odd step takes Φ alone.
-		estimate, err := qgrf.NewProduct(slices.Repeat([]*qgrf.Features{f}, k+1)...)
-		if err == nil {
-			err = Power(ctx, estimate, count, columns)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	alone, _ := qgrf.NewProduct(f) // It is square, and takes an odd step.
+	return cmp.Or(Power(ctx, alone, steps%2, columns), Power(ctx, f.Squared(), steps/2, columns))
 }
 
 // Power applies a kernel count times to each column, in place. It is an error if

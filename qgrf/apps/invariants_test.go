@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/graphrf/qgrf/graphs"
 	"github.com/graphrf/qgrf/graphs/graphtest"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/props"
@@ -103,7 +104,7 @@ func TestHeldOutValuesAreNeverRead(t *testing.T) {
 			}
 		}
 		p := tu.Must(apps.Regress(t.Context(), tu.Must(theory.NewExact(t.Context(), g, qgrf.Laplacian(1, 2), 1)), [][]float64{values}, train))
-		score := p.ScoreAll([][]float64{slices.Repeat([]float64{4}, len(known))}, test, train)
+		score := p.Filled(train).Score([][]float64{slices.Repeat([]float64{4}, len(known))}, test)
 		if len(test) != min(max(1, int(share*float64(count))), count-1) || score.Nodes != len(test) || !(math.Abs(score.RMSE-3) < 1e-6) {
 			t.Fatalf("%d of %d are held out, with %+v", len(test), count, score)
 		}
@@ -111,7 +112,9 @@ func TestHeldOutValuesAreNeverRead(t *testing.T) {
 }
 
 func TestSamplingErrors(t *testing.T) {
-	e := tu.Must(apps.DiffusionError([][]float64{{3, 4}, {3, 6}, {0, 0}}, [][]float64{{3, 4}, {3, 4}, {0, 0}}))
+	apart, _, _ := graphs.New(2, nil) // Its nodes keep their heat.
+	heat, got := [][]float64{{3, 4}, {3, 4}, {0, 0}}, [][]float64{{3, 4}, {3, 6}, {0, 0}}
+	e := tu.Must(apps.DiffusionError(t.Context(), qgrf.Problem{Graph: apart}, apps.Diffusion{Time: 1, Method: apps.Direct}, heat, got))
 	if tu.Near(t, "diffusion", *e.Relative, 0.4, 1e-15); e.Warning() == "" || (apps.SamplingError{Relative: new(0.3)}).Warning() != "" {
 		t.Errorf("the warning is misplaced for %v", e)
 	}

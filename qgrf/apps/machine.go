@@ -35,8 +35,7 @@ func machineError(block *mat.Dense, spec kernel.Spec) float64 {
 func (e *Effort) warnIfIndefinite(ctx context.Context, block *mat.Dense) error {
 	const lanczosSteps = 100
 	n, _ := block.Dims()
-	multiply := func(dst, x []float64) { mat.NewVecDense(n, dst).MulVec(block, mat.NewVecDense(n, x)) }
-	ends, err := linalg.Extremes(ctx, multiply, linalg.Noise(n), lanczosSteps, linalg.BothSettled)
+	ends, err := linalg.Extremes(ctx, linalg.DenseOperator(block), linalg.Noise(n), lanczosSteps, linalg.BothSettled)
 	diagonal := block.Trace() / float64(n)
 	if err != nil || ends[0] >= -leastRidge*diagonal {
 		return err

@@ -92,7 +92,7 @@ var (
 
 // round draws some replicates, from the ensembles with the given upper bits, and
 // returns the relative squared error of their mean. That is NaN if it is not known.
-type round func(s *qgrf.Sampler, ensembles uint64, replicates int) (relMSE float64, err error)
+type round func(ctx context.Context, s *qgrf.Sampler, ensembles uint64, replicates int) (relMSE float64, err error)
 
 // job is some rows that are drawn again and again.
 type job struct {
@@ -119,9 +119,6 @@ type refiner struct {
 }
 
 func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effort, err error) {
-	if err := want.validate(); err != nil {
-		return e, err
-	}
 	work := firstWork(p.Kernel)
 	if p.Graph.Weighted() {
 		work = max(work, weightedWork/(j.rows*j.replicates))
@@ -144,7 +141,7 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 	if want.Estimator != nil {
 		pace = replicatePace
 	}
-	if _, err := pace.raise(r.rival, r.pilot, r.grow); err != nil {
+	if _, err := pace.raise(r.rival, func() (outcome, error) { return r.pilot(ctx) }, r.grow); err != nil {
 		return e, err
 	}
 	if r.toJudge != nil && !r.unsound {
@@ -154,7 +151,7 @@ func refine(ctx context.Context, p qgrf.Problem, want Precision, j job) (e Effor
 	if lastRound := r.cost() / 2; r.rival > 0 && lastRound > r.rival {
 		return e, errExactIsCheaper
 	}
-	relMSE, err := r.round(r.sampler, 0, r.replicates)
+	relMSE, err := r.round(ctx, r.sampler, 0, r.replicates)
 	e.Route, e.Estimator, e.Replicates = Sampled, r.sampler.Estimator(), r.replicates
 	e.conclude(relMSE, want.RelMSE, r.unsound)
 	return e, err
@@ -205,9 +202,9 @@ func (r *refiner) room() float64 {
 }
 
 // pilot runs one round, on ensembles of its own.
-func (r *refiner) pilot() (outcome, error) {
+func (r *refiner) pilot(ctx context.Context) (outcome, error) {
 	r.pilots++
-	relMSE, err := r.round(r.sampler, r.pilots<<48, r.replicates)
+	relMSE, err := r.round(ctx, r.sampler, r.pilots<<48, r.replicates)
 	if err != nil {
 		return outcome{}, err
 	}

@@ -1,6 +1,7 @@
 package apps
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -20,7 +21,7 @@ type script struct {
 }
 
 func (s *script) job(rows int) job {
-	round := func(sampler *qgrf.Sampler, _ uint64, replicates int) (float64, error) {
+	round := func(_ context.Context, sampler *qgrf.Sampler, _ uint64, replicates int) (float64, error) {
 		if thinned, ok := sampler.Estimator().(qgrf.Thinned); ok {
 			s.works = append(s.works, thinned.Work)
 		}

@@ -115,7 +115,7 @@ type Score struct {
 }
 
 // Score compares the prediction with the true columns on those of the given nodes
-// that are linked. Two predictions can then be scored on different nodes; ScoreAll
+// that are linked. Two predictions can then be scored on different nodes; Filled
 // avoids that.
 func (p *Prediction) Score(truth [][]float64, nodes []int) (s Score) {
 	for _, i := range nodes {
@@ -137,12 +137,6 @@ func (p *Prediction) Score(truth [][]float64, nodes []int) (s Score) {
 	s.RMSE = math.Sqrt(s.RMSE / count)
 	s.Angular /= count
 	return s
-}
-
-// ScoreAll scores every given node. An unlinked one counts as predicted by the mean
-// of the known nodes.
-func (p *Prediction) ScoreAll(truth [][]float64, nodes []int, known []bool) Score {
-	return p.Filled(known).Score(truth, nodes)
 }
 
 // Filled returns the prediction with the mean of the known nodes at each unlinked one.

@@ -86,15 +86,6 @@ type search struct {
 	kernel *spectral.Function // nil if the exact route is ruled out
 }
 
-// everyPlace returns that of each list.
-func (s *search) everyPlace() []int {
-	places := make([]int, len(s.from))
-	for k := range places {
-		places[k] = k
-	}
-	return places
-}
-
 // isShort reports whether a node's list could have more nodes of its component.
 func (s *search) isShort(list []Match, from int) bool {
 	return len(list) < s.top && !s.isClosed(list, from)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 )
 
@@ -49,7 +50,7 @@ func (s *search) take(place int, column spectral.Column) (least float64) {
 
 // exactly finds every list by sparse products.
 func (s *search) exactly(ctx context.Context) error {
-	err := s.kernel.Columns(ctx, s.request(s.everyPlace()))
+	err := s.kernel.Columns(ctx, s.request(linalg.UpTo(len(s.from))))
 	s.Effort = Effort{Route: Exact}
 	s.conclude(meanSquare(s.Lists...), s.want.RelMSE, false)
 	return err

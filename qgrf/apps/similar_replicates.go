@@ -15,14 +15,10 @@ const leastReplicates = 12
 
 // byReplicates draws the rows of the caller's estimator again and again.
 func (s *search) byReplicates(ctx context.Context) (err error) {
-	tallies := make([]*tally, parallel.Workers(s.problem.Threads, len(s.from)))
+	newTally := func() *tally { return &tally{place: make([]int32, s.problem.Graph.NumNodes())} }
 	j := job{rows: len(s.from), replicates: leastReplicates, repeatable: true}
-	j.round = func(sampler *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
-		err := parallel.For(ctx, len(tallies), len(s.from), func(worker, k int) error {
-			if tallies[worker] == nil {
-				tallies[worker] = &tally{place: make([]int32, s.problem.Graph.NumNodes())}
-			}
-			t := tallies[worker]
+	j.round = func(ctx context.Context, sampler *qgrf.Sampler, ensembles uint64, replicates int) (float64, error) {
+		err := parallel.With(ctx, s.problem.Threads, len(s.from), newTally, func(t *tally, k int) error {
 			err := t.draw(ctx, sampler, s.from[k], ensembles, replicates)
 			s.Lists[k] = s.leading(t.leaders(s.from[k], 2*s.top, float64(replicates)))
 			return err

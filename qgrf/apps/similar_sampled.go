@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/engines/random"
 	"github.com/graphrf/qgrf/internal/engines/thin"
 	"github.com/graphrf/qgrf/internal/memory"
@@ -55,7 +56,7 @@ type listEffort struct {
 
 // byParticles returns errExactIsCheaper if that is allowed, and true of every list.
 func (s *search) byParticles(ctx context.Context) error {
-	pending := s.everyPlace()
+	pending := linalg.UpTo(len(s.from))
 	rival, err := s.rivalOf(ctx, pending)
 	slight := rival <= trivialList || rival <= usualList && rival*float64(len(pending)) <= trivialJob
 	canBeExact := s.kernel != nil && (slight || len(s.kernel.Graph.Node) <= smallArcs)

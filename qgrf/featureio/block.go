@@ -119,7 +119,7 @@ func Stream(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) 
 	b := &Block{Sampling: time.Since(start)}
 	b.pieces = func(ctx context.Context, visit func(*qgrf.Features) error) error {
 		lo, hi := shard.Rows(p.Graph.NumNodes())
-		for rows := 1 + int(pieceEntries/sampler.RowSize()); lo < hi; lo += rows {
+		for rows := 1 + int(pieceEntries/sampler.Cost().Entries); lo < hi; lo += rows {
 			piece, err := sampler.Rows(ctx, 0, lo, min(hi, lo+rows))
 			if err == nil {
 				sortRows(piece, p.Threads)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/qgrf"
 )
@@ -144,7 +145,7 @@ func (r *exactRoute) likelihood(ctx context.Context, kernels []qgrf.Kernel) (*li
 	}
 	byKernel := map[qgrf.Kernel][]*mat.SymDense{}
 	for k, g := range l.groups {
-		r.tell("kernel", k, len(l.groups))
+		r.Progress.Tell("kernel", k, len(l.groups))
 		matrices, err := r.graph.Among(ctx, pick(r.nodes, g.places), all, r.ballSize(g))
 		if err != nil {
 			return nil, err
@@ -176,7 +177,7 @@ func (s solver) exactDiagonal(ctx context.Context) ([]float64, error) {
 	}
 	diagonal := make([]float64, n)
 	s.diagonals[s.kernel] = diagonal
-	return diagonal, s.graph.EachColumn(ctx, s.full, upTo(n), func(i int, column []float64) error {
+	return diagonal, s.graph.EachColumn(ctx, s.full, linalg.UpTo(n), func(i int, column []float64) error {
 		diagonal[i] = max(column[i], 0)
 		return nil
 	})

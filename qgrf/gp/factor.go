@@ -110,13 +110,13 @@ func (pr *process) factorise(matrix *mat.SymDense, ratio float64, result *field)
 }
 
 func (s solver) byFactor(ctx context.Context) (*field, error) {
-	s.tell("solve", 0, 2)
+	s.Progress.Tell("solve", 0, 2)
 	result := s.newField()
 	f, err := s.newFactor(ctx, result)
 	if err != nil {
 		return nil, err
 	}
-	s.tell("solve", 1, 2)
+	s.Progress.Tell("solve", 1, 2)
 	explained := make([]float64, len(result.variance))
 	for i := range explained {
 		explained[i] = floats.Dot(f.w.RawRowView(i), f.w.RawRowView(i))

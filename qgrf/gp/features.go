@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	"github.com/graphrf/qgrf/internal/engines/rows"
 	"github.com/graphrf/qgrf/internal/parallel"
@@ -34,7 +35,7 @@ func (r featureRoute) source(ctx context.Context, k qgrf.Kernel) (s source, err 
 		return s, err
 	}
 	if s.HasRows() {
-		s.rowSize = s.RowSize()
+		s.rowSize = s.Cost().Entries
 	} else if s.factor, err = s.Factor(ctx, 0); err == nil {
 		s.rowSize = 1 + float64(s.factor.NNZ())/float64(p.Graph.NumNodes())
 	}
@@ -136,8 +137,8 @@ func (r featureRoute) solve(ctx context.Context, f *fit) (*field, error) {
 	// The rows are drawn a few at a time, and none is kept.
 	const batchEntries = 2e6
 	n := len(result.variance)
-	for nodes := range slices.Chunk(upTo(n), 16+int(batchEntries/s.rowSize)) {
-		r.tell("predict", nodes[0], n)
+	for nodes := range slices.Chunk(linalg.UpTo(n), 16+int(batchEntries/s.rowSize)) {
+		r.Progress.Tell("predict", nodes[0], n)
 		if err := r.fill(ctx, result, s, solved, nodes); err != nil {
 			return nil, err
 		}
@@ -149,12 +150,11 @@ func (r featureRoute) solve(ctx context.Context, f *fit) (*field, error) {
 }
 
 func (r featureRoute) measureFactor(ctx context.Context, factor *qgrf.Features, k qgrf.Kernel) error {
-	estimate, errProduct := qgrf.NewProduct(factor, factor)
 	graph, err := spectral.New(ctx, r.Graph, k, r.Threads)
-	if err := cmp.Or(errProduct, err); err != nil {
+	if err != nil {
 		return err
 	}
-	miss, err := graph.RelativeMiss(ctx, estimate.Apply)
+	miss, err := graph.RelativeMiss(ctx, factor.Squared().Apply)
 	r.post.KernelError = max(r.post.KernelError, miss.Value)
 	return err
 }

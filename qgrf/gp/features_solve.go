@@ -88,7 +88,7 @@ func (r featureRoute) newIterated(ctx context.Context, features *qgrf.Features, 
 		it.features.Val = append(it.features.Val, values...)
 		it.features.Start = append(it.features.Start, uint32(len(it.features.Col)))
 	}
-	r.tell("solve", 0, 1)
+	r.Progress.Tell("solve", 0, 1)
 	blocks := make([]solved, len(it.weights))
 	err := parallel.Each(ctx, r.Threads, len(blocks), func(block int) (err error) {
 		blocks[block], err = it.solve(ctx, r.process, ratio, block)

@@ -35,10 +35,9 @@ func sigmaAt(rung int) float64 {
 // scaled returns the kernel of the family whose reach is about that of Laplacian(σ, 2),
 // and whether the family has a scale. Its parameter is short enough to type again.
 func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
-	spec := k
 	param, digits := sigma, 3
-	switch family := spec.Family(); {
-	case spec.RawWeights():
+	switch family := k.Family(); {
+	case k.RawWeights():
 		return k, false
 	case family == kernel.Resolvent:
 		param, digits = sigma*sigma/(1+sigma*sigma), 6
@@ -48,7 +47,7 @@ func scaled(k qgrf.Kernel, sigma float64) (qgrf.Kernel, bool) {
 		return k, false
 	}
 	rounded := evidence.Rounded(param, digits)
-	return spec.WithParam(rounded), true
+	return k.WithParam(rounded), true
 }
 
 // ladder returns the kernels to choose from, by rung.
@@ -78,7 +77,7 @@ func (pr *process) fitLadder(ctx context.Context) (fits rungs, err error) {
 		}
 		fits = make(rungs, count)
 		for rung := fits.next(); rung >= 0; rung = fits.next() {
-			pr.tell("fit", rung, count)
+			pr.Progress.Tell("fit", rung, count)
 			if fits[rung], err = pr.fitKernel(ctx, l, ladder[rung]); err != nil {
 				return nil, err
 			}

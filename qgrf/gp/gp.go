@@ -26,6 +26,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/internal/algebra/voronoi"
+	"github.com/graphrf/qgrf/internal/parallel"
 	"github.com/graphrf/qgrf/qgrf"
 )
 
@@ -45,8 +46,8 @@ type Options struct {
 	// Thorough lets the exact process spend ten times as much before it samples the
 	// kernel's diagonal or the variances.
 	Thorough bool
-	// Progress is told how much of a named task is done. It may be nil.
-	Progress func(task string, done, total int)
+	// Progress is a func(task string, done, total int), or nil.
+	Progress parallel.Progress
 }
 
 // Posterior is a fitted process, and its prediction at every node.
@@ -69,7 +70,8 @@ type Posterior struct {
 	FeatureError float64
 	// KernelError takes its place for features that go with themselves, such as those of qgrf.Sized. It is ‖ΦΦᵀ − K‖²/‖K‖².
 	KernelError float64
-	// Unlinked lists the nodes whose component has no known node. They have the prior.
+	// Known is the number of known nodes. Unlinked lists those whose component has none, which have the prior.
+	Known           int
 	Unlinked        []int
 	Notes, Warnings []string
 }
@@ -133,7 +135,7 @@ func newProcess(ctx context.Context, p qgrf.Problem, columns [][]float64, known 
 		Options: o,
 		nodes:   nodes,
 		near:    voronoi.New(p.Graph.Adjacency(), nodes),
-		post:    new(Posterior),
+		post:    &Posterior{Known: len(nodes)},
 	}
 	for i, place := range pr.near.Owner {
 		if place < 0 {
@@ -204,12 +206,6 @@ func (pr *process) newField() *field {
 func (pr *process) warn(warning string) {
 	if !slices.Contains(pr.post.Warnings, warning) {
 		pr.post.Warnings = append(pr.post.Warnings, warning)
-	}
-}
-
-func (pr *process) tell(task string, done, total int) {
-	if pr.Progress != nil {
-		pr.Progress(task, done, total)
 	}
 }
 

@@ -64,7 +64,7 @@ func TestFitFindsTheModel(t *testing.T) {
 	tu.Near(t, "sigma", post.Kernels[0].Param(), 4, 0.3)
 	tu.Near(t, "the amplitude", post.Amplitude[0], 2, 0.3)
 	tu.Near(t, "the noise", post.Noise[0], 0.5, 0.2)
-	if s := post.Score([][]float64{y}, test); *s.Coverage < 0.87 || *s.RMSE > 0.8 || s.Nodes != 100 {
+	if s := post.Score([][]float64{y}, test); *s.Coverage < 0.87 || *s.RMSE > 0.8 {
 		t.Errorf("the coverage is %v and the RMSE %v", *s.Coverage, *s.RMSE)
 	}
 }

@@ -85,7 +85,7 @@ func (s solver) iteratively(ctx context.Context) (*field, error) {
 	squares := make([]float64, n)
 	spent := 0.0
 	for first := 0; !p.hasEnough(result, spent); first += together {
-		s.tell("solve", min(result.samples, enoughDraws), enoughDraws+1)
+		s.Progress.Tell("solve", min(result.samples, enoughDraws), enoughDraws+1)
 		blocks, err := p.solveBlocks(ctx, first, together)
 		if err != nil {
 			return nil, err

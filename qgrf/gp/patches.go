@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 )
 
 // The likelihood of many known nodes is taken to be the product of those of a few patches of
@@ -33,16 +35,7 @@ type group struct {
 
 // everyKnownNode returns them all as one group.
 func (pr *process) everyKnownNode() []group {
-	return []group{{upTo(len(pr.nodes)), pr.Graph.NumNodes(), 1}}
-}
-
-// upTo returns the numbers from 0 to below n.
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for k := range numbers {
-		numbers[k] = k
-	}
-	return numbers
+	return []group{{linalg.UpTo(len(pr.nodes)), pr.Graph.NumNodes(), 1}}
 }
 
 // patches returns groups of the known nodes nearest to some. A patch that exhausts its component

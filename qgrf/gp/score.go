@@ -9,7 +9,6 @@ import (
 
 // Score is how well some held-out nodes are predicted. What does not apply is nil.
 type Score struct {
-	Nodes int `json:"nodes"`
 	// RMSE is the root of the mean squared distance, over all columns.
 	RMSE *float64 `json:"rmse"`
 	// NLPD is the mean of minus the log density of a node's values, or probability of
@@ -35,7 +34,6 @@ func (p *Posterior) Score(truth [][]float64, nodes []int) Score {
 	}
 	n := float64(len(nodes))
 	return Score{
-		Nodes:    len(nodes),
 		RMSE:     evidence.Finite(math.Sqrt(squares / n)),
 		NLPD:     evidence.Finite(nlpd / n),
 		Coverage: evidence.Finite(p.Coverage(truth, nodes, 0.95)),
@@ -71,5 +69,5 @@ func (c *Classification) Score(truth []string, nodes []int) Score {
 		}
 	}
 	n := float64(len(nodes))
-	return Score{Nodes: len(nodes), Accuracy: evidence.Finite(right / n), NLPD: evidence.Finite(nlpd / n)}
+	return Score{Accuracy: evidence.Finite(right / n), NLPD: evidence.Finite(nlpd / n)}
 }

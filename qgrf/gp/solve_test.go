@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphrf/qgrf/graphs/graphtest"
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/internal/algebra/spectral"
 	tu "github.com/graphrf/qgrf/internal/testutil"
 	"github.com/graphrf/qgrf/qgrf"
@@ -160,7 +161,7 @@ func TestFarRowsKeepTheirPriorByFeatures(t *testing.T) {
 	s := tu.Must(r.source(t.Context(), m.Kernel))
 	result := r.newField()
 	solved := tu.Must(r.newIterated(t.Context(), tu.Must(s.at(t.Context(), r.nodes)), 0.02, result))
-	tu.Must(0, r.fill(t.Context(), result, s, solved, upTo(183)[150:]))
+	tu.Must(0, r.fill(t.Context(), result, s, solved, linalg.UpTo(183)[150:]))
 	for i, variance := range result.variance {
 		if filled := i >= 150 && i < 183; filled != (math.Abs(variance-1) < 1e-12) {
 			t.Errorf("node %d has the variance %v", i, variance)

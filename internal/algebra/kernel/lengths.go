@@ -156,8 +156,11 @@ func (l Lengths) Halt(a int) float64 {
 	return 1
 }
 
-// InverseSurvival returns 1/(1 − Halt(a)), or 0 for a step that is never taken.
+// InverseSurvival returns 1/(1 − Halt(a)), or 0 for a step that is never taken. A step below 1 is an exact hop, which is certain.
 func (l Lengths) InverseSurvival(a int) float64 {
+	if a < 1 {
+		return 1
+	}
 	if l.survival == nil {
 		return 1 / (1 - l.halt)
 	}

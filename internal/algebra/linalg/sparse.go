@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/graphrf/qgrf/internal/algebra/store"
 	"github.com/graphrf/qgrf/internal/memory"
 	"github.com/graphrf/qgrf/internal/parallel"
@@ -106,4 +108,18 @@ func (s Sparse) Power(z []float64, k int) []float64 {
 		row, spare = spare, row
 	}
 	return row
+}
+
+// UpTo returns the numbers from 0 to below n.
+func UpTo(n int) []int {
+	numbers := make([]int, n)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}
+
+// DenseOperator returns the product with a matrix.
+func DenseOperator(m mat.Matrix) Operator {
+	return func(dst, x []float64) { mat.NewVecDense(len(dst), dst).MulVec(m, mat.NewVecDense(len(x), x)) }
 }

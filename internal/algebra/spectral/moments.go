@@ -97,14 +97,11 @@ func (g *Graph) momentsInBalls(ctx context.Context, s Series, nodes []int) ([]Mo
 	const nodesPerJob = 256 // enough to hide the cost of handing out a job
 	jobs := slices.Collect(slices.Chunk(nodes, nodesPerJob))
 	parts := make([]Moments, len(jobs))
-	columns := make([]*localColumn, parallel.Workers(g.Threads, len(jobs)))
-	return parts, parallel.For(ctx, len(columns), len(jobs), func(thread, job int) error {
-		if columns[thread] == nil {
-			columns[thread] = &localColumn{ball: g.newBall()}
-		}
+	newColumn := func() *localColumn { return &localColumn{ball: g.newBall()} }
+	return parts, parallel.With(ctx, g.Threads, len(jobs), newColumn, func(column *localColumn, job int) error {
 		var each []Moments
 		for _, source := range jobs[job] {
-			each = append(each, columns[thread].moments(s, source))
+			each = append(each, column.moments(s, source))
 		}
 		parts[job] = total(each)
 		return nil

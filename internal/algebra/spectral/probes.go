@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphrf/qgrf/internal/statistics/evidence"
 )
@@ -19,19 +18,14 @@ func (g *Graph) SquaredNorm(ctx context.Context, seed uint64) (evidence.Figure, 
 	// One block is enough on a large graph. A small one may have few eigenvalues that matter.
 	const tolerance, signs = 0.01, 1 << 16
 	norms, _, err := g.probe(ctx, seed, tolerance, signs, nil)
-	return meanOf(norms), err
+	return evidence.MeanOf(norms), err
 }
 
 // RelativeMiss estimates ‖K̂ − K‖²_F / ‖K‖²_F for one estimate. It cannot be told from 0 below about 1e-14.
 func (g *Graph) RelativeMiss(ctx context.Context, estimate Product) (evidence.Figure, error) {
 	const tolerance, signs = 1e-7, 1 << 17
 	norms, misses, err := g.probe(ctx, 0, tolerance, signs, estimate)
-	return meanOf(misses).Over(meanOf(norms)), err
-}
-
-func meanOf(samples []float64) evidence.Figure {
-	mean, deviation := stat.MeanStdDev(samples, nil)
-	return evidence.Figure{Value: mean, StdErr: stat.StdErr(deviation, float64(len(samples)))}
+	return evidence.MeanOf(misses).Over(evidence.MeanOf(norms)), err
 }
 
 // probe returns ‖K·z‖² for vectors of random signs z, whose mean is ‖K‖²_F, and ‖(K − K̂)·z‖² unless the estimate is nil. The

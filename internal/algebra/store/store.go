@@ -130,3 +130,13 @@ func (l Labels) Unwelded(label string) string {
 	}
 	return label
 }
+
+// Isolated returns the nodes that have no edge.
+func (a Adjacency) Isolated() (nodes []int) {
+	for x := range a.Len() {
+		if a.Degree(x) == 0 {
+			nodes = append(nodes, x)
+		}
+	}
+	return nodes
+}

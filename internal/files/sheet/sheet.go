@@ -89,3 +89,11 @@ func WriteLabels(w io.Writer, lo, hi int, label func(row int) string) error {
 		}
 	})
 }
+
+// Optional leaves the cell of a value that does not exist empty.
+func Optional(v *float64) string {
+	if v == nil {
+		return ""
+	}
+	return Number(*v)
+}

@@ -42,18 +42,13 @@ type total struct {
 	size float64 // of that, without the first term of the series
 }
 
-// Columns returns how many products with each estimate a survey takes.
-func Columns(nodes int) int {
-	if nodes > mostSingles {
-		return groups
-	}
-	return nodes
-}
-
 // NewEstimates returns an empty survey of a kernel on a graph.
 func NewEstimates(ctx context.Context, a store.Adjacency, spec kernel.Spec, exact Operator) (*Estimates, error) {
 	n := a.Len()
-	count := Columns(n)
+	count := n
+	if n > mostSingles {
+		count = groups
+	}
 	s := &Estimates{rows: make([]total, n)}
 	firstTerm := math.Pow(spec.Terms(1)[0], 2)
 	for j := range count {

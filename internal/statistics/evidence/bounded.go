@@ -55,14 +55,8 @@ func LowerBound(samples []float64, level float64) float64 {
 	return lo
 }
 
-// ShareDiffers reports whether n independent samples in [0, 1], with the given sum,
-// refute a mean, by the Chernoff–Hoeffding bound. An event of probability 0 must
-// never be seen.
-func ShareDiffers(sum float64, n int, mean, level float64) bool {
-	return ShareExcess(sum, n, mean, level) > 1
-}
-
-// ShareExcess returns the evidence against the mean, over that at which ShareDiffers refutes it.
+// ShareExcess returns the evidence against a mean from n independent samples in [0, 1], with the given sum. Above 1 they
+// refute it, by the Chernoff–Hoeffding bound. An event of probability 0 must never be seen.
 func ShareExcess(sum float64, n int, mean, level float64) float64 {
 	seen := sum / float64(n)
 	divergence := 0.0

@@ -3,6 +3,9 @@ package evidence
 import (
 	"math"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Figure is a number with its standard error, which is 0 if it is exact. What is not known is NaN.
@@ -10,6 +13,19 @@ type Figure struct{ Value, StdErr float64 }
 
 // Unknown is a figure that does not exist.
 func Unknown() Figure { return Figure{math.NaN(), math.NaN()} }
+
+// MeanOf returns the mean of some independent samples.
+func MeanOf(samples []float64) Figure {
+	mean, deviation := stat.MeanStdDev(samples, nil)
+	return Figure{mean, stat.StdErr(deviation, float64(len(samples)))}
+}
+
+// RatioOf returns the mean of some samples over that of their partners. Its error is that of the mean of the residuals.
+func RatioOf(samples, partners []float64) Figure {
+	ratio := floats.Sum(samples) / floats.Sum(partners)
+	residuals := floats.AddScaledTo(make([]float64, len(samples)), samples, -ratio, partners)
+	return Figure{ratio, MeanOf(residuals).StdErr / stat.Mean(partners, nil)}
+}
 
 // FigureOf undoes Figure.Nullable.
 func FigureOf(value, stdErr *float64) Figure {

@@ -67,7 +67,7 @@ func TestLevelsAndPower(t *testing.T) {
 		}
 		count("Sum", sum.Excess(level) > 1)
 		count("Stream", stream.RelativeExcess(0, level) > 1)
-		count("ShareDiffers", ShareDiffers(heads, n, 0.5, level))
+		count("ShareDiffers", (ShareExcess(heads, n, 0.5, level) > 1))
 		count("Sum, shifted", shifted.Excess(level) > 1)
 		stream.Mean -= stream.Smallest(level)
 		count("Stream, shifted", stream.RelativeExcess(0, level) > 1)

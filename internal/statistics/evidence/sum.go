@@ -3,7 +3,7 @@
 //
 // [Sum] needs only a bound on the variance, and suits many samples. [Stream] is
 // Student's test with a correction for skew, which suits a few. [Exceeds] and
-// [ShareDiffers] assume nothing but that the samples are bounded on one side or both,
+// [ShareExcess] assume nothing but that the samples are bounded on one side or both,
 // and [Symmetric] tests independence with no assumption at all.
 // Each takes a level, which is the most often that it may reject a true claim.
 package evidence

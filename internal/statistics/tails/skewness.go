@@ -32,12 +32,7 @@ type Walk struct {
 }
 
 // inverseSurvival is 1/Pr(the walker takes step s, given the one before), or 0 if it never does.
-func (m Walk) inverseSurvival(s int) float64 {
-	if s <= m.Hops {
-		return 1
-	}
-	return m.Lengths.InverseSurvival(s - m.Hops)
-}
+func (m Walk) inverseSurvival(s int) float64 { return m.Lengths.InverseSurvival(s - m.Hops) }
 
 // stepMoments returns the matrix P·|U/(P·scale)|^q, by which a step that is never halted multiplies the q-th
 // moment of a load. With transpose, its rows are the heads of the arcs.

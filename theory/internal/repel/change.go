@@ -55,12 +55,15 @@ func (m *Repulsion) cut(tol float64, depth int) (cutSeries, error) {
 	return cutSeries{}, variance.ErrTooDeep
 }
 
-// NewWorker returns a worker with no scratch space yet.
-func (m *Repulsion) NewWorker() *Worker { return &Worker{Repulsion: m} }
+// NewWorker returns one for n nodes. Without a Repulsion it has only its block.
+func (m *Repulsion) NewWorker(n int) *Worker {
+	return &Worker{Repulsion: m, Block: walkers.NewBlock(n)}
+}
 
 // Worker is one thread's scratch space for products with S and Δ.
 type Worker struct {
 	*Repulsion
+	Block   *walkers.Block
 	blocks  [][]float64
 	squares linalg.Sparse // U, squared entry by entry
 	decks   [2][]float64
@@ -233,8 +236,8 @@ func (m *Repulsion) RowChange(ctx context.Context, i, depth int) (*mat.Dense, er
 		return nil, err
 	}
 	change := mat.NewDense(n, n, nil)
-	r := m.NewWorker()
-	b := walkers.NewBlock(n)
+	r := m.NewWorker(n)
+	b := r.Block
 	for job := 0; job*width < n; job++ {
 		columns := walkers.ColumnsOf(job, n)
 		b.Reset(columns)

@@ -181,15 +181,13 @@ func (m *Repulsion) columnMeetings(ctx context.Context, first []float64, steps i
 	all := meetings{inEveryLane(first)}
 	jobs := (n + width - 1) / width
 	workers := make([]*Worker, parallel.Workers(m.Threads, jobs))
-	blocks := make([]*walkers.Block, len(workers))
 	for k := range workers {
-		workers[k] = m.NewWorker()
-		blocks[k] = walkers.NewBlock(n)
+		workers[k] = m.NewWorker(n)
 	}
 	for len(all) < steps {
 		diagonal := make([]float64, n)
 		err := parallel.For(ctx, len(workers), jobs, func(worker, job int) error {
-			b, columns := blocks[worker], walkers.ColumnsOf(job, n)
+			b, columns := workers[worker].Block, walkers.ColumnsOf(job, n)
 			b.Reset(columns)
 			workers[worker].addDiagonal(b.Sums[0], all, b.Power)
 			for lane, x := range columns {

@@ -24,7 +24,7 @@ type reach struct {
 func (m *Moments) reachOf(ctx context.Context, j int, rows []int, tol float64, limit int) (reach, error) {
 	n := m.U.Len()
 	r := reach{size: make([]float64, n)}
-	power := unitVector(n, j)
+	power := linalg.Unit(n, j)
 	spare := make([]float64, n)
 	f, least := m.Spec.Terms(limit+1), 0.0
 	tol /= m.Count
@@ -59,12 +59,6 @@ func (m *Moments) reachOf(ctx context.Context, j int, rows []int, tol float64, l
 // depthLimit keeps the products of depth × depth and depth × N matrices to some
 // seconds.
 func (m *Moments) depthLimit() int { return min(1000, int(math.Sqrt(2e10/float64(m.U.Len())))) }
-
-func unitVector(n, i int) []float64 {
-	v := make([]float64, n)
-	v[i] = 1
-	return v
-}
 
 // powers returns the matrix whose row s is column j of Uˢ.
 func powers(u linalg.Sparse, j, depth int) *mat.Dense {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphrf/qgrf/internal/algebra/linalg"
 	"github.com/graphrf/qgrf/theory/internal/variance"
 )
 
@@ -32,11 +33,11 @@ func (m *Moments) unrepelledEntry(ctx context.Context, i, j int) (variance.Entry
 	if err := variance.CheckVectors(4*(r.depth+1), n); err != nil {
 		return variance.Entry{}, err
 	}
-	wi, err := m.weights(ctx, unitVector(n, i), r.depth, r.layers)
+	wi, err := m.weights(ctx, linalg.Unit(n, i), r.depth, r.layers)
 	if err != nil {
 		return variance.Entry{}, err
 	}
-	wj, err := m.weights(ctx, unitVector(n, j), r.depth, r.layers)
+	wj, err := m.weights(ctx, linalg.Unit(n, j), r.depth, r.layers)
 	if err != nil {
 		return variance.Entry{}, err
 	}
@@ -60,7 +61,7 @@ func (m *Moments) unrepelledEntry(ctx context.Context, i, j int) (variance.Entry
 	if err != nil {
 		return variance.Entry{}, err
 	}
-	e := variance.Entry{Kernel: variance.Inner(c.mean, gamma), Bound: bound * one * one}
+	e := variance.Entry{I: i, J: j, Kernel: variance.Inner(c.mean, gamma), Bound: bound * one * one}
 	e.IID.SameSame = one * one * (selfSelf - variance.Inner(c.random, self) + variance.Inner(c.random, &random) + selfMean)
 	e.IID.SameDifferent = one * pairs * selfMean
 	e.Coupled = e.IID

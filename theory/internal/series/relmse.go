@@ -91,18 +91,12 @@ func (m *Moments) RelMSE(ctx context.Context, budget float64) (variance.RelMSE, 
 	if err != nil {
 		return variance.RelMSE{}, err
 	}
-	blocks := make([]*walkers.Block, parallel.Workers(m.Threads, plan.jobs))
-	repellers := make([]*repel.Worker, len(blocks))
-	if err := variance.CheckVectors(5*width*len(blocks), m.U.Len()); err != nil {
+	if err := variance.CheckVectors(5*width*parallel.Workers(m.Threads, plan.jobs), m.U.Len()); err != nil {
 		return variance.RelMSE{}, err
 	}
 	parts := make([]variance.Sums, plan.jobs*width)
-	err = parallel.For(ctx, len(blocks), plan.jobs, func(worker, job int) error {
-		if blocks[worker] == nil {
-			blocks[worker] = walkers.NewBlock(m.U.Len())
-			repellers[worker] = m.Repulsion.NewWorker()
-		}
-		return s.columns(ctx, plan, blocks[worker], repellers[worker], job, parts[job*width:])
+	err = parallel.With(ctx, m.Threads, plan.jobs, func() *repel.Worker { return m.Repulsion.NewWorker(m.U.Len()) }, func(w *repel.Worker, job int) error {
+		return s.columns(ctx, plan, w, job, parts[job*width:])
 	})
 	if err != nil {
 		return variance.RelMSE{}, err
@@ -114,7 +108,8 @@ func (m *Moments) RelMSE(ctx context.Context, budget float64) (variance.RelMSE, 
 
 // columns fills width sums. A sample is a sum of all the columns with random
 // signs. Unlike a sample of single columns it cannot miss a hub.
-func (s *errorSeries) columns(ctx context.Context, plan errorPlan, b *walkers.Block, r *repel.Worker, job int, dst []variance.Sums) error {
+func (s *errorSeries) columns(ctx context.Context, plan errorPlan, r *repel.Worker, job int, dst []variance.Sums) error {
+	b := r.Block
 	var columns []int
 	if !plan.sampled {
 		columns = walkers.ColumnsOf(job, s.U.Len())

@@ -91,6 +91,7 @@ func (s *Spectrum) Entry(m *walkers.Walkers, i, j int) (variance.Entry, error) {
 		row.Change.Scale(f.scale, row.Change)
 	}
 	e := variance.EntryOf(rows[0], rows[1], m.Count)
+	e.I, e.J = i, j
 	e.Kernel = f.scale * mat.Dot(f.green.RowView(i), f.green.RowView(j))
 	return e, nil
 }

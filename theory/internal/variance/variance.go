@@ -7,21 +7,47 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Entry is theory.Entry.
+// Entry is one entry of the kernel, and the variance of its estimates.
 type Entry struct {
+	I, J         int
 	Kernel       float64
-	IID, Coupled Cases
-	Bound        float64
+	IID, Coupled Variance
+	// Bound is the most that the columns left out of SameSame can add to it.
+	// It is negligible unless the graph is huge and ρ(Q) is large.
+	Bound float64
 }
 
-// Cases is theory.Variance.
-type Cases struct{ Total, SameSame, DifferentDifferent, SameDifferent float64 }
+// Variance is split by the paper's three cases. The square of an estimate is a
+// sum over two walkers from i and two from j, and each two are the same walker
+// or different ones. Each part is that case's second moment less its share of
+// the square of the kernel, so a part can be negative.
+type Variance struct {
+	Total float64
 
-// RelMSE is theory.RelMSE.
+	SameSame           float64 // case 1, which no coupling of lengths changes
+	DifferentDifferent float64 // case 2
+	SameDifferent      float64 // case 3
+}
+
+// RelMSE is E‖K̂ − K‖²_F / ‖K‖²_F.
 type RelMSE struct {
-	IID, Coupled, Bound                    float64
-	Sampled                                int
-	IIDStdErr, CoupledStdErr, SavingStdErr float64
+	IID, Coupled float64
+	// Bound is the most that truncating the series can have changed either.
+	Bound float64
+	// Sampled is 0 if every column of the error was summed. Otherwise it is the
+	// number of random combinations of columns, and the figures are estimates
+	// with these standard errors.
+	Sampled                  int
+	IIDStdErr, CoupledStdErr float64
+	SavingStdErr             float64
+}
+
+// Saving returns the share of the squared error that the coupling removes.
+func (r RelMSE) Saving() float64 {
+	if r.IID == 0 {
+		return 0
+	}
+	return 1 - r.Coupled/r.IID
 }
 
 // RiseRounding is the relative rise in a variance that could be rounding.
@@ -29,7 +55,7 @@ const RiseRounding = 1e-10
 
 // AddUp sets the totals from the cases.
 func (e *Entry) AddUp() {
-	for _, v := range []*Cases{&e.IID, &e.Coupled} {
+	for _, v := range []*Variance{&e.IID, &e.Coupled} {
 		v.Total = max(0, v.SameSame+v.DifferentDifferent+v.SameDifferent)
 	}
 }

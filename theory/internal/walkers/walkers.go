@@ -103,9 +103,6 @@ func (m *Walkers) Deterministic() bool {
 
 // InverseSurvival is 1/Pr(a walker takes step s, given the one before).
 func (m *Walkers) InverseSurvival(s int) float64 {
-	if s <= m.Walks.ExactHops {
-		return 1
-	}
 	return m.Lengths.InverseSurvival(s - m.Walks.ExactHops)
 }
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,8 +10,8 @@ import (
 )
 
 func TestThePageIsDrawnFromTheResults(t *testing.T) {
-	results, page := string(tu.Must(os.ReadFile(tu.FromRoot("docs/leaderboard.txt")))), filepath.Join(t.TempDir(), "page.md")
-	tu.Must(0, draw(t.Context(), strings.NewReader(results), io.Discard, page))
+	page := filepath.Join(t.TempDir(), "page.md")
+	succeed(t, "", "leaderboard -o "+page)
 	_, rest, _ := strings.Cut(string(tu.Must(os.ReadFile(page))), "at the same work\n\n|")
 	table, _, _ := strings.Cut(rest, "\n\n")
 	if table == "" || !strings.Contains(string(tu.Must(os.ReadFile(tu.FromRoot("docs/results.md")))), table) {
