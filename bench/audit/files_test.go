@@ -25,7 +25,7 @@ func TestSparseFilesHoldTheirMatrix(t *testing.T) {
 
 	var file bytes.Buffer
 	p := onGraph("kite", qgrf.Laplacian(1, 2))
-	block := tu.Must(featureio.Sample(t.Context(), p, qgrf.PaperWalks()))
+	block := tu.Must(featureio.Sample(t.Context(), p, qgrf.PaperWalks(), featureio.Rows{}))
 	tu.Must(0, block.Encode(t.Context(), &file, tu.Must(featureio.FormatOf("features.npz"))))
 	want := tu.Must(tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks())).Features(t.Context(), 0))
 	tu.Must(0, holds(want).read(t.Context(), &file))

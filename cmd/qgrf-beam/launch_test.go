@@ -73,7 +73,7 @@ func TestSeparateProcesses(t *testing.T) {
 	var got, want bytes.Buffer
 	p := qgrf.Problem{Graph: graphtest.Named("ba:2000:3"), Kernel: qgrf.Laplacian(3, 2), Seed: 1}
 	tu.Must(0, tu.Must(featureio.Merge(t.Context(), tu.Must(filepath.Glob("out/*.npz")))).Encode(t.Context(), &got, featureio.NPZ))
-	tu.Must(0, tu.Must(featureio.Sample(t.Context(), p, qgrf.Sparse{Nonzeros: 8})).Encode(t.Context(), &want, featureio.NPZ))
+	tu.Must(0, tu.Must(featureio.Sample(t.Context(), p, qgrf.Sparse{Nonzeros: 8}, featureio.Rows{})).Encode(t.Context(), &want, featureio.NPZ))
 	if !bytes.Equal(got.Bytes(), want.Bytes()) {
 		t.Error("the output differs from a local run")
 	}

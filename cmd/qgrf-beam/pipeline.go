@@ -82,7 +82,7 @@ func (f *sampleFn) ProcessElement(ctx context.Context, k int) error {
 	if err != nil {
 		return err
 	}
-	block, err := featureio.Stream(ctx, problem, estimator, featureio.Shard{K: k, N: f.Shards})
+	block, err := featureio.Sample(ctx, problem, estimator, featureio.Rows{Shard: featureio.Shard{K: k, N: f.Shards}})
 	if err != nil {
 		return err
 	}

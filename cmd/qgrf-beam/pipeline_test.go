@@ -70,7 +70,7 @@ func TestPrismEqualsLocal(t *testing.T) {
 		}
 		var got, want bytes.Buffer
 		merged := tu.Must(featureio.Merge(t.Context(), tu.Must(filepath.Glob(filepath.Join(dir, "*.npz")))))
-		whole := tu.Must(featureio.Sample(t.Context(), cfg.On(local.Graph), cfg.Walks))
+		whole := tu.Must(featureio.Sample(t.Context(), cfg.On(local.Graph), cfg.Walks, featureio.Rows{}))
 		tu.Must(0, errors.Join(merged.Encode(t.Context(), &got, featureio.NPZ), merged.EncodeLabels(&got), whole.Encode(t.Context(), &want, featureio.NPZ), whole.EncodeLabels(&want)))
 		if files := tu.Must(os.ReadDir(dir)); !bytes.Equal(got.Bytes(), want.Bytes()) || len(files) != 2*job.Shards {
 			t.Errorf("%s: the output differs from a local run, or the folder has strays: %v", name, files)

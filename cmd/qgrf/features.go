@@ -126,20 +126,14 @@ func drawMatrix(ctx context.Context, p qgrf.Problem, given qgrf.Estimator, need 
 		return m, err
 	}
 	runtime.GC()
-	switch {
-	case need.Nodes != nil:
-		m.Block, err = featureio.SampleNodes(ctx, p, e, need.Nodes)
-	case need.Streamed:
-		m.Block, err = featureio.Stream(ctx, p, e, shard)
-	case accuracy == nil:
-		if m.Block, err = featureio.Sample(ctx, p, e); err == nil {
-			accuracy = new(study.Accuracy)
-			*accuracy, err = study.FactorError(ctx, p, m.Factor)
-		}
-	default:
+	if accuracy != nil && need.Nodes == nil && !need.Streamed {
 		debug.SetGCPercent(1000) // Walks make next to no garbage.
-		m.Block, err = featureio.Sample(ctx, p, e)
-		debug.SetGCPercent(tightGC)
+		defer debug.SetGCPercent(tightGC)
+	}
+	m.Block, err = featureio.Sample(ctx, p, e, featureio.Rows{Nodes: need.Nodes, Shard: shard})
+	if err == nil && accuracy == nil {
+		accuracy = new(study.Accuracy)
+		*accuracy, err = study.FactorError(ctx, p, m.Factor)
 	}
 	m.accuracy = accuracy
 	return m, err

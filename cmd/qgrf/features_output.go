@@ -100,10 +100,7 @@ func (a *app) writeMatrices(ctx context.Context, matrices []matrixFile, asList b
 
 func (m matrixFile) summary() featureSummary {
 	h := m.Header
-	lo, hi := h.Shard.Rows(h.Nodes)
-	if h.Chosen > 0 {
-		lo, hi = 0, h.Chosen
-	}
+	lo, hi := h.Rows()
 	s := featureSummary{
 		File: m.Path, Nodes: h.Nodes, Columns: h.Width(), GoesWith: cmp.Or(h.GoesWith, "another seed"), Biased: h.Size > 0,
 		FirstRow: lo, Rows: hi - lo, NonZeros: m.NonZeros, Steps: m.Steps, Seconds: m.Sampling.Seconds(),

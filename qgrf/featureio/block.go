@@ -32,111 +32,34 @@ type Block struct {
 	pieces func(ctx context.Context, visit func(*qgrf.Features) error) error // whose rows are sorted
 }
 
-// Sample returns all of Φ, held in memory. For an estimator with no rows it returns the B of
-// qgrf.Sampler.Factor, and the header says so.
-func Sample(ctx context.Context, p qgrf.Problem, e qgrf.Estimator) (*Block, error) {
-	var factor *qgrf.Features
-	b, err := hold(ctx, p, e, Shard{1, 1}, func(s *qgrf.Sampler) (_ *qgrf.Features, err error) {
-		if s.HasRows() {
-			return s.Features(ctx, 0)
-		}
-		factor, err = s.Factor(ctx, 0)
-		return factor, err
-	})
-	if err == nil && factor != nil {
-		b.Header.Version, b.Header.GoesWith = factorVersion, Itself
-		_, b.Header.Columns = factor.Dims()
-		b.Factor = factor
-	}
-	return b, err
+// Rows says which rows of Φ a block has. The zero Rows is all of them.
+type Rows struct {
+	Nodes []int // those of these nodes, in their order
+	// Shard is held in a fixed buffer, and 4 bytes for each of its rows. Both formats state their sizes first, so the rows
+	// are sampled once to count them, and again as they are written.
+	Shard Shard
 }
 
-// checkRowsApart returns an error unless some rows can be drawn without the others.
-func checkRowsApart(s *qgrf.Sampler) error {
-	if s.HasRows() {
-		return nil
-	}
-	return fmt.Errorf("estimator %s cannot draw a shard or chosen rows: %w. All its nodes share their random numbers, so write them all at once",
-		s.Estimator().Name(), qgrf.ErrNoRows)
-}
-
-// SampleNodes returns the rows of Φ for some nodes, in their order.
-func SampleNodes(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, nodes []int) (*Block, error) {
-	if len(nodes) == 0 {
-		return nil, errors.New("no node is chosen")
-	}
-	nodes = slices.Clone(nodes)
-	b, err := hold(ctx, p, e, Shard{}, func(s *qgrf.Sampler) (*qgrf.Features, error) {
-		if err := checkRowsApart(s); err != nil {
-			return nil, err
-		}
-		return s.RowsAt(ctx, 0, nodes)
-	})
-	if err != nil {
-		return nil, err
-	}
-	b.Header.Chosen, b.label = len(nodes), func(row int) string { return p.Graph.Label(nodes[row]) }
-	return b, nil
-}
-
-func hold(
-	ctx context.Context,
-	p qgrf.Problem,
-	e qgrf.Estimator,
-	shard Shard,
-	draw func(*qgrf.Sampler) (*qgrf.Features, error),
-) (*Block, error) {
+// Sample returns some rows of Φ. For an estimator with no rows it returns all of the B of qgrf.Sampler.Factor, and the header says so.
+func Sample(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, which Rows) (*Block, error) {
 	start := time.Now()
 	sampler, err := qgrf.Prepare(ctx, p, e)
 	if err != nil {
 		return nil, err
 	}
-	features, err := draw(sampler)
+	b := &Block{label: p.Graph.Label}
+	b.Header = Header{Version: formatVersion, Stream: streamVersion, Nodes: p.Graph.NumNodes(), Shard: Shard{1, 1}}
+	b.Header.Parameters = qgrf.ParametersOf(p, sampler.Estimator())
+	held, err := b.choose(ctx, sampler, which)
 	if err != nil {
 		return nil, err
 	}
-	b := &Block{Sampling: time.Since(start)}
-	sortRows(features, p.Threads)
-	b.pieces = func(_ context.Context, visit func(*qgrf.Features) error) error { return visit(features) }
-	return b, b.describe(ctx, shard, sampler)
-}
+	b.Sampling = time.Since(start)
+	if held != nil {
+		sortRows(held, p.Threads)
+		b.pieces = func(_ context.Context, visit func(*qgrf.Features) error) error { return visit(held) }
+	}
 
-// Stream returns one shard of Φ, in a fixed buffer and 4 bytes for each of its
-// rows. Both formats state their sizes first, so the rows are sampled once to
-// count them, and again as they are written.
-func Stream(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, shard Shard) (*Block, error) {
-	if err := shard.validate(); err != nil {
-		return nil, err
-	}
-	start := time.Now()
-	sampler, err := qgrf.Prepare(ctx, p, e)
-	if err != nil {
-		return nil, err
-	}
-	if err := checkRowsApart(sampler); err != nil {
-		return nil, err
-	}
-	b := &Block{Sampling: time.Since(start)}
-	b.pieces = func(ctx context.Context, visit func(*qgrf.Features) error) error {
-		lo, hi := shard.Rows(p.Graph.NumNodes())
-		for rows := 1 + int(pieceEntries/sampler.Cost().Entries); lo < hi; lo += rows {
-			piece, err := sampler.Rows(ctx, 0, lo, min(hi, lo+rows))
-			if err == nil {
-				sortRows(piece, p.Threads)
-				err = visit(piece)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	return b, b.describe(ctx, shard, sampler)
-}
-
-func (b *Block) describe(ctx context.Context, shard Shard, sampler *qgrf.Sampler) (err error) {
-	g := sampler.Problem().Graph
-	b.label = g.Label
 	waiting := time.Now()
 	err = b.pieces(ctx, func(piece *qgrf.Features) error {
 		b.Sampling += time.Since(waiting)
@@ -145,18 +68,56 @@ func (b *Block) describe(ctx context.Context, shard Shard, sampler *qgrf.Sampler
 		return nil
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	b.Header = Header{
-		Version:    formatVersion,
-		Stream:     streamVersion,
-		Graph:      g.Fingerprint(),
-		Nodes:      g.NumNodes(),
-		Shard:      shard,
-		Parameters: qgrf.ParametersOf(sampler.Problem(), sampler.Estimator()),
-	}
+	b.Header.Graph = p.Graph.Fingerprint()
 	b.Warnings, err = sampler.Warnings(ctx)
-	return err
+	return b, err
+}
+
+// choose returns the rows, and puts in the header which they are. For a shard it returns none, and sets the pieces.
+func (b *Block) choose(ctx context.Context, s *qgrf.Sampler, which Rows) (_ *qgrf.Features, err error) {
+	nodes, isShard := slices.Clone(which.Nodes), which.Shard != Shard{}
+	switch {
+	case nodes != nil && (len(nodes) == 0 || isShard):
+		return nil, errors.New("no node is chosen, or a shard is chosen too")
+	case !s.HasRows() && (nodes != nil || isShard):
+		return nil, fmt.Errorf("estimator %s cannot draw a shard or chosen rows: %w. All its nodes share their random numbers, so write them all at once",
+			s.Estimator().Name(), qgrf.ErrNoRows)
+	case isShard:
+		b.Header.Shard = which.Shard
+		b.pieces = func(ctx context.Context, visit func(*qgrf.Features) error) error {
+			return stream(ctx, s, which.Shard, visit)
+		}
+		return nil, which.Shard.validate()
+	case nodes != nil:
+		b.Header.Shard, b.Header.Chosen = Shard{}, len(nodes)
+		b.label = func(row int) string { return s.Problem().Graph.Label(nodes[row]) }
+		return s.RowsAt(ctx, 0, nodes)
+	case s.HasRows():
+		return s.Features(ctx, 0)
+	}
+	if b.Factor, err = s.Factor(ctx, 0); err == nil {
+		b.Header.Version, b.Header.GoesWith = factorVersion, Itself
+		_, b.Header.Columns = b.Factor.Dims()
+	}
+	return b.Factor, err
+}
+
+// stream draws a shard, a piece at a time.
+func stream(ctx context.Context, s *qgrf.Sampler, shard Shard, visit func(*qgrf.Features) error) error {
+	lo, hi := shard.Rows(s.Problem().Graph.NumNodes())
+	for rows := 1 + int(pieceEntries/s.Cost().Entries); lo < hi; lo += rows {
+		piece, err := s.Rows(ctx, 0, lo, min(hi, lo+rows))
+		if err == nil {
+			sortRows(piece, s.Problem().Threads)
+			err = visit(piece)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (b *Block) count(piece *qgrf.Features) {
@@ -221,6 +182,6 @@ func Write(ctx context.Context, outputs ...Output) error {
 // EncodeLabels writes the CSV that gives each row of the block, numbered from 0
 // in the whole matrix, its node's label.
 func (b *Block) EncodeLabels(w io.Writer) error {
-	lo, hi := b.Header.rows()
+	lo, hi := b.Header.Rows()
 	return sheet.WriteLabels(w, lo, hi, b.label)
 }

@@ -47,7 +47,7 @@ func Decode(r io.Reader) (*qgrf.Features, Header, error) {
 	if err != nil {
 		return nil, Header{}, err
 	}
-	if lo, hi := m.header.rows(); m.shape != [2]int{hi - lo, m.header.Width()} || len(m.start) != hi-lo+1 {
+	if lo, hi := m.header.Rows(); m.shape != [2]int{hi - lo, m.header.Width()} || len(m.start) != hi-lo+1 {
 		return nil, Header{}, fmt.Errorf("it is damaged: its header calls for %d whole rows of %d columns", hi-lo, m.header.Width())
 	}
 	features, err := qgrf.NewFeatures(m.header.Width(), m.start, m.nodes, m.values)
@@ -146,7 +146,7 @@ func ReadLabels(path string, h Header) ([]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	lo, hi := h.rows()
+	lo, hi := h.Rows()
 	var labels []string
 	for k := 1; k < len(records) && records[k][0] == strconv.Itoa(lo+k-1); k++ {
 		labels = append(labels, sheet.Unescape(records[k][1]))

@@ -2,6 +2,7 @@ package featureio
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -47,8 +48,5 @@ func (b *Block) encodeText(ctx context.Context, w *bufio.Writer, header []byte) 
 		_, err := w.Write(line)
 		return err
 	})
-	if err != nil {
-		return err
-	}
-	return w.Flush()
+	return cmp.Or(err, w.Flush())
 }

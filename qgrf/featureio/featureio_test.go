@@ -28,7 +28,7 @@ var formats = []featureio.Format{featureio.MatrixMarket, featureio.NPZ}
 func Example() {
 	ctx := context.Background()
 	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
-	block, err := featureio.Stream(ctx, p, qgrf.PaperWalks(), featureio.Shard{K: 2, N: 3})
+	block, err := featureio.Sample(ctx, p, qgrf.PaperWalks(), featureio.Rows{Shard: featureio.Shard{K: 2, N: 3}})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -77,7 +77,7 @@ func TestRoundTrip(t *testing.T) {
 		cfg.Seed = rapid.Uint64().Draw(t, "seed")
 		shard := featureio.Shard{N: rapid.IntRange(1, 11).Draw(t, "shards")}
 		shard.K = rapid.IntRange(1, shard.N).Draw(t, "shard")
-		file := encode(tu.Must(featureio.Stream(t.Context(), cfg.On(g), cfg.Walks, shard)), rapid.SampledFrom(formats).Draw(t, "format"))
+		file := encode(tu.Must(featureio.Sample(t.Context(), cfg.On(g), cfg.Walks, featureio.Rows{Shard: shard})), rapid.SampledFrom(formats).Draw(t, "format"))
 		got, header, err := featureio.Decode(bytes.NewReader(file))
 		if err != nil {
 			t.Fatal(err)
@@ -91,7 +91,7 @@ func TestRoundTrip(t *testing.T) {
 
 func TestTruncationIsRefused(t *testing.T) {
 	for _, format := range formats {
-		file := encode(tu.Must(featureio.Sample(t.Context(), setup.Paper().On(graphtest.Named("kite")), setup.Paper().Walks)), format)
+		file := encode(tu.Must(featureio.Sample(t.Context(), setup.Paper().On(graphtest.Named("kite")), setup.Paper().Walks, featureio.Rows{})), format)
 		for cut := range len(file) {
 			if _, _, err := featureio.Decode(bytes.NewReader(file[:cut])); err == nil {
 				t.Errorf("%s cut to %d of %d bytes is read", format, cut, len(file))
@@ -129,11 +129,11 @@ func TestMerge(t *testing.T) {
 	g := graphtest.Named("ba:30000:2")
 	write := func(name string, g *graphs.Graph, cfg setup.Setup, k, n int) string {
 		path := filepath.Join(dir, name)
-		tu.Must(0, tu.Must(featureio.Stream(t.Context(), cfg.On(g), cfg.Walks, featureio.Shard{K: k, N: n})).WriteFile(t.Context(), path))
+		tu.Must(0, tu.Must(featureio.Sample(t.Context(), cfg.On(g), cfg.Walks, featureio.Rows{Shard: featureio.Shard{K: k, N: n}})).WriteFile(t.Context(), path))
 		return path
 	}
 	one, two, three := write("1.npz", g, cfg, 1, 3), write("2.mtx", g, cfg, 2, 3), write("3.npz", g, cfg, 3, 3)
-	merged, whole := tu.Must(featureio.Merge(t.Context(), []string{three, one, two})), tu.Must(featureio.Sample(t.Context(), cfg.On(g), cfg.Walks))
+	merged, whole := tu.Must(featureio.Merge(t.Context(), []string{three, one, two})), tu.Must(featureio.Sample(t.Context(), cfg.On(g), cfg.Walks, featureio.Rows{}))
 	var labels [2]bytes.Buffer
 	tu.Must(0, merged.EncodeLabels(&labels[0]))
 	tu.Must(0, whole.EncodeLabels(&labels[1]))
@@ -174,13 +174,13 @@ func FuzzDecode(f *testing.F) {
 func TestEveryEstimatorShards(t *testing.T) {
 	p := qgrf.Problem{Graph: graphtest.Named("ba:300:2"), Kernel: qgrf.Laplacian(3, 2), Seed: 7}
 	for _, e := range append(qgrf.Estimators(qgrf.Problem{}, qgrf.Walks{Halt: 0.1, Count: 4}), qgrf.Sparse{Nonzeros: 3, Of: qgrf.PaperWalks()}, qgrf.Sparse{Nonzeros: 3, Of: qgrf.Thinned{Work: 9}}) {
-		whole := tu.Must(featureio.Sample(t.Context(), p, e))
+		whole := tu.Must(featureio.Sample(t.Context(), p, e, featureio.Rows{}))
 		again := qgrf.Problem{Graph: p.Graph, Kernel: tu.Must(qgrf.ParseKernel(whole.Header.Kernel)), Seed: whole.Header.Seed}
 		back := tu.Must(whole.Header.Estimator())
 		var paths []string
 		for k := 1; k <= 3; k++ {
 			paths = append(paths, filepath.Join(t.TempDir(), "part.npz"))
-			tu.Must(0, tu.Must(featureio.Stream(t.Context(), again, back, featureio.Shard{K: k, N: 3})).WriteFile(t.Context(), paths[k-1]))
+			tu.Must(0, tu.Must(featureio.Sample(t.Context(), again, back, featureio.Rows{Shard: featureio.Shard{K: k, N: 3}})).WriteFile(t.Context(), paths[k-1]))
 		}
 		if !bytes.Equal(encode(tu.Must(featureio.Merge(t.Context(), paths)), featureio.NPZ), encode(whole, featureio.NPZ)) {
 			t.Errorf("%s: shards from the header's parameters differ from the whole", e.Name())
@@ -206,12 +206,12 @@ func TestCustomEstimator(t *testing.T) {
 	p, dir := qgrf.Problem{Graph: graphtest.Named("path:7"), Kernel: qgrf.Diffusion(1)}, t.TempDir()
 	write := func(name string, e qgrf.Estimator, k int) string {
 		path := filepath.Join(dir, name)
-		tu.Must(0, tu.Must(featureio.Stream(t.Context(), p, e, featureio.Shard{K: k, N: 2})).WriteFile(t.Context(), path))
+		tu.Must(0, tu.Must(featureio.Sample(t.Context(), p, e, featureio.Rows{Shard: featureio.Shard{K: k, N: 2}})).WriteFile(t.Context(), path))
 		return path
 	}
 	first := write("1.mtx", odd{"odd"}, 1)
 	merged := tu.Must(featureio.Merge(t.Context(), []string{first, write("2.npz", odd{"odd"}, 2)}))
-	if !bytes.Equal(encode(merged, featureio.MatrixMarket), encode(tu.Must(featureio.Sample(t.Context(), p, odd{"odd"})), featureio.MatrixMarket)) {
+	if !bytes.Equal(encode(merged, featureio.MatrixMarket), encode(tu.Must(featureio.Sample(t.Context(), p, odd{"odd"}, featureio.Rows{})), featureio.MatrixMarket)) {
 		t.Error("the merged file differs from the whole")
 	}
 	_, err := merged.Header.Estimator()

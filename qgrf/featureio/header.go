@@ -1,8 +1,7 @@
 // Package featureio writes features to files, whole or in shards, and reads them
 // back bit for bit.
 //
-// Start with [Sample] and [Block.WriteFile] to write, and [ReadFile] to read. [Stream]
-// and [Merge] do the same in shards.
+// Start with [Sample] and [Block.WriteFile] to write, and [ReadFile] to read. [Merge] joins shards.
 //
 // A file is Matrix Market or a SciPy archive, by its extension, and carries a
 // [Header] that says how it was made. The labels of its rows are in a CSV file
@@ -107,8 +106,8 @@ const Itself = "itself"
 // Width returns the number of columns.
 func (h Header) Width() int { return cmp.Or(h.Columns, h.Nodes) }
 
-// rows returns the numbers that the labels give the rows, lo to hi−1.
-func (h Header) rows() (lo, hi int) {
+// Rows returns the numbers that the labels give the rows, lo to hi−1.
+func (h Header) Rows() (lo, hi int) {
 	if h.Chosen > 0 {
 		return 0, h.Chosen
 	}
