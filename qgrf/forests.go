@@ -32,7 +32,7 @@ const (
 
 // Validate returns an error if the count is outside its range.
 func (f Forests) Validate() error {
-	return checkCount("the number of forests M", f.Count, 1, maxForests)
+	return checkCount("the number of forests M", f.Count, maxForests)
 }
 
 // Name implements Estimator, with a word such as forests8.

@@ -79,10 +79,10 @@ func (m *Matrix) At(i, j int) float64 {
 // T returns m, which is symmetric.
 func (m *Matrix) T() mat.Matrix { return m }
 
-// checkCount returns an error unless a count is in its range.
-func checkCount(what string, count, least, most int) error {
-	if count < least || count > most {
-		return fmt.Errorf("%s is %d, and must be from %d to %d", what, count, least, most)
+// checkCount returns an error unless a count is from 1 to its limit.
+func checkCount(what string, count, most int) error {
+	if count < 1 || count > most {
+		return fmt.Errorf("%s is %d, and must be from 1 to %d", what, count, most)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func SizedFeatures(ctx context.Context, p Problem, size int) (*Features, error) 
 }
 
 // Validate returns an error if the size is outside its range.
-func (s Sized) Validate() error { return checkCount("the size S", s.Size, 1, maxSize) }
+func (s Sized) Validate() error { return checkCount("the size S", s.Size, maxSize) }
 
 // Validate returns an error that names a value outside its range.
 func (s Pooled) Validate() error {

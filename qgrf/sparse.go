@@ -27,7 +27,7 @@ type Sparse struct {
 
 // Validate returns an error if the number of entries is outside its range.
 func (s Sparse) Validate() error {
-	return checkCount("the number of non-zeros S", s.Nonzeros, 1, maxWork)
+	return checkCount("the number of non-zeros S", s.Nonzeros, maxWork)
 }
 
 // Name implements Estimator, with a word such as nonzeros32 or work2000+nonzeros32.

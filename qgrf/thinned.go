@@ -31,7 +31,7 @@ type Thinned struct {
 const maxWork = 1 << 26
 
 // Validate returns an error if the work is outside its range.
-func (t Thinned) Validate() error { return checkCount("the work W", t.Work, 1, maxWork) }
+func (t Thinned) Validate() error { return checkCount("the work W", t.Work, maxWork) }
 
 // Name implements Estimator, with a word such as work2000.
 func (t Thinned) Name() string { return fmt.Sprint("work", t.Work) }

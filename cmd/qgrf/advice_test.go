@@ -36,7 +36,11 @@ func TestTheReadersAdviceIsSpelledAsFlags(t *testing.T) {
 	write(t, "roads.csv", "from,to,distance\na,b,1\nb,c,2\nc,a,3\n")
 	write(t, "commented.txt", "1 2\n#2 3\n3 4\n")
 	write(t, "commented.csv", "node,y\n1,0.5\n#2,0.1\n3,0.7\n")
+	write(t, "latin.csv", "node,y\n1,caf\xe9\n")
 	for line, want := range map[string]string{
+		"info latin.csv":                        " --encoding windows-1252",
+		"regress karate --values latin.csv":     "--values-encoding windows-1252",
+		"kernel karate --nodes latin.csv":       "--values-encoding windows-1252",
 		"info roads.csv":                        "--weight 1/3",
 		"survey roads.csv":                      "--weight 1/3",
 		"info commented.txt --json":             "--comment none",
@@ -53,7 +57,7 @@ func TestTheReadersAdviceIsSpelledAsFlags(t *testing.T) {
 // TestTheLibraryAdvisesInNamesThatHaveFlags reads every string of the library's source.
 func TestTheLibraryAdvisesInNamesThatHaveFlags(t *testing.T) {
 	flag := regexp.MustCompile(`--[a-z]{2}`)
-	goName := regexp.MustCompile(`\[[\w' ]+\.[A-Z]\w*\]`)
+	goName := regexp.MustCompile(`\[\w+\.[A-Z]\w*\]`)
 	mayNameFlags := regexp.MustCompile(`^(cmd|qgrf/qgrfflag|internal/testutil|graphs/graphio/internal/readtest)/|_test\.go$`)
 	source, names := os.DirFS(tu.Root()), 0
 	tu.Must(0, fs.WalkDir(source, ".", func(path string, _ fs.DirEntry, err error) error {

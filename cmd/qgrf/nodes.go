@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -44,19 +45,30 @@ func (a *app) bindNodeTable(cmd *cobra.Command) {
 	qgrfflag.BindTable(cmd.Flags(), "values-", &a.table)
 }
 
-// readInput reads a file, or standard input for -. Reading can wait on a pipe, which no context ends.
+// readInput reads a table of nodes from a file, or from standard input for -. Reading can wait on a pipe, which no context ends.
 func readInput[T any](ctx context.Context, a *app, path string, read func(src io.Reader, name string) (T, error)) (T, error) {
-	return parallel.Abandon(ctx, func() (none T, _ error) {
-		if path == "-" {
-			return read(a.stdin, "standard input")
+	return parallel.Abandon(ctx, func() (table T, err error) {
+		src, name := a.stdin, "standard input"
+		if path != "-" {
+			file, err := os.Open(path)
+			if err != nil {
+				return table, err
+			}
+			defer file.Close()
+			src, name = file, path
 		}
-		file, err := os.Open(path)
-		if err != nil {
-			return none, err
+		if table, err = read(src, name); err != nil {
+			err = errors.New(qgrfflag.SpellNodeTable(err.Error()))
 		}
-		defer file.Close()
-		return read(file, path)
+		return table, err
 	})
+}
+
+func (a *app) tellTable(path, reading string, notes []string) {
+	a.tellReading(path, reading, nil)
+	for _, note := range notes {
+		a.tell("note", qgrfflag.SpellNodeTable(note))
+	}
 }
 
 // valuesReader is graphio.ReadValues, or a function like it.
@@ -72,7 +84,7 @@ func labelledReader(classes bool) valuesReader {
 func (a *app) readValues(ctx context.Context, path string, g *graphs.Graph, read valuesReader) (*graphio.Values, error) {
 	values, err := readInput(ctx, a, path, func(src io.Reader, name string) (*graphio.Values, error) { return read(src, name, g, a.table) })
 	if err == nil {
-		a.tellReading(path, values.Reading, values.Notes)
+		a.tellTable(path, values.Reading, values.Notes)
 	}
 	return values, err
 }
@@ -88,7 +100,7 @@ func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph) ([]in
 	if err != nil {
 		return nil, err
 	}
-	a.tellReading(path, list.Reading, list.Notes)
+	a.tellTable(path, list.Reading, list.Notes)
 	return list.Nodes, nil
 }
 

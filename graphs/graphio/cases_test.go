@@ -96,7 +96,7 @@ func TestValueCases(t *testing.T) {
 	g := tu.Must(graphio.ReadFile(filepath.Join(cases, "path5.csv"), graphio.Options{})).Graph
 	for name, want := range map[string]string{
 		"values_pandas_index.csv": "[[0 0 20 0 10]] [false false true false true]",
-		"values_onehot.csv":       "no column of node names; [values' Options.ByRow]",
+		"values_onehot.csv":       "no column of node names; [Options.ByRow]",
 		"values_one_column.csv":   "no column of node names",
 	} {
 		v, err := graphio.ReadValues(bytes.NewReader(tu.Must(os.ReadFile(filepath.Join(cases, name)))), name, g, graphio.Options{})

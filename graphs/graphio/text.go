@@ -60,7 +60,7 @@ func decode(d *draft.Draft, data []byte) ([]byte, error) {
 	if !isSound(data) {
 		line := 1 + slices.IndexFunc(bytes.Split(data, []byte{'\n'}), func(text []byte) bool { return !isSound(text) })
 		return nil, input.AtLine(line, fmt.Errorf("the text is not valid %s, or is truncated or binary; name its encoding, as in "+
-			"[Options.Encoding] windows-1252 (or [values' Options.Encoding], for values)", cmp.Or(d.Options.Encoding, "Unicode")))
+			"[Options.Encoding] windows-1252", cmp.Or(d.Options.Encoding, "Unicode")))
 	}
 	data = bytes.TrimSuffix(bytes.TrimPrefix(data, []byte(utf8Mark)), []byte{0x1a})
 	for at := bytes.IndexByte(data, '\r'); at >= 0 && at < len(data); at++ {

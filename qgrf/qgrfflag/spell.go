@@ -43,20 +43,26 @@ var flagNames = strings.NewReplacer(
 	"[Options.Target]", "--target",
 	"[Options.Weight]", "--weight",
 	"[Options.TwoMode]", "--two-mode",
-
-	"[values' Options.Encoding]", "--values-encoding",
-	"[values' Options.Delimiter]", "--values-delimiter",
-	"[values' Options.Header]", "--values-header",
-	"[values' Options.Decimal]", "--values-decimal",
-	"[values' Options.Comment]", "--values-comment",
-	"[values' Options.Weight]", "--values-columns",
-	"[values' Options.ByRow]", "--values-by-row",
-	"[values' Options.Extra]", "--values-extra",
+	"[Options.ByRow]", "--values-by-row",
+	"[Options.Extra]", "--values-extra",
 	"[ReadLabelled's classes]", "--classes",
 )
 
 // Spell returns a message of the library with its advice in flags.
 func Spell(message string) string { return flagNames.Replace(message) }
+
+// nodeTableFlags has the options that a table of nodes shares with a graph, and for which it has flags of its own.
+var nodeTableFlags = strings.NewReplacer(
+	"[Options.Encoding]", "--values-encoding",
+	"[Options.Delimiter]", "--values-delimiter",
+	"[Options.Header]", "--values-header",
+	"[Options.Decimal]", "--values-decimal",
+	"[Options.Comment]", "--values-comment",
+	"[Options.Weight]", "--values-columns",
+)
+
+// SpellNodeTable is Spell for a message about a file of values or of nodes.
+func SpellNodeTable(message string) string { return Spell(nodeTableFlags.Replace(message)) }
 
 // EstimatorFlags returns the flags that choose an estimator, or its name if it is not built in.
 func EstimatorFlags(p qgrf.Parameters) string {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/graphrf/qgrf/internal/memory"
 )
 
 // Limits that follow from 32-bit indices.
@@ -26,6 +28,12 @@ func (a Adjacency) Len() int { return max(0, len(a.Start)-1) }
 
 // Degree returns the number of neighbours of node i.
 func (a Adjacency) Degree(i int) int { return int(a.Start[i+1] - a.Start[i]) }
+
+// Arcs returns the first arc of node x and how many it has.
+func (a *Adjacency) Arcs(x int32) (first, degree uint32) {
+	first = a.Start[x]
+	return first, a.Start[x+1] - first
+}
 
 // Neighbours returns the neighbours of node i.
 func (a Adjacency) Neighbours(i int) []int32 { return a.Node[a.Start[i]:a.Start[i+1]] }
@@ -52,7 +60,7 @@ func (a Adjacency) Strength(i int) float64 {
 
 // RootStrengths returns the square root of each node's Strength.
 func (a Adjacency) RootStrengths() []float64 {
-	roots := make([]float64, a.Len())
+	roots := memory.Make[float64](a.Len())
 	for i := range roots {
 		roots[i] = math.Sqrt(a.Strength(i))
 	}

@@ -40,10 +40,7 @@ func newChain(ctx context.Context, a store.Adjacency, k kernel.Spec, threads int
 			return nil, err
 		}
 	case a.Weight != nil:
-		c.scale = memory.Make[float64](a.Len())
-		for i := range c.scale {
-			c.scale[i] = math.Sqrt(a.Strength(i))
-		}
+		c.scale = a.RootStrengths()
 		c.flow = linalg.OnArcs(a, threads, func(i, _ int, arc uint32) float64 { return a.Weight[arc] / c.scale[i] / c.scale[i] }).Val
 	default:
 		return c, nil
@@ -95,12 +92,6 @@ func (c *chain) balance(ctx context.Context, k kernel.Spec, threads int) error {
 	return nil
 }
 
-// arcs returns the first arc of node x and how many it has.
-func (c *chain) arcs(x int32) (first, degree uint32) {
-	first = c.Start[x]
-	return first, c.Start[x+1] - first
-}
-
 // outflow returns the sum of a row of |F|.
 func (c *chain) outflow(first, degree uint32) float64 {
 	if c.cumulative == nil {
@@ -142,7 +133,7 @@ func (c *chain) unscale(i int32, row rows.Entries) {
 	}
 	own := math.Sqrt(float64(c.Degree(int(i))))
 	for k, x := range row.Node {
-		_, degree := c.arcs(x)
+		_, degree := c.Arcs(x)
 		values[k] *= own * walkmat.InverseRoot(degree)
 	}
 }

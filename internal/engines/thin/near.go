@@ -173,7 +173,7 @@ func (s *Searcher) leaveFront(mass float64, whole bool) (sampled float64) {
 	owed := random.Unit(s.stream.Uint64())
 	fetch(s.chain, s.Start, s.front.Node)
 	for k, x := range s.front.Node {
-		first, degree := s.chain.arcs(x)
+		first, degree := s.Arcs(x)
 		count := math.Abs(s.front.Value[k]) / mass
 		if degree == 0 {
 			continue
@@ -214,7 +214,7 @@ func (s *Searcher) moveParticles() {
 	s.arcs = memory.Grow(s.arcs[:0], len(s.particles))
 	for k := range s.particles {
 		p := &s.particles[k]
-		first, degree := s.chain.arcs(p.node)
+		first, degree := s.Arcs(p.node)
 		s.arcs[k] = s.pick(first, degree, random.Unit(s.stream.Uint64()))
 		p.load = s.signed(p.load*s.outflow(first, degree), s.arcs[k])
 	}
@@ -268,7 +268,7 @@ func (s *Searcher) At(i, x int) Entry {
 // flow from y to x is that from x to y, times H(x)²/H(y)².
 func (s *Searcher) pull(i, x int32) Entry {
 	var sums byGroup
-	first, degree := s.chain.arcs(x)
+	first, degree := s.Arcs(x)
 	fetch(s.chain, s.slots, s.Node[first:first+degree])
 	own := s.height(i) * s.height(x)
 	heaviest := 0.0

@@ -79,7 +79,7 @@ func (w *worker) survey() (total float64) {
 	w.leaving = memory.Grow(w.leaving[:0], n)
 	fetch(w.chain, w.Start, w.front.Node)
 	for k, x := range w.front.Node {
-		first, degree := w.chain.arcs(x)
+		first, degree := w.Arcs(x)
 		leaving := math.Abs(w.front.Value[k]) * w.outflow(first, degree)
 		w.first[k], w.degree[k], w.leaving[k] = first, degree, leaving
 		total += leaving

@@ -130,7 +130,7 @@ func (w *worker) choose(nodes []int32) {
 		return
 	}
 	for k, x := range nodes {
-		first, degree := w.chain.arcs(x)
+		first, degree := w.Arcs(x)
 		arcs[k] = w.pick(first, degree, random.Unit(w.stream.Uint64()))
 		w.loads[k] *= w.outflow(first, degree)
 	}

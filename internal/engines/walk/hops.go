@@ -38,7 +38,7 @@ func (w *worker) expand(i int32) {
 // spread appends the terms of factor·U·from to dst.
 func (w *worker) spread(dst *rows.Entries, from rows.Entries, factor float64) {
 	for k, x := range from.Node {
-		first, degree := w.arcs(x)
+		first, degree := w.adjacency.Arcs(x)
 		w.out.HopsArcs += int64(degree)
 		scale := w.scale(x)
 		value := factor * from.Value[k]

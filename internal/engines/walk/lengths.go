@@ -67,7 +67,7 @@ func (l *lengthLaw) draw(dst []int, scratch []int32, s random.Stream) {
 		dst = dst[len(dst)&^1:]
 	case l.Group > 1 && l.alone.law.Tabulated():
 		for group := range slices.Chunk(dst, l.Group) {
-			s = l.withMemory(group, scratch, s)
+			s = l.stepByStep(group, scratch, s)
 		}
 		return
 	}
@@ -118,24 +118,30 @@ func (l *lengthLaw) pairs(dst []int, s random.Stream) random.Stream {
 
 // stepByStep follows the definition of Offset, in time linear in the steps.
 func (l *lengthLaw) stepByStep(dst []int, scratch []int32, s random.Stream) random.Stream {
-	alive := scratch[:len(dst)]
+	alive, law := scratch[:len(dst)], &l.alone.law
 	for k := range alive {
 		alive[k] = int32(k)
 	}
+	hasMemory, halt := law.Tabulated(), l.halt
 	length := 0
 	for ; len(alive) > 1; length++ {
-		s += random.Gamma
-		t := s.Value()
+		if hasMemory {
+			halt = random.Word(law.Halt(length + 1))
+		}
+		t := s.Uint64()
 		kept := uint32(0)
 		for _, k := range alive {
 			dst[k], alive[kept] = length, k
-			kept += random.Bit(t+uint64(k)*l.delta >= l.halt)
+			kept += random.Bit(t+uint64(k)*l.delta >= halt)
 		}
 		alive = alive[:kept]
 	}
 	for _, k := range alive {
-		s += random.Gamma
-		dst[k] = length + l.alone.at(s.Value())
+		if hasMemory { // Its quantile is uniform among those that got this far.
+			dst[k] = max(length, l.alone.at(random.Word(law.Survival(length)*random.Unit(s.Uint64()))))
+		} else {
+			dst[k] = length + l.alone.at(s.Uint64())
+		}
 	}
 	return s
 }
@@ -149,29 +155,6 @@ func (l *lengthLaw) systematic(dst []int, s random.Stream) {
 		dst[k] = l.alone.at(r)
 		r += gap
 	}
-}
-
-// withMemory is stepByStep where the chance of halting depends on the step.
-func (l *lengthLaw) withMemory(dst []int, scratch []int32, s random.Stream) random.Stream {
-	alive, law := scratch[:len(dst)], l.alone.law
-	for k := range alive {
-		alive[k] = int32(k)
-	}
-	length := 0
-	for ; len(alive) > 1; length++ {
-		t := s.Uint64()
-		halt := random.Word(law.Halt(length + 1))
-		kept := uint32(0)
-		for _, k := range alive {
-			dst[k], alive[kept] = length, k
-			kept += random.Bit(t+uint64(k)*l.delta >= halt)
-		}
-		alive = alive[:kept]
-	}
-	for _, k := range alive { // Its quantile is uniform among those that got this far.
-		dst[k] = max(length, l.alone.at(random.Word(law.Survival(length)*random.Unit(s.Uint64()))))
-	}
-	return s
 }
 
 func (l *lengthLaw) byQuantiles(dst []int, s random.Stream) random.Stream {

@@ -23,7 +23,7 @@ func (w *worker) walkReinforced() {
 	}
 	for _, x := range w.walkers {
 		for step, load := 1, 1.0; x.slot < x.end && !w.abandoned(); step++ {
-			first, degree := w.arcs(x.node)
+			first, degree := w.adjacency.Arcs(x.node)
 			choice, probability := u.choose(u.count[first:first+degree], random.Unit(x.draw()))
 			arc := first + choice
 			next := w.adjacency.Node[arc]

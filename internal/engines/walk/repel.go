@@ -44,7 +44,7 @@ func (w *worker) chooseApart(walkers []walker) {
 // chooseDistinct deals the arcs like cards, and shuffles again when they run
 // out. Every card of a shuffled deck is uniform by itself.
 func (w *worker) chooseDistinct(walkers []walker, group []uint64) {
-	first, degree := w.arcs(int32(group[0] >> 32))
+	first, degree := w.adjacency.Arcs(int32(group[0] >> 32))
 	r := &w.repel
 	for uint32(len(r.deck)) < degree {
 		r.deck = append(r.deck, uint32(len(r.deck)))
@@ -67,7 +67,7 @@ func (w *worker) chooseDistinct(walkers []walker, group []uint64) {
 // chooseSystematic spaces the walkers evenly on the circle, from a uniform
 // start, and inverts the law of the step at each.
 func (w *worker) chooseSystematic(walkers []walker, group []uint64) {
-	first, degree := w.arcs(int32(group[0] >> 32))
+	first, degree := w.adjacency.Arcs(int32(group[0] >> 32))
 	cumulative := w.cumulative[first : first+degree-1]
 	point := walkers[uint32(group[0])].draw()
 	gap := ^uint64(0) / uint64(len(group))

@@ -63,12 +63,6 @@ func newTables(ctx context.Context, a store.Adjacency, cfg Params) (*tables, err
 // normalised kernel on an unweighted graph.
 func (t *tables) scalesByDegree() bool { return t.common == 0 && t.scales == nil }
 
-// arcs returns the first arc of node x and how many it has.
-func (t *tables) arcs(x int32) (first, degree uint32) {
-	first = t.adjacency.Start[x]
-	return first, t.adjacency.Start[x+1] - first
-}
-
 // scale is infinite at an isolated node, which has no entry of U to scale.
 func (t *tables) scale(x int32) float64 {
 	if t.common != 0 {
@@ -77,7 +71,7 @@ func (t *tables) scale(x int32) float64 {
 	if t.scales != nil {
 		return t.scales[x]
 	}
-	_, degree := t.arcs(x)
+	_, degree := t.adjacency.Arcs(x)
 	return walkmat.InverseRoot(degree)
 }
 
@@ -100,7 +94,7 @@ func (t *tables) addWeighted(cfg Params) {
 		var share []float64
 		var stack []uint32
 		for x := int32(lo); x < int32(hi); x++ {
-			first, degree := t.arcs(x)
+			first, degree := t.adjacency.Arcs(x)
 			share = memory.Grow(share, int(degree))
 			stack = memory.Grow(stack, int(degree))
 			from, mass := t.scale(x), 0.0

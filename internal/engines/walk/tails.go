@@ -121,7 +121,7 @@ func (s *Engine) fourthBound() (bound float64) {
 		return math.Pow(slices.Max(s.mass), 4)
 	}
 	for x := range int32(s.nodes) { // The entries are dₓ³·U⁴, and this is their symmetric form.
-		first, degree := s.arcs(x)
+		first, degree := s.adjacency.Arcs(x)
 		from := s.scale(x)
 		sum := 0.0
 		for arc := first; arc < first+degree; arc++ {

@@ -121,7 +121,7 @@ func (w *worker) multiplyLoads(walkers []walker, boost float64) {
 	}
 	for k := range walkers {
 		x := &walkers[k]
-		_, degree := w.arcs(x.node)
+		_, degree := w.adjacency.Arcs(x.node)
 		scale := w.common
 		if w.scales != nil {
 			scale = w.scales[x.node]

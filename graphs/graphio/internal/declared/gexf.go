@@ -33,12 +33,8 @@ func GEXF(r *draft.Draft, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if g.several > 0 {
-		r.Note("edges with several weights, as when they change over time, the first kept: %d", g.several)
-	}
-	if g.parents > 0 {
-		r.Note("links from a node to its parent, which are not edges: %d", g.parents)
-	}
+	r.NoteCount("edges with several weights, as when they change over time, the first kept", g.several)
+	r.NoteCount("links from a node to its parent, which are not edges", g.parents)
 	return g.close()
 }
 

@@ -72,10 +72,7 @@ func Pajek(r *draft.Draft, data []byte) error {
 	if len(p.relations) > 1 {
 		p.Note("relations read as one: %d", len(p.relations))
 	}
-	if p.surplus > 0 {
-		p.Note("edges with more numbers after their weight, which are ignored (lists of neighbours belong "+
-			"under *Edgeslist): %d", p.surplus)
-	}
+	p.NoteCount("edges with more numbers after their weight, which are ignored (lists of neighbours belong under *Edgeslist)", p.surplus)
 	return cmp.Or(p.closeSection(), p.name())
 }
 

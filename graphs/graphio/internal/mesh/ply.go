@@ -72,9 +72,7 @@ func PLY(r *draft.Draft, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if long > 0 {
-		r.Note("lines with more numbers than the header declares, which are ignored: %d", long)
-	}
+	r.NoteCount("lines with more numbers than the header declares, which are ignored", long)
 	if len(bytes.Trim(p.rest, " \t\r\n\x00")) > 0 {
 		return fmt.Errorf("%d bytes follow the elements that the header declares", len(p.rest))
 	} else if len(p.mesh.elements) == 0 && len(p.points) > 0 {

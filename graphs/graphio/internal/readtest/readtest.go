@@ -52,9 +52,6 @@ func Offered(message string, base graphio.Options) (all []graphio.Options) {
 		o := base
 		flags := flag.NewFlagSet("", flag.ContinueOnError)
 		qgrfflag.BindGraph(flags, &o)
-		qgrfflag.BindTable(flags, "values-", &o)
-		flags.StringVar(&o.Source, "values-node", "", "")
-		flags.StringVar(&o.Weight, "values-columns", "", "")
 		flags.StringVar(&o.Extra, "values-extra", "", "")
 		flags.BoolVar(&o.ByRow, "values-by-row", false, "")
 		if flags.Parse(strings.Fields(strings.NewReplacer("'", "", `"`, "").Replace(m[1]))) == nil {

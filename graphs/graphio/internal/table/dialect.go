@@ -40,8 +40,8 @@ var (
 const sniffed = 8 << 10
 
 // open settles the dialect of a table, and splits its first rows.
-func open(d *draft.Draft, data []byte, optionsName string) (*table, error) {
-	t := &table{Draft: d, data: data, optionsName: optionsName}
+func open(d *draft.Draft, data []byte) (*table, error) {
+	t := &table{Draft: d, data: data}
 	s := scanner{lines: input.Lines{Rest: data}}.from(d.Options.SkipLines + 1)
 	s.line = 0
 	s.delimiter, _ = ParseDelimiter(d.Options.Delimiter)

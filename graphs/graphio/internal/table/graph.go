@@ -26,7 +26,7 @@ var listsName = draft.Lazy(`neighbou?rs$|^(friends|targets|adjacent)$`)
 
 // ReadGraph reads an edge list, a matrix, an edge index or lists of neighbours.
 func ReadGraph(d *draft.Draft, data []byte) error {
-	t, err := open(d, data, graphOptions)
+	t, err := open(d, data)
 	if err != nil {
 		return err
 	}

@@ -85,7 +85,7 @@ func (t *nodeTable) findHeader(alone bool) error {
 		isUnknown := name != "" && !nodeName.Names(name) && !t.isNode(name)
 		isSlip := isUnknown && (hasClass || t.nearest(name) != "")
 		if t.Options.Header == "" && isSlip && r.width == last.width {
-			return input.AtLine(r.line, refusal(t.unknown(name).Error(), "[values' Options.Header] yes passes over the row, if it is a header"))
+			return input.AtLine(r.line, refusal(t.unknown(name).Error(), "[Options.Header] yes passes over the row, if it is a header"))
 		}
 	}
 	t.noteTitle(rows[:first-min(len(t.header.cells), 1)])
@@ -157,7 +157,7 @@ func (t *nodeTable) byRow() (labels []string, err error) {
 	afterComma := slices.DeleteFunc(column(t.body, 1), isMissing)
 	couldBeDecimal := len(afterComma) > 0 && all(afterComma, draft.IsWhole) && len(t.header.cells) < 2 && t.width <= 2
 	if t.start.delimiter == ',' && t.Options.Delimiter == "" && couldBeDecimal {
-		return nil, refusal("the comma could divide two columns, or be a decimal mark", "[values' Options.Delimiter] semicolon reads one column", "[values' Options.Delimiter] comma reads two")
+		return nil, refusal("the comma could divide two columns, or be a decimal mark", "[Options.Delimiter] semicolon reads one column", "[Options.Delimiter] comma reads two")
 	}
 	if numbered && labels[0] == "1" && filled == len(labels)+1 { // Node 0 may have no edges.
 		labels = append([]string{"0"}, labels...)

@@ -113,7 +113,7 @@ func ReadNodes(d *draft.Draft, data []byte, g *graphs.Graph) ([]int, error) {
 		}
 		return f.all(listed(strings.Join(strings.Fields(string(m[1])), " "), separator))
 	}
-	t, err := open(d, data, valuesOptions)
+	t, err := open(d, data)
 	if err != nil {
 		return nil, err
 	}

@@ -72,7 +72,7 @@ func (t *table) spellingOf(s scanner, numeric func(column int) bool) (draft.Spel
 			case bytes.IndexByte(word, byte(other)) >= 0 && twoWays().Match(word):
 				marked++
 				unclear = cmp.Or(unclear, s.wrap(refusal(fmt.Sprintf("in %s the mark could be a decimal or a thousands mark", input.Quote(word)),
-					t.option("Decimal")+" comma reads 1,234 as a fraction", t.option("Decimal")+" point reads 1.234 as one")))
+					"[Options.Decimal] comma reads 1,234 as a fraction", "[Options.Decimal] point reads 1.234 as one")))
 			}
 		}
 	}

@@ -31,9 +31,8 @@ const (
 // table is a text whose dialect is settled, with the draft that it is read into.
 type table struct {
 	*draft.Draft
-	data        []byte
-	optionsName string  // what messages call its Options
-	start       scanner // before the first row
+	data  []byte
+	start scanner // before the first row
 
 	rows   []row // the sample, which has all of a square table
 	spaced []row // the same, with the rows that hold only delimiters
@@ -163,12 +162,6 @@ func refusal(cause string, remedies ...string) error {
 	return errors.New(strings.Join(append([]string{cause}, remedies...), "; "))
 }
 
-// What messages call the Options of a graph, and those of a table of its nodes.
-const graphOptions, valuesOptions = "Options", "values' Options"
-
-// option returns what a message calls a field of the table's Options.
-func (t *table) option(field string) string { return "[" + t.optionsName + "." + field + "]" }
-
 // isHeaded reports whether there is a header: as the flag says, or else as it looks.
 func (t *table) isHeaded(looksHeaded bool) bool {
 	return t.Options.Header == "yes" || t.Options.Header == "" && looksHeaded
@@ -183,6 +176,6 @@ func (t *table) noteTitle(rows []row) {
 
 // finish returns the scanner's error, and reports comments among the rows, since they may have been data.
 func (t *table) finish(s *scanner) error {
-	t.NoteCount("comment lines among the rows, which "+t.option("Comment")+" none would read, skipped", s.comments)
+	t.NoteCount("comment lines among the rows, which [Options.Comment] none would read, skipped", s.comments)
 	return s.err
 }

@@ -57,7 +57,7 @@ type valuesPass struct {
 
 // ReadValues reads a table with values at some of a graph's nodes.
 func ReadValues(d *draft.Draft, data []byte, g *graphs.Graph, wanted Wanted) (Values, error) {
-	t, err := open(d, data, valuesOptions)
+	t, err := open(d, data)
 	if err != nil {
 		return Values{}, err
 	}
@@ -86,7 +86,7 @@ func (v *valuesPass) layOut() (err error) {
 		err = v.findNodeColumn(v.chosen, false)
 	}
 	if v.lacksNames() {
-		return refusal("the table has no column of node names", "[values' Options.ByRow] reads row i as node i")
+		return refusal("the table has no column of node names", "[Options.ByRow] reads row i as node i")
 	} else if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (v *valuesPass) chooseColumns() error {
 }
 
 func (v *valuesPass) takeColumn(k int) string {
-	return fmt.Sprintf("[values' Options.Weight] %d takes %s", k+1, v.header.name(k))
+	return fmt.Sprintf("[Options.Weight] %d takes %s", k+1, v.header.name(k))
 }
 
 func (v *valuesPass) readRows() error {
@@ -150,7 +150,7 @@ func (v *valuesPass) readRows() error {
 		}
 	}
 	if v.extra > 0 && v.Options.Extra != "skip" {
-		return fmt.Errorf("%w; rows with such nodes: %d; [values' Options.Extra] skip passes over them", v.firstExtra, v.extra)
+		return fmt.Errorf("%w; rows with such nodes: %d; [Options.Extra] skip passes over them", v.firstExtra, v.extra)
 	} else if s.err == nil && !slices.Contains(v.values.Known, true) {
 		return errors.New("no node has a value")
 	}

@@ -84,8 +84,8 @@ func TestValuesOfOtherGraphs(t *testing.T) {
 		{people, "Anna,1\nCloe,2\n", graphio.Options{LargestComponent: true}, `no node "Cloe", but it has "Cleo"`},
 		{people, "Anna,1\nBen,2\nTotal,3\n", graphio.Options{}, "[[1 2 0]]"},
 		{people, "Anna,1 kg\nBen,2 g\n", graphio.Options{}, `"2 g" is not in kg`},
-		{people, "Zoe,red\nAnna,red\nBen,blue\n", graphio.Options{}, `no node "Zoe"; [values' Options.Header] yes`},
-		{people, "node,a,b\nAnna,x1,y1\n", graphio.Options{}, `Options.Weight] 2 takes column 2 ("a"); [values' Options.Weight] 3`},
+		{people, "Zoe,red\nAnna,red\nBen,blue\n", graphio.Options{}, `no node "Zoe"; [Options.Header] yes`},
+		{people, "node,a,b\nAnna,x1,y1\n", graphio.Options{}, `Options.Weight] 2 takes column 2 ("a"); [Options.Weight] 3`},
 		{people, "node,y\nAnna,1\n", graphio.Options{Source: "node", Weight: "1"}, "cannot hold both"},
 		{people, "node,y\nAnna,1\n", graphio.Options{Weight: "y,2"}, "chosen twice"},
 	} {
