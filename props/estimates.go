@@ -25,7 +25,6 @@ type kernelSurvey struct {
 	subject     *subject
 	first, last int
 	trials      int
-	rare        float64
 }
 
 func surveyEstimates(ctx context.Context, s *subject, first, last, share int) (sampling, error) {
@@ -45,14 +44,14 @@ func (v *kernelSurvey) weightIn(s *subject) float64 {
 	return added * (added + 2*s.weightOf(0, v.first-1))
 }
 
-func (v *kernelSurvey) bound(foreseen float64, unseenAfter int) {
+func (v *kernelSurvey) bound(foreseen float64, unseenAfter int) (rare float64) {
 	s := v.subject
 	if s.declared != nil {
 		v.Bound(bias.Tails{Variance: *s.declared})
-		return
+		return 0
 	}
-	v.rare = max(foreseen, v.Largest(), v.weightIn(s))
-	tails := bias.Tails{Rare: v.rare}
+	rare = max(foreseen, v.Spread().Largest, v.weightIn(s))
+	tails := bias.Tails{Rare: rare}
 	if unseenAfter != allSeen {
 		tails.Unseen = func(z []float64) []float64 { // Either side may be the one that goes further.
 			side := s.sizesAfter(z, 0)
@@ -62,6 +61,7 @@ func (v *kernelSurvey) bound(foreseen float64, unseenAfter int) {
 		}
 	}
 	v.Bound(tails)
+	return rare
 }
 
 func (v *kernelSurvey) findBias() (excess float64, err error) {
@@ -71,13 +71,4 @@ func (v *kernelSurvey) findBias() (excess float64, err error) {
 		err = fmt.Errorf("%s, over %d whole estimates", findings, v.trials)
 	}
 	return excess, err
-}
-
-func (v *kernelSurvey) resolution() (r Resolution) {
-	r.Whole, r.WorstRow = v.Resolution(FalseAlarm, suspicious)
-	return r
-}
-
-func (v *kernelSurvey) spread() spread {
-	return spread{largest: v.Largest(), meanSquare: v.MeanSquare(), rare: v.rare, heavyTailed: v.HeavyTailed()}
 }

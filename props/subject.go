@@ -97,7 +97,7 @@ func (s *subject) reach() int {
 
 // sizesAfter returns Σ |fₖ|·|U|ᵏ·z over the k after the given step, for a z with no negative entry.
 func (s *subject) sizesAfter(z []float64, step int) []float64 {
-	sizes := s.u.Map(func(_, _ int, u float64) float64 { return math.Abs(u) })
+	sizes := s.u.Abs()
 	power := sizes.Power(z, step)
 	sum, spare := make([]float64, len(power)), make([]float64, len(power))
 	reach := s.reach()

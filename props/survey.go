@@ -21,7 +21,6 @@ type survey struct {
 	*subject
 	first, last int // the steps whose deposits a bias is relative to
 	bias.Rows
-	rare float64 // the size of unseen events that the tests allow for
 }
 
 // draw takes the samples. Share multiplies Case.Samples.
@@ -100,20 +99,20 @@ func (v *survey) proveVariances(r *bias.Line) {
 
 func (v *survey) weightIn(s *subject) float64 { return s.weightOf(v.first, v.last) }
 
-func (v *survey) bound(foreseen float64, unseenAfter int) {
+func (v *survey) bound(foreseen float64, unseenAfter int) (rare float64) {
 	var unseen func(node int) []float64
 	if unseenAfter != allSeen {
 		unseen = func(node int) []float64 { return v.sizesAfter(linalg.Unit(v.u.Len(), node), unseenAfter) }
 	}
-	v.complete(foreseen, unseen)
+	return v.complete(foreseen, unseen)
 }
 
 // complete gives the sums what they may miss through no fault. If the variances are neither
 // proved nor declared, it allows for rare events of at least the foreseen size, and for the
 // loss of whatever unseen, unless it is nil, gives for a row.
-func (v *survey) complete(foreseen float64, unseen func(node int) []float64) {
+func (v *survey) complete(foreseen float64, unseen func(node int) []float64) (rare float64) {
 	// No deposit need be smaller than all the mass of the tested steps, landing at one node.
-	v.rare = max(foreseen, v.Largest(), v.weightIn(v.subject))
+	rare = max(foreseen, v.Spread().Largest, v.weightIn(v.subject))
 	for _, r := range v.Lines {
 		slack := make([]float64, len(r.Mean))
 		if v.declared != nil {
@@ -121,22 +120,14 @@ func (v *survey) complete(foreseen float64, unseen func(node int) []float64) {
 		} else if v.model == nil {
 			// By the floor, rows with so few entries must have rare ones of at least this size.
 			least := linalg.Threshold(r.Mean, max(1, float64(r.Nonzeros)/r.Total.Count))
-			r.TrustSpread(max(v.rare, least))
+			r.TrustSpread(max(rare, least))
 			if unseen != nil {
 				floats.MulTo(slack, unseen(r.Node), r.Weight)
 			}
 		}
 		r.Allow(slack)
 	}
-}
-
-func (v *survey) spread() spread {
-	return spread{largest: v.Largest(), meanSquare: v.MeanSquare(), rare: v.rare, heavyTailed: v.HeavyTailed()}
-}
-
-func (v *survey) resolution() (r Resolution) {
-	r.Whole, r.WorstRow = v.Resolution(FalseAlarm, suspicious)
-	return r
+	return rare
 }
 
 // findBias runs every test on the survey, and returns the clearest failures.

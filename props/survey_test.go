@@ -120,13 +120,13 @@ func TestSurveyOfUnknownTailsIsItsSums(t *testing.T) {
 		squares += r.total.Squares / draws
 		sizes += r.size * r.size
 	}
-	tu.Near(t, "the mean square", v.MeanSquare(), 1+squares/sizes, 1e-9)
+	tu.Near(t, "the mean square", v.Spread().MeanSquare, 1+squares/sizes, 1e-9)
 
 	for carriers, want := range map[float64]bool{29: true, 31: false} {
 		for _, r := range v.Lines {
 			r.Largest = math.Sqrt(entrySquares / carriers)
 		}
-		if v.spread().heavyTailed != want {
+		if v.Spread().HeavyTailed != want {
 			t.Errorf("with %v carriers, heavy is %v", carriers, !want)
 		}
 	}
@@ -155,8 +155,8 @@ func TestSurveyOfWalksHasProvedVariances(t *testing.T) {
 		whole.Pool(1, got.Total)
 		wholeSize += draws * r.size
 	}
-	tu.Near(t, "the worst row", v.resolution().WorstRow, want.WorstRow, 1e-9)
-	tu.Near(t, "the whole", v.resolution().Whole, whole.Smallest(FalseAlarm, 0.5)/wholeSize, 1e-9)
+	tu.Near(t, "the worst row", resolutionOf(v).WorstRow, want.WorstRow, 1e-9)
+	tu.Near(t, "the whole", resolutionOf(v).Whole, whole.Smallest(FalseAlarm, 0.5)/wholeSize, 1e-9)
 }
 
 // noiseless has the exact rows, each entry times a factor.

@@ -126,22 +126,19 @@ func newRowSearch(own *subject, rows []int) *biasSearch {
 // sampling is a survey of rows, or of whole estimates, on one kernel.
 type sampling interface {
 	// bound completes the tests. Unless the variance is proved or declared, they allow for rare events
-	// of at least the foreseen size, and for the loss of every step after unseenAfter.
-	bound(foreseen float64, unseenAfter int)
+	// of at least the foreseen size, and for the loss of every step after unseenAfter. It returns the size that they allow for.
+	bound(foreseen float64, unseenAfter int) (rare float64)
 	// findBias returns how near the nearest test is to failing, which it does above 1.
 	findBias() (excess float64, err error)
-	resolution() Resolution
-	spread() spread
+	Resolution(level, share float64) (whole, worstRow float64)
+	Spread() bias.Spread
 	// weightIn returns the size that the survey's steps have in a subject's kernel.
 	weightIn(s *subject) float64
 }
 
-// spread is what a survey saw of the tails.
-type spread struct {
-	largest     float64 // of the residuals
-	meanSquare  float64 // of a row's total, over the square of its mean
-	rare        float64 // the size of unseen events that the tests allow for
-	heavyTailed bool
+func resolutionOf(seen sampling) (r Resolution) {
+	r.Whole, r.WorstRow = seen.Resolution(FalseAlarm, suspicious)
+	return r
 }
 
 // biasSearch is one run of Bias, on rows or on whole estimates.
@@ -170,25 +167,26 @@ func (b *biasSearch) run(ctx context.Context) error {
 	return nil
 }
 
-// look surveys a subject, and again more closely if that is suspicious. It returns the first survey.
-func (b *biasSearch) look(ctx context.Context, s *subject, first, last, share int, bound func(sampling)) (sampling, error) {
-	var firstLook sampling
+// look surveys a subject, and again more closely if that is suspicious. It returns the first survey, and what its bound did.
+func (b *biasSearch) look(ctx context.Context, s *subject, first, last, share int, bound func(sampling) float64) (firstLook sampling, firstRare float64, _ error) {
 	for _, share := range []int{share, closerLook * share} {
 		seen, err := b.survey(ctx, s, first, last, share)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
-		bound(seen)
-		firstLook = cmp.Or(firstLook, seen)
+		rare := bound(seen)
+		if firstLook == nil {
+			firstLook, firstRare = seen, rare
+		}
 		excess, found := seen.findBias()
 		if found != nil {
-			return firstLook, fmt.Errorf("%w%s", found, s.assumption(seen.spread().rare))
+			return firstLook, firstRare, fmt.Errorf("%w%s", found, s.assumption(rare))
 		}
 		if excess <= suspicious {
 			break
 		}
 	}
-	return firstLook, nil
+	return firstLook, firstRare, nil
 }
 
 // testSteps tests step after step, until they are too rare to measure.
@@ -198,16 +196,17 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		return nil
 	}
 	// The mean square of a row grows by some factor a step, and its rare events grow with it.
-	before, growth := spread{meanSquare: 1}, 1.0
+	before, growth := bias.Spread{MeanSquare: 1}, 1.0
 	unevenness := unevenness(b.own.Graph)
 	for first := 1; first <= lastStep; {
 		last := min(first+bandWidth(first, growth)-1, lastStep)
 		width := float64(last - first + 1)
-		foreseen := before.largest * math.Pow(growth*unevenness, width)
+		foreseen := before.Largest * math.Pow(growth*unevenness, width)
 		s, err := newSubject(ctx, b.own.withKernel(kernel.Steps(first, last)))
 		var seen sampling
+		var rare float64
 		if err == nil {
-			seen, err = b.look(ctx, s, first, last, stepShare, func(seen sampling) { seen.bound(foreseen, allSeen) })
+			seen, rare, err = b.look(ctx, s, first, last, stepShare, func(seen sampling) float64 { return seen.bound(foreseen, allSeen) })
 		}
 		if seen == nil {
 			b.power.Untested = fmt.Sprintf("single steps from %d on, since the estimator declined their kernel: %v", first, err)
@@ -216,7 +215,7 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s, tested alone on a series kernel: %w%s", stepsName(first, last), err, b.own.howToDecline())
 		}
-		resolution := seen.resolution()
+		resolution := resolutionOf(seen)
 		if resolution.Whole > loosestWhole {
 			// An estimator that walks further for the case's kernel has another law there, of which this says nothing.
 			b.outOfReach = b.own.own.Cost().Work < sameLaw*s.own.Cost().Work
@@ -225,10 +224,10 @@ func (b *biasSearch) testSteps(ctx context.Context) error {
 		}
 		b.power.Steps = append(b.power.Steps, StepResolution{first, last, resolution})
 		b.reached = last
-		now := seen.spread()
-		b.rareInOwn = max(b.rareInOwn, now.rare*seen.weightIn(b.own)/seen.weightIn(s))
+		now := seen.Spread()
+		b.rareInOwn = max(b.rareInOwn, rare*seen.weightIn(b.own)/seen.weightIn(s))
 
-		growth = max(1, math.Pow(now.meanSquare/before.meanSquare, 1/width))
+		growth = max(1, math.Pow(now.MeanSquare/before.MeanSquare, 1/width))
 		before = now
 		first = last + 1
 	}
@@ -246,18 +245,18 @@ func bandWidth(first int, growth float64) int {
 
 // testKernel tests the case's own kernel.
 func (b *biasSearch) testKernel(ctx context.Context) error {
-	seen, err := b.look(ctx, b.own, 1, b.own.last, kernelShare, func(seen sampling) {
+	seen, _, err := b.look(ctx, b.own, 1, b.own.last, kernelShare, func(seen sampling) float64 {
 		// The part of the mean in steps that the samples cannot be shown to reach may be missing.
 		unseenAfter := allSeen
-		if b.outOfReach || seen.spread().heavyTailed {
+		if b.outOfReach || seen.Spread().HeavyTailed {
 			unseenAfter = b.reached
 		}
-		seen.bound(b.rareInOwn, unseenAfter)
+		return seen.bound(b.rareInOwn, unseenAfter)
 	})
 	if seen == nil {
 		return err
 	}
-	b.power.Kernel = seen.resolution()
+	b.power.Kernel = resolutionOf(seen)
 	if err != nil {
 		return fmt.Errorf("on kernel %v: %w", b.own.spec, err)
 	}

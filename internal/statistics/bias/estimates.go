@@ -134,24 +134,20 @@ func (s *Estimates) aim() {
 	s.along = evidence.Sum{}
 }
 
-// Largest returns the largest residual of any entry, row or column.
-func (s *Estimates) Largest() float64 { return s.largest }
-
-// MeanSquare returns the mean square of a row's total, over the square of its mean.
-func (s *Estimates) MeanSquare() float64 {
-	var squares, squaredMeans float64
-	for _, row := range s.rows {
-		squares += row.Squares / row.Count
-		squaredMeans += row.size * row.size
-	}
-	return 1 + squares/max(squaredMeans, 1e-300)
+// Spread is what some draws showed of the tails.
+type Spread struct {
+	Largest     float64 // of the residuals of an entry, a row or a column
+	MeanSquare  float64 // of a row's total, over the square of its mean
+	HeavyTailed bool    // a few draws carry the spread
 }
 
-// HeavyTailed reports whether a few trials carry the spread.
-func (s *Estimates) HeavyTailed() bool {
-	squares := 0.0
+// Spread returns that of the trials so far.
+func (s *Estimates) Spread() Spread {
+	var squares, meanSquares, squaredMeans float64
 	for _, row := range s.rows {
 		squares += row.Squares
+		meanSquares += row.Squares / row.Count
+		squaredMeans += row.size * row.size
 	}
-	return evidence.FewCarry(squares, s.largest)
+	return Spread{s.largest, 1 + meanSquares/max(squaredMeans, 1e-300), evidence.FewCarry(squares, s.largest)}
 }

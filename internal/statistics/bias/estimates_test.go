@@ -151,9 +151,9 @@ func TestSpread(t *testing.T) {
 		return v
 	})
 	// A row of K sums to 1, of which the first term is 1/4.
-	tu.Near(t, "the largest residual", s.Largest(), 1, 1e-9)
-	tu.Near(t, "the mean square", s.MeanSquare(), 1+0.1/(6*0.75*0.75), 1e-9)
-	if !s.HeavyTailed() {
+	tu.Near(t, "the largest residual", s.Spread().Largest, 1, 1e-9)
+	tu.Near(t, "the mean square", s.Spread().MeanSquare, 1+0.1/(6*0.75*0.75), 1e-9)
+	if !s.Spread().HeavyTailed {
 		t.Error("one trial carries all the spread, and that is not called heavy")
 	}
 }

@@ -186,22 +186,18 @@ func (v *Rows) testPatterns() *evidence.Family {
 	return f
 }
 
-// Largest returns the largest residual of any entry or row.
-func (v *Rows) Largest() (most float64) {
+// Spread returns that of the draws so far.
+func (v *Rows) Spread() Spread {
+	var largest, squares, meanSquares, squaredMeans float64
 	for _, r := range v.Lines {
-		most = max(most, r.Largest)
-	}
-	return most
-}
-
-// MeanSquare returns the mean square of a row's total, over the square of its mean.
-func (v *Rows) MeanSquare() float64 {
-	var squares, squaredMeans float64
-	for _, r := range v.Lines {
-		squares += r.Total.Squares / r.Total.Count
+		largest = max(largest, r.Largest)
+		meanSquares += r.Total.Squares / r.Total.Count
 		squaredMeans += r.Size * r.Size
+		for _, entry := range r.Entries {
+			squares += entry.Squares
+		}
 	}
-	return 1 + squares/max(squaredMeans, 1e-300)
+	return Spread{largest, 1 + meanSquares/max(squaredMeans, 1e-300), evidence.FewCarry(squares, largest)}
 }
 
 // Resolution is that of [Estimates.Resolution], for the tests of the rows' totals.
@@ -229,15 +225,4 @@ func DegreeClass(degree int) int {
 		return 0
 	}
 	return 1 + bits.Len(uint(degree-1))
-}
-
-// HeavyTailed reports whether a few draws carry the spread.
-func (v *Rows) HeavyTailed() bool {
-	squares := 0.0
-	for _, r := range v.Lines {
-		for _, entry := range r.Entries {
-			squares += entry.Squares
-		}
-	}
-	return evidence.FewCarry(squares, v.Largest())
 }
