@@ -21,7 +21,7 @@ class GoCommand(BuildHookInterface[Any]):
         self.folder = tempfile.TemporaryDirectory()
         repository = Path(self.root).parent
         command = Path(self.folder.name, "qgrf.exe" if os.name == "nt" else "qgrf")
-        build = [go, "build", "-ldflags=-s -w", "-o", str(command), "./cmd/qgrf"]
+        build = [go, "build", "-trimpath", "-ldflags=-s -w", "-o", str(command), "./cmd/qgrf"]
         subprocess.run(build, cwd=repository, env={**os.environ, "CGO_ENABLED": "0"}, check=True)
 
         build_data["force_include"][str(command)] = f"qgrf/bin/{command.name}"

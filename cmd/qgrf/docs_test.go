@@ -51,7 +51,8 @@ func TestDocumentedCommands(t *testing.T) {
 		empty := t.TempDir()
 		for line := range strings.Lines(lines) {
 			line = strings.TrimSpace(line)
-			if line == "" || strings.Contains(line, "data fetch") || strings.HasPrefix(line, "scripts/") {
+			isRunByCI := line == "go test ./..." || strings.HasPrefix(line, "scripts/")
+			if line == "" || strings.Contains(line, "data fetch") || isRunByCI {
 				continue
 			}
 			line = manyChecks.ReplaceAllString(line, "-rapid.checks=60 -test.run=EveryCombination")
