@@ -228,8 +228,12 @@ func TestForestsPass(t *testing.T) {
 	})
 	forests := rapid.Map(rapid.IntRange(1, 4), func(count int) qgrf.Forests { return qgrf.Forests{Count: count} })
 	check := RelMSE
-	if tu.Repeats(0, 1) == 1 { // All the properties take a quarter of a minute.
+	if tu.Repeats(0, 1) == 1 { // All the properties take half a minute.
 		check = Check
 	}
-	ForAll(t, CasesWith(Graphs(7, Unit, Positive), laplacians, forests), check)
+	onOneThread := func(c Case) Case { // On so few nodes, starting a thread takes longer than a forest. Threads tries the others.
+		c.Threads = 1
+		return c
+	}
+	ForAll(t, rapid.Map(CasesWith(Graphs(7, Unit, Positive), laplacians, forests), onOneThread), check)
 }
