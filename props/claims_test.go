@@ -205,3 +205,11 @@ func TestListedEstimators(outer *testing.T) {
 		}
 	})
 }
+
+// Estimators generates each of qgrf.Estimators, with any p, m and transition.
+func Estimators() *rapid.Generator[qgrf.Estimator] {
+	return rapid.Custom(func(t *rapid.T) qgrf.Estimator {
+		walks := PaperWalks().Draw(t, "walks")
+		return rapid.SampledFrom(qgrf.Estimators(qgrf.Problem{}, walks)).Draw(t, "estimator")
+	})
+}

@@ -111,14 +111,6 @@ func Couplings() *rapid.Generator[qgrf.Coupling] {
 	})
 }
 
-// Estimators generates each of qgrf.Estimators, with any p, m and transition.
-func Estimators() *rapid.Generator[qgrf.Estimator] {
-	return rapid.Custom(func(t *rapid.T) qgrf.Estimator {
-		walks := PaperWalks().Draw(t, "walks")
-		return rapid.SampledFrom(qgrf.Estimators(qgrf.Problem{}, walks)).Draw(t, "estimator")
-	})
-}
-
 // Kernels generates every family of kernel, from short range to long: σ up to 10, and times up to 20. They shrink
 // towards the paper's.
 func Kernels() *rapid.Generator[qgrf.Kernel] {

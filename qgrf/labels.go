@@ -14,7 +14,8 @@ func Labels(estimators ...Estimator) []string {
 	details := make([][detailKinds]string, len(estimators))
 	for k, e := range estimators {
 		if e != nil {
-			labels[k], details[k] = e.Name(), detailsOf(e)
+			labels[k] = e.Name()
+			details[k] = detailsOf(e)
 		}
 	}
 	for kind := range detailKinds {

@@ -121,7 +121,8 @@ func (r *run) repeat(ctx context.Context, sampler *qgrf.Sampler, first uint64, s
 		return errors.New("no trial linked a test node to a training node")
 	}
 	mean := evidence.MeanOf(values)
-	row.Mean, row.StdErr, row.Trials = mean.Value, evidence.Finite(mean.StdErr), len(values)
+	row.Mean, row.StdErr = mean.Value, evidence.Finite(mean.StdErr)
+	row.Trials = len(values)
 	return nil
 }
 

@@ -77,7 +77,8 @@ func Sample(ctx context.Context, p qgrf.Problem, e qgrf.Estimator, which Rows) (
 
 // choose returns the rows, and puts in the header which they are. For a shard it returns none, and sets the pieces.
 func (b *Block) choose(ctx context.Context, s *qgrf.Sampler, which Rows) (_ *qgrf.Features, err error) {
-	nodes, isShard := slices.Clone(which.Nodes), which.Shard != Shard{}
+	nodes := slices.Clone(which.Nodes)
+	isShard := which.Shard != Shard{}
 	switch {
 	case nodes != nil && (len(nodes) == 0 || isShard):
 		return nil, errors.New("no node is chosen, or a shard is chosen too")
@@ -91,7 +92,8 @@ func (b *Block) choose(ctx context.Context, s *qgrf.Sampler, which Rows) (_ *qgr
 		}
 		return nil, which.Shard.validate()
 	case nodes != nil:
-		b.Header.Shard, b.Header.Chosen = Shard{}, len(nodes)
+		b.Header.Shard = Shard{}
+		b.Header.Chosen = len(nodes)
 		b.label = func(row int) string { return s.Problem().Graph.Label(nodes[row]) }
 		return s.RowsAt(ctx, 0, nodes)
 	case s.HasRows():
