@@ -177,3 +177,8 @@ func TestSmallWorld(t *testing.T) {
 	tu.WantError(t, tu.Second(graphs.Generate("ws:10:3:0.1", 1)), "must be even")
 	tu.WantError(t, tu.Second(graphs.Generate("ws:4:4:0.1", 1)), "below N")
 }
+
+func TestTotalWeightCountsEachEdgeOnce(t *testing.T) {
+	g, _, err := graphs.New(3, []graphs.Edge{{From: 0, To: 1, Weight: 2}, {From: 1, To: 2, Weight: -0.5}})
+	tu.Near(t, "the total weight", tu.Must(g, err).TotalWeight(), 1.5, 1e-15)
+}

@@ -218,3 +218,20 @@ func TestCustomEstimator(t *testing.T) {
 	tu.WantError(t, err, `"odd" is not built in`)
 	tu.WantError(t, tu.Second(featureio.Merge(t.Context(), []string{first, write("other.npz", odd{"other"}, 2)})), "different parameters")
 }
+
+func TestShardsShareTheSteps(t *testing.T) {
+	p := qgrf.Problem{Graph: graphs.Karate(), Kernel: qgrf.DefaultKernel(), Seed: 1}
+	sampler := tu.Must(qgrf.Prepare(t.Context(), p, qgrf.PaperWalks()))
+	var got, want int64
+	for node := range p.Graph.NumNodes() {
+		for _, length := range sampler.Lengths(0, node) {
+			want += int64(length)
+		}
+	}
+	for k := 1; k <= 3; k++ {
+		got += tu.Must(featureio.Sample(t.Context(), p, qgrf.PaperWalks(), featureio.Rows{Shard: featureio.Shard{K: k, N: 3}})).Steps
+	}
+	if got != want {
+		t.Errorf("the shards took %d steps, and the walks have %d", got, want)
+	}
+}
