@@ -130,7 +130,10 @@ func parseOffset(args string) (Coupling, error) {
 		return nil, fmt.Errorf("coupling %q: the form is offset:DELTA:GROUP, with DELTA in [0, 1] and a whole GROUP of at least 1",
 			"offset:"+args)
 	}
-	return c, c.validate()
+	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
 // These couplings give each walker a u ~ U(0,1), and its length is the number of
@@ -167,24 +170,33 @@ func NewQuantile(permutation []int) (Quantile, error) {
 	return Quantile{strings.Join(words, ",")}, nil
 }
 
-// parseQuantile reads a permutation, with commas between.
-func parseQuantile(args string) (Coupling, error) {
-	bins := Quantile{args}.Permutation()
-	if slices.Contains(bins, -1) || args == "" {
-		return nil, fmt.Errorf("coupling %q: the form is quantile:PERMUTATION, such as quantile:2,0,1", "quantile:"+args)
-	}
-	return NewQuantile(bins)
-}
-
-// Permutation returns the bin that is matched with each.
-func (c Quantile) Permutation() (bins []int) {
-	for word := range strings.SplitSeq(cmp.Or(c.bins, "0"), ",") {
+// parseBins reads whole numbers, with commas between.
+func parseBins(text string) (bins []int, err error) {
+	for word := range strings.SplitSeq(text, ",") {
 		bin, err := strconv.Atoi(strings.TrimSpace(word))
-		if err != nil { // Only in text that is being parsed.
-			bin = -1
+		if err != nil {
+			return nil, fmt.Errorf("coupling %q: the form is quantile:PERMUTATION, such as quantile:2,0,1", "quantile:"+text)
 		}
 		bins = append(bins, bin)
 	}
+	return bins, nil
+}
+
+func parseQuantile(args string) (Coupling, error) {
+	bins, err := parseBins(args)
+	if err != nil {
+		return nil, err
+	}
+	c, err := NewQuantile(bins)
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Permutation returns the bin that is matched with each.
+func (c Quantile) Permutation() []int {
+	bins, _ := parseBins(cmp.Or(c.bins, "0")) // NewQuantile wrote them.
 	return bins
 }
 

@@ -51,7 +51,10 @@ func Prepare(ctx context.Context, p Problem, e Estimator) (*Sampler, error) {
 	if _, known := drawer.(Coster); !known && scratchOf(drawer) > longRow {
 		s.costUntil(ctx.Done())
 	}
-	return s, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func newSampler(p Problem, e Estimator, d Drawer) *Sampler {

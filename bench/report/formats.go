@@ -42,8 +42,11 @@ func CheckFormat(path string) error {
 
 // WriteFile writes the figure as PDF or PNG if the path ends so, and otherwise as SVG.
 func (f Figure) WriteFile(ctx context.Context, path string) error {
+	if err := CheckFormat(path); err != nil {
+		return err
+	}
 	data, err := f.drawing.encode(strings.ToLower(filepath.Ext(path)))
-	if err = cmp.Or(CheckFormat(path), err); err != nil {
+	if err != nil {
 		return err
 	}
 	return atomicfile.WriteBytes(ctx, path, data)

@@ -64,13 +64,14 @@ func (g *Gauge) TestBias(ctx context.Context, s *qgrf.Sampler) (*BiasTest, error
 	if err := survey.Draw(ctx, b.Trials, func(trial uint64) (bias.Operator, error) { return s.Estimate(ctx, trial) }); err != nil {
 		return nil, err
 	}
-	bound := bias.Tails{Rare: survey.Spread().Largest, Tolerance: evidence.Rounding}
+	spread := survey.Spread()
+	bound := bias.Tails{Rare: spread.Largest, Tolerance: evidence.Rounding}
 	assumes := "That assumes that no unseen event is larger than any that was seen, unless the estimator is a theory.Bounded"
 	unmeasurable := t.Unmeasurable(float64(b.Trials))
 	if declared != nil {
 		bound.Rare, bound.Variance = 0, *declared
 		assumes, unmeasurable = "That rests on the estimator's bound on its variance", ""
-	} else if unmeasurable == "" && survey.Spread().HeavyTailed {
+	} else if unmeasurable == "" && spread.HeavyTailed {
 		unmeasurable = "a few trials carry most of the spread"
 	}
 	survey.Bound(bound)

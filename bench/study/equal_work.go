@@ -76,7 +76,7 @@ func (c *checker) bracket() (walks []qgrf.Walks, weights []float64) {
 	m := c.BaselineWalks
 	lower := math.Floor(m)
 	upper := math.Floor(m) + 1
-	if lower < 1 || math.Ceil(m) > mostWalkers+1 {
+	if lower < 1 || m > mostWalkers {
 		return nil, nil
 	}
 	share := (1/lower - 1/m) / (1/lower - 1/upper) // of the upper

@@ -79,9 +79,16 @@ func nextSize(size, excess, missed, reached float64) float64 {
 
 // searchWork finds the least work for thinned propagation, if that is less than of the best choice so far.
 func (s *search) searchWork(ctx context.Context) error {
-	thinned, tails, refused := s.prepare(ctx, qgrf.Thinned{Work: 1})
-	law, tooFar := s.problem.Kernel.MatchedLengths(s.problem.Kernel.Gain(), 0)
-	if refused != nil || tails != qgrf.LightTails || tooFar != nil {
+	thinned, tooFar := qgrf.Prepare(ctx, s.problem, qgrf.Thinned{Work: 1})
+	if tooFar != nil {
+		return ctx.Err()
+	}
+	if tails, err := thinned.Tails(ctx); err != nil || tails != qgrf.LightTails {
+		return err
+	}
+	spec := s.problem.Kernel
+	law, tooFar := spec.MatchedLengths(spec.Gain(), 0)
+	if tooFar != nil {
 		return ctx.Err()
 	}
 	// With fewer than some whole walks, most rows are empty. The first try can also cross the arcs of a usual node.

@@ -78,8 +78,9 @@ func combinations(lists string) (specs []string) {
 	if !hasRest {
 		return strings.Split(first, ",")
 	}
+	ends := combinations(rest)
 	for value := range strings.SplitSeq(first, ",") {
-		for _, end := range combinations(rest) {
+		for _, end := range ends {
 			specs = append(specs, value+":"+end)
 		}
 	}

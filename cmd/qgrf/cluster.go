@@ -10,6 +10,7 @@ import (
 	"github.com/graphrf/qgrf/bench/paper"
 	"github.com/graphrf/qgrf/qgrf/apps"
 	"github.com/graphrf/qgrf/qgrf/qgrfflag"
+	"github.com/graphrf/qgrf/theory"
 )
 
 type clusterResult struct {
@@ -53,7 +54,7 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 		if err != nil {
 			return err
 		}
-		exact, kernel, err := a.kernels(ctx, in)
+		kernel, err := a.operator(ctx, in)
 		if err != nil {
 			return err
 		}
@@ -72,7 +73,9 @@ the identity, or from a random start, kernel k-means hardly moves.`,
 		if !a.isExact(in) {
 			// The exact kernel is dear, so on a large graph only the first iterations are compared.
 			affordable := min(*iterations, 1+4_000_000/(*k*(g.NumEdges()+g.NumNodes())))
-			result.SamplingError = a.samplingError(apps.ClusterError(ctx, kernel, exact, start, affordable))
+			result.SamplingError = a.besideExact(ctx, in, func(exact *theory.Exact) (apps.SamplingError, error) {
+				return apps.ClusterError(ctx, kernel, exact, start, affordable)
+			})
 		}
 		if *truth != "" {
 			agreement, _ := apps.Agree(c.Cluster, in.Attributes[*truth]) // Both are by node.

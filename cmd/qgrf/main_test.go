@@ -199,6 +199,19 @@ func TestReproduceTakesOtherMethods(t *testing.T) {
 	}
 }
 
+func TestReproduceKeepsThePageIfTheTableCannotBeWritten(t *testing.T) {
+	emptyHome(t)
+	tu.Must(0, os.MkdirAll("r/results.csv", 0o777))
+	tu.Must(0, os.WriteFile("r/report.html", []byte("earlier"), 0o666))
+	r := invoke(t.Context(), "", "reproduce diffusion --out r --graphs karate --trials 1")
+	if r.status != exitFailure || !strings.Contains(r.stderr, "results.csv") {
+		t.Errorf("the result is %+v", r)
+	}
+	if page := string(tu.Must(os.ReadFile("r/report.html"))); page != "earlier" {
+		t.Errorf("the page was replaced by %.40q", page)
+	}
+}
+
 func TestCheckPrintsWhatBearsOnTheEstimator(t *testing.T) {
 	for flags, want := range map[string]string{"": "rho(Q) c = Ceiling matrices", "--repel": "rho(Q)", "--work 50": "", "--stitch 2": ""} {
 		text := succeed(t, "", "check path:5 --trials 0 "+flags)

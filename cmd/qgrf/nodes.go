@@ -104,31 +104,37 @@ func (a *app) readNodes(ctx context.Context, path string, g *graphs.Graph) ([]in
 	return list.Nodes, nil
 }
 
-// kernels returns the exact kernel, and the one to use. Unless that is exact too, it is the paper's ΦΦᵀ, or the
-// estimate of an estimator that has no Φ.
-func (a *app) kernels(ctx context.Context, in input) (exact *theory.Exact, used qgrf.Operator, err error) {
-	exact, err = theory.NewExact(ctx, in.Graph, in.Problem.Kernel, a.threads)
-	if err != nil || a.isExact(in) {
-		return exact, exact, err
+// operator returns the exact kernel, or the paper's ΦΦᵀ, or the estimate of an estimator that has no Φ.
+func (a *app) operator(ctx context.Context, in input) (qgrf.Operator, error) {
+	if a.isExact(in) {
+		return theory.NewExact(ctx, in.Graph, in.Problem.Kernel, a.threads)
 	}
 	sampler, err := qgrf.Prepare(ctx, in.Problem, in.Estimator)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	warnings, err := sampler.Warnings(ctx)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	a.tell("warning", warnings...)
 	if !sampler.HasRows() {
-		used, err = sampler.Estimate(ctx, 0)
-		return exact, used, err
+		return sampler.Estimate(ctx, 0)
 	}
 	features, err := sampler.Features(ctx, 0)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return exact, features.Squared(), nil
+	return features.Squared(), nil
+}
+
+// besideExact builds the exact kernel for a comparison alone, so that a sampled result does not depend on it.
+func (a *app) besideExact(ctx context.Context, in input, compare func(*theory.Exact) (apps.SamplingError, error)) *apps.SamplingError {
+	exact, err := theory.NewExact(ctx, in.Graph, in.Problem.Kernel, a.threads)
+	if err != nil {
+		return a.samplingError(apps.SamplingError{}, err)
+	}
+	return a.samplingError(compare(exact))
 }
 
 // samplingError takes a comparison with the exact kernel's result. If that failed, the sampled result still stands.

@@ -11,6 +11,7 @@ import (
 	"github.com/graphrf/qgrf/graphs/graphio"
 	"github.com/graphrf/qgrf/qgrf"
 	"github.com/graphrf/qgrf/qgrf/apps"
+	"github.com/graphrf/qgrf/theory"
 )
 
 type regressResult struct {
@@ -48,12 +49,12 @@ func (a *app) runRegress(ctx context.Context, in input) error {
 	if err != nil {
 		return err
 	}
-	exact, kernel, err := a.kernels(ctx, in)
+	kernel, err := a.operator(ctx, in)
 	if err != nil {
 		return err
 	}
 	remedy := "the exact kernel, which is used with no estimator flag, reaches further"
-	if a.isExact(in) {
+	if exact, ok := kernel.(*theory.Exact); ok {
 		kernel = exact.Entrywise() // A far node divides one tiny sum by another.
 		remedy = "their components have no known value, or it is too far for this kernel; a larger --sigma reaches further"
 	}
@@ -72,7 +73,9 @@ func (a *app) runRegress(ctx context.Context, in input) error {
 			len(result.Unlinked), result.Unlinked[0], remedy))
 	}
 	if !a.isExact(in) {
-		result.SamplingError = a.samplingError(apps.RegressError(ctx, exact, prediction, d.train))
+		result.SamplingError = a.besideExact(ctx, in, func(exact *theory.Exact) (apps.SamplingError, error) {
+			return apps.RegressError(ctx, exact, prediction, d.train)
+		})
 	}
 	return a.deliver(ctx, &result.nodeTable, result, result.text())
 }

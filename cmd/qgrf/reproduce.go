@@ -143,10 +143,16 @@ func (r *reproduction) add(ctx context.Context, result *paper.Result) error {
 			r.drawn = append(r.drawn, f.Name)
 		}
 	}
-	err := cmp.Or(
-		atomicfile.WriteBytes(ctx, filepath.Join(r.dir, string(result.Experiment)+".tex"), []byte(section.LaTeX())),
-		atomicfile.Write(ctx, atomicfile.File{Path: filepath.Join(r.dir, "results.csv"), Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) }}),
-		atomicfile.WriteBytes(ctx, filepath.Join(r.dir, "report.html"), []byte(qgrfflag.Spell(page.HTML()))))
+	if err := atomicfile.WriteBytes(ctx, filepath.Join(r.dir, string(result.Experiment)+".tex"), []byte(section.LaTeX())); err != nil {
+		return err
+	}
+	// The table and the page are replaced together, so that they hold the same experiments.
+	err := atomicfile.Write(ctx,
+		atomicfile.File{
+			Path:  filepath.Join(r.dir, "results.csv"),
+			Write: func(w io.Writer) error { return report.WriteCSV(w, r.rows) },
+		},
+		atomicfile.Bytes(filepath.Join(r.dir, "report.html"), []byte(qgrfflag.Spell(page.HTML()))))
 	if err != nil || r.json {
 		return err
 	}

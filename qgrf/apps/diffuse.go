@@ -8,7 +8,6 @@
 package apps
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -165,7 +164,10 @@ func reuse(ctx context.Context, sampler *qgrf.Sampler, steps int, columns [][]fl
 		return err
 	}
 	alone, _ := qgrf.NewProduct(f) // It is square, and takes an odd step.
-	return cmp.Or(Power(ctx, alone, steps%2, columns), Power(ctx, f.Squared(), steps/2, columns))
+	if err := Power(ctx, alone, steps%2, columns); err != nil {
+		return err
+	}
+	return Power(ctx, f.Squared(), steps/2, columns)
 }
 
 // Power applies a kernel count times to each column, in place. It is an error if

@@ -115,18 +115,18 @@ func (it *iterated) solve(ctx context.Context, pr *process, ratio float64, block
 		}
 	}
 	b := make([]float64, len(pr.nodes)*width)
-	it.features.MulBlock(b, w)
+	it.features.MulRows(b, w)
 	floats.SubTo(b, pr.observed(block, ratio, rng), b)
 	scratch := memory.Make[float64](len(w))
 	g := linalg.ConjugateGradients{Threads: 1, Multiply: func(_ context.Context, dst, x []float64) error {
-		it.transpose.MulBlock(scratch, x)
-		it.features.MulBlock(dst, scratch)
+		it.transpose.MulRows(scratch, x)
+		it.features.MulRows(dst, scratch)
 		floats.AddScaled(dst, ratio, x)
 		return nil
 	}}
 	g.Start(b, width)
 	converged, err := g.UntilResidual(ctx, linalg.EveryLane(finestTolerance), maxFeatureSteps)
-	it.transpose.MulBlock(scratch, g.X)
+	it.transpose.MulRows(scratch, g.X)
 	floats.Add(w, scratch)
 	return solved{x: w, alpha: g.X, converged: converged}, err
 }

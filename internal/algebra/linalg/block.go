@@ -4,8 +4,14 @@ package linalg
 // fills a cache line.
 const Width = 8
 
-// MulBlock multiplies Width vectors at once, on one thread. x must have a row for each column of s, which need not be square.
-func (s Sparse) MulBlock(dst, x []float64) { mulBlock(s.Start, s.Col, s.Val, dst[:s.Len()*Width], x) }
+// MulBlock multiplies Width vectors at once, on one thread.
+func (s Sparse) MulBlock(dst, x []float64) {
+	mulBlock(s.Start, s.Col, s.Val, dst[:s.Len()*Width], x[:s.Len()*Width])
+}
+
+// MulRows is MulBlock for a matrix that need not be square. x must have a row for
+// each of its columns.
+func (s Sparse) MulRows(dst, x []float64) { mulBlock(s.Start, s.Col, s.Val, dst[:s.Len()*Width], x) }
 
 // AddRows adds (lane[k] + scale·byRow[y])·src[y][k] to dst[y][k].
 func AddRows(dst, src []float64, lane *[Width]float64, scale float64, byRow []float64) {

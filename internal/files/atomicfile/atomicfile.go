@@ -24,12 +24,17 @@ type File struct {
 	Write func(io.Writer) error
 }
 
-// WriteBytes is Write for one file whose content is at hand.
-func WriteBytes(ctx context.Context, path string, data []byte) error {
-	return Write(ctx, File{path, func(w io.Writer) error {
+// Bytes returns a file whose content is at hand.
+func Bytes(path string, data []byte) File {
+	return File{path, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
-	}})
+	}}
+}
+
+// WriteBytes is Write for one such file.
+func WriteBytes(ctx context.Context, path string, data []byte) error {
+	return Write(ctx, Bytes(path, data))
 }
 
 // Write fills a temporary file beside each path, and only when all are on disk
